@@ -1,0 +1,112 @@
+//! The threads that plan. They have a runtime of their own, so that planning can never starve I/O.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use tokio::runtime::{Builder, Handle, Runtime};
+use tokio::sync::Semaphore;
+use tokio::task::JoinHandle;
+
+/// Planning takes up to this many times a route's bytes.
+const MEMORY_A_BYTE: usize = 16;
+/// Needs are counted in MiB, and smaller ones not at all.
+const MIB: usize = 1 << 20;
+/// What the largest route that the default limits allow takes.
+const MOST_MIB_A_ROUTE: usize = 80;
+
+/// Owns the threads. Dropping it does not wait for them.
+pub struct WorkerPool {
+    runtime: Option<Runtime>,
+    workers: Workers,
+}
+
+impl WorkerPool {
+    /// `memory` is shared by the large routes that are being planned at one time.
+    pub fn start(count: usize, memory: usize) -> io::Result<Self> {
+        let runtime = Builder::new_multi_thread()
+            .worker_threads(count)
+            .thread_name("fuelplan-worker")
+            .on_thread_start(yield_to_io_threads)
+            .build()?;
+        let mib = (memory / MIB).clamp(1, u32::MAX as usize);
+        let shared =
+            Shared { memory: Semaphore::new(mib), most_mib: mib.min(MOST_MIB_A_ROUTE), queued: AtomicUsize::new(0) };
+        let workers = Workers { handle: runtime.handle().clone(), count, shared: Arc::new(shared) };
+        Ok(Self { runtime: Some(runtime), workers })
+    }
+
+    pub fn workers(&self) -> Workers {
+        self.workers.clone()
+    }
+}
+
+impl Drop for WorkerPool {
+    fn drop(&mut self) {
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
+    }
+}
+
+/// With every core busy, the kernel would make a woken I/O thread wait milliseconds for a worker's time slice.
+fn yield_to_io_threads() {
+    // On Linux this affects the calling thread alone. Failing costs only latency.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(5);
+}
+
+#[derive(Clone)]
+pub struct Workers {
+    handle: Handle,
+    count: usize,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    memory: Semaphore,
+    most_mib: usize,
+    queued: AtomicUsize,
+}
+
+impl Workers {
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Tasks that wait for a worker.
+    pub fn queued(&self) -> usize {
+        self.shared.queued.load(Ordering::Relaxed)
+    }
+
+    /// Queues `work`, whose largest input has `size` bytes. Tasks start in the order queued.
+    pub fn spawn<T: Send + 'static>(&self, size: usize, work: impl FnOnce() -> T + Send + 'static) -> JoinHandle<T> {
+        let shared = Arc::clone(&self.shared);
+        shared.queued.fetch_add(1, Ordering::Relaxed);
+        self.handle.spawn(async move {
+            // Waiting here holds no worker, and cannot deadlock: whoever has memory is running.
+            let _memory = match (size.saturating_mul(MEMORY_A_BYTE) / MIB).min(shared.most_mib) {
+                0 => None,
+                mib => shared.memory.acquire_many(mib as u32).await.ok(),
+            };
+            shared.queued.fetch_sub(1, Ordering::Relaxed);
+            work()
+        })
+    }
+}
+
+/// A flag for work to watch. It is set when whoever waits for the work goes away.
+#[derive(Default)]
+pub struct CancelOnDrop(Arc<AtomicBool>);
+
+impl CancelOnDrop {
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0)
+    }
+}
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}

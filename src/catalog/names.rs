@@ -1,0 +1,31 @@
+//! Compares names as people do.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+/// Lower case, without accents, with single spaces for spaces and underscores.
+pub fn fold(name: &str) -> String {
+    let plain: String = name.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
+    let parts: Vec<&str> =
+        plain.split(|c: char| c.is_whitespace() || c == '_').filter(|part| !part.is_empty()).collect();
+    parts.join(" ").replace('ß', "ss")
+}
+
+/// The folded words of a header. `idImpianto`, `ID_IMPIANTO` and `Id. impianto` have the same two.
+pub fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::with_capacity(name.len());
+    let mut after_lowercase = false;
+    for c in name.chars() {
+        if after_lowercase && c.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.push(c);
+        after_lowercase = c.is_lowercase();
+    }
+    fold(&spaced).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+/// Whether the folded `brand` begins with the whole words of the folded `wanted`.
+pub(super) fn begins_with_words(brand: &str, wanted: &str) -> bool {
+    !wanted.is_empty() && brand.strip_prefix(wanted).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
+}

@@ -1,0 +1,130 @@
+//! Geometry on the unit sphere. `libm` gives the same bits on every machine.
+
+use std::f64::consts::PI;
+use std::ops::{Add, Mul, Sub};
+
+/// The mean radius of the WGS 84 ellipsoid.
+pub const EARTH_RADIUS_KM: f64 = 6371.0088;
+pub const KM_PER_MILE: f64 = 1.609_344;
+
+/// A place, in degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LatLng {
+    pub latitude: f64,
+    pub longitude: f64,
+}
+
+impl LatLng {
+    pub fn is_on_earth(self) -> bool {
+        self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
+    }
+
+    pub fn swapped(self) -> Self {
+        Self { latitude: self.longitude, longitude: self.latitude }
+    }
+
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { latitude: self.latitude * factor, longitude: self.longitude * factor }
+    }
+
+    pub(super) fn to_point(self) -> Point {
+        let (up, out) = libm::sincos(self.latitude.to_radians());
+        let (east, front) = libm::sincos(self.longitude.to_radians());
+        Point([out * front, out * east, up])
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point(pub [f64; 3]);
+
+impl Point {
+    pub fn dot(self, other: Self) -> f64 {
+        self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
+    }
+
+    fn cross(self, other: Self) -> Self {
+        let ([a, b, c], [x, y, z]) = (self.0, other.0);
+        Self([b * z - c * y, c * x - a * z, a * y - b * x])
+    }
+
+    /// The zero vector stays as it is.
+    fn unit(self) -> Self {
+        let length = self.dot(self).sqrt();
+        if length > 0.0 { self * (1.0 / length) } else { self }
+    }
+
+    /// The squared chord. It orders distances as the angle does, without trigonometry.
+    pub fn separation(self, other: Self) -> f64 {
+        (self - other).dot(self - other)
+    }
+}
+
+impl Add for Point {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|axis| self.0[axis] + other.0[axis]))
+    }
+}
+
+impl Sub for Point {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|axis| self.0[axis] - other.0[axis]))
+    }
+}
+
+impl Mul<f64> for Point {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0.map(|value| value * factor))
+    }
+}
+
+pub(super) fn angle_of(separation: f64) -> f64 {
+    2.0 * libm::asin((separation.sqrt() / 2.0).min(1.0))
+}
+
+pub(super) fn chord_of(angle: f64) -> f64 {
+    2.0 * libm::sin(angle.min(PI) / 2.0)
+}
+
+/// The shorter great-circle arc between two points. They may coincide.
+pub(super) struct Arc {
+    start: Point,
+    pub end: Point,
+    /// The direction of travel at each end.
+    leaving: Point,
+    arriving: Point,
+    pole: Point,
+}
+
+impl Arc {
+    pub fn new(start: Point, end: Point) -> Self {
+        // Crossing with the difference keeps the precision that `start × end` would lose on a short arc.
+        let pole = start.cross(end - start).unit();
+        Self { start, end, leaving: pole.cross(start), arriving: pole.cross(end), pole }
+    }
+
+    /// The separation from `point` of the arc's closest point, if that is not one of its ends.
+    #[inline]
+    pub fn separation_abeam(&self, point: Point) -> Option<f64> {
+        (point.dot(self.leaving) > 0.0 && point.dot(self.arriving) < 0.0).then(|| {
+            let sine_squared = point.dot(self.pole).powi(2).min(1.0);
+            2.0 * sine_squared / (1.0 + (1.0 - sine_squared).sqrt())
+        })
+    }
+
+    /// The angle from the start to the arc's closest point to `point`.
+    pub fn angle_to_closest(&self, point: Point) -> f64 {
+        match self.separation_abeam(point) {
+            Some(_) => libm::atan2(point.dot(self.leaving), point.dot(self.start)),
+            None if point.separation(self.start) <= point.separation(self.end) => 0.0,
+            None => angle_of(self.start.separation(self.end)),
+        }
+    }
+
+    pub fn point_at(&self, angle: f64) -> Point {
+        let (sine, cosine) = libm::sincos(angle);
+        self.start * cosine + self.leaving * sine
+    }
+}

@@ -1,0 +1,109 @@
+//! The solver's answers.
+
+use super::{Distance, Fuel, Money, Price};
+
+/// The answer for a route: "no plan" is as normal as a plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The trip can be made.
+    #[non_exhaustive]
+    Planned {
+        /// The least total cost and, among such plans, the fewest stops.
+        plan: Plan,
+        /// On request, the cheapest plan for each smaller number of stops, fewest first. One that costs no less
+        /// than a plan with fewer stops is left out.
+        alternatives: Vec<Plan>,
+    },
+    /// No plan keeps the rules.
+    Infeasible(Infeasible),
+}
+
+/// Where to stop and what it costs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// In driving order.
+    pub stops: Vec<Stop>,
+    /// `fuel_cost - tax_credit + stop_cost + detour_cost - end_fuel_credit`.
+    pub total_cost: Money,
+    /// What is paid at the pumps, after discounts.
+    pub fuel_cost: Money,
+    /// Recoverable tax on the fuel bought.
+    pub tax_credit: Money,
+    /// The sum of the stops' fixed costs.
+    pub stop_cost: Money,
+    /// What the detours cost, both ways, apart from their fuel.
+    pub detour_cost: Money,
+    /// The worth of the fuel left above the policy's `end_fuel`.
+    pub end_fuel_credit: Money,
+    /// The position of the destination.
+    pub distance: Distance,
+    /// The sum of the stops' quantities.
+    pub fuel_bought: Fuel,
+    /// The level at the destination.
+    pub end_fuel: Fuel,
+    /// The mean net price of the stations ahead, if there are any.
+    pub average_price: Option<Price>,
+    /// What the fuel bought costs less, net, than at the average price.
+    pub saving: Option<Money>,
+    /// The plan dips into the reserve before its first stop, as `first_stop_reserve` allows.
+    pub reserve_lowered: bool,
+}
+
+/// One purchase.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stop {
+    /// Counts the route's stations from 0, in the order added.
+    pub station_index: usize,
+    /// The level on reaching the pump.
+    pub arrival_fuel: Fuel,
+    /// The fuel to buy.
+    pub quantity: Fuel,
+    /// The level on leaving the pump.
+    pub departure_fuel: Fuel,
+    /// What is paid at the pump.
+    pub cost: Money,
+    /// The level on leaving is the most that the leg allows.
+    pub fills_tank: bool,
+}
+
+/// Why no plan exists.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Infeasible {
+    /// The reason, with its figures.
+    pub reason: InfeasibleReason,
+    /// The same in words, with the field to change.
+    pub message: String,
+}
+
+/// The kinds of "no plan". The first that applies is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InfeasibleReason {
+    /// A plan exists without `max_stops`.
+    #[non_exhaustive]
+    TooFewStops {
+        /// The fewest stops of any plan.
+        min_stops: u32,
+    },
+    /// A plan exists without `max_stops`, purchase limits, `fill_only`, `required` and `max_fuel`.
+    #[non_exhaustive]
+    RulesConflict {
+        /// Where the trip fails, if that is known.
+        to_position: Option<Distance>,
+    },
+    /// The fuel runs short even then.
+    #[non_exhaustive]
+    OutOfRange {
+        /// The reachable pump that carries farthest, or the start.
+        from_position: Distance,
+        /// The later pump or leg end that is missed by least.
+        to_position: Distance,
+        /// The fuel that is missing, counting detour, reserve and end fuel.
+        shortfall: Fuel,
+        /// The farthest position with the reserve intact.
+        reach: Distance,
+    },
+}

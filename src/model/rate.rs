@@ -1,0 +1,101 @@
+//! Fuel burned over a distance, kept finer than [`Fuel`] so that it is rounded only once.
+//!
+//! Rounding each gap would let errors add up: a tank of 10 at 3 km/L has to cover exactly km 10 to km 40.
+
+use std::ops::{Add, Sub};
+
+use super::{Distance, Fuel};
+
+const FRACTION_BITS: u32 = 72;
+/// Economies are read to twelve decimals.
+const ECONOMY_SCALE: u128 = 1_000_000_000_000;
+
+/// Fuel a unit of distance, as a binary fraction: using it takes a multiplication, never a division.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BurnRate(u128);
+
+impl BurnRate {
+    /// `economy` lies in `10^-6..=10^9`.
+    pub fn from_distance_per_fuel(economy: f64) -> Self {
+        Self((ECONOMY_SCALE << FRACTION_BITS) / scaled(economy))
+    }
+
+    /// `economy` lies in `10^-6..=10^9`.
+    pub fn from_fuel_per_hundred(economy: f64) -> Self {
+        let (fuel, distance) = (scaled(economy), 100 * ECONOMY_SCALE);
+        Self(((fuel / distance) << FRACTION_BITS) + ((fuel % distance) << FRACTION_BITS) / distance)
+    }
+
+    /// Saturates at about 4.5 * 10^9, which no tank holds.
+    pub fn over(self, distance: Distance) -> FineFuel {
+        FineFuel(self.0.saturating_mul(distance.0.unsigned_abs().into()).min(1 << 124) as i128)
+    }
+
+    /// How far `fuel` carries, to the nearest millionth.
+    pub fn range(self, fuel: FineFuel) -> Distance {
+        let distance = (fuel.0.max(0) as u128 + self.0 / 2) / self.0;
+        Distance(distance.min(1 << 56) as i64)
+    }
+}
+
+fn scaled(economy: f64) -> u128 {
+    (economy * ECONOMY_SCALE as f64 + 0.5) as u128
+}
+
+/// [`Fuel`] with 72 more binary digits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FineFuel(i128);
+
+impl FineFuel {
+    pub fn round(self) -> Fuel {
+        // A rate is a hair off. The extra 2^-12 sends every true half the same way, whichever side it fell on.
+        const HALF: i128 = (1 << (FRACTION_BITS - 1)) + (1 << (FRACTION_BITS - 12));
+        Fuel(((self.0 + HALF) >> FRACTION_BITS) as i64)
+    }
+}
+
+impl From<Fuel> for FineFuel {
+    fn from(fuel: Fuel) -> Self {
+        Self(i128::from(fuel.0) << FRACTION_BITS)
+    }
+}
+
+impl Add for FineFuel {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for FineFuel {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_tank_stays_whole_wherever_it_starts() {
+        for economy in [3, 6, 7, 14, 640] {
+            let rate = BurnRate::from_distance_per_fuel(economy as f64);
+            for start in -2000..2000_i64 {
+                let signed = |at: i64| match at {
+                    0.. => rate.over(Distance(at)),
+                    _ => FineFuel::default() - rate.over(Distance(-at)),
+                };
+                assert_eq!(signed(start + economy * 10_000_000).round() - signed(start).round(), Fuel(10_000_000));
+            }
+        }
+    }
+
+    #[test]
+    fn both_economies_agree() {
+        let burned = |rate: BurnRate| rate.over(Distance::round(1e9)).round();
+        assert_eq!(burned(BurnRate::from_fuel_per_hundred(40.0)), Fuel::round(4e8));
+        assert_eq!(burned(BurnRate::from_distance_per_fuel(2.5)), Fuel::round(4e8));
+    }
+}

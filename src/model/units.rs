@@ -1,0 +1,157 @@
+//! Exact quantities. Integers make ties and limits exact, and distinct types keep units from mixing.
+
+use std::fmt;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Mul, Sub};
+
+const MILLION: i64 = 1_000_000;
+const TRILLION: i128 = 1_000_000_000_000;
+
+macro_rules! quantity {
+    ($(#[$doc:meta])* $name:ident($repr:ty), $decimals:literal) => {
+        $(#[$doc])*
+        ///
+        /// `Display` prints the exact value, or rounds it to a precision such as `{:.2}`.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub(crate) $repr);
+
+        impl $name {
+            /// Nothing.
+            pub const ZERO: Self = Self(0);
+        }
+
+        impl Add for $name {
+            type Output = Self;
+            fn add(self, other: Self) -> Self {
+                Self(self.0 + other.0)
+            }
+        }
+
+        impl AddAssign for $name {
+            fn add_assign(&mut self, other: Self) {
+                self.0 += other.0;
+            }
+        }
+
+        impl Sub for $name {
+            type Output = Self;
+            fn sub(self, other: Self) -> Self {
+                Self(self.0 - other.0)
+            }
+        }
+
+        impl Sum for $name {
+            fn sum<I: Iterator<Item = Self>>(items: I) -> Self {
+                items.fold(Self::ZERO, Add::add)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                match f.precision() {
+                    Some(_) => self.to_f64().fmt(f),
+                    None => f.pad(&decimal(self.0.into(), $decimals)),
+                }
+            }
+        }
+    };
+}
+
+macro_rules! millionths {
+    ($($name:ident),*) => {$(
+        impl $name {
+            /// Rounds a value that is known to lie in `0..=10^9`.
+            pub(crate) fn round(value: f64) -> Self {
+                Self((value * MILLION as f64 + 0.5) as i64)
+            }
+
+            /// The nearest double.
+            pub fn to_f64(self) -> f64 {
+                self.0 as f64 / MILLION as f64
+            }
+        }
+    )*};
+}
+
+quantity!(
+    /// A position or a length, in millionths of the caller's unit.
+    Distance(i64), 6
+);
+quantity!(
+    /// An amount of fuel, in millionths of the caller's unit.
+    Fuel(i64), 6
+);
+quantity!(
+    /// Money a unit of fuel or of distance, in millionths.
+    Price(i64), 6
+);
+quantity!(
+    /// An amount of money, in trillionths, so that a quantity times a price is exact.
+    Money(i128), 12
+);
+millionths!(Distance, Fuel, Price);
+
+impl Fuel {
+    /// The smallest amount.
+    pub(crate) const DROP: Self = Self(1);
+    /// More than any tank or route holds, yet safe to add and subtract.
+    pub(crate) const UNLIMITED: Self = Self(1 << 56);
+}
+
+impl Money {
+    /// What a fixed charge comes to: its price for one unit.
+    pub(crate) fn once(price: Price) -> Self {
+        Fuel(MILLION) * price
+    }
+
+    /// The nearest double, or its neighbour. Whole amounts up to 2^53 are exact.
+    pub fn to_f64(self) -> f64 {
+        match i64::try_from(self.0) {
+            Ok(small) if small.unsigned_abs() < 1 << 53 => small as f64 / TRILLION as f64,
+            // Converting first would round away whole units.
+            _ => (self.0 / TRILLION) as f64 + (self.0 % TRILLION) as f64 / TRILLION as f64,
+        }
+    }
+}
+
+impl Mul<Price> for Fuel {
+    type Output = Money;
+    fn mul(self, price: Price) -> Money {
+        Money(i128::from(self.0) * i128::from(price.0))
+    }
+}
+
+impl Mul<Price> for Distance {
+    type Output = Money;
+    fn mul(self, price: Price) -> Money {
+        Money(i128::from(self.0) * i128::from(price.0))
+    }
+}
+
+fn decimal(scaled: i128, decimals: usize) -> String {
+    let digits = format!("{:0>width$}", scaled.unsigned_abs(), width = decimals + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - decimals);
+    let sign = if scaled < 0 { "-" } else { "" };
+    match fraction.trim_end_matches('0') {
+        "" => format!("{sign}{whole}"),
+        fraction => format!("{sign}{whole}.{fraction}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_whole_costs_survive_the_trip_to_a_double() {
+        let cost = Fuel::round(999_999_999.0) * Price::round(999_999.0);
+        assert_eq!(cost.to_f64(), 999_998_999_000_001.0);
+        assert_eq!(cost.to_string(), "999998999000001");
+    }
+
+    #[test]
+    fn display_is_exact_unless_a_precision_is_given() {
+        assert_eq!((Fuel::ZERO - Fuel::round(0.05)).to_string(), "-0.05");
+        assert_eq!(format!("{:.2}", Price::round(3.007_333)), "3.01");
+    }
+}

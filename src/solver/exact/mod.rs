@@ -1,0 +1,141 @@
+//! The exact engine: dynamic programming over every possible fuel level at once.
+//!
+//! It walks from the destination to the start and keeps `f(u)`, the least cost from here on with supply `u`,
+//! as a piecewise-linear function. A leg end clips the function. A pump changes it to
+//!
+//! ```text
+//! f'(u) = min( f(u),  fixed cost + min over allowed q of  q * price + f(u + q - detour fuel) )
+//! ```
+//!
+//! Say the destination needs a supply of 10, and `f` is 0 on `10..=16`. A pump with price 2 and stop cost 5, which
+//! a supply of 4 reaches, adds the piece `5 + 2 * (10 - u)` on `4..10`. With a minimum purchase of 3 that line
+//! ends at 7, and from 7 up to 10 the cost is a flat 11. The answer is `f(start fuel)` at the start.
+
+mod layers;
+mod piecewise;
+mod stop;
+mod trail;
+
+use super::course::{Course, Purchase};
+use super::{Budget, Interrupt};
+use crate::model::{Fuel, Money};
+use layers::{Counting, Layers};
+use piecewise::{Line, Piece};
+use trail::{StepId, Trail};
+
+/// The cheapest plan with any number of stops, if there is a plan.
+pub fn cheapest(course: &Course, budget: &mut Budget) -> Result<Option<Vec<Purchase>>, Interrupt> {
+    Ok(search(course, Counting::No, false, budget)?.pop())
+}
+
+/// The cheapest plan within `max_stops`, last, after its alternatives if the route asks for them.
+pub fn cheapest_by_stops(course: &Course, budget: &mut Budget) -> Result<Vec<Vec<Purchase>>, Interrupt> {
+    search(course, Counting::UpTo(course.route.max_stops.unwrap_or(u32::MAX)), course.route.alternatives, budget)
+}
+
+/// Stops in all the plans of one route: a bound on memory.
+const MAX_PURCHASES: usize = 1_000_000;
+
+fn search(
+    course: &Course,
+    counting: Counting,
+    alternatives: bool,
+    budget: &mut Budget,
+) -> Result<Vec<Vec<Purchase>>, Interrupt> {
+    let route = course.route;
+    let mut trail = Trail::new();
+    let mut layers = Layers::new(arrival(course), counting);
+    let mut ways = Ways::default();
+    let mut low_start = course.lowered_reserve.map(|_| LowStart::new(course));
+
+    for stretch in course.stretches().rev() {
+        layers.clip(stretch.end.floor, stretch.end.cap);
+        for pump in course.pumps(&stretch).rev() {
+            if low_start.as_mut().is_some_and(|start| start.first_stops.pop_if(|last| *last == pump.station).is_some())
+            {
+                layers.first_stop(&pump, route.start_fuel, &mut trail, budget, |piece| {
+                    ways.add(piece, route.start_fuel)
+                })?;
+            }
+            layers.visit(&pump, &mut trail, budget)?;
+            if trail.is_due_for_compaction() {
+                trail.compact(layers.steps().chain(ways.0.iter_mut().map(|way| &mut way.first)).collect(), budget)?;
+            }
+        }
+    }
+    match low_start {
+        None => layers.at(route.start_fuel).for_each(|piece| ways.add(piece, route.start_fuel)),
+        Some(start) if start.needs_no_stop => ways.add(&arrival(course), route.start_fuel),
+        Some(_) => {}
+    }
+
+    let ways = ways.worthwhile();
+    let wanted = if alternatives { &ways[..] } else { &ways[ways.len().saturating_sub(1)..] };
+    if wanted.iter().map(|way| way.stops as usize).sum::<usize>() > MAX_PURCHASES {
+        return Err(Interrupt::Exhausted);
+    }
+    Ok(wanted.iter().map(|way| trail.follow(way.first, course)).collect())
+}
+
+/// The function at the destination.
+fn arrival(course: &Course) -> Piece {
+    let (end, value) = (course.destination(), course.route.end_fuel_value);
+    let line = Line { at_zero: (end.burned + course.route.end_fuel) * value, slope: value };
+    Piece { from: end.floor, to: end.cap, line, stops: 0, step: StepId::ARRIVED }
+}
+
+/// What a vehicle with a lowered reserve can do before it first stops, when its supply is one known number.
+struct LowStart {
+    /// In driving order.
+    first_stops: Vec<u32>,
+    needs_no_stop: bool,
+}
+
+impl LowStart {
+    fn new(course: &Course) -> Self {
+        let supply = course.route.start_fuel;
+        let mut start = Self { first_stops: Vec::new(), needs_no_stop: false };
+        for stretch in course.stretches() {
+            for pump in course.pumps(&stretch) {
+                if supply >= pump.first_floor {
+                    start.first_stops.push(pump.station);
+                }
+                if pump.required {
+                    return start;
+                }
+            }
+            if !(stretch.end.first_floor..=stretch.end.cap).contains(&supply) {
+                return start;
+            }
+        }
+        Self { needs_no_stop: true, ..start }
+    }
+}
+
+/// A complete plan, not yet read off the trail.
+struct Way {
+    stops: u32,
+    cost: Money,
+    first: StepId,
+}
+
+/// The cheapest way found for each number of stops, fewest first.
+#[derive(Default)]
+struct Ways(Vec<Way>);
+
+impl Ways {
+    fn add(&mut self, piece: &Piece, supply: Fuel) {
+        let way = Way { stops: piece.stops, cost: piece.line.at(supply), first: piece.step };
+        match self.0.binary_search_by_key(&way.stops, |known| known.stops) {
+            Ok(index) if way.cost < self.0[index].cost => self.0[index] = way,
+            Ok(_) => {}
+            Err(index) => self.0.insert(index, way),
+        }
+    }
+
+    /// Those that cost less than every way with fewer stops.
+    fn worthwhile(mut self) -> Vec<Way> {
+        self.0.dedup_by(|more_stops, fewer_stops| more_stops.cost >= fewer_stops.cost);
+        self.0
+    }
+}

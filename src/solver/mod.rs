@@ -1,0 +1,99 @@
+//! Finds the cheapest plan. Pure: no I/O, no clock and no floating point.
+
+mod budget;
+mod course;
+mod diagnosis;
+mod exact;
+mod greedy;
+mod itinerary;
+mod rules;
+
+pub use budget::{Budget, DEFAULT_WORK, Interrupt};
+
+use crate::model::{Outcome, Route, SolveError};
+use course::{Course, Purchase};
+
+/// Which algorithm answered. The answers do not differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    /// Linear time, for routes where a stop has no cost or limit of its own.
+    Greedy,
+    /// Any route.
+    Exact,
+}
+
+/// Finds the plan with the least total cost and, among those, the fewest stops, or says why there is none.
+///
+/// The same route always gets the same answer.
+///
+/// # Errors
+///
+/// Fixed purchase amounts make the problem NP-hard. A route whose proof takes more than about two seconds of
+/// work gets [`SolveError::WorkLimitExceeded`].
+pub fn solve(route: &Route) -> Result<Outcome, SolveError> {
+    solve_within(route, &mut Budget::new(DEFAULT_WORK)).map(|(outcome, _)| outcome)
+}
+
+/// [`solve`] with the caller's budget.
+pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engine), SolveError> {
+    let course = Course::new(route);
+    if greedy::applies(&course) {
+        match greedy::cheapest(&course) {
+            Some(purchases) if fits(route, &purchases) => {
+                return Ok((planned(&course, &purchases, &[]), Engine::Greedy));
+            }
+            Some(_) => {}
+            None => {
+                let why = diagnosis::without_plan(&course, budget);
+                return Ok((Outcome::Infeasible(why), Engine::Greedy));
+            }
+        }
+    }
+    Ok((solve_course(&course, budget)?, Engine::Exact))
+}
+
+/// [`solve`] by the exact engine, even where the greedy would do.
+pub fn solve_exactly(route: &Route) -> Result<Outcome, SolveError> {
+    solve_course(&Course::new(route), &mut Budget::new(DEFAULT_WORK))
+}
+
+fn solve_course(course: &Course, budget: &mut Budget) -> Result<Outcome, SolveError> {
+    match search(course, budget) {
+        Ok(outcome) => Ok(outcome),
+        Err(Interrupt::Cancelled) => Err(SolveError::Cancelled),
+        // Running short of fuel is quick to prove, however hard the rules are.
+        Err(Interrupt::Exhausted) => {
+            diagnosis::out_of_range(course).map(Outcome::Infeasible).ok_or_else(|| rules::too_hard(course.route))
+        }
+    }
+}
+
+fn search(course: &Course, budget: &mut Budget) -> Result<Outcome, Interrupt> {
+    let route = course.route;
+    // Counting stops costs several times as much, and the best plan often fits `max_stops` anyway.
+    if !route.alternatives {
+        match exact::cheapest(course, budget)? {
+            Some(purchases) if fits(route, &purchases) => return Ok(planned(course, &purchases, &[])),
+            Some(_) => {}
+            None => return Ok(Outcome::Infeasible(diagnosis::without_plan(course, budget))),
+        }
+    }
+    if let Some(why) = diagnosis::too_few_stops(route, budget)? {
+        return Ok(Outcome::Infeasible(why));
+    }
+    Ok(match exact::cheapest_by_stops(course, budget)?.split_last() {
+        Some((best, fewer_stops)) => planned(course, best, fewer_stops),
+        None => Outcome::Infeasible(diagnosis::without_plan(course, budget)),
+    })
+}
+
+fn fits(route: &Route, purchases: &[Purchase]) -> bool {
+    route.max_stops.is_none_or(|most| purchases.len() <= most as usize)
+}
+
+fn planned(course: &Course, best: &[Purchase], fewer_stops: &[Vec<Purchase>]) -> Outcome {
+    Outcome::Planned {
+        plan: itinerary::drive(course, best),
+        alternatives: fewer_stops.iter().map(|purchases| itinerary::drive(course, purchases)).collect(),
+    }
+}

@@ -1,0 +1,387 @@
+//! Turns proto3 JSON straight into protobuf bytes, guided by the proto's own descriptors.
+//!
+//! Going through the generated structs would take sixty times the memory of a line of `{}`s, build every string
+//! twice, and report errors without the field's path.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::sync::LazyLock;
+
+use prost::Message;
+use prost::encoding::{WireType, encode_key, encode_varint};
+use prost_types::field_descriptor_proto::{Label, Type};
+use prost_types::{DescriptorProto, FileDescriptorProto, FileDescriptorSet};
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::{DESCRIPTORS, put_field};
+use crate::catalog::fold;
+
+/// The messages that JSON input can hold.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape {
+    /// A `Route`.
+    Route,
+    /// A `Defaults`.
+    Defaults,
+    /// A `Catalog`.
+    Catalog,
+}
+
+/// JSON that is not the message that it should be.
+#[derive(Debug)]
+pub struct JsonError {
+    /// The path to the value at fault. Empty if the text is not JSON at all.
+    pub field: String,
+    /// What is wrong.
+    pub problem: String,
+    /// Counted from 1 within the text.
+    pub line: usize,
+    /// Counted from 1.
+    pub column: usize,
+}
+
+/// Appends the encoded message to `out`.
+pub fn json_to_protobuf(json: &str, shape: Shape, out: &mut Vec<u8>) -> Result<(), JsonError> {
+    let message = &SCHEMA[match shape {
+        Shape::Route => *ROUTE,
+        other => index_of(&format!("{other:?}")),
+    }];
+    let path = RefCell::new(Vec::new());
+    let mut parser = serde_json::Deserializer::from_str(json);
+    parser.deserialize_map(Object { message, out, path: &path }).and_then(|()| parser.end()).map_err(|error| {
+        let text = error.to_string();
+        let mut problem = text.rsplit_once(" at line ").map_or(&*text, |(problem, _)| problem).to_owned();
+        if problem.len() > 300 {
+            problem = format!("{}...", &problem[..problem.floor_char_boundary(300)]);
+        }
+        let field: String = path.take().into_iter().rev().collect();
+        JsonError {
+            field: field.trim_start_matches('.').to_owned(),
+            problem,
+            line: error.line(),
+            column: error.column(),
+        }
+    })
+}
+
+/// The `id` of a route that cannot be read as a whole, if it can be found.
+pub fn route_id_in_json(json: &str) -> String {
+    struct Id<'a>(&'a mut String);
+    impl<'de> Visitor<'de> for Id<'_> {
+        type Value = ();
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("a route")
+        }
+        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+            while let Some(key) = map.next_key::<String>()? {
+                match key.as_str() {
+                    "id" => *self.0 = map.next_value()?,
+                    _ => drop(map.next_value::<IgnoredAny>()?),
+                }
+            }
+            Ok(())
+        }
+    }
+    let mut id = String::new();
+    // Whatever was read before the fault still counts.
+    let _ = serde_json::Deserializer::from_str(json).deserialize_map(Id(&mut id));
+    id
+}
+
+/// The names of a published message's fields.
+pub fn field_names(message: &str) -> impl Iterator<Item = &'static str> + Clone {
+    SCHEMA[index_of(message)].fields.iter().map(|field| field.name.as_str())
+}
+
+/// The known name that `unknown` is probably a slip for.
+pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let squeeze = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
+    let unknown = squeeze(unknown);
+    let slips = (unknown.chars().count() / 4).min(2);
+    let distances = known.map(|name| (strsim::osa_distance(&unknown, &squeeze(name)), name));
+    distances.filter(|(distance, _)| *distance <= slips && !unknown.is_empty()).min().map(|(_, name)| name)
+}
+
+struct MessageSchema {
+    name: String,
+    fields: Vec<Field>,
+}
+
+struct Field {
+    name: String,
+    json_name: String,
+    number: u32,
+    kind: Kind,
+    repeated: bool,
+    /// One bit for the field, shared by the members of a oneof.
+    slot: u64,
+}
+
+enum Kind {
+    Double,
+    Unsigned,
+    Bool,
+    Text,
+    Enum(Vec<(String, i32)>),
+    Message(usize),
+    TextMap,
+}
+
+static SCHEMA: LazyLock<Vec<MessageSchema>> = LazyLock::new(|| {
+    let files = FileDescriptorSet::decode(DESCRIPTORS).unwrap_or_default().file;
+    files.iter().flat_map(|file| file.message_type.iter().map(|message| describe(file, message))).collect()
+});
+static ROUTE: LazyLock<usize> = LazyLock::new(|| index_of("Route"));
+
+#[expect(clippy::expect_used, reason = "callers name messages of our own proto")]
+fn index_of(message: &str) -> usize {
+    SCHEMA.iter().position(|schema| schema.name == message).expect("a message of the proto")
+}
+
+fn describe(file: &FileDescriptorProto, message: &DescriptorProto) -> MessageSchema {
+    let fields = message.field.iter().enumerate().map(|(index, field)| {
+        let type_name = field.type_name().rsplit('.').next().unwrap_or_default();
+        let kind = match field.r#type() {
+            Type::Double => Kind::Double,
+            Type::Bool => Kind::Bool,
+            Type::String => Kind::Text,
+            Type::Enum => {
+                let values =
+                    file.enum_type.iter().filter(|known| known.name() == type_name).flat_map(|known| &known.value);
+                Kind::Enum(values.map(|value| (value.name().to_owned(), value.number())).collect())
+            }
+            // The only nested messages are the entries of `labels`.
+            Type::Message => file
+                .message_type
+                .iter()
+                .position(|known| known.name() == type_name)
+                .map_or(Kind::TextMap, Kind::Message),
+            _ => Kind::Unsigned,
+        };
+        Field {
+            name: field.name().to_owned(),
+            json_name: field.json_name().to_owned(),
+            number: field.number().unsigned_abs(),
+            repeated: field.label() == Label::Repeated && !matches!(kind, Kind::TextMap),
+            slot: 1 << field.oneof_index.map_or(index, |oneof| 32 + oneof as usize),
+            kind,
+        }
+    });
+    MessageSchema { name: message.name().to_owned(), fields: fields.collect() }
+}
+
+/// The parts of the failing field's path, innermost first. Empty until something fails.
+type Path = RefCell<Vec<String>>;
+
+struct Object<'a> {
+    message: &'static MessageSchema,
+    out: &'a mut Vec<u8>,
+    path: &'a Path,
+}
+
+impl<'de> Visitor<'de> for Object<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "a {} object", self.message.name)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        let mut filled = 0;
+        while let Some(field) = map.next_key_seed(Name { message: self.message, path: self.path })? {
+            let before = self.out.len();
+            let read =
+                map.next_value_seed(Slot { field, in_list: false, out: self.out, path: self.path }).and_then(|()| {
+                    let slot = if self.out.len() > before { field.slot } else { 0 };
+                    let clashes = filled & slot != 0;
+                    filled |= slot;
+                    if clashes {
+                        Err(A::Error::custom("is given twice, or beside a field that excludes it"))
+                    } else {
+                        Ok(())
+                    }
+                });
+            read.inspect_err(|_| self.path.borrow_mut().push(format!(".{}", field.name)))?;
+        }
+        Ok(())
+    }
+}
+
+struct Name<'a> {
+    message: &'static MessageSchema,
+    path: &'a Path,
+}
+
+impl<'de> DeserializeSeed<'de> for Name<'_> {
+    type Value = &'static Field;
+
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
+        json.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for Name<'_> {
+    type Value = &'static Field;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a field name")
+    }
+
+    fn visit_str<E: Error>(self, name: &str) -> Result<Self::Value, E> {
+        let fields = &self.message.fields;
+        fields.iter().find(|field| field.json_name == name || field.name == name).ok_or_else(|| {
+            self.path.borrow_mut().push(format!(".{}", &name[..name.floor_char_boundary(64)]));
+            let names = fields.iter().map(|field| field.name.as_str());
+            E::custom(match nearest_name(name, names.clone()) {
+                Some(meant) => format!("unknown field; did you mean {meant}?"),
+                None => format!("unknown field; a {} has {}", self.message.name, names.collect::<Vec<_>>().join(", ")),
+            })
+        })
+    }
+}
+
+/// The value of one field, or one element of a repeated field.
+struct Slot<'a> {
+    field: &'static Field,
+    in_list: bool,
+    out: &'a mut Vec<u8>,
+    path: &'a Path,
+}
+
+impl Slot<'_> {
+    /// What this value must be, unless that is a list.
+    fn kind(&self) -> Option<&'static Kind> {
+        (self.field.repeated == self.in_list).then_some(&self.field.kind)
+    }
+
+    fn varint<E>(self, value: u64) -> Result<(), E> {
+        encode_key(self.field.number, WireType::Varint, self.out);
+        encode_varint(value, self.out);
+        Ok(())
+    }
+
+    fn refuse<E: Error>(&self, found: impl fmt::Display) -> Result<(), E> {
+        Err(E::custom(format_args!("expected {}, found {found}", self as &dyn serde::de::Expected)))
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Slot<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
+        json.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Slot<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.kind() {
+            None => f.write_str("a list"),
+            Some(Kind::Double) => f.write_str("a number"),
+            Some(Kind::Unsigned) => f.write_str("a whole number from 0 to 4294967295"),
+            Some(Kind::Bool) => f.write_str("true or false"),
+            Some(Kind::Text) => f.write_str("a string"),
+            Some(Kind::Message(_) | Kind::TextMap) => f.write_str("an object"),
+            Some(Kind::Enum(values)) => {
+                let names: Vec<&str> = values.iter().skip(1).map(|value| value.0.as_str()).collect();
+                f.write_str(&names.join(" or "))
+            }
+        }
+    }
+
+    fn visit_unit<E: Error>(self) -> Result<(), E> {
+        if self.in_list { self.refuse("null") } else { Ok(()) }
+    }
+
+    fn visit_bool<E: Error>(self, value: bool) -> Result<(), E> {
+        if matches!(self.kind(), Some(Kind::Bool)) { self.varint(value.into()) } else { self.refuse(value) }
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<(), E> {
+        self.visit_f64(value as f64)
+    }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<(), E> {
+        self.visit_f64(value as f64)
+    }
+
+    fn visit_f64<E: Error>(self, value: f64) -> Result<(), E> {
+        match self.kind() {
+            Some(Kind::Double) => {
+                encode_key(self.field.number, WireType::SixtyFourBit, self.out);
+                self.out.extend_from_slice(&value.to_le_bytes());
+                Ok(())
+            }
+            Some(Kind::Unsigned | Kind::Enum(_)) if f64::from(value as u32) == value => self.varint(value as u64),
+            _ => self.refuse(value),
+        }
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<(), E> {
+        let number = match self.kind() {
+            Some(Kind::Text) => {
+                put_field(self.out, self.field.number, text.as_bytes());
+                return Ok(());
+            }
+            Some(Kind::Double | Kind::Unsigned) => text.parse().ok(),
+            Some(Kind::Enum(values)) => values.iter().find(|value| value.0 == text).map(|value| f64::from(value.1)),
+            _ => None,
+        };
+        match number {
+            Some(number) => self.visit_f64(number),
+            None => self.refuse(format_args!("{text:?}")),
+        }
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        if self.kind().is_some() {
+            return self.refuse("a list");
+        }
+        for index in 0.. {
+            let element =
+                list.next_element_seed(Slot { field: self.field, in_list: true, out: self.out, path: self.path });
+            if element.inspect_err(|_| self.path.borrow_mut().push(format!("[{index}]")))?.is_none() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        match self.kind() {
+            Some(&Kind::Message(index)) => nested(self.out, self.field.number, |out| {
+                Object { message: &SCHEMA[index], out, path: self.path }.visit_map(map)
+            }),
+            Some(Kind::TextMap) => {
+                while let Some((key, value)) = map.next_entry::<String, String>()? {
+                    nested(self.out, self.field.number, |out| {
+                        put_field(out, 1, key.as_bytes());
+                        put_field(out, 2, value.as_bytes());
+                        Ok::<_, A::Error>(())
+                    })?;
+                }
+                Ok(())
+            }
+            _ => self.refuse("an object"),
+        }
+    }
+}
+
+/// Writes a message field whose length is known only afterwards. Most take one byte for it.
+fn nested<E>(out: &mut Vec<u8>, number: u32, write: impl FnOnce(&mut Vec<u8>) -> Result<(), E>) -> Result<(), E> {
+    encode_key(number, WireType::LengthDelimited, out);
+    let at = out.len();
+    out.push(0);
+    write(out)?;
+    match out.len() - at - 1 {
+        length @ 0..0x80 => out[at] = length as u8,
+        length => {
+            let mut prefix = Vec::new();
+            encode_varint(length as u64, &mut prefix);
+            out.splice(at..=at, prefix);
+        }
+    }
+    Ok(())
+}

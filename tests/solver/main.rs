@@ -1,0 +1,11 @@
+//! The solver, through the library, against a brute force that shares no code with it.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod brute_force;
+mod extremes;
+#[allow(dead_code, reason = "shared with the other tests")]
+#[path = "../common/generate.rs"]
+mod generate;
+mod properties;
+mod small;
+mod trip;

@@ -1,0 +1,93 @@
+//! Small whole-number routes, full of ties and of stations that share a position.
+
+use fuelplan::internal::pb;
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use crate::generate::{economy, station, vehicle};
+
+struct Dice<'a>(&'a mut ChaCha8Rng);
+
+impl Dice<'_> {
+    fn roll(&mut self, low: f64, high: f64) -> f64 {
+        self.0.random_range(low as i64..=high as i64) as f64
+    }
+
+    fn maybe(&mut self, chance: f64, low: f64, high: f64) -> Option<f64> {
+        self.0.random_bool(chance).then(|| self.roll(low, high))
+    }
+}
+
+pub fn plain(rng: &mut ChaCha8Rng) -> pb::Route {
+    let mut dice = Dice(rng);
+    let (distance, tank, dearest) = (dice.roll(0.0, 36.0), dice.roll(4.0, 18.0), dice.roll(1.0, 7.0));
+    let (cheapest, spacing) = (dice.roll(0.0, 1.0), dice.roll(1.0, 3.0));
+    let stations = (0..dice.roll(0.0, 16.0) as usize)
+        .map(|_| station(spacing * dice.roll(0.0, distance / spacing), dice.roll(cheapest, dearest)))
+        .collect();
+    pb::Route {
+        distance: Some(distance),
+        vehicle: vehicle(tank, dice.roll(2.0, tank), 1.0),
+        stations,
+        ..Default::default()
+    }
+}
+
+/// Adds the rules under which cost stays linear in the quantities.
+pub fn with_linear_rules(rng: &mut ChaCha8Rng) -> pb::Route {
+    let mut route = plain(rng);
+    let mut dice = Dice(rng);
+    let (distance, tank) = (route.distance(), route.vehicle.unwrap().tank_capacity());
+    route.start_position = dice.maybe(0.2, 0.0, distance / 2.0).unwrap_or(0.0);
+    route.policy = Some(pb::Policy {
+        reserve: dice.maybe(0.4, 0.0, 3.0),
+        end_fuel: dice.maybe(0.3, 0.0, tank / 2.0),
+        end_fuel_value: dice.maybe(0.4, 0.0, 6.0),
+        ..Default::default()
+    });
+    let mut end = -1.0;
+    while let Some(next) = dice.maybe(if end < distance { 0.5 } else { 0.0 }, end + 1.0, distance) {
+        end = next;
+        let max_fuel = dice.maybe(0.4, 3.0, tank);
+        let economy = dice.maybe(0.2, 100.0, 100.0).map_or(economy(0.5), |per_hundred| {
+            Some(pb::Economy { rate: Some(pb::economy::Rate::FuelPerHundred(per_hundred)) })
+        });
+        let economy = economy.filter(|_| dice.0.random_bool(0.2));
+        route.legs.push(pb::Leg { end_position: Some(end), economy, reserve: dice.maybe(0.4, 0.0, 3.0), max_fuel });
+    }
+    let first_leg = route.legs.iter().find(|leg| leg.end_position() > route.start_position);
+    let vehicle = route.vehicle.as_mut().unwrap();
+    vehicle.start_fuel = Some(vehicle.start_fuel().min(first_leg.and_then(|leg| leg.max_fuel).unwrap_or(tank)));
+    for station in &mut route.stations {
+        station.discount = dice.maybe(0.1, 0.0, station.price()).unwrap_or(0.0);
+        station.recoverable_tax = dice.maybe(0.1, 0.0, station.price() - station.discount).unwrap_or(0.0);
+    }
+    route
+}
+
+pub fn with_every_rule(rng: &mut ChaCha8Rng) -> pb::Route {
+    let mut route = with_linear_rules(rng);
+    let mut dice = Dice(rng);
+    let policy = route.policy.as_mut().unwrap();
+    policy.first_stop_reserve = dice.maybe(0.4, 0.0, 1.0);
+    if policy.first_stop_reserve.is_some() && dice.0.random_bool(0.5) {
+        policy.reserve = Some(dice.roll(2.0, 4.0));
+        route.vehicle.as_mut().unwrap().start_fuel = Some(3.0);
+    }
+    policy.min_purchase = dice.maybe(0.3, 0.0, 4.0);
+    policy.max_purchase = dice.maybe(0.3, policy.min_purchase(), 10.0);
+    policy.stop_cost = dice.maybe(0.3, 0.0, 6.0);
+    policy.detour_cost = dice.maybe(0.3, 0.0, 3.0);
+    policy.max_stops = dice.maybe(0.3, 0.0, 4.0).map(|most| most as u32);
+    policy.fill_only = Some(policy.end_fuel_value.is_some() && dice.0.random_bool(0.4));
+    let own_terms = if dice.0.random_bool(0.5) { 0.15 } else { 0.0 };
+    for station in &mut route.stations {
+        station.detour = dice.maybe(2.0 * own_terms, 0.0, 2.0).unwrap_or(0.0);
+        station.min_purchase = dice.maybe(own_terms, 0.0, 8.0);
+        station.max_purchase = dice.maybe(own_terms, 0.0, 8.0);
+        station.stop_cost = dice.maybe(own_terms, 0.0, 5.0);
+        station.required = dice.0.random_bool(own_terms / 2.0);
+    }
+    route.report = Some(pb::Report { alternatives: Some(dice.0.random_bool(0.4)), stations: None });
+    route
+}
