@@ -20,8 +20,11 @@
 
 mod batch;
 mod catalog;
+mod cli;
+mod files;
 mod model;
 mod planner;
+mod server;
 mod solver;
 mod wire;
 
@@ -33,7 +36,8 @@ pub use solver::solve;
 /// For this package's binary, tests and benchmarks. Not part of the API: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::cli::run;
     pub use crate::planner::Planner;
     pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_exactly, solve_within};
-    pub use crate::wire::{Catalog, Limits, Request, Shape, append_result, decode_polyline, json_to_protobuf, pb};
+    pub use crate::wire::{Catalog, Encoded, Limits, Request, Shape, append_result, json_to_protobuf, pb, service};
 }

@@ -38,6 +38,11 @@ impl Planner {
         Self { defaults: Arc::default(), catalogs: Catalogs::default(), limits }
     }
 
+    /// The bytes that planning `route` has to read: a measure of its work and its memory.
+    pub fn weigh(&self, route: &[u8]) -> usize {
+        route.len() + self.defaults.memory()
+    }
+
     /// Plans an encoded `Route`. There is no answer only if `cancelled` was set.
     pub fn plan(&self, index: u64, route: &[u8], cancelled: &AtomicBool) -> Option<Answer> {
         answer(index, route, &self.limits, |id, result| {

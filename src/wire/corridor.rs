@@ -22,7 +22,7 @@ const REGION_KM: f64 = 25.0;
 
 #[derive(Default)]
 pub struct CorridorView<'a> {
-    catalog: &'a str,
+    pub catalog: &'a str,
     product: &'a str,
     pub geometry: Geometry<'a>,
     distance_unit: Option<i32>,

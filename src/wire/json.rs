@@ -88,11 +88,6 @@ pub fn route_id_in_json(json: &str) -> String {
     id
 }
 
-/// The names of a published message's fields.
-pub fn field_names(message: &str) -> impl Iterator<Item = &'static str> + Clone {
-    SCHEMA[index_of(message)].fields.iter().map(|field| field.name.as_str())
-}
-
 /// The known name that `unknown` is probably a slip for.
 pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let squeeze = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");

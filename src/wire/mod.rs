@@ -19,12 +19,11 @@ pub use catalog::{Catalog, Catalogs, DEFAULT_CATALOG, catalog_memory};
 pub use encoded::Encoded;
 pub use error::Failure;
 pub use geometry::decode_polyline;
-pub use json::{JsonError, Shape, field_names, json_to_protobuf, nearest_name, route_id_in_json};
+pub use json::{JsonError, Shape, json_to_protobuf, nearest_name, route_id_in_json};
 pub use limits::Limits;
-pub use request::{Defaults, Request, Routes, put_field, route_of};
+pub use request::{Defaults, Request, put_field, route_of};
 pub use result::{append_result, fits_a_message};
 pub use route::RouteView;
-pub use scan::Malformed;
 
 /// The published messages, with their JSON form and a client.
 #[allow(missing_docs, clippy::all, reason = "generated")]
@@ -34,7 +33,7 @@ pub mod pb {
 }
 
 /// The same service, with [`Encoded`] in place of each planning message.
-#[allow(dead_code, clippy::all, reason = "generated")]
+#[allow(missing_docs, clippy::all, reason = "generated")]
 pub mod service {
     include!(concat!(env!("OUT_DIR"), "/service/fuelplan.v1.rs"));
 }

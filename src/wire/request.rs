@@ -17,6 +17,8 @@ pub struct Request {
     pub defaults: Option<Defaults>,
     /// Whether results must come in input order.
     pub keep_order: bool,
+    /// Whether [`Self::catalogs`] has any.
+    pub has_catalogs: bool,
     message: Bytes,
 }
 
@@ -30,16 +32,19 @@ impl Request {
 
     /// Checks the outermost fields and reads the small ones.
     pub fn split(message: Bytes) -> Result<Self, Malformed> {
-        let (mut defaults, mut keep_order) = (None::<Defaults>, false);
+        let (mut defaults, mut keep_order, mut has_catalogs) = (None::<Defaults>, false, false);
         for field in Fields(&message) {
             match field? {
-                (Self::ROUTES | Self::CATALOGS, value) => drop(value.bytes()?),
+                (number @ (Self::ROUTES | Self::CATALOGS), value) => {
+                    value.bytes()?;
+                    has_catalogs |= number == Self::CATALOGS;
+                }
                 (Self::DEFAULTS, value) => defaults.get_or_insert_default().merge(value.bytes()?)?,
                 (3, value) => keep_order = value.varint()? != 0,
                 _ => {}
             }
         }
-        Ok(Self { routes: Routes(message.clone()), defaults, keep_order, message })
+        Ok(Self { routes: Routes(message.clone()), defaults, keep_order, has_catalogs, message })
     }
 
     /// The encoded catalogs.

@@ -7,7 +7,7 @@ use prost::Message;
 use super::corridor::{CorridorView, Matched};
 use super::error::check_text;
 use super::geometry::place;
-use super::scan::{Fields, Malformed, Value};
+use super::scan::{Fields, Malformed, Value, repeated};
 use super::{Catalogs, Defaults, Failure, Limits, pb};
 use crate::catalog::LatLng;
 use crate::model::{Economy, Leg, Policy, Route, Station, Vehicle};
@@ -51,6 +51,11 @@ impl<'a> RouteView<'a> {
             .last()
             .and_then(|field| field.1.text().ok())
             .unwrap_or("")
+    }
+
+    /// How many stations an encoded route lists.
+    pub fn count_stations(encoded: &[u8]) -> usize {
+        repeated(encoded, Self::STATIONS).count()
     }
 
     /// Reads the route, and sets `id` even if a later field fails.
@@ -125,6 +130,11 @@ impl<'a> RouteView<'a> {
         let read =
             |own| CorridorView::read(own, &self.defaults.corridor, self.limits).map_err(|e| e.within("corridor"));
         self.corridor.as_deref().map(read).transpose()
+    }
+
+    /// The name of the catalog that the corridor asks for, if there is one and it can be read.
+    pub fn catalog_name(&self) -> Option<&str> {
+        Some(self.corridor().ok()??.catalog)
     }
 
     /// The points of the corridor's path, if there is one and it can be read.

@@ -1,0 +1,100 @@
+//! `fuelplan catalog`.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+use super::flags::TableFlags;
+use super::output::{Grid, counted};
+use super::{Exit, tell};
+use crate::catalog::fold;
+use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, Skipped, median};
+use crate::files::printable;
+
+const BRANDS_SHOWN: usize = 12;
+
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  fuelplan catalog prices.csv\n  fuelplan catalog sites.csv,prices.csv --format jsonl"
+)]
+pub struct CatalogArgs {
+    /// A table of sites and prices, or one of sites and one of prices, joined on their id columns
+    #[arg(value_name = "FILE[,FILE]")]
+    files: CatalogSpec,
+    /// `jsonl` is one Site a line, with the skipped rows on standard error
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    tables: TableFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Table,
+    Jsonl,
+}
+
+pub fn run(args: CatalogArgs) -> Result<Exit> {
+    let (spec, options) = (args.files, CatalogOptions::from(args.tables));
+    let loaded = LoadedCatalog::load(&spec, &spec.read()?, &options)?;
+    options.table.check_used()?;
+    let mut out = BufWriter::new(io::stdout().lock());
+    match args.format {
+        Format::Table => describe(&mut out, &spec, &loaded)?,
+        Format::Jsonl => {
+            for site in &loaded.message.sites {
+                writeln!(out, "{}", serde_json::to_string(site)?)?;
+            }
+            loaded.skipped.iter().for_each(|skipped| tell(format_args!("skipped {}", skipped_row(&spec, skipped))));
+        }
+    }
+    out.flush()?;
+    Ok(Exit::Success)
+}
+
+fn skipped_row(spec: &CatalogSpec, skipped: &Skipped) -> String {
+    format!("{}, line {}: {}", spec.files[skipped.file].display(), skipped.line, skipped.reason)
+}
+
+fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) -> Result<()> {
+    let catalog = loaded.index()?;
+    let (sites, skipped) = (counted(loaded.message.sites.len(), "site"), counted(loaded.rows_skipped(), "row"));
+    writeln!(out, "{sites}, {skipped} skipped. Digest {}.", catalog.digest())?;
+
+    for (file, columns) in spec.files.iter().zip(&loaded.columns) {
+        let mut grid = Grid::new([("column", false), ("read as", false)]);
+        columns.iter().for_each(|(role, header)| grid.push([header.clone(), role.clone()]));
+        write!(out, "\n{}\n{grid}", printable(&file.display().to_string()))?;
+    }
+
+    let mut products: BTreeMap<String, (&str, Vec<f64>)> = BTreeMap::new();
+    for offer in loaded.message.sites.iter().flat_map(|site| &site.offers) {
+        products.entry(fold(&offer.product)).or_insert((&offer.product, Vec::new())).1.push(offer.price());
+    }
+    let mut grid =
+        Grid::new([("product", false), ("prices", true), ("lowest", true), ("median", true), ("highest", true)]);
+    for (name, mut prices) in products.into_values() {
+        prices.sort_by(f64::total_cmp);
+        let [lowest, highest, median] =
+            [prices[0], prices[prices.len() - 1], median(&mut prices)].map(|price| format!("{price:.3}"));
+        let name = if name.is_empty() { "(no name: leave --product out)" } else { name };
+        grid.push([name.to_owned(), prices.len().to_string(), lowest, median, highest]);
+    }
+    write!(out, "\nProducts\n{grid}")?;
+
+    let brands = catalog.index().brands();
+    if !brands.is_empty() {
+        let commonest = printable(&brands[..brands.len().min(BRANDS_SHOWN)].join(", "));
+        writeln!(out, "\n{}, the commonest first: {commonest}", counted(brands.len(), "brand"))?;
+    }
+    for (title, whole_row) in [("Prices skipped in rows that are otherwise used", false), ("Rows skipped", true)] {
+        let mut listed = loaded.skipped.iter().filter(|skipped| skipped.whole_row == whole_row).peekable();
+        if listed.peek().is_some() {
+            writeln!(out, "\n{title}")?;
+        }
+        listed.try_for_each(|skipped| writeln!(out, "  {}", printable(&skipped_row(spec, skipped))))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! `fuelplan demo`.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use clap::{Args, FromArgMatches};
+
+use super::output::{Summary, write_table};
+use super::serve::ServeArgs;
+use super::{Exit, block_on};
+use crate::server::Server;
+use crate::wire::pb;
+use crate::wire::pb::planner_service_client::PlannerServiceClient;
+
+/// Made up, like the names in it.
+const FLEET: &str = include_str!("demo.jsonl");
+
+pub fn run() -> Result<Exit> {
+    // The server's defaults, untouched by any FUELPLAN_* variable that is meant for a real one.
+    let command = ServeArgs::augment_args(clap::Command::new("serve")).mut_args(|flag| flag.env(None));
+    let args = ServeArgs::from_arg_matches(&command.try_get_matches_from(["serve", "--listen", "127.0.0.1:0"])?)?;
+    let routes = FLEET.lines().map(serde_json::from_str).collect::<Result<Vec<pb::Route>, _>>()?;
+
+    block_on(1, async {
+        let server = Server::bind(args.into_config()?).await?;
+        let address = server.address()?;
+        tokio::spawn(server.run(std::future::pending()));
+        let mut out = io::stdout();
+        writeln!(
+            out,
+            "Streaming {} routes through a gRPC server on {address}. Miles, gallons and dollars.\n",
+            routes.len()
+        )?;
+
+        let requests = routes.into_iter().map(|route| pb::PlanStreamRequest {
+            routes: vec![route],
+            keep_order: true,
+            ..Default::default()
+        });
+        let mut client = PlannerServiceClient::connect(format!("http://{address}")).await?;
+        let mut responses = client.plan_stream(tokio_stream::iter(requests)).await?.into_inner();
+        let mut summary = Summary::default();
+        while let Some(response) = responses.message().await? {
+            for result in &response.results {
+                write_table(&mut out, result)?;
+                summary.count(result);
+            }
+        }
+        writeln!(out, "{summary}")?;
+        Ok(Exit::Success)
+    })
+}

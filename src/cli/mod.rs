@@ -1,0 +1,113 @@
+//! The command line: one file a command.
+
+mod catalog;
+mod classic;
+mod demo;
+mod flags;
+mod input;
+mod output;
+mod plan;
+mod remote;
+mod serve;
+mod signals;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::files::printable;
+
+const EXAMPLES: &str = "\
+Examples:
+  fuelplan demo
+  fuelplan plan routes.csv --stations stations.csv --html plans.html
+  fuelplan serve --catalog prices.csv";
+
+/// Where to refuel and how much to buy, so that each trip costs least.
+#[derive(Parser)]
+#[command(name = "fuelplan", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Plan routes from a file, a spreadsheet or flags
+    Plan(Box<plan::PlanArgs>),
+    /// Run the gRPC server
+    Serve(Box<serve::ServeArgs>),
+    /// Stream a built-in fleet through a real server, and print the plans
+    Demo,
+    /// Show what a price file is understood to hold
+    Catalog(catalog::CatalogArgs),
+    /// Solve the classic problem: `d n m`, then `m` lines `x p`
+    Classic(classic::ClassicArgs),
+    /// Print a completion script
+    #[command(after_help = "Example:\n  source <(fuelplan completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The exit codes. They are promised for good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Success = 0,
+    SomeInfeasible = 1,
+    RunFailed = 2,
+    SomeErrors = 3,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn run() -> ExitCode {
+    let exit = match Cli::parse().command {
+        Command::Plan(args) => plan::run(*args),
+        Command::Serve(args) => serve::run(*args),
+        Command::Demo => demo::run(),
+        Command::Catalog(args) => catalog::run(args),
+        Command::Classic(args) => classic::run(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    let exit = exit.unwrap_or_else(|error| {
+        // A reader such as `head` has seen enough.
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return Exit::Success;
+        }
+        tell(format_args!("{error:#}"));
+        Exit::RunFailed
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit> {
+    // Written straight to a closed pipe, the generator would panic.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "fuelplan", &mut script);
+    io::stdout().write_all(&script)?;
+    Ok(Exit::Success)
+}
+
+/// One line on standard error. It may quote users' text.
+fn tell(message: impl Display) {
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(io::stderr(), "fuelplan: {}", printable(&message.to_string()));
+}
+
+fn available_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Runs `main` with `threads` for I/O, and does not wait for tasks that it leaves behind.
+fn block_on<T>(threads: usize, main: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(threads)
+        .max_blocking_threads(4 * threads)
+        .thread_name("fuelplan-io")
+        .enable_all()
+        .build()?;
+    let result = runtime.block_on(main);
+    runtime.shutdown_background();
+    result
+}

@@ -1,0 +1,103 @@
+//! A fleet's totals.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use super::counted;
+use crate::wire::pb::route_result::Outcome;
+use crate::wire::{DEFAULT_CATALOG, pb};
+
+/// Enough to warn with.
+const DIGESTS_KEPT: usize = 5;
+
+/// Millionths, so that a sum does not depend on how the routes were chunked.
+#[derive(Clone, Copy, Default)]
+pub struct Total(i128);
+
+impl Total {
+    fn add(&mut self, amount: f64) {
+        self.0 += (amount * 1e6) as i128;
+    }
+
+    pub fn get(self) -> f64 {
+        self.0 as f64 / 1e6
+    }
+}
+
+#[derive(Default)]
+pub struct Summary {
+    pub planned: usize,
+    pub infeasible: usize,
+    pub errors: usize,
+    pub(super) unprintable: usize,
+    pub stops: usize,
+    pub cost: Total,
+    pub fuel: Total,
+    pub saving: Total,
+    digests: BTreeMap<String, BTreeSet<String>>,
+}
+
+impl Summary {
+    pub fn routes(&self) -> usize {
+        self.planned + self.infeasible + self.errors
+    }
+
+    pub fn count(&mut self, result: &pb::RouteResult) {
+        match &result.outcome {
+            Some(Outcome::Plan(plan)) => {
+                self.planned += 1;
+                self.stops += plan.stops.len();
+                self.cost.add(plan.total_cost);
+                self.fuel.add(plan.fuel_bought);
+                self.saving.add(plan.saving());
+            }
+            Some(Outcome::Infeasible(_)) => self.infeasible += 1,
+            Some(Outcome::Error(_)) | None => self.errors += 1,
+        }
+    }
+
+    pub(super) fn note_digest(&mut self, catalog: &str, digest: &str) {
+        let digests =
+            self.digests.entry(if catalog.is_empty() { DEFAULT_CATALOG } else { catalog }.to_owned()).or_default();
+        if digests.len() < DIGESTS_KEPT {
+            digests.insert(digest.to_owned());
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: &Self) {
+        self.planned += other.planned;
+        self.infeasible += other.infeasible;
+        self.errors += other.errors;
+        self.stops += other.stops;
+        self.cost.0 += other.cost.0;
+        self.fuel.0 += other.fuel.0;
+        self.saving.0 += other.saving.0;
+        for (catalog, digests) in &other.digests {
+            digests.iter().for_each(|digest| self.note_digest(catalog, digest));
+        }
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let mixed = self.digests.iter().filter(|(_, digests)| digests.len() > 1).map(|(catalog, digests)| {
+            format!("warning: routes were answered from different versions of the catalog {catalog:?}, with the digests {digests:?}")
+        });
+        mixed.chain((self.routes() == 0).then(|| "warning: the input holds no route".to_owned()))
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { planned, infeasible, errors, .. } = self;
+        writeln!(
+            f,
+            "{}: {planned} planned, {infeasible} without a plan, {errors} with an error.",
+            counted(self.routes(), "route")
+        )?;
+        let (stops, fuel, cost, saving) =
+            (counted(self.stops, "stop"), self.fuel.get(), self.cost.get(), self.saving.get());
+        write!(
+            f,
+            "The plans make {stops}, buy {fuel:.1} of fuel and cost {cost:.2}. Saving against average prices: {saving:.2}."
+        )
+    }
+}

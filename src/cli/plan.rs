@@ -1,0 +1,134 @@
+//! `fuelplan plan`: input, then planning here or on servers, then output in input order.
+
+use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use anyhow::Result;
+use clap::Args;
+use futures_util::{StreamExt, TryStreamExt};
+
+use super::flags::{TableFlags, worker_count};
+use super::input::{Input, InputFlags, Item, Prepared, Preparer};
+use super::output::{Format, Printer, Rendered, Renderer};
+use super::remote::{Remote, RemoteFlags};
+use super::signals::Signals;
+use super::{Exit, available_cores, block_on, tell};
+use crate::batch::{FanOut, Job, Order, WorkerPool};
+use crate::wire::pb;
+
+/// For very large routes that are planned at one time.
+const PLANNING_MEMORY: usize = 1 << 30;
+
+const EXAMPLES: &str = "\
+Examples:
+  fuelplan plan routes.jsonl
+  fuelplan plan routes.csv --stations stations.csv --format csv --html plans.html
+  fuelplan plan --catalog prices.csv --path road.geojson --distance-unit mi --max-offset 5 \\
+    --tank-capacity 200 --start-fuel 140 --distance-per-fuel 6.5 --reserve 30
+  fuelplan plan routes.jsonl --server planner.example.com:50051 > plans.jsonl
+
+Exit codes: 0 every route has a plan; 1 some has none; 3 some has an error; 2 the run itself failed.";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct PlanArgs {
+    /// [default: table on a terminal, else jsonl]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Also write a self-contained page with charts
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Threads that plan [default: one a core]
+    #[arg(long, value_name = "N", value_parser = worker_count)]
+    workers: Option<usize>,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    tables: TableFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+/// What happens to each route before and after it is planned, wherever that is.
+pub struct Stages {
+    pub preparer: Preparer,
+    pub renderer: Renderer,
+}
+
+impl Job for Stages {
+    type Item = Item;
+    type Output = Rendered;
+
+    fn size(item: &Item) -> usize {
+        item.size()
+    }
+
+    fn run(&self, index: u64, item: Item, output: &mut Rendered, cancelled: &AtomicBool) -> ControlFlow<()> {
+        let route = self.preparer.prepare(index, item);
+        let result = match &route.encoded {
+            Ok(encoded) => route.setting.planner.plan(index, encoded, cancelled).map(|answer| answer.result),
+            Err(unreadable) => Some((**unreadable).clone()),
+        };
+        let Some(result) = result else { return ControlFlow::Break(()) };
+        self.finish(&route, result, output);
+        if output.is_large() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Stages {
+    pub fn finish(&self, route: &Prepared, mut result: pb::RouteResult, output: &mut Rendered) {
+        self.preparer.locate_error(route, &mut result);
+        self.renderer.render(route, result, output);
+    }
+}
+
+pub fn run(args: PlanArgs) -> Result<Exit> {
+    let on_terminal = io::stdout().is_terminal();
+    let format = args.format.unwrap_or(if on_terminal { Format::Table } else { Format::Jsonl });
+    let remote = Remote::new(args.remote)?;
+    let input = Input::open(args.input, &args.tables.into(), args.html.is_some())?;
+    let mut printer = Printer::start(format, args.html.as_deref(), &input.files, input.progress.clone())?;
+    let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
+    let renderer = Renderer { format, on_terminal, html: args.html.is_some() };
+    let (items, reading, preparer) = input.start()?;
+    let stages = Arc::new(Stages { preparer, renderer });
+
+    block_on(1, async {
+        tokio::spawn(exit_between_lines(Signals::catch()?));
+        let mut outputs = match remote {
+            Some(remote) => remote.plan(items, Arc::clone(&stages), pool.workers()).boxed(),
+            None => FanOut::new(pool.workers(), Arc::clone(&stages), items, Order::AsGiven).err_into().boxed(),
+        };
+        while let Some(rendered) = outputs.next().await {
+            printer.print(rendered.map_err(|error| error.context(printer.how_far()))?)?;
+        }
+        Ok(())
+    })?;
+
+    let read = reading.finish();
+    let summary = printer.finish()?;
+    read?;
+    let strays = stages.preparer.stations_without_a_route();
+    strays.iter().for_each(tell);
+    summary.warnings().for_each(tell);
+    Ok(match summary {
+        _ if summary.errors > 0 || !strays.is_empty() => Exit::SomeErrors,
+        _ if summary.infeasible > 0 => Exit::SomeInfeasible,
+        _ => Exit::Success,
+    })
+}
+
+/// Output is written in whole lines under a lock, so holding that lock means that no line is half out.
+async fn exit_between_lines(mut signals: Signals) {
+    let code = 128 + signals.next().await as i32;
+    std::thread::spawn(move || {
+        let _whole_lines = io::stdout().lock();
+        std::process::exit(code)
+    });
+    // If the reader has stopped, that write never ends. A second signal does not wait for it.
+    signals.next().await;
+    std::process::exit(code)
+}

@@ -1,0 +1,170 @@
+//! Gets exactly one result for each route of a batch, however many calls that takes.
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use prost::Message;
+use tokio::time::{Instant, sleep, timeout};
+use tonic::metadata::AsciiMetadataValue;
+use tonic::{Code, Status};
+
+use super::servers::{Server, Servers};
+use crate::cli::input::Prepared;
+use crate::planner::error_result;
+use crate::server::read_tokens;
+use crate::wire::service::planner_service_client::PlannerServiceClient;
+use crate::wire::{Encoded, Request, RouteView, pb, put_field};
+
+/// A live server that says nothing for this long is not planning.
+const SILENCE: Duration = Duration::from_secs(120);
+const WAIT_FOR_A_SERVER: Duration = Duration::from_millis(25);
+/// The server's own limit decides. This only bounds memory.
+const LARGEST_RESPONSE: usize = 256 << 20;
+/// How rustls words the failures that trying again cannot mend.
+const TLS_REFUSALS: [&str; 3] = ["invalid peer certificate", "received fatal alert", "received corrupt message"];
+
+pub struct Caller {
+    pub servers: Servers,
+    token_file: Option<PathBuf>,
+    token: Mutex<Option<AsciiMetadataValue>>,
+    retry_timeout: Duration,
+    last_answer: Mutex<Instant>,
+}
+
+impl Caller {
+    pub fn new(servers: Servers, token_file: Option<PathBuf>, retry_timeout: Duration) -> Result<Self> {
+        let caller = Self {
+            servers,
+            token_file,
+            token: Mutex::default(),
+            retry_timeout,
+            last_answer: Mutex::new(Instant::now()),
+        };
+        caller.read_token()?;
+        Ok(caller)
+    }
+
+    fn token(&self) -> Option<AsciiMetadataValue> {
+        self.token.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn read_token(&self) -> Result<()> {
+        if let Some(file) = &self.token_file {
+            let mut token: AsciiMetadataValue = format!("Bearer {}", read_tokens(file)?[0]).parse()?;
+            token.set_sensitive(true);
+            *self.token.lock().unwrap_or_else(PoisonError::into_inner) = Some(token);
+        }
+        Ok(())
+    }
+
+    /// `routes` share one setting.
+    pub async fn answer(&self, routes: &[Prepared]) -> Result<Vec<pb::RouteResult>> {
+        let mut results: Vec<_> =
+            routes.iter().map(|route| route.encoded.as_ref().err().map(|unread| (**unread).clone())).collect();
+        let (began, mut most, mut failure) = (Instant::now(), routes.len(), None);
+        loop {
+            let open: Vec<usize> = (0..routes.len()).filter(|&route| results[route].is_none()).take(most).collect();
+            if open.is_empty() {
+                return Ok(results.into_iter().flatten().collect());
+            }
+            let last_answer = began.max(*self.last_answer.lock().unwrap_or_else(PoisonError::into_inner));
+            if let Some(failure) = failure.as_ref().filter(|_| last_answer.elapsed() >= self.retry_timeout) {
+                bail!("no server has answered for {:?}; the last failure: {failure}", self.retry_timeout);
+            }
+            let server = self.servers.pick().await.unwrap_or_else(|error| {
+                failure = Some(format!("{error:#}"));
+                None
+            });
+            let Some(server) = server else {
+                failure.get_or_insert_with(|| "no server can be reached".into());
+                sleep(WAIT_FOR_A_SERVER).await;
+                continue;
+            };
+            let token = self.token();
+            let Err(status) = self.call(&server, token.clone(), routes, &open, &mut results).await else {
+                server.succeeded();
+                continue;
+            };
+            let cause = format!("{}: {}", server.address, describe(&status));
+            match status.code() {
+                // A run can outlast a token. If the file has a new one, that one has not been refused.
+                Code::Unauthenticated if self.read_token().is_ok() && self.token() != token => {}
+                Code::Unauthenticated | Code::PermissionDenied => {
+                    bail!("the token was refused by {cause}; check --token-file")
+                }
+                Code::InvalidArgument | Code::Unimplemented => bail!("the call was refused by {cause}"),
+                Code::OutOfRange if open.len() > 1 => most = open.len() / 2,
+                Code::OutOfRange => {
+                    (results[open[0]], most) = (Some(too_large(&routes[open[0]], &status)?), routes.len())
+                }
+                _ if TLS_REFUSALS.iter().any(|words| cause.contains(words)) => bail!("TLS failed with {cause}"),
+                code => {
+                    if code == Code::ResourceExhausted {
+                        most = open.len().div_ceil(2);
+                    }
+                    server.failed();
+                    failure = Some(cause);
+                }
+            }
+        }
+    }
+
+    /// Sends the `open` routes, and keeps whatever results come before the call ends or fails.
+    async fn call(
+        &self,
+        server: &Server,
+        token: Option<AsciiMetadataValue>,
+        routes: &[Prepared],
+        open: &[usize],
+        results: &mut [Option<pb::RouteResult>],
+    ) -> Result<(), Status> {
+        let mut message = routes[0].setting.request_start.clone();
+        for encoded in open.iter().flat_map(|&route| &routes[route].encoded) {
+            put_field(&mut message, Request::ROUTES, encoded);
+        }
+        let mut request = tonic::Request::new(Encoded(message.into()));
+        if let Some(token) = token {
+            request.metadata_mut().insert("authorization", token);
+        }
+        let silent = |_| Status::deadline_exceeded("the server fell silent");
+        let mut client = PlannerServiceClient::new(server.channel.clone()).max_decoding_message_size(LARGEST_RESPONSE);
+        let mut responses = timeout(SILENCE, client.plan_batch(request)).await.map_err(silent)??.into_inner();
+        while let Some(Encoded(response)) = timeout(SILENCE, responses.message()).await.map_err(silent)?? {
+            let response =
+                pb::PlanBatchResponse::decode(response).map_err(|error| Status::data_loss(error.to_string()))?;
+            for result in response.results {
+                let route =
+                    *open.get(result.index() as usize).ok_or_else(|| Status::data_loss("a result for no route"))?;
+                if results[route].is_none() {
+                    results[route] = Some(pb::RouteResult { index: Some(routes[route].index), ..result });
+                    *self.last_answer.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
+                }
+            }
+        }
+        let is_complete = open.iter().all(|&route| results[route].is_some());
+        if is_complete { Ok(()) } else { Err(Status::data_loss("the call ended with routes unanswered")) }
+    }
+}
+
+/// The result for a route that does not fit a request even alone.
+fn too_large(route: &Prepared, status: &Status) -> Result<pb::RouteResult> {
+    let encoded = route.encoded.as_deref().unwrap_or_default();
+    if route.setting.request_start.len() > encoded.len() {
+        return Err(anyhow!(
+            "the catalogs or the path are too large to send: {}; give the catalog to `fuelplan serve`",
+            status.message()
+        ));
+    }
+    let message = format!("the route is too large to send: {}", status.message());
+    let error = pb::RouteError { code: pb::ErrorCode::LimitExceeded.into(), message, field: String::new() };
+    Ok(error_result(route.index, RouteView::id_of(encoded).to_owned(), error))
+}
+
+/// A transport's own message is only "transport error". What happened is at the end of its chain of causes.
+fn describe(status: &Status) -> String {
+    let root = std::iter::successors(status.source(), |&error| error.source()).last();
+    root.map_or_else(|| status.message().to_owned(), |root| format!("{}: {root}", status.message()))
+}

@@ -1,0 +1,197 @@
+//! `fuelplan serve`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use tracing::level_filters::LevelFilter;
+use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use super::flags::{TableFlags, bytes, positive_seconds, seconds, worker_count};
+use super::signals::{Signal, Signals};
+use super::{Exit, available_cores, block_on};
+use crate::files::catalog::{CatalogSpec, check_names};
+use crate::model::MAX_STATIONS;
+use crate::server::{Config, Server, TlsFiles};
+use crate::wire::Limits;
+
+/// Log lines that may wait for a slow reader. Beyond that they are dropped, so that logging never blocks a call.
+const LOG_BACKLOG: usize = 16_384;
+
+const EXAMPLES: &str = "\
+Examples:
+  fuelplan serve
+  fuelplan serve --listen 0.0.0.0:50051 --admin-listen 0.0.0.0:9090 --catalog prices.csv \\
+    --tls-cert tls.crt --tls-key tls.key --token-file tokens";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("column", |flag| flag.env("FUELPLAN_COLUMN").value_delimiter(';')))]
+#[command(mut_arg("decimal_mark", |flag| flag.env("FUELPLAN_DECIMAL_MARK")))]
+#[command(mut_arg("keep_outliers", |flag| flag.env("FUELPLAN_KEEP_OUTLIERS")))]
+pub struct ServeArgs {
+    /// Where to serve gRPC
+    #[arg(long, env = "FUELPLAN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:50051")]
+    listen: String,
+    /// Where to serve /metrics, /healthz and /readyz, over plain HTTP
+    #[arg(long, env = "FUELPLAN_ADMIN_LISTEN", value_name = "ADDR")]
+    admin_listen: Option<String>,
+    /// Threads that plan [default: one a core]
+    #[arg(long, env = "FUELPLAN_WORKERS", value_name = "N", value_parser = worker_count)]
+    workers: Option<usize>,
+    /// A price list to match corridors against; repeat it, or separate several with `;`
+    #[arg(long, env = "FUELPLAN_CATALOG", value_name = "[NAME=]FILE[,FILE]", value_delimiter = ';')]
+    catalog: Vec<CatalogSpec>,
+    /// Take a changed catalog for half-written if it has lost more than this share of its sites
+    #[arg(long, env = "FUELPLAN_MAX_CATALOG_SHRINK", value_name = "PERCENT", default_value_t = 20)]
+    max_catalog_shrink: u8,
+    /// How often to look at catalogs, certificates and tokens; a change is loaded once two looks agree
+    #[arg(long, env = "FUELPLAN_RELOAD_INTERVAL", value_name = "SECONDS", default_value = "1", value_parser = positive_seconds)]
+    reload_interval: Duration,
+    /// The form of log lines, which go to standard error
+    #[arg(long, env = "FUELPLAN_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
+    log_format: LogFormat,
+    /// off, error, warn or info
+    #[arg(long, env = "FUELPLAN_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    log_level: LevelFilter,
+    /// After SIGTERM, keep taking calls this long while not ready (at most half the drain timeout)
+    #[arg(long, env = "FUELPLAN_DRAIN_DELAY", value_name = "SECONDS", default_value = "2", value_parser = seconds)]
+    drain_delay: Duration,
+    /// After SIGTERM, exit within this time
+    #[arg(long, env = "FUELPLAN_DRAIN_TIMEOUT", value_name = "SECONDS", default_value = "25", value_parser = seconds)]
+    drain_timeout: Duration,
+    #[command(flatten)]
+    security: SecurityFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    tables: TableFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Security")]
+struct SecurityFlags {
+    /// Serve TLS with this PEM certificate chain
+    #[arg(long, env = "FUELPLAN_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// The certificate's PEM private key
+    #[arg(long, env = "FUELPLAN_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// Require a client certificate signed by one of these PEM authorities
+    #[arg(long, env = "FUELPLAN_TLS_CLIENT_CA", value_name = "FILE", requires = "tls_cert")]
+    tls_client_ca: Option<PathBuf>,
+    /// Require one of these bearer tokens, one a line
+    #[arg(long, env = "FUELPLAN_TOKEN_FILE", value_name = "FILE")]
+    token_file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitFlags {
+    /// Memory for all calls together
+    #[arg(long, env = "FUELPLAN_MEMORY_BUDGET", value_name = "SIZE", default_value = "200MiB", value_parser = bytes)]
+    memory_budget: usize,
+    /// One request message, inflated
+    #[arg(long, env = "FUELPLAN_MAX_REQUEST_BYTES", value_name = "SIZE", default_value = "32MiB", value_parser = bytes)]
+    max_request_bytes: usize,
+    /// One result, and one response message
+    #[arg(long, env = "FUELPLAN_MAX_RESULT_BYTES", value_name = "SIZE", default_value_t = Limits::DEFAULT.result_bytes, value_parser = bytes)]
+    max_result_bytes: usize,
+    /// An id, a name or a label
+    #[arg(long, env = "FUELPLAN_MAX_TEXT_BYTES", value_name = "SIZE", default_value_t = Limits::DEFAULT.text_bytes, value_parser = bytes)]
+    max_text_bytes: usize,
+    /// Stations a route
+    #[arg(long, env = "FUELPLAN_MAX_STATIONS", value_name = "N", default_value_t = Limits::DEFAULT.stations)]
+    max_stations: usize,
+    /// Points a path
+    #[arg(long, env = "FUELPLAN_MAX_PATH_POINTS", value_name = "N", default_value_t = Limits::DEFAULT.path_points)]
+    max_path_points: usize,
+    /// Legs a route
+    #[arg(long, env = "FUELPLAN_MAX_LEGS", value_name = "N", default_value_t = Limits::DEFAULT.legs)]
+    max_legs: usize,
+    /// Steps of matching and solving a route; the default is up to about two seconds of a core
+    #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = Limits::DEFAULT.work)]
+    max_work: u64,
+    /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long
+    #[arg(long, env = "FUELPLAN_STALL_TIMEOUT", value_name = "SECONDS", default_value = "60", value_parser = positive_seconds)]
+    stall_timeout: Duration,
+    /// Open connections
+    #[arg(long, env = "FUELPLAN_MAX_CONNECTIONS", value_name = "N", default_value_t = 1000)]
+    max_connections: usize,
+    /// Ask a client to reconnect after this long; calls under way go on
+    #[arg(long, env = "FUELPLAN_MAX_CONNECTION_AGE", value_name = "SECONDS", default_value = "300", value_parser = positive_seconds)]
+    max_connection_age: Duration,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+impl ServeArgs {
+    pub fn into_config(self) -> Result<Config> {
+        let Self { security, limits, .. } = self;
+        check_names(&self.catalog)?;
+        let client_ca = security.tls_client_ca;
+        Ok(Config {
+            listen: self.listen,
+            admin_listen: self.admin_listen,
+            workers: self.workers.unwrap_or_else(available_cores),
+            catalogs: self.catalog,
+            catalog_options: self.tables.into(),
+            max_catalog_shrink: f64::from(self.max_catalog_shrink) / 100.0,
+            tls: security.tls_cert.zip(security.tls_key).map(|(certificate, key)| TlsFiles {
+                certificate,
+                key,
+                client_ca,
+            }),
+            token_file: security.token_file,
+            reload_interval: self.reload_interval,
+            drain_delay: self.drain_delay,
+            drain_timeout: self.drain_timeout,
+            stall_timeout: limits.stall_timeout,
+            max_connection_age: limits.max_connection_age,
+            max_connections: limits.max_connections,
+            max_request_bytes: limits.max_request_bytes,
+            memory_budget: limits.memory_budget,
+            limits: Limits {
+                stations: limits.max_stations.min(MAX_STATIONS),
+                path_points: limits.max_path_points,
+                legs: limits.max_legs,
+                text_bytes: limits.max_text_bytes,
+                result_bytes: limits.max_result_bytes,
+                work: limits.max_work,
+            },
+        })
+    }
+}
+
+pub fn run(args: ServeArgs) -> Result<Exit> {
+    let _flush_on_exit = start_logging(args.log_format, args.log_level)?;
+    let config = args.into_config()?;
+    // Bulk streams need a tenth of a core for each worker. Single calls, planned in place, can use more.
+    block_on(config.workers.div_ceil(2), async {
+        let mut signals = Signals::catch()?;
+        let server = Server::bind(config).await?;
+        // Ctrl-C comes from a person, and no load balancer has to notice.
+        server.run(async { signals.next().await == Signal::Terminate }).await?;
+        Ok(Exit::Success)
+    })
+}
+
+fn start_logging(format: LogFormat, level: LevelFilter) -> Result<WorkerGuard> {
+    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(LOG_BACKLOG).finish(std::io::stderr());
+    let lines = tracing_subscriber::fmt::layer().with_writer(writer).with_target(false);
+    let lines = match format {
+        LogFormat::Text => lines.boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+    // Only our own events: at their debug levels, the HTTP libraries would log headers, and tokens with them.
+    let filter = Targets::new().with_target("fuelplan", level);
+    tracing::subscriber::set_global_default(tracing_subscriber::registry().with(filter).with(lines))?;
+    Ok(guard)
+}

@@ -1,0 +1,214 @@
+//! Decides which column holds which field.
+
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Result, bail};
+
+use crate::catalog::words;
+use crate::wire::nearest_name;
+
+/// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
+const UNITS: &str =
+    "km mi miles kilometers kilometres l litres liters litre liter gal gallon gallons usd eur euro gbp per deg wgs84";
+/// The field that `--column` names to keep a column from being read as any field.
+const LABEL: &str = "label";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    Flag,
+    Number,
+    /// Money a unit of fuel: three decimals are usual, and thousands are not.
+    Price,
+    /// Never in the thousands.
+    Degrees,
+}
+
+impl Kind {
+    pub(super) fn is_numeric(self) -> bool {
+        !matches!(self, Self::Text | Self::Flag)
+    }
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub name: &'static str,
+    pub kind: Kind,
+    /// Separated by spaces; each in lower case, without accents or spaces.
+    synonyms: &'static str,
+}
+
+impl Field {
+    pub const NAME: Self = Self::new(
+        "name",
+        Kind::Text,
+        "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation tankstelle bezeichnung",
+    );
+    pub const LATITUDE: Self = Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite");
+    pub const LONGITUDE: Self =
+        Self::new("longitude", Kind::Degrees, "lon lng long longitud longitudine langengrad laengengrad lange laenge");
+    pub const PRICE: Self = Self::new(
+        "price",
+        Kind::Price,
+        "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis",
+    );
+    pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "descuento sconto remise rabatt");
+    pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
+    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Number, "minimumpurchase");
+    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Number, "maximumpurchase");
+    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "");
+
+    pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
+        Self { name, kind, synonyms }
+    }
+
+    /// Lower is a closer match: the name, a synonym, then either of them followed by a unit.
+    fn rank(&self, header: &Header) -> Option<usize> {
+        let own = self.name.replace('_', "");
+        let rank = |key: &String| {
+            (*key == own).then_some(0).or(self.synonyms.split(' ').any(|known| known == key).then_some(1))
+        };
+        rank(&header.whole)
+            .or_else(|| Some(2 + rank(&header.without_units)?))
+            .filter(|_| !header.without_units.is_empty())
+    }
+}
+
+/// The words of a header, without what is in brackets.
+pub fn header_words(header: &str) -> Vec<String> {
+    words(header.split(['(', '[', '\u{FF08}']).next().unwrap_or_default())
+}
+
+struct Header {
+    whole: String,
+    without_units: String,
+}
+
+impl Header {
+    fn new(text: &str) -> Self {
+        let text = &text[..text.floor_char_boundary(200)];
+        let mut bare = header_words(text);
+        while bare.len() > 1 && bare.pop_if(|last| UNITS.split(' ').any(|unit| unit == last)).is_some() {}
+        Self { whole: words(text).concat(), without_units: bare.concat() }
+    }
+}
+
+/// The fields of one kind of table.
+pub struct Vocabulary {
+    pub fields: &'static [Field],
+    /// For the message about a file that has no header.
+    pub examples: &'static str,
+    /// Recognises further headers, which the caller assigns itself.
+    pub also_knows: fn(&str) -> bool,
+}
+
+impl Vocabulary {
+    /// How much a row looks like this table's header.
+    pub(super) fn score<'a>(&self, cells: impl Iterator<Item = &'a str>, choices: &[ColumnChoice]) -> usize {
+        let mut known: Vec<String> = Vec::new();
+        for text in cells.filter(|text| !text.is_empty() && text.len() <= 200) {
+            let header = Header::new(text);
+            let is_known = self.fields.iter().any(|field| field.rank(&header).is_some())
+                || choices.iter().any(|choice| choice.names(text))
+                // Under the wrong delimiter, a whole line would be one header that begins with a known word.
+                || ((self.also_knows)(text) && !text.contains([',', ';', '\t', '|']));
+            if is_known && !known.contains(&header.whole) {
+                known.push(header.whole);
+            }
+        }
+        known.len()
+    }
+}
+
+/// One `--column FIELD=HEADER`.
+#[derive(Clone, Debug)]
+pub struct ColumnChoice {
+    field: String,
+    header: String,
+    used: Arc<AtomicBool>,
+}
+
+impl FromStr for ColumnChoice {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (field, header) = text.split_once('=').ok_or("expected FIELD=HEADER, such as price=retail_price")?;
+        Ok(Self { field: words(field).join("_"), header: header.trim().to_owned(), used: Arc::default() })
+    }
+}
+
+impl ColumnChoice {
+    fn names(&self, header: &str) -> bool {
+        let wanted = words(&self.header).concat();
+        header == self.header || (!wanted.is_empty() && words(header).concat() == wanted)
+    }
+
+    pub(super) fn check_used(&self) -> Result<()> {
+        if !self.used.load(Ordering::Relaxed) {
+            bail!("--column {}={}: no table here has both that field and that header", self.field, self.header);
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct Columns {
+    pub fields: Vec<(&'static Field, usize)>,
+    pub labels: Vec<usize>,
+}
+
+impl Columns {
+    pub fn find(headers: &[String], vocabulary: &Vocabulary, choices: &[ColumnChoice]) -> Result<Self> {
+        let mut columns = Self { fields: Vec::new(), labels: Vec::new() };
+        for choice in choices {
+            let exact = headers.iter().position(|header| *header == choice.header);
+            let Some(column) = exact.or_else(|| headers.iter().position(|header| choice.names(header))) else {
+                continue;
+            };
+            match vocabulary.fields.iter().find(|field| field.name == choice.field) {
+                Some(field) if !columns.has(field) => columns.fields.push((field, column)),
+                None if choice.field == LABEL => columns.labels.push(column),
+                _ => continue,
+            }
+            choice.used.store(true, Ordering::Relaxed);
+        }
+
+        let parsed: Vec<Header> = headers.iter().map(|text| Header::new(text)).collect();
+        for field in vocabulary.fields {
+            let ranked = columns.free(headers.len()).filter_map(|column| Some((field.rank(&parsed[column])?, column)));
+            let mut ranked: Vec<_> = ranked.filter(|_| !columns.has(field)).collect();
+            ranked.sort_unstable();
+            match ranked[..] {
+                [(best, first), (next, second), ..] if best == next => bail!(
+                    "the columns {:?} and {:?} could both be {name}; choose with --column {name}=HEADER, or rename one",
+                    headers[first],
+                    headers[second],
+                    name = field.name
+                ),
+                [(_, column), ..] => columns.fields.push((field, column)),
+                [] => {}
+            }
+        }
+
+        for column in columns.free(headers.len()).filter(|&column| !(vocabulary.also_knows)(&headers[column])) {
+            let lacking = vocabulary.fields.iter().filter(|field| !columns.has(field)).map(|field| field.name);
+            if let Some(meant) = nearest_name(&parsed[column].without_units, lacking) {
+                let header = &headers[column];
+                bail!(
+                    "column {} is headed {header:?}: did you mean {meant}? If not, say --column \"{LABEL}={header}\"",
+                    column + 1
+                );
+            }
+        }
+        Ok(columns)
+    }
+
+    fn has(&self, field: &Field) -> bool {
+        self.fields.iter().any(|(found, _)| found.name == field.name)
+    }
+
+    fn free(&self, width: usize) -> impl Iterator<Item = usize> {
+        (0..width).filter(|column| !self.labels.contains(column) && self.fields.iter().all(|field| field.1 != *column))
+    }
+}

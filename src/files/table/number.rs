@@ -1,0 +1,224 @@
+//! Reads numbers as people write them. `1,040` is read by the evidence of its column and its file, or refused.
+
+use std::fmt;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::Kind;
+
+const CURRENCIES: [&str; 19] = [
+    "US$", "CA$", "C$", "A$", "R$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CHF", "CAD", "MXN", "PLN", "zł",
+    "kr",
+];
+const PER_UNIT: [&str; 7] = ["l", "lt", "litre", "liter", "gal", "gallon", "kg"];
+const ABSENT: [&str; 14] = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "n.d.", "null", "none", "nan", "\\n"];
+
+/// What separates a number's whole part from its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DecimalMark {
+    /// 1,040.5
+    Point,
+    /// 1.040,5
+    Comma,
+}
+
+impl DecimalMark {
+    fn characters(self) -> (char, char) {
+        match self {
+            Self::Point => ('.', ','),
+            Self::Comma => (',', '.'),
+        }
+    }
+}
+
+/// Why a cell gives no number.
+#[derive(Debug, PartialEq)]
+pub enum Unreadable {
+    /// A word for "no value", such as NULL.
+    Absent(String),
+    NotANumber(String),
+    Ambiguous(String, [f64; 2]),
+}
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Absent(text) => write!(f, "{text:?} is not a number; leave the cell empty for no value"),
+            Self::NotANumber(text) => write!(f, "{:?} is not a number", &text[..text.floor_char_boundary(60)]),
+            Self::Ambiguous(text, [a, b]) => {
+                write!(f, "{text:?} could be {a} or {b}; say --decimal-mark point or --decimal-mark comma")
+            }
+        }
+    }
+}
+
+pub(super) fn is_absent(text: &str) -> bool {
+    ABSENT.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+pub(super) fn looks_numeric(text: &str) -> bool {
+    readings(text, Kind::Number) != [None, None]
+}
+
+/// The value with a decimal point, and with a decimal comma.
+fn readings(text: &str, kind: Kind) -> [Option<f64>; 2] {
+    if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return [text.parse().ok(); 2];
+    }
+    let text: String = text.nfkc().map(|c| if c == '\u{2212}' { '-' } else { c }).collect();
+    let bare = match text.rsplit_once('/') {
+        Some((amount, unit)) if PER_UNIT.iter().any(|known| unit.trim().eq_ignore_ascii_case(known)) => amount.trim(),
+        _ => text.trim_end_matches('°').trim(),
+    };
+    let (sign, bare) = bare.strip_prefix('-').map_or((1.0, bare.trim_start_matches('+')), |rest| (-1.0, rest));
+    let bare =
+        CURRENCIES.iter().find_map(|symbol| bare.strip_prefix(symbol).or(bare.strip_suffix(symbol))).unwrap_or(bare);
+    let (sign, bare) =
+        bare.trim().strip_prefix('-').filter(|_| sign > 0.0).map_or((sign, bare.trim()), |rest| (-1.0, rest));
+    [DecimalMark::Point, DecimalMark::Comma].map(|mark| Some(sign * unsigned(bare, mark, kind != Kind::Degrees)?))
+}
+
+fn unsigned(text: &str, mark: DecimalMark, may_be_grouped: bool) -> Option<f64> {
+    let (decimal, grouping) = mark.characters();
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
+    let groups: Vec<&str> = whole.split([grouping, ' ', '\'', '’']).collect();
+    let well_grouped = match groups[..] {
+        [_] => true,
+        [first, ref rest @ ..] => {
+            may_be_grouped
+                && (1..=3).contains(&first.len())
+                && !first.starts_with('0')
+                && rest.iter().all(|group| group.len() == 3)
+        }
+        [] => false,
+    };
+    let all_digits = groups.iter().chain([&fraction]).all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
+    format!("{}.{fraction}e{exponent}", groups.concat()).parse().ok().filter(|_| well_grouped && all_digits)
+}
+
+/// What the cells that can be read in only one way have shown.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Evidence {
+    point: bool,
+    comma: bool,
+    /// A plain value of 100 or more: this column may well reach the thousands.
+    hundreds: bool,
+}
+
+impl Evidence {
+    pub fn note(&mut self, text: &str, kind: Kind) {
+        match readings(text, kind) {
+            [Some(_), None] => self.point = true,
+            [None, Some(_)] => self.comma = true,
+            [Some(a), Some(b)] => self.hundreds |= a == b && a >= 100.0,
+            [None, None] => {}
+        }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { point: self.point || other.point, comma: self.comma || other.comma, hundreds: false }
+    }
+
+    fn mark(self) -> Option<DecimalMark> {
+        (self.point != self.comma).then_some(if self.point { DecimalMark::Point } else { DecimalMark::Comma })
+    }
+
+    fn is_silent(self) -> bool {
+        !self.point && !self.comma
+    }
+}
+
+pub(super) struct Context {
+    pub kind: Kind,
+    pub told: Option<DecimalMark>,
+    pub in_column: Evidence,
+    pub in_file: Evidence,
+    /// Spreadsheets separate by semicolons where the decimal mark is a comma.
+    pub semicolons: bool,
+}
+
+pub(super) fn read(text: &str, context: &Context) -> Result<f64, Unreadable> {
+    let (point, comma) = match readings(text, context.kind) {
+        [Some(point), Some(comma)] if point != comma => (point, comma),
+        [Some(only), _] | [_, Some(only)] => return Ok(only),
+        [None, None] if is_absent(text) => return Err(Unreadable::Absent(text.to_owned())),
+        [None, None] => return Err(Unreadable::NotANumber(text.to_owned())),
+    };
+    let written = if text.contains('.') { DecimalMark::Point } else { DecimalMark::Comma };
+    let is_small_price = context.kind == Kind::Price && !context.in_column.hundreds;
+    let from_file = match context.in_file.mark() {
+        _ if !context.in_column.is_silent() => None,
+        // Feeds do mix marks between columns, so other columns alone cannot put a price in the thousands.
+        Some(mark) => Some(mark).filter(|&mark| mark == written || !is_small_price),
+        None if !context.in_file.is_silent() => None,
+        None => Some(written).filter(|&written| match (written, context.semicolons) {
+            (DecimalMark::Point, false) => true,
+            (_, true) => is_small_price,
+            (DecimalMark::Comma, false) => false,
+        }),
+    };
+    match context.told.or(context.in_column.mark()).or(from_file) {
+        Some(DecimalMark::Point) => Ok(point),
+        Some(DecimalMark::Comma) => Ok(comma),
+        None => Err(Unreadable::Ambiguous(text.to_owned(), [point.min(comma), point.max(comma)])),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read_among(text: &str, kind: Kind, column: &[&str], file: &[&str], semicolons: bool) -> Option<f64> {
+        let study = |cells: &[&str]| {
+            let mut evidence = Evidence::default();
+            cells.iter().for_each(|cell| evidence.note(cell, kind));
+            evidence
+        };
+        let (in_column, in_file) = (study(column), study(column).and(study(file)));
+        read(text, &Context { kind, told: None, in_column, in_file, semicolons }).ok()
+    }
+
+    #[test]
+    fn a_number_with_one_reading_needs_no_evidence() {
+        let cases = [
+            ("3,5", 3.5),
+            ("0,729", 0.729),
+            ("$3.45", 3.45),
+            ("1,45 €/L", 1.45),
+            ("1 040,5", 1040.5),
+            ("1\u{202F}040", 1040.0),
+            ("1'040.5", 1040.5),
+            ("1.040,5", 1040.5),
+            ("1,040,000", 1_040_000.0),
+            ("\u{2212}3.5", -3.5),
+            ("$-3.5", -3.5),
+            ("１２", 12.0),
+            ("1.5E+3", 1500.0),
+            (".5", 0.5),
+        ];
+        for (text, value) in cases {
+            assert_eq!(read_among(text, Kind::Number, &[], &[], false), Some(value), "{text}");
+        }
+        for text in ["1.2.3", "12 5", "200 gal", "(3)", "3-", "inf", "e", ".", "$", "5%", "--3", "2024-01-05"] {
+            assert_eq!(read_among(text, Kind::Number, &[], &[], false), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_number_with_two_readings_follows_the_evidence_or_is_refused() {
+        assert_eq!(read_among("1,040", Kind::Number, &["980.5"], &[], false), Some(1040.0));
+        assert_eq!(read_among("1,040", Kind::Number, &["2,5"], &["6.5"], false), Some(1.04));
+        assert_eq!(read_among("1,040", Kind::Number, &[], &["6.5"], false), Some(1040.0));
+        assert_eq!(read_among("1.040", Kind::Number, &[], &["6,5"], true), Some(1040.0));
+        assert_eq!(read_among("1.040", Kind::Number, &[], &[], false), Some(1.04));
+        assert_eq!(read_among("1,889", Kind::Price, &[], &[], true), Some(1.889));
+        assert_eq!(read_among("1,040", Kind::Price, &["980"], &["6.5"], false), Some(1040.0));
+        assert_eq!(read_among("40,123", Kind::Degrees, &[], &["6.5"], false), Some(40.123));
+
+        assert_eq!(read_among("1,040", Kind::Number, &[], &[], false), None);
+        assert_eq!(read_among("1.040", Kind::Number, &[], &[], true), None);
+        assert_eq!(read_among("1,040", Kind::Number, &["2,5", "2.5"], &[], false), None);
+        assert_eq!(read_among("1,889", Kind::Price, &[], &["48.8566"], false), None);
+    }
+}

@@ -1,0 +1,87 @@
+//! The server's own catalogs, and the tests that a changed file must pass to replace one.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use anyhow::{Result, ensure};
+use bytes::Bytes;
+
+use super::Config;
+use super::reload::{Live, Reloader};
+use crate::files::catalog::{CatalogSpec, LoadedCatalog};
+use crate::wire::{Catalog, Catalogs, pb};
+
+/// In a short list, any edit is a large share.
+const SITES_THAT_MAY_ALWAYS_GO: usize = 10;
+
+pub struct Served {
+    pub catalog: Arc<Catalog>,
+    pub info: pb::CatalogInfo,
+    /// When the file of prices was last written.
+    pub written: SystemTime,
+    ends_its_last_line: Vec<bool>,
+}
+
+pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Result<Live<Served>> {
+    let (files, spec, options, max_shrink) =
+        (spec.clone(), spec.clone(), config.catalog_options.clone(), config.max_catalog_shrink);
+    let build = move |contents: &[Bytes], in_service: Option<&Served>| {
+        let served = Served::new(&spec, contents, &LoadedCatalog::load(&spec, contents, &options)?)?;
+        if let Some(in_service) = in_service {
+            served.check_whole(in_service, &spec, max_shrink)?;
+        }
+        let pb::CatalogInfo { name, digest, site_count, rows_skipped, .. } = &served.info;
+        tracing::info!(catalog = name, digest, sites = site_count, rows_skipped, "catalog loaded");
+        Ok(served)
+    };
+    reloader.watch("catalog", move || files.read(), build)
+}
+
+/// One whole version of each.
+pub fn snapshot(live: &[Live<Served>]) -> Catalogs {
+    let mut catalogs = Catalogs::default();
+    for served in live.iter().map(|live| live.load()) {
+        catalogs.insert(&served.info.name, Arc::clone(&served.catalog));
+    }
+    catalogs
+}
+
+impl Served {
+    fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: &LoadedCatalog) -> Result<Self> {
+        let (catalog, now) = (loaded.index()?, SystemTime::now());
+        let info = pb::CatalogInfo {
+            name: spec.name.clone(),
+            digest: catalog.digest().to_owned(),
+            products: catalog.index().products().into_iter().map(str::to_owned).collect(),
+            site_count: loaded.message.sites.len() as u32,
+            rows_skipped: loaded.rows_skipped() as u32,
+            load_time: humantime::format_rfc3339_seconds(now).to_string(),
+        };
+        let written = spec.files.last().and_then(|prices| prices.metadata().and_then(|file| file.modified()).ok());
+        // In UTF-16 a zero byte may follow the line end.
+        let ends_a_line =
+            |content: &Bytes| matches!(content[..], [.., b'\n' | b'\r'] | [.., b'\n', 0] | [b'P', b'K', ..]);
+        let ends_its_last_line = contents.iter().map(ends_a_line).collect();
+        Ok(Self { catalog: Arc::new(catalog), info, written: written.unwrap_or(now), ends_its_last_line })
+    }
+
+    /// A file that stops short is still a valid table, so only the version before can give it away.
+    fn check_whole(&self, before: &Self, spec: &CatalogSpec, max_shrink: f64) -> Result<()> {
+        for (index, file) in spec.files.iter().enumerate() {
+            let is_cut = before.ends_its_last_line[index] && !self.ends_its_last_line[index];
+            ensure!(!is_cut, "{} looks half-written: it now ends in the middle of a line", file.display());
+        }
+        let (old, new) = (before.catalog.index().site_ids(), self.catalog.index().site_ids());
+        let (had, has) = (old.len(), new.len());
+        let known: HashSet<&str> = old.collect();
+        let is_same_list = new.filter(|id| known.contains(id)).count() * 2 > has;
+        let lost = had.saturating_sub(has);
+        ensure!(
+            !(is_same_list && lost > SITES_THAT_MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64),
+            "catalog {:?} looks half-written: it has {has} of its {had} sites; if that is right, restart or raise --max-catalog-shrink",
+            spec.name
+        );
+        Ok(())
+    }
+}

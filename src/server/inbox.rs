@@ -1,0 +1,139 @@
+//! Reads a call's request messages. Each is charged to the memory budget before its bytes are taken.
+
+use std::io::Read;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::{Buf, Bytes};
+use flate2::read::MultiGzDecoder;
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use tokio::time::sleep;
+use tonic::Status;
+
+use super::call::Call;
+use super::connection::STREAM_WINDOW;
+use super::memory::{Charge, tied};
+use super::metrics::Refusal;
+
+/// A flag for compression, then the length.
+const PREFIX_BYTES: usize = 5;
+const INFLATE_STEP: usize = 256 << 10;
+/// A stream that is under way may be waiting for its own earlier messages to be finished.
+const MEMORY_RETRIES: usize = 100;
+const MEMORY_RETRY_PAUSE: Duration = Duration::from_millis(20);
+
+pub struct Inbox {
+    pub call: Arc<Call>,
+    body: Incoming,
+    is_gzip: bool,
+    unread: Bytes,
+    messages: usize,
+    /// Once the server is stopping, what had already arrived is still taken. That is at most one window.
+    left_after_stop: usize,
+}
+
+impl Inbox {
+    pub fn new(body: Incoming, is_gzip: bool, call: Arc<Call>) -> Self {
+        Self { call, body, is_gzip, unread: Bytes::new(), messages: 0, left_after_stop: STREAM_WINDOW }
+    }
+
+    /// The message of a call that has exactly one.
+    pub async fn only(mut self) -> Result<Bytes, Status> {
+        self.message(false).await?.ok_or_else(|| Status::invalid_argument("the call has no request message"))
+    }
+
+    /// The next message of a stream, which may be idle for as long as it likes.
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Status> {
+        self.message(true).await
+    }
+
+    async fn message(&mut self, may_idle: bool) -> Result<Option<Bytes>, Status> {
+        if !self.fill(may_idle).await? {
+            return Ok(None);
+        }
+        let prefix = self.take(PREFIX_BYTES).await?;
+        let (length, limit) = ((&prefix[1..]).get_u32() as usize, self.call.state.config.max_request_bytes);
+        if length > limit {
+            let message =
+                format!("the request message has {length} bytes, and the limit is {limit}; send fewer routes in each");
+            return Err(self.call.refuse(Refusal::RequestSize, Status::out_of_range(message)));
+        }
+        let charge = self.reserve(length).await?;
+        let message = tied(self.take(length).await?, charge);
+        self.messages += 1;
+        match prefix[0] {
+            0 => Ok(Some(message)),
+            1 if self.is_gzip => {
+                let call = Arc::clone(&self.call);
+                let inflated = tokio::task::spawn_blocking(move || inflate(&message, &call)).await;
+                inflated.map_err(|_| Status::internal("inflating failed"))?.map(Some)
+            }
+            _ => Err(Status::internal("the message is marked as compressed, but grpc-encoding is not gzip")),
+        }
+    }
+
+    async fn reserve(&self, bytes: usize) -> Result<Charge, Status> {
+        let retries = if self.messages > 0 { MEMORY_RETRIES } else { 0 };
+        for _ in 0..retries {
+            match self.call.state.memory.charge(self.call.traffic, bytes) {
+                Ok(charge) => return Ok(charge),
+                Err(_) => sleep(MEMORY_RETRY_PAUSE).await,
+            }
+        }
+        self.call.charge(bytes)
+    }
+
+    async fn take(&mut self, length: usize) -> Result<Vec<u8>, Status> {
+        let mut taken = Vec::with_capacity(length);
+        while taken.len() < length {
+            if !self.fill(false).await? {
+                return Err(Status::internal("the request ended in the middle of a message"));
+            }
+            taken.extend_from_slice(&self.unread.split_to(self.unread.len().min(length - taken.len())));
+        }
+        Ok(taken)
+    }
+
+    /// Waits until there is something unread. False at the end of the request.
+    async fn fill(&mut self, may_idle: bool) -> Result<bool, Status> {
+        let state = &self.call.state;
+        while self.unread.is_empty() {
+            let frame = tokio::select! {
+                biased;
+                frame = self.body.frame(), if self.left_after_stop > 0 => frame,
+                () = state.stopping.cancelled() => return Err(self.call.draining()),
+                () = sleep(state.config.stall_timeout), if !may_idle => {
+                    self.call.mark_stalled();
+                    return Err(Status::cancelled("the client stopped in the middle of its request"));
+                }
+            };
+            let Some(frame) = frame else { return Ok(false) };
+            self.unread =
+                frame.map_err(|_| Status::cancelled("the request broke off"))?.into_data().unwrap_or_default();
+            if state.stopping.is_cancelled() {
+                self.left_after_stop = self.left_after_stop.saturating_sub(self.unread.len());
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn inflate(compressed: &[u8], call: &Call) -> Result<Bytes, Status> {
+    let limit = call.state.config.max_request_bytes;
+    let (mut gzip, mut message, mut charge) = (MultiGzDecoder::new(compressed), Vec::new(), call.charge(0)?);
+    loop {
+        let read = gzip.by_ref().take(INFLATE_STEP as u64).read_to_end(&mut message);
+        let read = read.map_err(|_| Status::internal("the message is not valid gzip"))?;
+        if message.len() > limit {
+            let status = Status::resource_exhausted(format!(
+                "the request message inflates to more than the limit of {limit} bytes"
+            ));
+            return Err(call.refuse(Refusal::RequestSize, status));
+        }
+        charge.grow_to(message.len()).map_err(|full| call.out_of_memory(full))?;
+        if read < INFLATE_STEP {
+            return Ok(tied(message, charge));
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! What `/metrics` shows. Every label comes from a fixed set or from the server's own flags, never from a caller.
+
+use std::time::Duration;
+
+use prometheus::core::Collector;
+use prometheus::{GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec};
+use prometheus::{Opts, Registry, Result, TextEncoder};
+
+use super::State;
+use crate::planner::Answer;
+use crate::solver::Engine;
+use crate::wire::pb::route_result::Outcome;
+
+const SECONDS: [f64; 13] = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
+const ROUTE_LABELS: [[&str; 2]; 5] =
+    [["plan", "greedy"], ["plan", "exact"], ["infeasible", "greedy"], ["infeasible", "exact"], ["error", "none"]];
+pub const RELOAD_SOURCES: [&str; 3] = ["catalog", "tls", "tokens"];
+
+#[derive(Clone, Copy)]
+pub enum Refusal {
+    Memory,
+    RequestSize,
+    Token,
+    Draining,
+    Connections,
+    Handshake,
+}
+const REFUSAL_LABELS: [&str; 6] = ["memory", "request_size", "token", "draining", "connections", "handshake"];
+
+pub struct Metrics {
+    registry: Registry,
+    routes: [IntCounter; ROUTE_LABELS.len()],
+    solve_seconds: Histogram,
+    refusals: [IntCounter; REFUSAL_LABELS.len()],
+    pub calls: IntCounterVec,
+    pub call_seconds: HistogramVec,
+    pub calls_in_flight: IntGauge,
+    pub stalls: IntCounter,
+    pub reloads: IntCounterVec,
+    workers: IntGauge,
+    queue_depth: IntGauge,
+    memory_used: IntGauge,
+    memory_total: IntGauge,
+    catalog_age: GaugeVec,
+    catalog_sites: IntGaugeVec,
+}
+
+fn add<M: Collector + Clone + 'static>(registry: &Registry, metric: Result<M>) -> Result<M> {
+    metric.and_then(|metric| registry.register(Box::new(metric.clone())).map(|()| metric))
+}
+
+impl Metrics {
+    pub fn new() -> Result<Self> {
+        let registry = Registry::new_custom(Some("fuelplan".into()), None)?;
+        let counters = |name, help, labels: &[&str]| add(&registry, IntCounterVec::new(Opts::new(name, help), labels));
+        let gauge = |name, help| add(&registry, IntGauge::new(name, help));
+        let seconds = |name, help| HistogramOpts::new(name, help).buckets(SECONDS.into());
+
+        let routes = counters("routes_total", "Routes answered.", &["outcome", "engine"])?;
+        let refusals = counters("refusals_total", "Calls and connections refused.", &["reason"])?;
+        let reloads =
+            counters("reloads_total", "Changed files that were loaded, or failed to.", &["source", "result"])?;
+        // A series that starts at zero lets an alert see its first increase.
+        for source in RELOAD_SOURCES {
+            reloads.with_label_values(&[source, "ok"]);
+            reloads.with_label_values(&[source, "failed"]);
+        }
+        let solve_seconds = seconds("solve_duration_seconds", "Time to decode, match and solve one route.");
+        let call_seconds = seconds("call_duration_seconds", "Time from the start of a call to its end.");
+        let catalog_age = Opts::new("catalog_age_seconds", "Time since the file of prices in service was written.");
+        let catalog_sites = Opts::new("catalog_sites", "Sites in service.");
+        Ok(Self {
+            routes: ROUTE_LABELS.map(|labels| routes.with_label_values(&labels)),
+            solve_seconds: add(&registry, Histogram::with_opts(solve_seconds))?,
+            refusals: REFUSAL_LABELS.map(|label| refusals.with_label_values(&[label])),
+            calls: counters("calls_total", "Calls that have ended.", &["method", "code"])?,
+            call_seconds: add(&registry, HistogramVec::new(call_seconds, &["method"]))?,
+            calls_in_flight: gauge("calls_in_flight", "Calls that have not yet ended.")?,
+            stalls: add(&registry, IntCounter::new("stalls_total", "Calls cancelled because the client stalled."))?,
+            reloads,
+            workers: gauge("workers", "Threads that plan.")?,
+            queue_depth: gauge("queue_depth", "Chunks of routes that wait for a worker.")?,
+            memory_used: gauge("admitted_bytes", "Memory charged to calls, their requests and their results.")?,
+            memory_total: gauge("admitted_limit_bytes", "The part of the memory budget that calls may be charged.")?,
+            catalog_age: add(&registry, GaugeVec::new(catalog_age, &["catalog"]))?,
+            catalog_sites: add(&registry, IntGaugeVec::new(catalog_sites, &["catalog"]))?,
+            registry,
+        })
+    }
+
+    pub fn answered(&self, answer: &Answer, took: Duration) {
+        let is_plan = matches!(answer.result.outcome, Some(Outcome::Plan(_)));
+        let labels = match answer.engine {
+            Some(engine) => 2 * usize::from(!is_plan) + usize::from(engine == Engine::Exact),
+            None => ROUTE_LABELS.len() - 1,
+        };
+        self.routes[labels].inc();
+        self.solve_seconds.observe(took.as_secs_f64());
+    }
+
+    pub fn refused(&self, why: Refusal) {
+        self.refusals[why as usize].inc();
+    }
+
+    /// The Prometheus text format.
+    pub fn render(&self, state: &State) -> Result<String> {
+        self.workers.set(state.workers.count() as i64);
+        self.queue_depth.set(state.workers.queued() as i64);
+        self.memory_used.set(state.memory.used() as i64);
+        self.memory_total.set(state.memory.total() as i64);
+        for served in state.catalogs.iter().map(|live| live.load()) {
+            let name = [&served.info.name];
+            self.catalog_age.with_label_values(&name).set(served.written.elapsed().unwrap_or_default().as_secs_f64());
+            self.catalog_sites.with_label_values(&name).set(served.info.site_count.into());
+        }
+        TextEncoder::new().encode_to_string(&self.registry.gather())
+    }
+}

@@ -1,0 +1,176 @@
+//! The gRPC server. A call passes through `connection`, `router`, `inbox`, `handlers` and `outbox`, in that order.
+
+mod admin;
+mod call;
+mod catalogs;
+mod connection;
+mod handlers;
+mod inbox;
+mod intake;
+mod job;
+mod memory;
+mod metrics;
+mod outbox;
+mod reload;
+mod router;
+mod stall;
+mod tls;
+mod tokens;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use tokio::net::TcpListener;
+use tokio::time::{Instant, sleep, timeout_at};
+use tokio_util::sync::CancellationToken;
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
+
+pub use tls::TlsFiles;
+pub use tokens::read_tokens;
+
+use crate::batch::{WorkerPool, Workers};
+use crate::files::catalog::{CatalogOptions, CatalogSpec};
+use crate::wire::Limits;
+use crate::wire::service::planner_service_server::SERVICE_NAME;
+use memory::Memory;
+use metrics::Metrics;
+use reload::{Live, Reloader};
+use router::Router;
+
+/// Left of the drain timeout for flushing the log and exiting.
+const EXIT_MARGIN: Duration = Duration::from_millis(200);
+
+pub struct Config {
+    pub listen: String,
+    pub admin_listen: Option<String>,
+    pub workers: usize,
+    pub catalogs: Vec<CatalogSpec>,
+    pub catalog_options: CatalogOptions,
+    /// The share of its sites that a reloaded catalog may lose before it is taken for half-written.
+    pub max_catalog_shrink: f64,
+    pub tls: Option<TlsFiles>,
+    pub token_file: Option<PathBuf>,
+    pub reload_interval: Duration,
+    pub drain_delay: Duration,
+    pub drain_timeout: Duration,
+    pub stall_timeout: Duration,
+    pub max_connection_age: Duration,
+    pub max_connections: usize,
+    pub max_request_bytes: usize,
+    pub memory_budget: usize,
+    pub limits: Limits,
+}
+
+/// What all calls share.
+struct State {
+    config: Config,
+    workers: Workers,
+    memory: Arc<Memory>,
+    metrics: Arc<Metrics>,
+    catalogs: Vec<Live<catalogs::Served>>,
+    tls: Option<Live<tokio_rustls::TlsAcceptor>>,
+    tokens: Option<Live<tokens::Tokens>>,
+    ready: AtomicBool,
+    /// Fires when no more routes are taken.
+    stopping: CancellationToken,
+}
+
+pub struct Server {
+    listener: TcpListener,
+    admin: Option<TcpListener>,
+    state: Arc<State>,
+    reloader: Reloader,
+    _pool: WorkerPool,
+}
+
+impl Server {
+    /// Loads every file and opens the ports, so that all that can fail has failed before serving begins.
+    pub async fn bind(config: Config) -> Result<Self> {
+        // Routes being planned may wait for memory, and calls being admitted may not. Apart, neither blocks the other.
+        let for_planning = config.memory_budget / 5 * 2;
+        let pool = WorkerPool::start(config.workers, for_planning).context("cannot start the workers")?;
+        let metrics = Arc::new(Metrics::new()?);
+        let mut reloader = Reloader::new(Arc::clone(&metrics));
+        let catalogs =
+            config.catalogs.iter().map(|spec| catalogs::watch(&mut reloader, spec, &config)).collect::<Result<_>>()?;
+        config.catalog_options.table.check_used()?;
+        let tls = config.tls.as_ref().map(|files| tls::watch(&mut reloader, files)).transpose()?;
+        let tokens = config.token_file.as_ref().map(|file| tokens::watch(&mut reloader, file)).transpose()?;
+
+        let listener = listen(&config.listen).await?;
+        let admin = match &config.admin_listen {
+            Some(address) => Some(listen(address).await?),
+            None => None,
+        };
+        let state = State {
+            workers: pool.workers(),
+            memory: Memory::new(config.memory_budget - for_planning),
+            metrics,
+            catalogs,
+            tls,
+            tokens,
+            ready: AtomicBool::new(true),
+            stopping: CancellationToken::new(),
+            config,
+        };
+        Ok(Self { listener, admin, state: Arc::new(state), reloader, _pool: pool })
+    }
+
+    pub fn address(&self) -> Result<SocketAddr> {
+        Ok(self.listener.local_addr()?)
+    }
+
+    /// Serves until `stop` completes, then drains. `stop` says whether to wait out the drain delay first.
+    pub async fn run(self, stop: impl Future<Output = bool>) -> Result<()> {
+        let (address, state) = (self.address()?, self.state);
+        let health = HealthReporter::new();
+        health.set_service_status(SERVICE_NAME, ServingStatus::Serving).await;
+        let router = Router::new(Arc::clone(&state), health.clone())?;
+        let _reloading = self.reloader.start(state.config.reload_interval)?;
+        let admin = self.admin.as_ref().map(TcpListener::local_addr).transpose()?;
+        if let Some(listener) = self.admin {
+            tokio::spawn(admin::serve(listener, Arc::clone(&state)));
+        }
+        let serving = tokio::spawn(connection::serve(self.listener, router, Arc::clone(&state)));
+        warn_if_exposed(address, &state);
+        tracing::info!(%address, admin = admin.map(tracing::field::display), workers = state.workers.count(), "listening");
+
+        let delay =
+            if stop.await { state.config.drain_delay.min(state.config.drain_timeout / 2) } else { Duration::ZERO };
+        let deadline = Instant::now() + state.config.drain_timeout.saturating_sub(EXIT_MARGIN);
+        tracing::info!("draining");
+        state.ready.store(false, Ordering::Relaxed);
+        for service in ["", SERVICE_NAME] {
+            health.set_service_status(service, ServingStatus::NotServing).await;
+        }
+        // Load balancers take a moment to notice, and send calls until they have.
+        sleep(delay).await;
+        state.stopping.cancel();
+        match timeout_at(deadline, serving).await {
+            Ok(_) => tracing::info!("drained"),
+            Err(_) => tracing::warn!(calls = state.metrics.calls_in_flight.get(), "the drain timeout cut calls short"),
+        }
+        Ok(())
+    }
+}
+
+async fn listen(address: &str) -> Result<TcpListener> {
+    TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
+}
+
+fn warn_if_exposed(address: SocketAddr, state: &State) {
+    let warning = match (&state.tls, &state.tokens) {
+        _ if address.ip().is_loopback() => return,
+        (None, None) => {
+            "listening beyond loopback without TLS or tokens: anyone who reaches the port can call and listen in"
+        }
+        (None, Some(_)) => "listening beyond loopback without TLS: tokens travel in the clear",
+        (Some(_), _) => return,
+    };
+    tracing::warn!("{warning}");
+}

@@ -1,0 +1,84 @@
+//! Keeps values in step with the files that they come from.
+//!
+//! It compares contents, because Kubernetes updates a mounted file by swapping a symlink, and a watch on an inode
+//! would miss that.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use anyhow::Result;
+use arc_swap::ArcSwap;
+use bytes::Bytes;
+
+use super::metrics::Metrics;
+
+/// The last good value. Whoever has loaded it keeps that one for as long as they need.
+pub type Live<T> = Arc<ArcSwap<T>>;
+
+pub struct Reloader {
+    checks: Vec<Box<dyn FnMut() + Send>>,
+    metrics: Arc<Metrics>,
+}
+
+impl Reloader {
+    pub fn new(metrics: Arc<Metrics>) -> Self {
+        Self { checks: Vec::new(), metrics }
+    }
+
+    /// Builds a value now, and again whenever what `read` returns has changed. `build` also gets the value in service.
+    pub fn watch<T: Send + Sync + 'static>(
+        &mut self,
+        source: &'static str,
+        read: impl Fn() -> Result<Vec<Bytes>> + Send + 'static,
+        build: impl Fn(&[Bytes], Option<&T>) -> Result<T> + Send + 'static,
+    ) -> Result<Live<T>> {
+        let contents = read()?;
+        let live = Arc::new(ArcSwap::from_pointee(build(&contents, None)?));
+        let (value, metrics) = (Arc::clone(&live), Arc::clone(&self.metrics));
+        let (mut tried, mut seen) = (fingerprint(Some(&contents)), fingerprint(Some(&contents)));
+        self.checks.push(Box::new(move || {
+            let contents = read();
+            let now = fingerprint(contents.as_deref().ok());
+            // A file that is still being written differs from one look to the next.
+            if std::mem::replace(&mut seen, now) != now || std::mem::replace(&mut tried, now) == now {
+                return;
+            }
+            let built = contents.and_then(|contents| build(&contents, Some(&value.load_full())));
+            let result = match built {
+                Ok(built) => {
+                    value.store(Arc::new(built));
+                    tracing::info!(source, "reloaded");
+                    "ok"
+                }
+                Err(error) => {
+                    tracing::warn!(
+                        source,
+                        error = format!("{error:#}"),
+                        "reload failed; the last good version stays in service"
+                    );
+                    "failed"
+                }
+            };
+            metrics.reloads.with_label_values(&[source, result]).inc();
+        }));
+        Ok(live)
+    }
+
+    /// Checks every `interval`, on a thread of its own, until the returned value is dropped.
+    pub fn start(mut self, interval: Duration) -> Result<impl Sized> {
+        let (running, stop) = mpsc::channel::<()>();
+        std::thread::Builder::new().name("fuelplan-reload".into()).spawn(move || {
+            while !self.checks.is_empty() && stop.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {
+                self.checks.iter_mut().for_each(|check| check());
+            }
+        })?;
+        Ok(running)
+    }
+}
+
+fn fingerprint(contents: Option<&[Bytes]>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    contents.hash(&mut hasher);
+    hasher.finish()
+}
