@@ -5,6 +5,7 @@ mod classic;
 mod demo;
 mod flags;
 mod input;
+mod log;
 mod output;
 mod plan;
 mod remote;

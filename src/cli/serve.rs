@@ -4,22 +4,17 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use clap::Args;
 use tracing::level_filters::LevelFilter;
-use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
 use super::flags::{TableFlags, bytes, positive_seconds, seconds, worker_count};
+use super::log::{self, LogFormat};
 use super::signals::{Signal, Signals};
 use super::{Exit, available_cores, block_on};
 use crate::files::catalog::{CatalogSpec, check_names};
 use crate::model::MAX_STATIONS;
 use crate::server::{Config, Server, TlsFiles};
 use crate::wire::Limits;
-
-/// Log lines that may wait for a slow reader. Beyond that they are dropped, so that logging never blocks a call.
-const LOG_BACKLOG: usize = 16_384;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -126,12 +121,6 @@ struct LimitFlags {
     max_connection_age: Duration,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum LogFormat {
-    Text,
-    Json,
-}
-
 impl ServeArgs {
     pub fn into_config(self) -> Result<Config> {
         let Self { security, limits, .. } = self;
@@ -171,7 +160,7 @@ impl ServeArgs {
 }
 
 pub fn run(args: ServeArgs) -> Result<Exit> {
-    let _flush_on_exit = start_logging(args.log_format, args.log_level)?;
+    let _flush_on_exit = log::start(args.log_format, args.log_level)?;
     let config = args.into_config()?;
     // Bulk streams need a tenth of a core for each worker. Single calls, planned in place, can use more.
     block_on(config.workers.div_ceil(2), async {
@@ -181,17 +170,4 @@ pub fn run(args: ServeArgs) -> Result<Exit> {
         server.run(async { signals.next().await == Signal::Terminate }).await?;
         Ok(Exit::Success)
     })
-}
-
-fn start_logging(format: LogFormat, level: LevelFilter) -> Result<WorkerGuard> {
-    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(LOG_BACKLOG).finish(std::io::stderr());
-    let lines = tracing_subscriber::fmt::layer().with_writer(writer).with_target(false);
-    let lines = match format {
-        LogFormat::Text => lines.boxed(),
-        LogFormat::Json => lines.json().flatten_event(true).boxed(),
-    };
-    // Only our own events: at their debug levels, the HTTP libraries would log headers, and tokens with them.
-    let filter = Targets::new().with_target("fuelplan", level);
-    tracing::subscriber::set_global_default(tracing_subscriber::registry().with(filter).with(lines))?;
-    Ok(guard)
 }

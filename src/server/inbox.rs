@@ -8,16 +8,19 @@ use bytes::{Buf, Bytes};
 use flate2::read::MultiGzDecoder;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
+use memmap2::MmapMut;
 use tokio::time::sleep;
 use tonic::Status;
 
 use super::call::Call;
 use super::connection::STREAM_WINDOW;
-use super::memory::{Charge, tied};
+use super::memory::{Charge, Full, tied};
 use super::metrics::Refusal;
 
 /// A flag for compression, then the length.
 const PREFIX_BYTES: usize = 5;
+const LARGE_MESSAGE: usize = 1 << 20;
+const PAGE_BYTES: usize = 4096;
 const INFLATE_STEP: usize = 256 << 10;
 /// A stream that is under way may be waiting for its own earlier messages to be finished.
 const MEMORY_RETRIES: usize = 100;
@@ -52,7 +55,7 @@ impl Inbox {
         if !self.fill(may_idle).await? {
             return Ok(None);
         }
-        let prefix = self.take(PREFIX_BYTES).await?;
+        let prefix = self.take([0; PREFIX_BYTES]).await?;
         let (length, limit) = ((&prefix[1..]).get_u32() as usize, self.call.state.config.max_request_bytes);
         if length > limit {
             let message =
@@ -60,7 +63,10 @@ impl Inbox {
             return Err(self.call.refuse(Refusal::RequestSize, Status::out_of_range(message)));
         }
         let charge = self.reserve(length).await?;
-        let message = tied(self.take(length).await?, charge);
+        let message = match length {
+            ..LARGE_MESSAGE => tied(self.take(vec![0; length]).await?, charge),
+            _ => tied(self.take(pages(length, &self.call)?).await?, charge),
+        };
         self.messages += 1;
         match prefix[0] {
             0 => Ok(Some(message)),
@@ -84,15 +90,18 @@ impl Inbox {
         self.call.charge(bytes)
     }
 
-    async fn take(&mut self, length: usize) -> Result<Vec<u8>, Status> {
-        let mut taken = Vec::with_capacity(length);
-        while taken.len() < length {
+    /// Fills `buffer` from the request.
+    async fn take<B: AsMut<[u8]>>(&mut self, mut buffer: B) -> Result<B, Status> {
+        let mut empty = buffer.as_mut();
+        while !empty.is_empty() {
             if !self.fill(false).await? {
                 return Err(Status::internal("the request ended in the middle of a message"));
             }
-            taken.extend_from_slice(&self.unread.split_to(self.unread.len().min(length - taken.len())));
+            let part;
+            (part, empty) = empty.split_at_mut(self.unread.len().min(empty.len()));
+            self.unread.copy_to_slice(part);
         }
-        Ok(taken)
+        Ok(buffer)
     }
 
     /// Waits until there is something unread. False at the end of the request.
@@ -119,21 +128,25 @@ impl Inbox {
     }
 }
 
+/// A large message gets pages of its own. An allocator would keep them after the budget has counted them as free.
+fn pages(length: usize, call: &Call) -> Result<MmapMut, Status> {
+    MmapMut::map_anon(length).map_err(|_| call.out_of_memory(Full))
+}
+
 fn inflate(compressed: &[u8], call: &Call) -> Result<Bytes, Status> {
-    let limit = call.state.config.max_request_bytes;
-    let (mut gzip, mut message, mut charge) = (MultiGzDecoder::new(compressed), Vec::new(), call.charge(0)?);
-    loop {
-        let read = gzip.by_ref().take(INFLATE_STEP as u64).read_to_end(&mut message);
-        let read = read.map_err(|_| Status::internal("the message is not valid gzip"))?;
-        if message.len() > limit {
-            let status = Status::resource_exhausted(format!(
-                "the request message inflates to more than the limit of {limit} bytes"
-            ));
-            return Err(call.refuse(Refusal::RequestSize, status));
+    let limit = call.state.config.max_request_bytes.min(u32::MAX as usize);
+    // Pages take no memory until they are written.
+    let (mut message, mut length, mut charge) = (pages(limit + 1, call)?, 0, call.charge(0)?);
+    let mut gzip = MultiGzDecoder::new(compressed);
+    while length <= limit {
+        let step = &mut message[length..(length + INFLATE_STEP).min(limit + 1)];
+        match gzip.read(step).map_err(|_| Status::internal("the message is not valid gzip"))? {
+            0 => return Ok(tied(message, charge).slice(..length)),
+            read => length += read,
         }
-        charge.grow_to(message.len()).map_err(|full| call.out_of_memory(full))?;
-        if read < INFLATE_STEP {
-            return Ok(tied(message, charge));
-        }
+        charge.grow_to(length.next_multiple_of(PAGE_BYTES)).map_err(|full| call.out_of_memory(full))?;
     }
+    let status =
+        Status::resource_exhausted(format!("the request message inflates to more than the limit of {limit} bytes"));
+    Err(call.refuse(Refusal::RequestSize, status))
 }

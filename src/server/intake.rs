@@ -14,7 +14,7 @@ use crate::planner::Planner;
 use crate::wire::{Catalogs, Defaults, Request, catalog_memory};
 
 /// A larger message could hold so many fields that walking them would delay other I/O.
-const SPLIT_IN_PLACE_BYTES: usize = 256 << 10;
+const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
 const CATALOGS_A_CALL: usize = 100;
 
 /// What a message's routes are planned with.

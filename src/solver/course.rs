@@ -176,10 +176,36 @@ impl<'a> Course<'a> {
     }
 }
 
-/// By position, then as listed. One integer a station sorts faster than the stations or their indices would.
+/// By position, then as listed. One 64-bit key a station sorts much faster than the stations themselves.
 fn driving_order(route: &Route) -> Vec<u32> {
+    let bits = |value: u64| u64::BITS - value.leading_zeros();
+    let index_bits = bits(route.stations.len() as u64);
+    // Only on the very largest routes must a position lose its last bits to make room for the index.
+    let dropped_bits = (bits(route.distance.0 as u64) + index_bits).saturating_sub(u64::BITS);
+    let index_of = |key: u64| (key & ((1 << index_bits) - 1)) as u32;
+
     let mut keys = Vec::with_capacity(route.stations.len());
-    keys.extend(route.stations_ahead().map(|(index, station)| (station.position.0 as u128) << 64 | index as u128));
+    keys.extend(
+        route.stations_ahead().map(|(index, at)| (at.position.0 as u64 >> dropped_bits) << index_bits | index as u64),
+    );
     keys.sort_unstable();
-    keys.iter().map(|&key| key as u32).collect()
+    if dropped_bits > 0 {
+        for close in keys.chunk_by_mut(|a, b| a >> index_bits == b >> index_bits) {
+            close.sort_by_key(|&key| route.stations[index_of(key) as usize].position);
+        }
+    }
+    keys.into_iter().map(index_of).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Economy, Station, Vehicle};
+
+    #[test]
+    fn stations_a_millionth_apart_keep_their_order_on_the_largest_route() {
+        let stations = (0..100_000).map(|index| Station::new(f64::from(99_999 - index) * 1e-6, 1.0));
+        let route = Route::builder(1e9, Vehicle::new(1.0, 1.0, Economy::DistancePerFuel(1.0))).stations(stations);
+        assert!(driving_order(&route.build().unwrap()).into_iter().eq((0..100_000).rev()));
+    }
 }

@@ -110,3 +110,13 @@ pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::InvalidR
     .alternatives(route.report.unwrap_or_default().alternatives())
     .build()
 }
+
+pub fn place(latitude: f64, longitude: f64) -> pb::LatLng {
+    pb::LatLng { latitude: Some(latitude), longitude: Some(longitude) }
+}
+
+/// A site with one plain price.
+pub fn site(id: &str, latitude: f64, longitude: f64, price: f64) -> pb::Site {
+    let offers = vec![pb::Offer { price: Some(price), ..Default::default() }];
+    pb::Site { id: id.into(), location: Some(place(latitude, longitude)), offers, ..Default::default() }
+}

@@ -1,0 +1,65 @@
+//! Matching a long path against a catalog.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use fuelplan::internal::{Catalog, Limits, Planner, pb};
+use prost::Message;
+use rand::RngExt;
+
+use crate::generate::{rng, site, vehicle};
+use crate::measure::{Goal, compare, duration, row};
+
+/// A winding road of about 3,400 km across the area of the United States, with a point every 135 m.
+fn road() -> String {
+    let (mut rng, mut at, mut heading) = (rng(1), (-118.0, 34.0), 0.0_f64);
+    let points = (0..25_000).map(|_| {
+        heading = 0.999 * heading + rng.random_range(-0.04..0.04);
+        at = (at.0 + 0.0015 * (heading + 0.3).cos(), at.1 + 0.0012 * (heading + 0.3).sin());
+        geo_types::Coord::from(at)
+    });
+    polyline::encode_coordinates(points, 6).unwrap()
+}
+
+fn decode_and_measure(road: &str) -> f64 {
+    let line = polyline::decode_polyline(road, 6).unwrap();
+    let haversine = |ends: &[geo_types::Coord]| {
+        let (a, b) = (ends[0] * 1_f64.to_radians(), ends[1] * 1_f64.to_radians());
+        2.0 * (((b.y - a.y) / 2.0).sin().powi(2) + a.y.cos() * b.y.cos() * ((b.x - a.x) / 2.0).sin().powi(2))
+            .sqrt()
+            .asin()
+    };
+    line.0.windows(2).map(haversine).sum()
+}
+
+pub fn run() {
+    let road = road();
+    let line = polyline::decode_polyline(&road, 6).unwrap().0;
+    let corridor = pb::Corridor {
+        geometry: Some(pb::corridor::Geometry::Polyline6(road.clone())),
+        distance_unit: Some(pb::DistanceUnit::Miles.into()),
+        max_offset: Some(5.0),
+        ..Default::default()
+    };
+    let route = pb::Route { corridor: Some(corridor), vehicle: vehicle(200.0, 140.0, 6.5), ..Default::default() };
+    let listing = pb::Route { report: Some(pb::Report { stations: Some(true), alternatives: None }), ..route.clone() };
+
+    for (count, goal) in [(7000, Goal::AtMost(5.0)), (100_000, Goal::None)] {
+        let mut rng = rng(2);
+        // Truck stops gather along roads: one site in fifty is put beside this one.
+        let sites = (0..count).map(|index| {
+            let anywhere = (rng.random_range(-124.0..-70.0), rng.random_range(26.0..49.0));
+            let (x, y) = if index % 50 == 0 { line[rng.random_range(0..line.len())].x_y() } else { anywhere };
+            site(&index.to_string(), y + rng.random_range(-0.03..0.03), x, rng.random_range(3.0..4.0))
+        });
+        let catalog = pb::Catalog { name: String::new(), sites: sites.collect() }.encode_to_vec();
+        let mut planner = Planner::new(Limits::DEFAULT);
+        planner.catalogs.insert("default", Arc::new(Catalog::read(&catalog, &Limits::DEFAULT).unwrap()));
+        let plan = |route: &[u8]| planner.plan(0, route, &AtomicBool::new(false)).unwrap().result;
+        let (matched, route) = (plan(&listing.encode_to_vec()).stations.len(), route.encode_to_vec());
+        let [all, bare] = compare(|| plan(&route), || decode_and_measure(&road));
+        let what =
+            format!("decoding, matching {count} sites and planning, against decoding and measuring, 25,000 points");
+        row(&what, all / bare, goal, format!("{} and {}; {matched} stations", duration(all), duration(bare)));
+    }
+}

@@ -1,0 +1,62 @@
+//! Prints the table in docs/performance.md. Every ratio compares two things measured in this run. Linux only.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a benchmark fails by panicking")]
+
+mod corridor;
+#[allow(dead_code, reason = "shared with the tests")]
+#[path = "../../tests/common/generate.rs"]
+mod generate;
+mod highs;
+mod measure;
+#[allow(dead_code, reason = "shared with the tests")]
+#[path = "../../tests/common/process.rs"]
+mod process;
+mod server;
+mod solver;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+#[derive(Parser)]
+struct Options {
+    /// Only these parts
+    parts: Vec<Part>,
+    /// A Python that has highspy. Without it, the comparison with HiGHS is left out
+    #[arg(long)]
+    python: Option<PathBuf>,
+    /// JSON Lines of routes with fleet rules, bare or under "route", to compare with HiGHS in place of generated ones
+    #[arg(long)]
+    routes: Option<PathBuf>,
+    /// The same, for routes that the greedy solves
+    #[arg(long)]
+    plain_routes: Option<PathBuf>,
+    /// Passed by `cargo bench`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Highs,
+    Solver,
+    Corridor,
+    Server,
+    Memory,
+}
+
+fn main() {
+    let options = Options::parse();
+    let wanted = |part| options.parts.is_empty() || options.parts.contains(&part);
+    println!("| what | ratio | goal | measured |\n| --- | --- | --- | --- |");
+    match options.python.as_deref().filter(|_| wanted(Part::Highs)) {
+        Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
+        None => eprintln!("(without HiGHS; benches/run adds it)"),
+    }
+    let parts: [(Part, fn()); 4] = [
+        (Part::Solver, solver::run),
+        (Part::Corridor, corridor::run),
+        (Part::Server, server::speed),
+        (Part::Memory, server::memory),
+    ];
+    parts.into_iter().filter(|(part, _)| wanted(*part)).for_each(|(_, run)| run());
+}

@@ -1,0 +1,98 @@
+//! JSON input to `fuelplan plan`, and its exit codes.
+
+use fuelplan::internal::pb;
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn route(id: &str) -> Value {
+    json!({
+        "id": id, "distance": 600,
+        "vehicle": {"tankCapacity": 100, "start_fuel": "30", "economy": {"distancePerFuel": 5}},
+        "policy": {"maxStops": 2.0, "reserve": null},
+        "stations": [{"position": 100, "price": 3.5, "name": "Café }\""}, {"position": 300, "price": 3, "labels": {"exit": "9"}}],
+    })
+}
+
+#[test]
+fn every_form_gives_the_same_results() {
+    let (folder, routes) = (Folder::new(), [route("a"), route("b")]);
+    let lines = format!("{}\n{}\n", routes[0], routes[1]);
+    let expected = folder.pipe("plan -", &lines).results();
+    assert_eq!((&*expected[1].id, plan_of(&expected[1]).total_cost), ("b", SMALL_COST));
+
+    let mut bare = routes.clone();
+    let vehicle = bare.each_mut().map(|route| route["vehicle"].take())[0].clone();
+    let forms = [
+        lines,
+        format!("{:#}\n{:#}\n", routes[0], routes[1]),
+        format!("{}\n", json!(routes)),
+        format!("{:#}\n", json!(routes)),
+        format!("[\n{},\n{},\n]\n", routes[0], routes[1]),
+        format!("{:#}\n", json!({"defaults": {"vehicle": vehicle}, "keepOrder": true, "routes": bare})),
+        format!("{{\"routes\": {}, \"catalogs\": null,\n\"defaults\": {{\"vehicle\": {vehicle}}}}}\n", json!(bare)),
+    ];
+    for saved in forms.iter().flat_map(|form| savings(form)) {
+        assert_eq!(folder.pipe("plan", &saved).results(), expected, "{}", String::from_utf8_lossy(&saved));
+    }
+}
+
+#[test]
+fn a_line_that_cannot_be_read_is_its_own_error_wherever_it_stands() {
+    let good = route("good");
+    for (line, field, message) in [
+        (r#"{"id": "x", "stations": ["#, "stations[0]", "EOF"),
+        ("garbage", "", "expected"),
+        ("[1, 2]", "", "a Route object"),
+        (r#"{"id": "x", "policy": {"reserv": 1}}"#, "policy.reserv", "did you mean reserve?"),
+        (r#"{"stations": [{}, {"price": "3,5"}]}"#, "stations[1].price", "expected a number"),
+        (r#"{"distance": 1, "distance": 2}"#, "distance", "twice"),
+        (
+            r#"{"vehicle": {"economy": {"distancePerFuel": 1, "fuelPerHundred": 2}}}"#,
+            "vehicle.economy.fuel_per_hundred",
+            "excludes",
+        ),
+        (r#"{"policy": {"maxStops": 1.5}}"#, "policy.max_stops", "whole number"),
+        (r#"{"corridor": {"distanceUnit": "mi"}}"#, "corridor.distance_unit", "DISTANCE_UNIT_MILES"),
+        (r#"{"distance": "NaN", "vehicle": {}}"#, "vehicle.tank_capacity", "required"),
+    ] {
+        let run = Folder::new().pipe("plan", format!("{line}\n{good}\n\n{line}\n{good}\n"));
+        let results = run.results();
+        assert_eq!((run.code, results.len()), (3, 4), "{line}");
+        for (pair, number) in results.chunks(2).zip([1, 4]) {
+            assert_eq!((&*error_of(&pair[0]).field, pair[0].id == "x"), (field, line.contains("\"x\"")));
+            assert_has(&error_of(&pair[0]).message, message);
+            assert_has(&error_of(&pair[0]).message, &format!("line {number}"));
+            assert_eq!(plan_of(&pair[1]).total_cost, SMALL_COST);
+        }
+    }
+}
+
+#[test]
+fn a_document_that_is_cut_short_or_misspelled_fails_the_run() {
+    let run = Folder::new().pipe("plan", format!("[{},\n", route("a")));
+    run.assert_fails_with("line 2: the file ends");
+    assert_eq!(run.stdout.lines().count(), 1);
+    Folder::new().pipe("plan", r#"{"routes": [], "default": {}}"#).assert_fails_with("unknown field \"default\"");
+    Folder::new().run("plan missing.json").assert_fails_with("cannot open missing.json");
+}
+
+#[test]
+fn flags_fill_only_what_a_route_leaves_unset() {
+    let mut unset = route("unset");
+    unset["vehicle"]["start_fuel"].take();
+    let results =
+        Folder::new().pipe("plan --start-fuel 40 --distance 1", format!("{}\n{unset}", route("set"))).results();
+    // With `--distance` and no FILE, the flags are the route.
+    assert_eq!(error_of(&results[0]).field, "vehicle.tank_capacity");
+    let results =
+        Folder::new().pipe("plan - --start-fuel 40 --distance 1", format!("{}\n{unset}", route("set"))).results();
+    assert_eq!([0, 1].map(|index| plan_of(&results[index]).total_cost), [SMALL_COST, SMALL_COST - 35.0]);
+}
+
+#[test]
+fn an_error_outranks_no_plan_in_the_exit_code() {
+    let (planned, stranded) = (small_route(""), pb::Route { stations: Vec::new(), ..small_route("") });
+    let routes = [planned, stranded, pb::Route::default()];
+    assert_eq!([1, 2, 3].map(|count| Folder::new().pipe("plan", jsonl(&routes[..count])).code), [0, 1, 3]);
+}

@@ -1,0 +1,27 @@
+//! The real binary, from outside: processes, files and loopback sockets.
+#![cfg(unix)]
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod bulk_client;
+mod catalog_files;
+mod catalog_serving;
+mod classic;
+mod corridor;
+mod drain;
+#[allow(dead_code, reason = "shared with the other tests")]
+#[path = "../common/generate.rs"]
+mod generate;
+mod grpc;
+mod json_input;
+mod limits;
+mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
+mod operations;
+mod output;
+mod paths;
+#[path = "../common/process.rs"]
+mod process;
+mod security;
+mod support;
+mod tables;

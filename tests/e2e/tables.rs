@@ -1,0 +1,118 @@
+//! Routes and stations from spreadsheets.
+
+use fuelplan::internal::pb;
+use rust_xlsxwriter::Workbook;
+
+use crate::support::*;
+
+const ROUTES: &str = "id,distance,tank_capacity,start_fuel,distance_per_fuel,fill_only\nZürich,1040,200,30.5,5,no\n";
+const STATIONS: &str = "route_id,name,position,price,exit\nZürich,\"Café, Nord\",100,3.459,12\n,Süd,300,3.1,\n";
+
+fn plan(routes: impl AsRef<[u8]>, stations: impl AsRef<[u8]>, flags: &str) -> Run {
+    let folder = Folder::new();
+    folder.write("routes.csv", routes);
+    folder.write("stations.csv", stations);
+    folder.run(&format!("plan routes.csv --stations stations.csv {flags}"))
+}
+
+fn clean() -> Vec<pb::RouteResult> {
+    plan(ROUTES, STATIONS, "").results()
+}
+
+#[test]
+fn a_clean_pair_of_tables() {
+    let results = clean();
+    // 29.5 reaches the second pump, and 148 the end.
+    assert_eq!(plan_of(&results[0]).total_cost, 560.8405);
+    let first = plan_of(&results[0]).stops[0].station.clone().unwrap();
+    assert_eq!((&*first.name, &*first.labels["exit"]), ("Café, Nord", "12"));
+}
+
+#[test]
+fn tables_as_people_save_and_type_them_give_the_same_plan() {
+    for (routes, stations) in savings(ROUTES).into_iter().zip(savings(STATIONS)) {
+        assert_eq!(plan(routes, stations, "").results(), clean());
+    }
+    for routes in [
+        "sep=;\nFleet, week 3\n\nID;Distance (km);Tank Capacity;startFuel;MPG;Fill only;\nZürich;1.040;200;30,5;5;FALSE;\n;;;;;;\n",
+        "id\tdistance_km\ttank\tstart fuel\tdistance_per_fuel\n Zürich \t1 040\t200.0\t30.5\t5\n",
+        "id | distance | tank_capacity | start_fuel | fuel_per_hundred | reserve\n---|---|---\n# a note\nZürich | 1,040 | 200 | 30.5 | 20\n",
+        "\"id\", \"distance\", \"tank_capacity\", \"start_fuel\", \"mpg\", \"note\"\n\"Zürich\", \"1,040\", \"200\", \"30.5\", \"5\", \"two\nlines\"\n",
+    ] {
+        assert_eq!(plan(routes, STATIONS, "").results(), clean(), "{routes}");
+    }
+    let stations = "Route;Nombre;km;Precio (€/L);exit\nZürich;Café, Nord;100;3,459 €;12\n;Süd;300;€3,10\n";
+    assert_eq!(plan(ROUTES, stations, "").results(), clean());
+    assert_eq!(plan(ROUTES.replace("distance,", "how far,"), STATIONS, "--column distance=how_far").results(), clean());
+}
+
+#[test]
+fn a_workbook_is_read_from_the_sheet_that_holds_the_table() {
+    let workbook = |table: &str| {
+        let mut workbook = Workbook::new();
+        workbook.add_worksheet().write(0, 0, "Read me first").unwrap();
+        let sheet = workbook.add_worksheet();
+        for (row, record) in
+            csv::ReaderBuilder::new().has_headers(false).from_reader(table.as_bytes()).records().enumerate()
+        {
+            for (column, cell) in record.unwrap().iter().enumerate() {
+                let (row, column) = (row as u32 + 2, column as u16 + 1);
+                match cell.parse::<f64>() {
+                    Ok(number) => sheet.write(row, column, number).unwrap(),
+                    Err(_) => sheet.write(row, column, cell).unwrap(),
+                };
+            }
+        }
+        sheet.write(1_048_575, 16_383, "a far corner").unwrap();
+        workbook.save_to_buffer().unwrap()
+    };
+    assert_eq!(plan(workbook(ROUTES), workbook(STATIONS), "").results(), clean());
+    plan(&workbook(ROUTES)[..500], STATIONS, "").assert_fails_with("as an xlsx workbook");
+}
+
+#[test]
+fn a_row_that_cannot_be_read_is_its_routes_error_with_its_place() {
+    for (routes, stations, field, message) in [
+        (
+            ROUTES.replace("200", "big"),
+            STATIONS.into(),
+            "vehicle.tank_capacity",
+            "routes.csv, line 2, column 3 (tank_capacity)",
+        ),
+        (ROUTES.replace("no", "maybe"), STATIONS.into(), "policy.fill_only", "neither yes nor no"),
+        (ROUTES.replace("1040,200,30.5", "\"1,040\",200,30"), STATIONS.into(), "distance", "could be 1.04 or 1040"),
+        (
+            ROUTES.replace("30.5,5,no", "30,5,5,no").replace(",fill_only", "").replace(",no", ""),
+            STATIONS.into(),
+            "",
+            "6 cells under 5 headers",
+        ),
+        (ROUTES.into(), STATIONS.replace("3.459", ""), "stations[0].price", "stations.csv, line 2, column 4 (price)"),
+        (ROUTES.into(), STATIONS.replace("3.459", "-3"), "stations[0].price", "must not be negative"),
+        (ROUTES.into(), STATIONS.replace(",100,", ",5000,"), "stations[0].position", "stations.csv, line 2"),
+    ] {
+        let run = plan(format!("{routes}other,400,200,100,5\n"), stations, "");
+        let results = run.results();
+        assert_eq!((run.code, &*results[0].id, &*error_of(&results[0]).field), (3, "Zürich", field));
+        assert_has(&error_of(&results[0]).message, message);
+        assert!(plan_of(&results[1]).stops.is_empty());
+    }
+}
+
+#[test]
+fn a_station_for_no_route_is_reported() {
+    let run = plan(ROUTES, format!("{STATIONS}Zurich,Lost,200,1,\n"), "");
+    assert_eq!((run.code, run.results()), (3, clean()));
+    assert_has(&run.stderr, "stations.csv, line 4: no route has the id \"Zurich\"");
+}
+
+#[test]
+fn a_doubtful_header_stops_the_run() {
+    plan(ROUTES.replace("fill_only", "reserv"), STATIONS, "").assert_fails_with("did you mean reserve?");
+    plan(ROUTES, STATIONS.replace("exit", "detuor"), "").assert_fails_with("did you mean detour?");
+    assert_eq!(plan(ROUTES, STATIONS.replace("exit", "detuor"), "--column label=detuor").code, 0);
+    plan(ROUTES, STATIONS.replace("exit", "Price"), "").assert_fails_with("could both be price");
+    plan(ROUTES, STATIONS, "--column price=cost").assert_fails_with("--column price=cost");
+    plan("1,2,3\n", STATIONS, "").assert_fails_with("no header row");
+    assert_has(&plan(ROUTES.replace("fill_only", "driver"), STATIONS, "").stderr, "ignoring [\"driver\"]");
+}
