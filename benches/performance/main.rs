@@ -40,7 +40,8 @@ enum Part {
     Highs,
     Solver,
     Corridor,
-    Server,
+    Streams,
+    Calls,
     Memory,
 }
 
@@ -52,10 +53,11 @@ fn main() {
         Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
         None => eprintln!("(without HiGHS; benches/run adds it)"),
     }
-    let parts: [(Part, fn()); 4] = [
+    let parts: [(Part, fn()); 5] = [
         (Part::Solver, solver::run),
         (Part::Corridor, corridor::run),
-        (Part::Server, server::speed),
+        (Part::Streams, server::streams),
+        (Part::Calls, server::calls),
         (Part::Memory, server::memory),
     ];
     parts.into_iter().filter(|(part, _)| wanted(*part)).for_each(|(_, run)| run());

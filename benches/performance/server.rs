@@ -52,7 +52,7 @@ fn seconds(work: impl Future) -> f64 {
     began.elapsed().as_secs_f64()
 }
 
-pub fn speed() {
+pub fn streams() {
     let (messages, routes) = (messages(100), 100_000);
     let two_workers = Server::start(&[]);
     let mut in_the_server = || {
@@ -77,11 +77,14 @@ pub fn speed() {
     let [together, apart] = side_by_side(ROUNDS, [&mut together, &mut apart]);
     let measured = format!("{together:.0} and {apart:.0} routes a second");
     row("two workers on one stream, against two one-worker processes", together / apart, Goal::AtLeast(0.95), measured);
+}
 
-    call_rate(&two_workers);
+pub fn calls() {
+    let server = Server::start(&[]);
+    call_rate(&server);
     // The smaller is planned in place, and the larger waits its turn for a worker.
     for stations in [30, 1000] {
-        latency_under_load(&two_workers, &messages, stations);
+        latency_under_load(&server, &messages(100), stations);
     }
 }
 

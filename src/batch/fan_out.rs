@@ -15,7 +15,7 @@ use tokio::task::{JoinError, JoinHandle};
 
 use super::{CancelOnDrop, Job, Order, Workers};
 
-/// About a millisecond of planning: long enough to hide the cost of a task, short enough for calls to take turns.
+/// A millisecond or two of planning: long enough to hide the cost of a task, short enough for calls to take turns.
 const CHUNK_BYTES: usize = 192 << 10;
 /// What any item costs, in the same terms, however small it is.
 const ITEM_BYTES: usize = 256;
@@ -80,9 +80,9 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
                 _ => None,
             };
             let Some(chunk) = chunk else { return };
-            let (job, cancelled) = (Arc::clone(&self.job), self.cancel.flag());
+            let (workers, job, cancelled) = (self.workers.clone(), Arc::clone(&self.job), self.cancel.flag());
             let largest = chunk.items.iter().map(J::size).max().unwrap_or(0);
-            self.running.push(self.workers.spawn(largest, move || take_turn(&*job, chunk, &cancelled)));
+            self.running.push(self.workers.spawn(largest, move || take_turn(&workers, &*job, chunk, &cancelled)));
         }
     }
 
@@ -123,11 +123,12 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
     }
 }
 
-fn take_turn<J: Job>(job: &J, mut rest: Chunk<J>, cancelled: &AtomicBool) -> Turn<J> {
+fn take_turn<J: Job>(workers: &Workers, job: &J, mut rest: Chunk<J>, cancelled: &AtomicBool) -> Turn<J> {
     let (began, first, mut output) = (Instant::now(), rest.first, J::Output::default());
     while let Some(item) = rest.items.pop_front().filter(|_| !cancelled.load(Ordering::Relaxed)) {
         let flow = job.run(rest.first, item, &mut output, cancelled);
         rest.first += 1;
+        workers.run_one_urgent();
         if flow.is_break() || began.elapsed() > TURN {
             break;
         }

@@ -4,8 +4,9 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use crossbeam_queue::SegQueue;
 use tokio::runtime::{Builder, Handle, Runtime};
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, oneshot};
 use tokio::task::JoinHandle;
 
 /// Planning takes up to this many times a route's bytes.
@@ -30,8 +31,12 @@ impl WorkerPool {
             .on_thread_start(yield_to_io_threads)
             .build()?;
         let mib = (memory / MIB).clamp(1, u32::MAX as usize);
-        let shared =
-            Shared { memory: Semaphore::new(mib), most_mib: mib.min(MOST_MIB_A_ROUTE), queued: AtomicUsize::new(0) };
+        let shared = Shared {
+            memory: Semaphore::new(mib),
+            most_mib: mib.min(MOST_MIB_A_ROUTE),
+            queued: AtomicUsize::new(0),
+            urgent: SegQueue::new(),
+        };
         let workers = Workers { handle: runtime.handle().clone(), count, shared: Arc::new(shared) };
         Ok(Self { runtime: Some(runtime), workers })
     }
@@ -67,6 +72,7 @@ struct Shared {
     memory: Semaphore,
     most_mib: usize,
     queued: AtomicUsize,
+    urgent: SegQueue<Box<dyn FnOnce() + Send>>,
 }
 
 impl Workers {
@@ -92,6 +98,32 @@ impl Workers {
             shared.queued.fetch_sub(1, Ordering::Relaxed);
             work()
         })
+    }
+
+    /// The same for one route that a caller is waiting for. Unless it is large, it does not wait for whole chunks.
+    pub fn spawn_urgent<T: Send + 'static>(
+        &self,
+        size: usize,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> oneshot::Receiver<T> {
+        let (done, result) = oneshot::channel();
+        let work = move || drop(done.send(work()));
+        if size.saturating_mul(MEMORY_A_BYTE) >= MIB {
+            self.spawn(size, work);
+        } else {
+            self.shared.urgent.push(Box::new(work));
+            // For an idle worker. A busy one will get there first.
+            let workers = self.clone();
+            self.spawn(0, move || workers.run_one_urgent());
+        }
+        result
+    }
+
+    /// Workers call this between the routes of a chunk. One at a time, so that chunks are not starved either.
+    pub(super) fn run_one_urgent(&self) {
+        if let Some(work) = self.shared.urgent.pop() {
+            work();
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 //! `fuelplan plan`: input, then planning here or on servers, then output in input order.
 
+use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use futures_util::{StreamExt, TryStreamExt};
 
@@ -38,6 +39,9 @@ pub struct PlanArgs {
     /// [default: table on a terminal, else jsonl]
     #[arg(long)]
     format: Option<Format>,
+    /// Write the results here, not to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// Also write a self-contained page with charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
@@ -86,11 +90,12 @@ impl Stages {
 }
 
 pub fn run(args: PlanArgs) -> Result<Exit> {
-    let on_terminal = io::stdout().is_terminal();
+    let on_terminal = args.output.is_none() && io::stdout().is_terminal();
     let format = args.format.unwrap_or(if on_terminal { Format::Table } else { Format::Jsonl });
     let remote = Remote::new(args.remote)?;
     let input = Input::open(args.input, &args.tables.into(), args.html.is_some())?;
-    let mut printer = Printer::start(format, args.html.as_deref(), &input.files, input.progress.clone())?;
+    let create = |path: &Option<PathBuf>| path.as_deref().map(|path| create_output(path, &input.files)).transpose();
+    let mut printer = Printer::start(format, create(&args.output)?, create(&args.html)?, input.progress.clone())?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
     let renderer = Renderer { format, on_terminal, html: args.html.is_some() };
     let (items, reading, preparer) = input.start()?;
@@ -119,6 +124,14 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
         _ if summary.infeasible > 0 => Exit::SomeInfeasible,
         _ => Exit::Success,
     })
+}
+
+fn create_output(path: &Path, inputs: &[PathBuf]) -> Result<File> {
+    let is_input = path
+        .canonicalize()
+        .is_ok_and(|output| inputs.iter().flat_map(|input| input.canonicalize()).any(|input| input == output));
+    ensure!(!is_input, "writing {} would overwrite an input", path.display());
+    File::create(path).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Output is written in whole lines under a lock, so holding that lock means that no line is half out.

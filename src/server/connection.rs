@@ -18,6 +18,7 @@ use tokio_util::task::TaskTracker;
 use super::State;
 use super::metrics::Refusal;
 use super::router::Router;
+use super::socket::Gathering;
 use super::stall::StallWatch;
 
 /// Request bytes that one call may send ahead of what the server has taken.
@@ -98,7 +99,7 @@ async fn converse(
         .max_send_buf_size(SEND_BUFFER)
         .keep_alive_interval(KEEP_ALIVE)
         .keep_alive_timeout(KEEP_ALIVE)
-        .serve_connection(TokioIo::new(socket), service);
+        .serve_connection(TokioIo::new(Gathering(socket)), service);
     let mut connection = pin!(connection);
 
     // Ageing moves clients onto new replicas. The port spreads it by a tenth, so that they do not all move at once.

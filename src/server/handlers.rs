@@ -32,28 +32,29 @@ pub type Slot = Arc<Mutex<Option<Inbox>>>;
 type Responses = BoxStream<'static, Result<Encoded, Status>>;
 
 pub struct Handlers {
+    /// Without defaults or catalogs.
+    bare: Planner,
     state: Arc<State>,
 }
 
 impl Handlers {
     pub fn new(state: Arc<State>) -> Self {
-        Self { state }
+        Self { bare: Planner::new(state.config.limits), state }
     }
 
     async fn plan_one(&self, request: Bytes) -> Result<Answer, Status> {
         let malformed = |malformed| Status::invalid_argument(format!("the request {malformed}"));
-        let mut planner = Planner::new(self.state.config.limits);
         if request.len() <= QUICK_BYTES {
             let began = Instant::now();
-            if let Some(answer) = planner.plan_if_quick(&route_of(&request).map_err(malformed)?, QUICK_STEPS) {
+            if let Some(answer) = self.bare.plan_if_quick(&route_of(&request).map_err(malformed)?, QUICK_STEPS) {
                 self.state.metrics.answered(&answer, began.elapsed());
                 return Ok(answer);
             }
         }
-        planner.catalogs = snapshot(&self.state.catalogs);
+        let planner = Planner { catalogs: snapshot(&self.state.catalogs), ..self.bare.clone() };
         let cancel = CancelOnDrop::default();
         let (cancelled, metrics) = (cancel.flag(), Arc::clone(&self.state.metrics));
-        let planning = self.state.workers.spawn(planner.weigh(&request), move || {
+        let planning = self.state.workers.spawn_urgent(planner.weigh(&request), move || {
             let began = Instant::now();
             let answer = planner.plan(0, &route_of(&request).map_err(malformed)?, &cancelled);
             answer

@@ -73,7 +73,7 @@ fn read_catalogs(request: &Request, mut catalogs: Catalogs, call: &Call) -> Resu
     Ok(catalogs)
 }
 
-pub fn internal(error: tokio::task::JoinError) -> Status {
+pub fn internal(error: impl std::error::Error) -> Status {
     tracing::error!(error = error.to_string(), "a task failed");
     Status::internal("a fault in fuelplan")
 }

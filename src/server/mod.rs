@@ -13,6 +13,7 @@ mod metrics;
 mod outbox;
 mod reload;
 mod router;
+mod socket;
 mod stall;
 mod tls;
 mod tokens;

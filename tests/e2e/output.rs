@@ -31,6 +31,13 @@ fn csv_has_a_row_a_stop_and_keeps_formulas_as_text() {
 }
 
 #[test]
+fn output_can_go_to_a_file() {
+    let (folder, routes) = (Folder::new(), jsonl(&fleet(3, 30)));
+    assert_eq!(folder.pipe("plan --output plans.jsonl", &routes).stdout, "");
+    assert_eq!(std::fs::read_to_string(folder.path("plans.jsonl")).unwrap(), folder.pipe("plan", &routes).stdout);
+}
+
+#[test]
 fn json_includes_zeros() {
     let line = Folder::new().pipe("plan", jsonl(&[small_route("")])).stdout;
     ["\"index\":\"0\"", "\"stationIndex\":0", "\"taxCredit\":0.0", "\"fillsTank\":false"]

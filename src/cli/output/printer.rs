@@ -1,7 +1,7 @@
 //! Writes rendered results to standard output and the page, and shows progress.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -15,6 +15,8 @@ const LONG_RUN: Duration = Duration::from_millis(500);
 
 pub struct Printer {
     format: Format,
+    /// Takes the place of standard output.
+    file: Option<File>,
     page: Option<Page>,
     summary: Summary,
     progress: ProgressBar,
@@ -24,16 +26,17 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn start(format: Format, html: Option<&Path>, inputs: &[PathBuf], progress: ProgressBar) -> Result<Self> {
-        let page = html.map(|file| Page::create(file, inputs)).transpose()?;
+    pub fn start(format: Format, file: Option<File>, html: Option<File>, progress: ProgressBar) -> Result<Self> {
+        let page = html.map(Page::new).transpose()?;
         let template = match progress.length() {
             Some(_) => "{wide_bar} {percent:>3}%  {msg}, {eta} left",
             None => "{spinner} {msg} in {elapsed}",
         };
         progress.set_style(ProgressStyle::with_template(template)?);
         // Results on the terminal show progress themselves.
-        let shows_progress = io::stderr().is_terminal() && !io::stdout().is_terminal();
-        let mut printer = Self { format, page, summary: Summary::default(), progress, shows_progress, closed: false };
+        let shows_progress = io::stderr().is_terminal() && (file.is_some() || !io::stdout().is_terminal());
+        let mut printer =
+            Self { format, file, page, summary: Summary::default(), progress, shows_progress, closed: false };
         if format == Format::Csv {
             printer.write(csv::HEADER.as_bytes())?;
         }
@@ -60,7 +63,12 @@ impl Printer {
     }
 
     fn write(&mut self, lines: &[u8]) -> Result<()> {
-        let mut out = io::stdout().lock();
+        // A signal waits for this lock before it ends the process, so it is held for a file too.
+        let mut stdout = io::stdout().lock();
+        let out: &mut dyn Write = match &mut self.file {
+            Some(file) => file,
+            None => &mut stdout,
+        };
         match if self.closed { Ok(()) } else { out.write_all(lines).and_then(|()| out.flush()) } {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe && self.page.is_some() => self.closed = true,
             written => written.context("cannot write the results")?,

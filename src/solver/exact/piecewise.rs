@@ -125,7 +125,8 @@ impl Piecewise {
         }
         scratch.clear();
         // Everything below `next` is settled, and `old` is the first piece that is not yet used up.
-        let (mut old, mut next) = (0, Fuel(i64::MIN));
+        const NOTHING_WON: Fuel = Fuel(i64::MIN);
+        let (mut old, mut next) = (0, NOTHING_WON);
         for new in &newer.0 {
             let mut from = new.from;
             while from <= new.to {
@@ -153,6 +154,9 @@ impl Piecewise {
                 }
                 from = to + Fuel::DROP;
             }
+        }
+        if next == NOTHING_WON {
+            return;
         }
         if let Some(piece) = self.0.get(old) {
             scratch.push(Piece { from: piece.from.max(next), ..*piece });

@@ -109,8 +109,9 @@ impl Target {
         Self::new(pump, piece, if is_dearer(pump, piece) { piece.from.max(lowest) } else { piece.to.min(highest) })
     }
 
+    #[inline]
     fn is_no_worse_than(&self, other: &Self) -> bool {
-        (self.at_zero, self.stops) <= (other.at_zero, other.stops)
+        self.at_zero.0 < other.at_zero.0 + i128::from(self.stops <= other.stops)
     }
 }
 

@@ -6,9 +6,8 @@ mod map;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
-use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use maud::{Markup, PreEscaped, html};
 
 pub use card::Card;
@@ -22,22 +21,15 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 
 /// The totals come first but are known last, so cards wait in temporary files.
 pub struct Page {
-    name: String,
     file: File,
     without_plan: BufWriter<File>,
     with_plan: BufWriter<File>,
 }
 
 impl Page {
-    pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        let name = path.display().to_string();
-        let is_input = path
-            .canonicalize()
-            .is_ok_and(|page| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == page)));
-        ensure!(!is_input, "--html {name} would overwrite an input");
+    pub fn new(file: File) -> Result<Self> {
         let spool = || tempfile::tempfile().map(BufWriter::new).context("cannot make a temporary file for the page");
-        let file = File::create(path).with_context(|| format!("cannot write {name}"))?;
-        Ok(Self { name, file, without_plan: spool()?, with_plan: spool()? })
+        Ok(Self { file, without_plan: spool()?, with_plan: spool()? })
     }
 
     pub fn add(&mut self, card: &Card) -> Result<()> {
@@ -46,7 +38,7 @@ impl Page {
     }
 
     pub fn finish(mut self, summary: &Summary) -> Result<()> {
-        self.write(summary).with_context(|| format!("cannot write {}", self.name))
+        self.write(summary).context("cannot write the page")
     }
 
     fn write(&mut self, summary: &Summary) -> io::Result<()> {

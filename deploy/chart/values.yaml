@@ -1,0 +1,77 @@
+image:
+  # Build deploy/Dockerfile, push it to your registry, and name it here.
+  repository: fuelplan
+  # Empty: the chart's appVersion.
+  tag: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+replicaCount: 2
+# Threads that plan, in each pod.
+workers: 2
+# Memory for all the calls in a pod.
+memoryBudgetMiB: 200
+# Memory for the catalogs, twice over during a reload. Allow 5 MiB a thousand sites.
+catalogMemoryMiB: 128
+# Empty: a CPU a worker, and memory for the budget, the workers and any catalogs.
+resources: {}
+
+drain:
+  # A terminating pod keeps taking calls this long, while its endpoint is removed.
+  delaySeconds: 5
+  # It exits within this time. The pod's grace period is 5 seconds more.
+  timeoutSeconds: 25
+
+log:
+  format: json
+  level: info
+
+service:
+  port: 50051
+  annotations: {}
+
+tls:
+  # A Secret with tls.crt and tls.key. Empty: no TLS.
+  secretName: ""
+  # A Secret with ca.crt, which must have signed every client's certificate. Empty: no client certificates.
+  clientCaSecretName: ""
+
+tokens:
+  # A Secret that holds bearer tokens, one a line. Empty: no tokens.
+  secretName: ""
+  key: tokens
+
+# Price lists, reloaded when their files change:
+#   - name: default
+#     files: [prices.csv]          # or [sites.csv, prices.csv]
+#     volume:                      # any volume source; a ConfigMap holds at most 1 MiB
+#       persistentVolumeClaim: {claimName: prices}
+catalogs: []
+
+# Any other setting of `fuelplan serve`, such as {name: FUELPLAN_MAX_STATIONS, value: "100000"}.
+extraEnv: []
+
+podDisruptionBudget:
+  maxUnavailable: 1
+
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 10
+  targetCPUUtilizationPercentage: 70
+
+networkPolicy:
+  enabled: false
+  # NetworkPolicy peers that may call, and that may scrape. Empty: the pods of this namespace.
+  clients: []
+  scrapers: []
+
+serviceMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+
+podAnnotations: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}
