@@ -26,7 +26,8 @@ def serving(address: str) -> Iterator[tuple[subprocess.Popen[str], str]]:
 def check_grpcurl(address: str) -> None:
     """Runs the README's own commands."""
     commands = re.findall(r"^grpcurl .*", Path("README.md").read_text(encoding="utf-8"), re.MULTILINE)
-    listing, plan = (subprocess.check_output(["sh", "-c", line.replace("127.0.0.1:50051", address)]) for line in commands)
+    commands = [command.replace("127.0.0.1:50051", address) for command in commands]
+    listing, plan = (subprocess.check_output(["sh", "-c", command]) for command in commands)
     assert b"fuelplan.v1.PlannerService" in listing
     assert json.loads(plan)["result"]["plan"]["totalCost"] == 320
 

@@ -176,7 +176,8 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
         (folder / "token").write_text(TOKEN)
         plan += [f"--tls-ca={folder}/tls.crt", f"--tls-cert={folder}/tls.crt", f"--tls-key={folder}/tls.key"]
         plan += [f"--token-file={folder}/token", f"--path={EXAMPLES}/road.geojson", "--catalog-name=joined"]
-        plan += ["--distance-unit=mi", "--max-offset=5", "--tank-capacity=99", "--start-fuel=99", "--fuel-per-hundred=15"]
+        plan += ["--distance-unit=mi", "--max-offset=5", "--tank-capacity=99", "--start-fuel=99"]
+        plan += ["--fuel-per-hundred=15"]
     else:
         plan += [f"{EXAMPLES}/routes.csv", f"--stations={EXAMPLES}/stations.csv"]
 

@@ -35,7 +35,8 @@ fn messages(stations: usize) -> Vec<Bytes> {
 
 /// Streams `routes` routes, and checks that as many results come back.
 async fn stream(server: &Server, messages: &[Bytes], routes: usize) {
-    let requests = messages.to_vec().into_iter().cycle().take(routes / ROUTES_A_MESSAGE).map(Encoded);
+    let messages: Vec<Encoded> = messages.iter().cloned().map(Encoded).collect();
+    let requests = messages.into_iter().cycle().take(routes / ROUTES_A_MESSAGE);
     let mut client = PlannerServiceClient::new(server.channel().await);
     let (mut responses, mut results) =
         (client.plan_stream(tokio_stream::iter(requests)).await.unwrap().into_inner(), 0);
@@ -111,8 +112,8 @@ async fn plan_one(channel: Channel, request: &Bytes) {
 }
 
 fn call_rate(server: &Server) {
-    const CALLERS: usize = 32;
-    const CALLS_EACH: usize = 600;
+    const CALLERS: usize = 128;
+    const CALLS_EACH: usize = 200;
     fn rate(server: &Server, call: impl AsyncFn(Channel, usize)) -> f64 {
         let calls = async {
             let channel = server.channel().await;

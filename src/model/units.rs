@@ -5,6 +5,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub};
 
 const MILLION: i64 = 1_000_000;
+const HUNDREDTH: i64 = MILLION / 100;
 const TRILLION: i128 = 1_000_000_000_000;
 
 macro_rules! quantity {
@@ -91,7 +92,19 @@ quantity!(
 );
 millionths!(Distance, Fuel, Price);
 
+impl Distance {
+    /// For a message.
+    pub(crate) fn to_hundredths(self) -> Self {
+        Self((self.0 + HUNDREDTH / 2) / HUNDREDTH * HUNDREDTH)
+    }
+}
+
 impl Fuel {
+    /// For a message about what is missing, where adding the amount named must be enough.
+    pub(crate) fn up_to_hundredths(self) -> Self {
+        Self((self.0 + HUNDREDTH - 1) / HUNDREDTH * HUNDREDTH)
+    }
+
     /// The smallest amount.
     pub(crate) const DROP: Self = Self(1);
     /// More than any tank or route holds, yet safe to add and subtract.

@@ -4,13 +4,14 @@ use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use futures_util::FutureExt;
 use hyper::server::conn::http2;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, copy, sink};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{sleep, timeout};
 use tokio_util::task::TaskTracker;
@@ -29,6 +30,7 @@ const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 /// How long a closing connection with no calls left waits for a client that does not answer its GOAWAY.
 const LINGER: Duration = Duration::from_millis(500);
+const HANG_UP_TIMEOUT: Duration = Duration::from_secs(8);
 
 pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
     loop {
@@ -78,16 +80,35 @@ async fn open(socket: TcpStream, peer: SocketAddr, router: Arc<Router>, state: A
 }
 
 async fn converse(
-    socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    mut socket: impl AsyncRead + AsyncWrite + Unpin,
     peer: SocketAddr,
     router: Arc<Router>,
     state: &State,
 ) {
+    let has_called = AtomicBool::new(false);
+    speak_http2(&mut socket, peer, router, state, &has_called).await;
+    // A closed socket answers anything more from the client with a reset, which costs it the results that it has not
+    // yet read. So the client closes first. However that ends, there is nothing left to do about it.
+    if has_called.into_inner() {
+        let _ =
+            timeout(HANG_UP_TIMEOUT, async { socket.shutdown().await.and(copy(&mut socket, &mut sink()).await) }).await;
+    }
+}
+
+async fn speak_http2(
+    socket: impl AsyncRead + AsyncWrite + Unpin,
+    peer: SocketAddr,
+    router: Arc<Router>,
+    state: &State,
+    has_called: &AtomicBool,
+) {
     // Counts calls, and responses that are not yet written to the socket.
     let busy = TaskTracker::new();
     let tokens = busy.clone();
-    let service =
-        service_fn(move |request| Arc::clone(&router).route(request, peer, tokens.token()).map(Ok::<_, Infallible>));
+    let service = service_fn(move |request| {
+        has_called.store(true, Ordering::Relaxed);
+        Arc::clone(&router).route(request, peer, tokens.token()).map(Ok::<_, Infallible>)
+    });
     let connection = http2::Builder::new(StallWatch::new(state.config.stall_timeout))
         .timer(TokioTimer::new())
         .auto_date_header(false)
@@ -99,7 +120,7 @@ async fn converse(
         .max_send_buf_size(SEND_BUFFER)
         .keep_alive_interval(KEEP_ALIVE)
         .keep_alive_timeout(KEEP_ALIVE)
-        .serve_connection(TokioIo::new(Gathering(socket)), service);
+        .serve_connection(TokioIo::new(Gathering::new(socket)), service);
     let mut connection = pin!(connection);
 
     // Ageing moves clients onto new replicas. The port spreads it by a tenth, so that they do not all move at once.

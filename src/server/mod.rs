@@ -18,7 +18,7 @@ mod stall;
 mod tls;
 mod tokens;
 
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -138,7 +138,9 @@ impl Server {
             tokio::spawn(admin::serve(listener, Arc::clone(&state)));
         }
         let serving = tokio::spawn(connection::serve(self.listener, router, Arc::clone(&state)));
-        warn_if_exposed(address, &state);
+        if let Some(warning) = exposure(address.ip(), state.tls.is_some(), state.tokens.is_some()) {
+            tracing::warn!("{warning}");
+        }
         tracing::info!(%address, admin = admin.map(tracing::field::display), workers = state.workers.count(), "listening");
 
         let delay =
@@ -164,14 +166,23 @@ async fn listen(address: &str) -> Result<TcpListener> {
     TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
 }
 
-fn warn_if_exposed(address: SocketAddr, state: &State) {
-    let warning = match (&state.tls, &state.tokens) {
-        _ if address.ip().is_loopback() => return,
-        (None, None) => {
-            "listening beyond loopback without TLS or tokens: anyone who reaches the port can call and listen in"
-        }
-        (None, Some(_)) => "listening beyond loopback without TLS: tokens travel in the clear",
-        (Some(_), _) => return,
-    };
-    tracing::warn!("{warning}");
+fn exposure(address: IpAddr, has_tls: bool, has_tokens: bool) -> Option<&'static str> {
+    match (address.is_loopback() || has_tls, has_tokens) {
+        (true, _) => None,
+        (false, true) => Some("listening beyond loopback without TLS: tokens travel in the clear"),
+        (false, false) => Some("listening beyond loopback without TLS or tokens: anyone who reaches the port can call"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Tests listen on loopback alone, so this one cannot be made from outside.
+    #[test]
+    fn only_an_unprotected_port_beyond_loopback_is_warned_of() {
+        let (anywhere, loopback) = (IpAddr::from([0; 4]), IpAddr::from([127, 0, 0, 1]));
+        assert!(exposure(anywhere, false, false).unwrap().contains("without TLS or tokens"));
+        assert_eq!([exposure(anywhere, true, false), exposure(loopback, false, false)], [None; 2]);
+    }
 }

@@ -6,26 +6,42 @@ use std::task::{Context, Poll};
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-/// Declines vectored writes. With them, h2 gives every frame over 256 bytes a system call of its own, and a plan is
-/// a little larger than that. Without them it gathers frames of up to 1 KiB.
-pub struct Gathering<S>(pub S);
+/// A system call costs more than planning a small route, and two things would give each response its own.
+///
+/// tokio runs the connection as soon as one call wakes it, so a write first lets the other ready calls finish.
+/// And with vectored writes h2 sends every frame of over 256 bytes alone; without them, only those of over 1 KiB.
+pub struct Gathering<S> {
+    socket: S,
+    has_waited: bool,
+}
+
+impl<S> Gathering<S> {
+    pub fn new(socket: S) -> Self {
+        Self { socket, has_waited: false }
+    }
+}
 
 impl<S: AsyncRead + Unpin> AsyncRead for Gathering<S> {
     fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_read(cx, buffer)
+        Pin::new(&mut self.socket).poll_read(cx, buffer)
     }
 }
 
 impl<S: AsyncWrite + Unpin> AsyncWrite for Gathering<S> {
     fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.0).poll_write(cx, bytes)
+        if !std::mem::replace(&mut self.has_waited, true) {
+            cx.waker().wake_by_ref();
+            return Poll::Pending;
+        }
+        Pin::new(&mut self.socket).poll_write(cx, bytes)
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_flush(cx)
+        self.has_waited = false;
+        Pin::new(&mut self.socket).poll_flush(cx)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_shutdown(cx)
+        Pin::new(&mut self.socket).poll_shutdown(cx)
     }
 }

@@ -79,14 +79,19 @@ fn describe_gap(course: &Course, from: Distance, supply: Fuel, stopped: bool, mi
     let route = course.route;
     let Miss { position, shortfall, what } = miss;
     let reach = reach(course, from, supply, stopped);
+    let reason = InfeasibleReason::OutOfRange { from_position: from, to_position: position, shortfall, reach };
+    let reserve = route.leg_at(position).reserve;
+    let outgrows_tank = route.start_fuel + shortfall > route.tank_capacity;
+
+    let [from, position, reach] = [from, position, reach].map(Distance::to_hundredths);
+    let shortfall = shortfall.up_to_hundredths();
     let (setting_out, mut remedies) = match stopped {
         true => (format!("With a full tank from the pump at {from}"), vec!["raise vehicle.tank_capacity"]),
         false => (format!("With the fuel on board at {from}"), vec!["raise vehicle.start_fuel"]),
     };
-    if !stopped && route.start_fuel + shortfall > route.tank_capacity {
+    if !stopped && outgrows_tank {
         remedies[0] = "raise vehicle.start_fuel and vehicle.tank_capacity";
     }
-    let reserve = route.leg_at(position).reserve;
     if what == "the destination" && route.end_fuel > reserve {
         remedies.push("lower policy.end_fuel");
     } else if reserve > Fuel::ZERO {
@@ -94,7 +99,7 @@ fn describe_gap(course: &Course, from: Distance, supply: Fuel, stopped: bool, mi
         remedies.push(if first_stop { "set a lower policy.first_stop_reserve" } else { "lower the reserve" });
     }
     Infeasible {
-        reason: InfeasibleReason::OutOfRange { from_position: from, to_position: position, shortfall, reach },
+        reason,
         message: format!(
             "{setting_out}, the vehicle gets as far as {reach} and is {shortfall} of fuel short for {what} at \
              {position}. Add a station on that stretch, or {}.",
@@ -123,7 +128,7 @@ fn rules_conflict(course: &Course, budget: &mut Budget) -> Infeasible {
         in_use.len() == 1 || matches!(fewest_stops(&without, budget), Ok(Some(_)))
     });
     let to_position = first_obstacle(course);
-    let place = to_position.map(|position| format!(" at {position}")).unwrap_or_default();
+    let place = to_position.map(|position| format!(" at {}", position.to_hundredths())).unwrap_or_default();
     let message = match culprit {
         Some(Rule { field, remedy, .. }) => format!("The fuel would last, but no plan keeps {field}{place}: {remedy}."),
         None => {

@@ -51,6 +51,17 @@ pub fn json_to_protobuf(json: &str, shape: Shape, out: &mut Vec<u8>) -> Result<(
     parser.deserialize_map(Object { message, out, path: &path }).and_then(|()| parser.end()).map_err(|error| {
         let text = error.to_string();
         let mut problem = text.rsplit_once(" at line ").map_or(&*text, |(problem, _)| problem).to_owned();
+        let from_there = json
+            .lines()
+            .nth(error.line().saturating_sub(1))
+            .and_then(|line| line.get(error.column().saturating_sub(1)..));
+        match from_there.and_then(|text| text.chars().next()).filter(|_| error.is_syntax()) {
+            Some('/' | '#') => problem += "; JSON has no comments",
+            Some('`') => problem += "; remove the Markdown fence",
+            Some('\'' | '\u{201C}' | '\u{201D}') => problem += "; JSON needs straight double quotes",
+            Some('N' | 'I') if problem == "expected value" => problem += "; NaN, Infinity and None are not JSON",
+            _ => {}
+        }
         if problem.len() > 300 {
             problem = format!("{}...", &problem[..problem.floor_char_boundary(300)]);
         }

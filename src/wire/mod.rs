@@ -26,14 +26,14 @@ pub use result::{append_result, fits_a_message};
 pub use route::RouteView;
 
 /// The published messages, with their JSON form and a client.
-#[allow(missing_docs, clippy::all, reason = "generated")]
+#[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
 pub mod pb {
     include!(concat!(env!("OUT_DIR"), "/fuelplan.v1.rs"));
     include!(concat!(env!("OUT_DIR"), "/fuelplan.v1.serde.rs"));
 }
 
 /// The same service, with [`Encoded`] in place of each planning message.
-#[allow(missing_docs, clippy::all, reason = "generated")]
+#[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
 pub mod service {
     include!(concat!(env!("OUT_DIR"), "/service/fuelplan.v1.rs"));
 }

@@ -43,6 +43,8 @@ fn a_line_that_cannot_be_read_is_its_own_error_wherever_it_stands() {
     for (line, field, message) in [
         (r#"{"id": "x", "stations": ["#, "stations[0]", "EOF"),
         ("garbage", "", "expected"),
+        ("// a note", "", "no comments"),
+        (r#"{"distance": NaN}"#, "distance", "not JSON"),
         ("[1, 2]", "", "a Route object"),
         (r#"{"id": "x", "policy": {"reserv": 1}}"#, "policy.reserv", "did you mean reserve?"),
         (r#"{"stations": [{}, {"price": "3,5"}]}"#, "stations[1].price", "expected a number"),
@@ -81,10 +83,10 @@ fn a_document_that_is_cut_short_or_misspelled_fails_the_run() {
 fn flags_fill_only_what_a_route_leaves_unset() {
     let mut unset = route("unset");
     unset["vehicle"]["start_fuel"].take();
-    let results =
-        Folder::new().pipe("plan --start-fuel 40 --distance 1", format!("{}\n{unset}", route("set"))).results();
     // With `--distance` and no FILE, the flags are the route.
-    assert_eq!(error_of(&results[0]).field, "vehicle.tank_capacity");
+    let alone =
+        Folder::new().run("plan --distance 50 --tank-capacity 40 --start-fuel 40 --fuel-per-hundred 10").results();
+    assert_eq!(plan_of(&alone[0]).end_fuel, 35.0);
     let results =
         Folder::new().pipe("plan - --start-fuel 40 --distance 1", format!("{}\n{unset}", route("set"))).results();
     assert_eq!([0, 1].map(|index| plan_of(&results[index]).total_cost), [SMALL_COST, SMALL_COST - 35.0]);

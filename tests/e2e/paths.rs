@@ -31,6 +31,7 @@ fn every_kind_of_file_gives_the_same_plan() {
         json!({"routes": [{"distanceMeters": 157_300, "polyline": {"encodedPolyline": five}}]}),
         json!({"routes": [{"polyline": {"geoJsonLinestring": line}}]}),
         json!(five),
+        json!({"type": "LineString", "coordinates": [["9", "45"], ["11", "45"]]}),
     ];
     let gpx = "<?xml version=\"1.0\"?>\n<gpx xmlns=\"x\"><wpt lat=\"1\" lon=\"2\"/><trk><name>é</name>\n\
                <trkseg><trkpt lat=\"45\" lon=\"9\"><ele>1</ele></trkpt></trkseg><trkseg><trkpt lon='11' lat='45'/></trkseg></trk></gpx>\n";

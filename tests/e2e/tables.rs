@@ -35,6 +35,7 @@ fn tables_as_people_save_and_type_them_give_the_same_plan() {
     }
     for routes in [
         "sep=;\nFleet, week 3\n\nID;Distance (km);Tank Capacity;startFuel;MPG;Fill only;\nZürich;1.040;200;30,5;5;FALSE;\n;;;;;;\n",
+        &format!("```csv\n{ROUTES}```\n"),
         "id\tdistance_km\ttank\tstart fuel\tdistance_per_fuel\n Zürich \t1 040\t200.0\t30.5\t5\n",
         "id | distance | tank_capacity | start_fuel | fuel_per_hundred | reserve\n---|---|---\n# a note\nZürich | 1,040 | 200 | 30.5 | 20\n",
         "\"id\", \"distance\", \"tank_capacity\", \"start_fuel\", \"mpg\", \"note\"\n\"Zürich\", \"1,040\", \"200\", \"30.5\", \"5\", \"two\nlines\"\n",
@@ -67,6 +68,9 @@ fn a_workbook_is_read_from_the_sheet_that_holds_the_table() {
         workbook.save_to_buffer().unwrap()
     };
     assert_eq!(plan(workbook(ROUTES), workbook(STATIONS), "").results(), clean());
+    let folder = Folder::new();
+    folder.write("stations.csv", STATIONS);
+    assert_eq!(folder.pipe("plan --stations stations.csv", workbook(ROUTES)).results(), clean());
     plan(&workbook(ROUTES)[..500], STATIONS, "").assert_fails_with("as an xlsx workbook");
 }
 
@@ -97,6 +101,13 @@ fn a_row_that_cannot_be_read_is_its_routes_error_with_its_place() {
         assert_has(&error_of(&results[0]).message, message);
         assert!(plan_of(&results[1]).stops.is_empty());
     }
+}
+
+#[test]
+fn a_row_of_totals_is_not_planned() {
+    let run = plan(format!("{ROUTES}Total:,1040,200,30.5,5,\n"), STATIONS, "");
+    assert_eq!(run.results(), clean());
+    assert_has(&run.stderr, "line 3: taking this for a row of totals");
 }
 
 #[test]

@@ -183,6 +183,7 @@ impl Routes {
         }
         let extension = file.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
         let is_json = match extension.as_ref().and_then(|extension| extension.to_str()) {
+            _ if start.starts_with(b"PK\x03\x04") => false,
             Some("json" | "jsonl" | "ndjson") => true,
             Some("csv" | "tsv" | "xlsx") => start.trim_ascii_start().starts_with(b"{\""),
             // The first line may be the one that is broken.

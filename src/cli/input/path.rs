@@ -33,8 +33,8 @@ pub fn read_path(file: &FilePath, precision: Option<Precision>) -> Result<Geomet
     let text = text.trim();
     let named_six = file.extension().is_some_and(|extension| extension == "polyline6").then_some(Precision::Six);
     let precision = precision.or(named_six);
-    // A polyline may begin with a bracket, but holds no quote, digit or comma.
-    let is_json = text.starts_with(['{', '[', '"']) && text.contains(['"', ',']);
+    // A polyline may begin with a bracket, but holds no quote or comma.
+    let is_json = text.contains('"') || (text.starts_with('[') && text.contains(','));
     let geometry = match text.chars().next() {
         None => Err(anyhow!("it is empty")),
         Some('<') => from_gpx(text).and_then(join).map(points),
@@ -112,7 +112,7 @@ fn from_json(json: &Value, precision: Option<Precision>) -> Result<Geometry> {
                     .iter()
                     .find_map(|place| json.pointer(place)?.as_str());
                 bail!(
-                    "it holds no line, and no route's geometry{}",
+                    "it holds no LineString, and no route's geometry{}",
                     said.map(|said| format!("; it says {said:?}")).unwrap_or_default()
                 )
             }
@@ -134,8 +134,8 @@ fn geojson_lines(json: &Value) -> Result<Vec<Line>> {
     }
     let line = |coordinates: &Value| {
         let place = |(index, point): (usize, &Value)| {
-            let place =
-                point[1].as_f64().zip(point[0].as_f64()).map(|(latitude, longitude)| LatLng { latitude, longitude });
+            let degrees = |axis: usize| point[axis].as_f64().or_else(|| point[axis].as_str()?.parse().ok());
+            let place = degrees(1).zip(degrees(0)).map(|(latitude, longitude)| LatLng { latitude, longitude });
             place.with_context(|| format!("point {} of its line is not [longitude, latitude]", index + 1))
         };
         coordinates

@@ -8,6 +8,7 @@ use super::cells::{Cells, Fault};
 use super::fields::RouteFields;
 use super::path::{Precision, read_path};
 use super::{Content, Sink};
+use crate::catalog::fold;
 use crate::cli::tell;
 use crate::files::Source;
 use crate::files::table::{Field, Kind, Row, Table, TableOptions, Vocabulary};
@@ -38,6 +39,9 @@ const VOCABULARY: Vocabulary = Vocabulary {
     also_knows: |_| false,
 };
 
+/// A spreadsheet's last row often adds up the others, and would otherwise be planned.
+const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
+
 pub struct RoutesTable {
     table: Table,
     folder: PathBuf,
@@ -64,6 +68,13 @@ impl RoutesTable {
     pub(super) fn read(mut self, sink: &mut Sink) -> Result<()> {
         for row in self.table.rows()? {
             let row = row?;
+            if TOTALS.contains(&&*fold(row.text(self.table.column("id")).trim_end_matches(':'))) {
+                tell(format_args!(
+                    "{}, line {}: taking this for a row of totals, not a route",
+                    self.table.name, row.line
+                ));
+                continue;
+            }
             let content = self.route(&row).map_or_else(
                 |(field, message)| Content::Unreadable {
                     id: row.text(self.table.column("id")).to_owned(),

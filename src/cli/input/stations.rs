@@ -44,10 +44,12 @@ pub struct StationTable {
     by_route: HashMap<String, Group>,
 }
 
+/// A row's line, and its station, encoded.
+type StationRow = (usize, Result<Vec<u8>, Box<Fault>>);
+
 #[derive(Default)]
 struct Group {
-    /// Each row's line, and its station, encoded.
-    rows: Vec<(usize, Result<Vec<u8>, Box<Fault>>)>,
+    rows: Vec<StationRow>,
     claimed: AtomicBool,
 }
 
@@ -66,7 +68,7 @@ impl StationTable {
     }
 
     /// In the table's order.
-    fn rows_for(&self, route_id: &str) -> Vec<&(usize, Result<Vec<u8>, Box<Fault>>)> {
+    fn rows_for(&self, route_id: &str) -> Vec<&StationRow> {
         let own = self.by_route.get(route_id.trim()).filter(|_| !route_id.trim().is_empty());
         let mut rows: Vec<_> = own.into_iter().chain(self.by_route.get("")).flat_map(|group| &group.rows).collect();
         rows.sort_by_key(|row| row.0);

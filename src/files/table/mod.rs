@@ -58,7 +58,7 @@ impl Row {
 
     /// Empty, a rule of dashes, or a comment.
     fn is_decoration(&self) -> bool {
-        let is_rule = |cell: &Cell| cell.text.chars().all(|c| "-=_*".contains(c));
+        let is_rule = |cell: &Cell| cell.text.chars().all(|c| "-=_*`".contains(c));
         self.cells.iter().all(is_rule) || (self.text(0).starts_with('#') && self.cells.len() == 1)
     }
 }

@@ -12,7 +12,7 @@ const WIDTH: f64 = 1000.0;
 /// Room for the labels of the two axes.
 const LEFT: f64 = 46.0;
 const BOTTOM: f64 = 22.0;
-const MARGIN: f64 = 14.0;
+const MARGIN: f64 = 18.0;
 
 /// Maps distance along the route, and some value, to pixels.
 struct Frame {
@@ -43,7 +43,7 @@ impl Frame {
             figure {
                 figcaption { b { (title) } @for (class, meaning) in key { span class={ "key " (class) } { (meaning) } } }
                 svg viewBox={ "0 0 " (WIDTH) " " (self.height) } role="img" aria-label=(title) {
-                    @for (value, label) in ticks(&self.values, 4.0) {
+                    @for (value, label) in ticks(&self.values, 4.5) {
                         path .grid d={ "M" (LEFT) " " (self.y(value)) "H" (WIDTH - MARGIN) } {}
                         text .end x=(LEFT - 8.0) y=(self.y(value) + 4) { (label) }
                     }
