@@ -40,6 +40,7 @@ pub fn run(args: CatalogArgs) -> Result<Exit> {
     let (spec, options) = (args.files, CatalogOptions::from(args.tables));
     let loaded = LoadedCatalog::load(&spec, &spec.read()?, &options)?;
     options.table.check_used()?;
+    loaded.warnings.iter().for_each(tell);
     let mut out = BufWriter::new(io::stdout().lock());
     match args.format {
         Format::Table => describe(&mut out, &spec, &loaded)?,

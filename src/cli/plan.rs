@@ -36,7 +36,7 @@ Exit codes: 0 every route has a plan; 1 some has none; 3 some has an error; 2 th
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct PlanArgs {
-    /// [default: table on a terminal, else jsonl]
+    /// [default: table on a terminal, csv for an --output that ends in .csv, else jsonl]
     #[arg(long)]
     format: Option<Format>,
     /// Write the results here, not to standard output
@@ -91,7 +91,13 @@ impl Stages {
 
 pub fn run(args: PlanArgs) -> Result<Exit> {
     let on_terminal = args.output.is_none() && io::stdout().is_terminal();
-    let format = args.format.unwrap_or(if on_terminal { Format::Table } else { Format::Jsonl });
+    let to_csv = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+    let format = args.format.or(to_csv.then_some(Format::Csv)).unwrap_or(if on_terminal {
+        Format::Table
+    } else {
+        Format::Jsonl
+    });
+    let has_catalog = !args.input.catalog.is_empty();
     let remote = Remote::new(args.remote)?;
     let input = Input::open(args.input, &args.tables.into(), args.html.is_some())?;
     let create = |path: &Option<PathBuf>| path.as_deref().map(|path| create_output(path, &input.files)).transpose();
@@ -118,7 +124,7 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     read?;
     let strays = stages.preparer.stations_without_a_route();
     strays.iter().for_each(tell);
-    summary.warnings().for_each(tell);
+    summary.warnings(has_catalog).for_each(tell);
     Ok(match summary {
         _ if summary.errors > 0 || !strays.is_empty() => Exit::SomeErrors,
         _ if summary.infeasible > 0 => Exit::SomeInfeasible,

@@ -27,7 +27,9 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
     let (files, spec, options, max_shrink) =
         (spec.clone(), spec.clone(), config.catalog_options.clone(), config.max_catalog_shrink);
     let build = move |contents: &[Bytes], in_service: Option<&Served>| {
-        let served = Served::new(&spec, contents, &LoadedCatalog::load(&spec, contents, &options)?)?;
+        let loaded = LoadedCatalog::load(&spec, contents, &options)?;
+        loaded.warnings.iter().for_each(|warning| tracing::warn!(catalog = spec.name, warning, "catalog in doubt"));
+        let served = Served::new(&spec, contents, &loaded)?;
         if let Some(in_service) = in_service {
             served.check_whole(in_service, &spec, max_shrink)?;
         }

@@ -21,6 +21,8 @@ use crate::catalog::fold;
 pub enum Shape {
     /// A `Route`.
     Route,
+    /// A `PlanRouteRequest`.
+    PlanRouteRequest,
     /// A `Defaults`.
     Defaults,
     /// A `Catalog`.

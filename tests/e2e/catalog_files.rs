@@ -34,6 +34,8 @@ fn one_column_a_product_with_decimal_commas_and_no_id() {
     assert_eq!(read(&[file.as_bytes()], "").0, ["1 UNO: gasóleo A=1.889", "2 DOS: gasolina 95 E5=1.787"]);
     let german = "uuid\tBreitengrad\tLängengrad\tDiesel\tE10\tdiesel_change\nu\t52,5\t13,4\t1,659\t1,719\t1\n";
     assert_eq!(read(&[german.as_bytes()], "").0, ["u : Diesel=1.659 E10=1.719"]);
+    let flattened = "site_id,location.latitude,location.longitude,prices.E10,prices.B7\ns,51.5,-0.1,135.9,142.9\n";
+    assert_eq!(read(&[flattened.as_bytes()], "").0, ["s : E10=135.9 B7=142.9"]);
     let french =
         "id|nom|latitude|longitude|Prix Gazole|Prix Gazole mis à jour le\n1|Relais|48.85|2.35|1.659|2025-01-02\n";
     assert_eq!(read(&[french.as_bytes()], "").0, ["1 Relais: Gazole=1.659"]);

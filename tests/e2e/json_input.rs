@@ -25,6 +25,7 @@ fn every_form_gives_the_same_results() {
     let vehicle = bare.each_mut().map(|route| route["vehicle"].take())[0].clone();
     let forms = [
         lines,
+        format!("{:#}\n{}\n", json!({"route": routes[0]}), routes[1]),
         format!("{:#}\n{:#}\n", routes[0], routes[1]),
         format!("{}\n", json!(routes)),
         format!("{:#}\n", json!(routes)),

@@ -33,8 +33,11 @@ fn csv_has_a_row_a_stop_and_keeps_formulas_as_text() {
 #[test]
 fn output_can_go_to_a_file() {
     let (folder, routes) = (Folder::new(), jsonl(&fleet(3, 30)));
-    assert_eq!(folder.pipe("plan --output plans.jsonl", &routes).stdout, "");
-    assert_eq!(std::fs::read_to_string(folder.path("plans.jsonl")).unwrap(), folder.pipe("plan", &routes).stdout);
+    assert_eq!(folder.pipe("plan --output plans.csv", &routes).stdout, "");
+    assert_eq!(
+        std::fs::read_to_string(folder.path("plans.csv")).unwrap(),
+        folder.pipe("plan --format csv", &routes).stdout
+    );
 }
 
 #[test]

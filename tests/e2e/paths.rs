@@ -45,6 +45,15 @@ fn every_kind_of_file_gives_the_same_plan() {
 }
 
 #[test]
+fn a_gap_in_a_track_and_a_catalog_without_a_path_are_warned_of() {
+    let segment = |longitude| format!("<trkseg><trkpt lat='45' lon='{longitude}'/></trkseg>");
+    assert_has(&plan(format!("<gpx><trk>{}{}</trk></gpx>", segment(9), segment(11))).stderr, "a gap of 157.2 km");
+    let folder = Folder::new();
+    folder.write("sites.csv", "lat,lon,price\n45,10,1.5\n");
+    assert_has(&folder.run(&format!("plan --distance 50 {FLAGS}")).stderr, "the catalog went unused");
+}
+
+#[test]
 fn a_file_without_one_road_says_why() {
     plan(r#"{"code": "NoRoute", "routes": []}"#).assert_fails_with("it says \"NoRoute\"");
     plan(r#"{"type": "MultiLineString", "coordinates": [[[9, 45], [10, 45]], [[12, 45], [13, 45]]]}"#)

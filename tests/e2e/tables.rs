@@ -118,6 +118,52 @@ fn a_station_for_no_route_is_reported() {
 }
 
 #[test]
+fn a_unit_that_changes_a_columns_meaning_is_followed_or_refused() {
+    let economy = |header: &str, value: &str| ROUTES.replace("distance_per_fuel", header).replace(",5,", value);
+    assert_eq!(plan(economy("Fuel economy (mpg)", ",5,"), STATIONS, "").results(), clean());
+    assert_eq!(plan(economy("Consumption (L/100km)", ",20,"), STATIONS, "").results(), clean());
+    for (routes, stations) in [
+        (economy("distance_per_fuel (L/100km)", ",20,"), STATIONS.into()),
+        (ROUTES.replace("start_fuel", "start_fuel %"), STATIONS.into()),
+        (ROUTES.replace("fill_only", "Reserve (miles)"), STATIONS.into()),
+        (ROUTES.into(), STATIONS.replace("exit", "Discount (%)")),
+        (ROUTES.into(), STATIONS.replace("exit", "Detour (min)")),
+    ] {
+        plan(routes, stations, "").assert_fails_with("nothing is converted");
+    }
+}
+
+#[test]
+fn a_workbook_cell_that_is_not_the_number_it_stores_is_refused() {
+    let mut workbook = Workbook::new();
+    for name in ["Monday", "Tuesday"] {
+        let sheet = workbook.add_worksheet().set_name(name).unwrap();
+        sheet.write_row(0, 0, ["id", "distance", "tank_capacity", "start_fuel", "mpg", "reserve"]).unwrap();
+        sheet.write_row_matrix(1, 1, [[400, 200, 100, 5]; 2]).unwrap();
+        sheet.write_with_format(1, 5, 0.1, &rust_xlsxwriter::Format::new().set_num_format("0%")).unwrap();
+        sheet.set_formula_result_default("").write_formula(2, 5, "=C3*0.1").unwrap();
+    }
+    let run = plan(workbook.save_to_buffer().unwrap(), STATIONS, "");
+    assert_has(&error_of(&run.results()[0]).message, "\"10%\" is not a number");
+    assert_has(&error_of(&run.results()[1]).message, "never calculated");
+    assert_has(&run.stderr, "only the sheet \"Monday\"");
+}
+
+#[test]
+fn what_is_allowed_but_probably_a_slip_is_warned_of() {
+    for (stations, warning) in [
+        (STATIONS.replace("route_id", "lorry"), "every route gets every station"),
+        (STATIONS.into(), "line 3 has no route_id"),
+        (STATIONS.into(), "keeping [\"exit\"] as labels"),
+        (STATIONS.replace("3.1", "0"), "free fuel"),
+        (STATIONS.replace("3.1", "£3.1").replace("3.459", "€3.459"), "mixes currencies"),
+        ("position,price\n".into(), "holds no station"),
+    ] {
+        assert_has(&plan(ROUTES, stations, "").stderr, warning);
+    }
+}
+
+#[test]
 fn a_doubtful_header_stops_the_run() {
     plan(ROUTES.replace("fill_only", "reserv"), STATIONS, "").assert_fails_with("did you mean reserve?");
     plan(ROUTES, STATIONS.replace("exit", "detuor"), "").assert_fails_with("did you mean detour?");

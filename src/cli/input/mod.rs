@@ -48,7 +48,7 @@ pub struct InputFlags {
     stations: Option<PathBuf>,
     /// A price list to find stations in, along each route's path
     #[arg(long, value_name = "[NAME=]FILE[,FILE]")]
-    catalog: Vec<CatalogSpec>,
+    pub catalog: Vec<CatalogSpec>,
     /// Extras in each result
     #[arg(long, value_delimiter = ',', value_name = "WHAT")]
     report: Vec<fields::Extra>,

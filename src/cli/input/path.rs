@@ -163,7 +163,7 @@ fn geojson_lines(json: &Value) -> Result<Vec<Line>> {
 fn from_gpx(text: &str) -> Result<Vec<Line>> {
     let (mut reader, mut tracks, mut routes) =
         (quick_xml::Reader::from_str(text), Vec::<Line>::new(), Vec::<Line>::new());
-    let mut depth = 0_usize;
+    let (mut depth, mut begins_segment) = (0_usize, false);
     loop {
         let event = reader.read_event().context("it is not valid XML")?;
         depth = (depth + usize::from(matches!(event, Event::Start(_))))
@@ -180,7 +180,18 @@ fn from_gpx(text: &str) -> Result<Vec<Line>> {
         match (element.local_name().as_ref(), tracks.last_mut(), routes.last_mut()) {
             ("trk", ..) => tracks.push(Line::new()),
             ("rte", ..) => routes.push(Line::new()),
-            ("trkpt", Some(line), _) | ("rtept", _, Some(line)) => line.push(place()?),
+            ("trkseg", ..) => begins_segment = true,
+            ("trkpt", Some(line), _) | ("rtept", _, Some(line)) => {
+                let place = place()?;
+                let before_gap = line.last().filter(|_| begins_segment);
+                if let Some(gap) = before_gap.map(|&last| length_km(&[last, place])).filter(|&gap| gap > JOIN_KM) {
+                    tell(format_args!(
+                        "bridging a gap of {gap:.1} km between two segments of the track with a straight line"
+                    ));
+                }
+                line.push(place);
+                begins_segment = false;
+            }
             _ => {}
         }
     }

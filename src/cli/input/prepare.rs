@@ -9,7 +9,7 @@ use super::{Content, Item, Setting};
 use crate::files::utf8;
 use crate::planner::error_result;
 use crate::wire::pb::route_result::Outcome;
-use crate::wire::{JsonError, RouteView, Shape, json_to_protobuf, pb, route_id_in_json};
+use crate::wire::{JsonError, RouteView, Shape, json_to_protobuf, pb, route_id_in_json, route_of};
 
 pub struct Preparer {
     pub(super) input_name: String,
@@ -63,7 +63,7 @@ impl Preparer {
             Content::Json(text) => {
                 let text = utf8(&text);
                 encoded.reserve(text.len() / 4 * 3);
-                json_to_protobuf(&text, Shape::Route, &mut encoded).map_err(|error| {
+                route_from_json(&text, &mut encoded).map_err(|error| {
                     let message = format!("{}, {}", self.input_name, describe(&error, line));
                     (route_id_in_json(&text), error.field, message)
                 })?;
@@ -94,6 +94,17 @@ impl Preparer {
     pub fn stations_without_a_route(&self) -> Vec<String> {
         self.stations.as_ref().map(StationTable::unclaimed).unwrap_or_default()
     }
+}
+
+/// Takes a route, or the `PlanRouteRequest` around one that a user has tried with grpcurl.
+fn route_from_json(text: &str, encoded: &mut Vec<u8>) -> Result<(), JsonError> {
+    if !text.trim_start().strip_prefix('{').is_some_and(|inside| inside.trim_start().starts_with("\"route\"")) {
+        return json_to_protobuf(text, Shape::Route, encoded);
+    }
+    let mut request = Vec::new();
+    json_to_protobuf(text, Shape::PlanRouteRequest, &mut request)?;
+    encoded.extend_from_slice(&route_of(&request).unwrap_or_default());
+    Ok(())
 }
 
 /// `first_line` is where the JSON text begins in its file.

@@ -14,18 +14,21 @@ use crate::files::Source;
 use crate::files::table::{Field, Kind, Row, Table, TableOptions, Vocabulary};
 use crate::wire::pb::corridor::Geometry;
 
+/// What the column that names a route may be called, here and in a table of stations.
+pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
+
 const VOCABULARY: Vocabulary = Vocabulary {
     fields: &[
-        Field::new("id", Kind::Text, "routeid route tripid trip ruta percorso trajet tour"),
-        Field::new("distance", Kind::Number, "length miles km distancia distanza entfernung strecke"),
-        Field::new("start_position", Kind::Number, ""),
-        Field::new("tank_capacity", Kind::Number, "tank tanksize deposito serbatoio reservoir tankinhalt"),
-        Field::new("start_fuel", Kind::Number, "startingfuel initialfuel"),
-        Field::new("distance_per_fuel", Kind::Number, "mpg kml kmpl kmperl kmperlitre kmperliter milespergallon"),
-        Field::new("fuel_per_hundred", Kind::Number, "l100km lper100km fuelper100"),
-        Field::new("reserve", Kind::Number, "reserva riserva"),
-        Field::new("first_stop_reserve", Kind::Number, ""),
-        Field::new("end_fuel", Kind::Number, ""),
+        Field::new("id", Kind::Text, ROUTE_NAMES),
+        Field::new("distance", Kind::Distance, "length miles km distancia distanza entfernung strecke"),
+        Field::new("start_position", Kind::Distance, ""),
+        Field::new("tank_capacity", Kind::Fuel, "tank tanksize deposito serbatoio reservoir tankinhalt"),
+        Field::new("start_fuel", Kind::Fuel, "startingfuel initialfuel"),
+        Field::new("distance_per_fuel", Kind::DistancePerFuel, "*mpg *kml *kmpl kmperl kmperlitre milespergallon"),
+        Field::new("fuel_per_hundred", Kind::FuelPerHundred, "*l100km *lper100km fuelper100"),
+        Field::new("reserve", Kind::Fuel, "reservefuel fuelreserve reserva riserva"),
+        Field::new("first_stop_reserve", Kind::Fuel, ""),
+        Field::new("end_fuel", Kind::Fuel, ""),
         Field::new("end_fuel_value", Kind::Price, ""),
         Field::MIN_PURCHASE,
         Field::MAX_PURCHASE,
@@ -54,8 +57,8 @@ impl RoutesTable {
     pub fn open(source: &Source, folder: &Path, precision: Option<Precision>, options: &TableOptions) -> Result<Self> {
         let mut table = Table::open(source, &VOCABULARY, options)?;
         table.study_numbers(&[])?;
-        let ignored = table.other_columns().into_iter().filter(|&column| !table.is_declared_label(column));
-        let ignored: Vec<&str> = ignored.map(|column| &*table.headers[column]).collect();
+        table.warnings.iter().for_each(tell);
+        let ignored = table.unrecognised_headers();
         if !ignored.is_empty() {
             tell(format_args!(
                 "{}: ignoring {ignored:?}, which no field is named; --column FIELD=HEADER assigns one",

@@ -27,6 +27,7 @@ impl Setting {
         check_names(specs)?;
         let load = |spec: &CatalogSpec| {
             let loaded = LoadedCatalog::load(spec, &spec.read()?, options)?;
+            loaded.warnings.iter().for_each(tell);
             if !loaded.skipped.is_empty() {
                 let files: Vec<_> = spec.files.iter().map(|file| file.display().to_string()).collect();
                 let (files, rows) = (files.join(","), counted(loaded.skipped.len(), "row"));

@@ -7,29 +7,31 @@ use anyhow::Result;
 use prost::Message;
 
 use super::cells::{Cells, Fault};
+use super::routes_table::ROUTE_NAMES;
 use crate::cli::output::counted;
+use crate::cli::tell;
 use crate::files::Source;
 use crate::files::table::{Field, Kind, Row, Table, TableOptions, Vocabulary};
 use crate::wire::{RouteView, pb, put_field};
 
 const VOCABULARY: Vocabulary = Vocabulary {
     fields: &[
-        Field::new("route_id", Kind::Text, "route tripid trip ruta percorso trajet tour"),
+        Field::new("route_id", Kind::Text, ROUTE_NAMES),
         Field::new("id", Kind::Text, "stationid siteid"),
         Field::NAME,
         Field::new(
             "position",
-            Kind::Number,
+            Kind::Distance,
             "pos mile milepost milemarker km kilometer kilometre pk posicion posizione",
         ),
         Field::PRICE,
         Field::DISCOUNT,
         Field::RECOVERABLE_TAX,
-        Field::new("detour", Kind::Number, "desvio deviazione umweg"),
+        Field::new("detour", Kind::Distance, "*offroute outofroute desvio deviazione umweg"),
         Field::MIN_PURCHASE,
         Field::MAX_PURCHASE,
         Field::STOP_COST,
-        Field::new("required", Kind::Flag, "mandatory"),
+        Field::new("required", Kind::Flag, "mandatory muststop"),
         Field::LATITUDE,
         Field::LONGITUDE,
     ],
@@ -59,11 +61,33 @@ impl StationTable {
         table.require("position").and(table.require("price"))?;
         table.study_numbers(&[])?;
         let (mut by_route, labels) = (HashMap::<_, Group>::new(), table.other_columns());
+        let mut first_free = None;
         for row in table.rows()? {
             let row = row?;
-            let station = station(&table, &row, &labels).map(|station| station.encode_to_vec()).map_err(Box::new);
+            let station = station(&table, &row, &labels);
+            first_free =
+                first_free.or(station.as_ref().is_ok_and(|station| station.price() == 0.0).then_some(row.line));
+            let station = station.map(|station| station.encode_to_vec()).map_err(Box::new);
             by_route.entry(row.text(table.column("route_id")).to_owned()).or_default().rows.push((row.line, station));
         }
+
+        // Each of these is allowed, and each is more often a slip.
+        let unrecognised = table.unrecognised_headers();
+        let doubts = [
+            (!unrecognised.is_empty()).then(|| format!("keeping {unrecognised:?} as labels, which change no plan")),
+            by_route.is_empty().then(|| "it holds no station".to_owned()),
+            table
+                .column("route_id")
+                .is_none()
+                .then(|| "it has no route_id column, so every route gets every station".to_owned()),
+            by_route
+                .get("")
+                .filter(|_| by_route.len() > 1)
+                .map(|all| format!("line {} has no route_id, so every route gets it", all.rows[0].0)),
+            first_free.map(|line| format!("line {line} has a price of 0, which here means free fuel")),
+        ];
+        table.warnings.iter().for_each(tell);
+        doubts.iter().flatten().for_each(|doubt| tell(format_args!("{}: {doubt}", table.name)));
         Ok(Self { name: table.name, by_route })
     }
 

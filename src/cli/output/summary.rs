@@ -77,11 +77,18 @@ impl Summary {
         }
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
+    pub fn warnings(&self, has_catalog: bool) -> impl Iterator<Item = String> {
         let mixed = self.digests.iter().filter(|(_, digests)| digests.len() > 1).map(|(catalog, digests)| {
             format!("warning: routes were answered from different versions of the catalog {catalog:?}, with the digests {digests:?}")
         });
-        mixed.chain((self.routes() == 0).then(|| "warning: the input holds no route".to_owned()))
+        let unused = match self.routes() {
+            0 => Some("warning: the input holds no route"),
+            routes if has_catalog && self.digests.is_empty() && self.errors < routes => {
+                Some("warning: the catalog went unused, because no route has a path; give --path, or a path column")
+            }
+            _ => None,
+        };
+        mixed.chain(unused.map(str::to_owned))
     }
 }
 

@@ -91,6 +91,14 @@ impl CatalogTable {
         let price_columns: Vec<usize> = prices.iter().map(|price| price.0).collect();
         labels.retain(|column| Some(*column) != id && !price_columns.contains(column));
         table.study_numbers(&price_columns)?;
+        let is_deduction = |header: &&str| header_words(header).iter().any(|word| is_among(word, "discount rebate"));
+        if let Some(header) = table.unrecognised_headers().into_iter().find(is_deduction) {
+            let warning = format!(
+                "{}: {header:?} is kept as a label; --column discount=HEADER deducts it from every price",
+                table.name
+            );
+            table.warnings.push(warning);
+        }
         Ok(Self { table, id, prices, labels })
     }
 

@@ -93,6 +93,7 @@ pub struct LoadedCatalog {
     pub columns: Vec<Vec<(String, String)>>,
     /// By file and line.
     pub skipped: Vec<Skipped>,
+    pub warnings: Vec<String>,
 }
 
 impl LoadedCatalog {
@@ -117,8 +118,9 @@ impl LoadedCatalog {
                 .map(|row| format!("; line {} of {}: {}", row.line, tables[row.file].table.name, row.reason));
             bail!("{} has no usable row{}", tables[0].table.name, first.unwrap_or_default());
         }
+        let warnings = tables.iter().flat_map(|file| file.table.warnings.clone()).collect();
         let columns = tables.iter().map(CatalogTable::describe).collect();
-        Ok(Self { message: pb::Catalog { name: spec.name.clone(), sites }, columns, skipped })
+        Ok(Self { message: pb::Catalog { name: spec.name.clone(), sites }, columns, skipped, warnings })
     }
 
     pub fn rows_skipped(&self) -> usize {

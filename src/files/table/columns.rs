@@ -20,6 +20,11 @@ pub enum Kind {
     Text,
     Flag,
     Number,
+    Fuel,
+    Distance,
+    /// The one that rises as consumption falls.
+    DistancePerFuel,
+    FuelPerHundred,
     /// Money a unit of fuel: three decimals are usual, and thousands are not.
     Price,
     /// Never in the thousands.
@@ -30,13 +35,28 @@ impl Kind {
     pub(super) fn is_numeric(self) -> bool {
         !matches!(self, Self::Text | Self::Flag)
     }
+
+    /// Whether a header's unit says that its numbers are something else. Units are never converted.
+    fn contradicts(self, header: &str) -> bool {
+        let units = words(&header.replace('%', " percent ").replace("100", " 100 "));
+        let has = |list: &str| units.iter().skip(1).any(|unit| list.split(' ').any(|listed| listed == unit));
+        match self {
+            Self::Text | Self::Flag => false,
+            _ if has("percent pct") => true,
+            Self::Fuel => has("km mi miles kilometers kilometres"),
+            Self::Distance => has("min mins minutes h hours"),
+            Self::DistancePerFuel => has("100"),
+            Self::FuelPerHundred => has("mpg"),
+            Self::Number | Self::Price | Self::Degrees => false,
+        }
+    }
 }
 
 #[derive(Debug)]
 pub struct Field {
     pub name: &'static str,
     pub kind: Kind,
-    /// Separated by spaces; each in lower case, without accents or spaces.
+    /// In lower case, without accents or spaces. `*` stands for any beginning, and those after `|` are a last resort.
     synonyms: &'static str,
 }
 
@@ -46,33 +66,44 @@ impl Field {
         Kind::Text,
         "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation tankstelle bezeichnung",
     );
-    pub const LATITUDE: Self = Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite");
-    pub const LONGITUDE: Self =
-        Self::new("longitude", Kind::Degrees, "lon lng long longitud longitudine langengrad laengengrad lange laenge");
+    pub const LATITUDE: Self =
+        Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite | *latitude locationlat");
+    pub const LONGITUDE: Self = Self::new(
+        "longitude",
+        Kind::Degrees,
+        "lon lng long longitud longitudine langengrad laengengrad lange laenge | *longitude locationlon locationlng",
+    );
     pub const PRICE: Self = Self::new(
         "price",
         Kind::Price,
         "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis",
     );
-    pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "descuento sconto remise rabatt");
+    pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "rebate descuento sconto remise rabatt");
     pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
-    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Number, "minimumpurchase");
-    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Number, "maximumpurchase");
-    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "");
+    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
+    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
+    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
 
     pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
         Self { name, kind, synonyms }
     }
 
-    /// Lower is a closer match: the name, a synonym, then either of them followed by a unit.
+    /// Lower is a closer match: the name, a synonym, either of them followed by a unit, and last resorts.
     fn rank(&self, header: &Header) -> Option<usize> {
         let own = self.name.replace('_', "");
-        let rank = |key: &String| {
-            (*key == own).then_some(0).or(self.synonyms.split(' ').any(|known| known == key).then_some(1))
-        };
-        rank(&header.whole)
-            .or_else(|| Some(2 + rank(&header.without_units)?))
-            .filter(|_| !header.without_units.is_empty())
+        let (synonyms, last_resorts) = self.synonyms.split_once('|').unwrap_or((self.synonyms, ""));
+        let (whole, bare) = (&header.whole, &header.without_units);
+        let tries = [
+            (whole, &*own),
+            (whole, synonyms),
+            (bare, &own),
+            (bare, synonyms),
+            (whole, last_resorts),
+            (bare, last_resorts),
+        ];
+        tries.iter().position(|(key, list)| {
+            list.split_whitespace().any(|known| known.strip_prefix('*').map_or(known == *key, |end| key.ends_with(end)))
+        })
     }
 }
 
@@ -88,7 +119,8 @@ struct Header {
 
 impl Header {
     fn new(text: &str) -> Self {
-        let text = &text[..text.floor_char_boundary(200)];
+        // The second is how exports from XML write a space.
+        let text = &text[..text.floor_char_boundary(200)].replace("_x0020_", " ");
         let mut bare = header_words(text);
         while bare.len() > 1 && bare.pop_if(|last| UNITS.split(' ').any(|unit| unit == last)).is_some() {}
         Self { whole: words(text).concat(), without_units: bare.concat() }
@@ -185,6 +217,11 @@ impl Columns {
                     headers[first],
                     headers[second],
                     name = field.name
+                ),
+                [(_, column), ..] if field.kind.contradicts(&headers[column]) => bail!(
+                    "the column {:?} has a unit that {} does not, and nothing is converted; put it right, or say --column \"{LABEL}={0}\"",
+                    headers[column],
+                    field.name
                 ),
                 [(_, column), ..] => columns.fields.push((field, column)),
                 [] => {}

@@ -84,6 +84,8 @@ pub struct Table {
     pub name: String,
     pub headers: Vec<String>,
     pub header_line: usize,
+    /// What the user should know about how it was read.
+    pub warnings: Vec<String>,
     layout: Layout,
     columns: Columns,
     decimal_mark: Option<DecimalMark>,
@@ -105,25 +107,37 @@ impl Table {
             [0x1F, 0x8B, ..] => bail!("{name} is compressed: unpack it first"),
             _ => b",;\t|".iter().map(|&delimiter| Layout::Delimited(source.clone(), delimiter)).collect(),
         };
-        let mut best: Option<(usize, usize, Row)> = None;
+        let (mut best, mut scores) = (None::<(usize, usize, Row)>, vec![0; layouts.len()]);
         for (index, layout) in layouts.iter().enumerate() {
             for row in layout.rows(None)?.take(TITLE_ROWS) {
                 let row = row?;
                 let score =
                     vocabulary.score(row.cells.iter().take(MAX_COLUMNS).map(|cell| &*cell.text), &options.columns);
+                scores[index] = scores[index].max(score);
                 if score > best.as_ref().map_or(0, |best| best.0) {
                     best = Some((score, index, row));
                 }
             }
         }
-        let (_, index, header) = best.with_context(|| {
+        let (score, index, header) = best.with_context(|| {
             format!("{name} has no header row: none of its first rows names a column such as {}", vocabulary.examples)
         })?;
         let mut headers: Vec<String> = header.cells.into_iter().take(MAX_COLUMNS).map(|cell| cell.text).collect();
         while headers.pop_if(|last| last.is_empty()).is_some() {}
         let columns = Columns::find(&headers, vocabulary, &options.columns)
             .with_context(|| format!("{name}, line {}", header.line))?;
+        let alike = layouts.iter().zip(scores).filter_map(|(layout, own)| match layout {
+            Layout::Sheet(sheet) if own == score => Some(&sheet.name),
+            _ => None,
+        });
+        let warnings = match &alike.collect::<Vec<_>>()[..] {
+            [first, others @ ..] if !others.is_empty() => {
+                vec![format!("{name}: reading only the sheet {first:?}, not {others:?}")]
+            }
+            _ => Vec::new(),
+        };
         Ok(Self {
+            warnings,
             name: name.clone(),
             headers,
             header_line: header.line,
@@ -159,6 +173,12 @@ impl Table {
         (0..self.headers.len()).filter(is_other).collect()
     }
 
+    /// The headers of those, apart from the ones that the user has called labels.
+    pub fn unrecognised_headers(&self) -> Vec<&str> {
+        let columns = self.other_columns().into_iter().filter(|&column| !self.is_declared_label(column));
+        columns.map(|column| &*self.headers[column]).collect()
+    }
+
     /// Whether the user said that this column is only a label.
     pub fn is_declared_label(&self, column: usize) -> bool {
         self.columns.labels.contains(&column)
@@ -187,6 +207,10 @@ impl Table {
                     evidence.note(&cell.text, *kind);
                 }
             }
+        }
+        for (column, _) in evidence.iter().filter(|(_, (_, evidence))| evidence.mixes_currencies) {
+            self.warnings
+                .push(format!("{}: {:?} mixes currencies, and none is converted", self.name, self.headers[*column]));
         }
         self.file_evidence = evidence.iter().fold(Evidence::default(), |all, (_, (_, column))| all.and(*column));
         self.evidence = evidence.into_iter().collect();

@@ -104,10 +104,16 @@ pub(super) struct Evidence {
     comma: bool,
     /// A plain value of 100 or more: this column may well reach the thousands.
     hundreds: bool,
+    currency: Option<&'static str>,
+    pub mixes_currencies: bool,
 }
 
 impl Evidence {
     pub fn note(&mut self, text: &str, kind: Kind) {
+        let is_plain = text.bytes().all(|byte| b"0123456789.,-".contains(&byte));
+        if let Some(&sign) = CURRENCIES.iter().filter(|_| !is_plain).find(|sign| text.contains(**sign)) {
+            self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
+        }
         match readings(text, kind) {
             [Some(_), None] => self.point = true,
             [None, Some(_)] => self.comma = true,
@@ -117,7 +123,7 @@ impl Evidence {
     }
 
     pub fn and(self, other: Self) -> Self {
-        Self { point: self.point || other.point, comma: self.comma || other.comma, hundreds: false }
+        Self { point: self.point || other.point, comma: self.comma || other.comma, ..Self::default() }
     }
 
     fn mark(self) -> Option<DecimalMark> {
