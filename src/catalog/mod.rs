@@ -12,7 +12,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 pub use corridor::{Match, MatchError, Search};
-pub use names::{fold, words};
+pub use names::{fold, nearest_name, words};
 pub use path::Path;
 pub use sphere::{EARTH_RADIUS_KM, KM_PER_MILE, LatLng};
 

@@ -29,3 +29,12 @@ pub fn words(name: &str) -> Vec<String> {
 pub(super) fn begins_with_words(brand: &str, wanted: &str) -> bool {
     !wanted.is_empty() && brand.strip_prefix(wanted).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
 }
+
+/// The known name that `unknown` is probably a slip for.
+pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let squeeze = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
+    let unknown = squeeze(unknown);
+    let slips = (unknown.chars().count() / 4).min(2);
+    let distances = known.map(|name| (strsim::osa_distance(&unknown, &squeeze(name)), name));
+    distances.filter(|(distance, _)| *distance <= slips && !unknown.is_empty()).min().map(|(_, name)| name)
+}

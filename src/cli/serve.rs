@@ -44,7 +44,8 @@ pub struct ServeArgs {
     #[arg(long, env = "FUELPLAN_MAX_CATALOG_SHRINK", value_name = "PERCENT", default_value_t = 20)]
     max_catalog_shrink: u8,
     /// How often to look at catalogs, certificates and tokens; a change is loaded once two looks agree
-    #[arg(long, env = "FUELPLAN_RELOAD_INTERVAL", value_name = "SECONDS", default_value = "1", value_parser = positive_seconds)]
+    #[arg(long, env = "FUELPLAN_RELOAD_INTERVAL", value_name = "SECONDS")]
+    #[arg(default_value = "1", value_parser = positive_seconds)]
     reload_interval: Duration,
     /// The form of log lines, which go to standard error
     #[arg(long, env = "FUELPLAN_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
@@ -93,10 +94,12 @@ struct LimitFlags {
     #[arg(long, env = "FUELPLAN_MAX_REQUEST_BYTES", value_name = "SIZE", default_value = "32MiB", value_parser = bytes)]
     max_request_bytes: usize,
     /// One result, and one response message
-    #[arg(long, env = "FUELPLAN_MAX_RESULT_BYTES", value_name = "SIZE", default_value_t = Limits::DEFAULT.result_bytes, value_parser = bytes)]
+    #[arg(long, env = "FUELPLAN_MAX_RESULT_BYTES", value_name = "SIZE")]
+    #[arg(default_value_t = Limits::DEFAULT.result_bytes, value_parser = bytes)]
     max_result_bytes: usize,
     /// An id, a name or a label
-    #[arg(long, env = "FUELPLAN_MAX_TEXT_BYTES", value_name = "SIZE", default_value_t = Limits::DEFAULT.text_bytes, value_parser = bytes)]
+    #[arg(long, env = "FUELPLAN_MAX_TEXT_BYTES", value_name = "SIZE")]
+    #[arg(default_value_t = Limits::DEFAULT.text_bytes, value_parser = bytes)]
     max_text_bytes: usize,
     /// Stations a route
     #[arg(long, env = "FUELPLAN_MAX_STATIONS", value_name = "N", default_value_t = Limits::DEFAULT.stations)]
@@ -111,13 +114,15 @@ struct LimitFlags {
     #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = Limits::DEFAULT.work)]
     max_work: u64,
     /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long
-    #[arg(long, env = "FUELPLAN_STALL_TIMEOUT", value_name = "SECONDS", default_value = "60", value_parser = positive_seconds)]
+    #[arg(long, env = "FUELPLAN_STALL_TIMEOUT", value_name = "SECONDS")]
+    #[arg(default_value = "60", value_parser = positive_seconds)]
     stall_timeout: Duration,
     /// Open connections
     #[arg(long, env = "FUELPLAN_MAX_CONNECTIONS", value_name = "N", default_value_t = 1000)]
     max_connections: usize,
     /// Ask a client to reconnect after this long; calls under way go on
-    #[arg(long, env = "FUELPLAN_MAX_CONNECTION_AGE", value_name = "SECONDS", default_value = "300", value_parser = positive_seconds)]
+    #[arg(long, env = "FUELPLAN_MAX_CONNECTION_AGE", value_name = "SECONDS")]
+    #[arg(default_value = "300", value_parser = positive_seconds)]
     max_connection_age: Duration,
 }
 

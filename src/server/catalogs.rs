@@ -81,7 +81,8 @@ impl Served {
         let lost = had.saturating_sub(has);
         ensure!(
             !(is_same_list && lost > SITES_THAT_MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64),
-            "catalog {:?} looks half-written: it has {has} of its {had} sites; if that is right, restart or raise --max-catalog-shrink",
+            "catalog {:?} looks half-written: it has {has} of its {had} sites; \
+             if that is right, restart or raise --max-catalog-shrink",
             spec.name
         );
         Ok(())

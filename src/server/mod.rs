@@ -141,7 +141,8 @@ impl Server {
         if let Some(warning) = exposure(address.ip(), state.tls.is_some(), state.tokens.is_some()) {
             tracing::warn!("{warning}");
         }
-        tracing::info!(%address, admin = admin.map(tracing::field::display), workers = state.workers.count(), "listening");
+        let admin = admin.map(tracing::field::display);
+        tracing::info!(%address, admin, workers = state.workers.count(), "listening");
 
         let delay =
             if stop.await { state.config.drain_delay.min(state.config.drain_timeout / 2) } else { Duration::ZERO };

@@ -6,6 +6,7 @@ mod diagnosis;
 mod exact;
 mod greedy;
 mod itinerary;
+mod range;
 mod rules;
 
 pub use budget::{Budget, DEFAULT_WORK, Interrupt};
@@ -63,7 +64,7 @@ fn solve_course(course: &Course, budget: &mut Budget) -> Result<Outcome, SolveEr
         Err(Interrupt::Cancelled) => Err(SolveError::Cancelled),
         // Running short of fuel is quick to prove, however hard the rules are.
         Err(Interrupt::Exhausted) => {
-            diagnosis::out_of_range(course).map(Outcome::Infeasible).ok_or_else(|| rules::too_hard(course.route))
+            range::out_of_range(course).map(Outcome::Infeasible).ok_or_else(|| rules::too_hard(course.route))
         }
     }
 }

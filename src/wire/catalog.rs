@@ -10,12 +10,11 @@ use sha2::{Digest, Sha256};
 
 use super::error::check_text;
 use super::geometry::place;
-use super::json::nearest_name;
 use super::pb::ErrorCode;
 use super::route::check_label;
-use super::scan::{Fields, repeated};
+use super::scan::{Fields, Value, repeated};
 use super::{Failure, Limits, pb};
-use crate::catalog::{self, CatalogBuilder, Terms};
+use crate::catalog::{self, CatalogBuilder, Terms, nearest_name};
 use crate::model::net_price_fault;
 
 /// The name that an empty one stands for.
@@ -105,7 +104,7 @@ fn add_site(builder: &mut CatalogBuilder, encoded: &[u8], limits: &Limits) -> Re
 /// An upper estimate of the memory that reading an encoded `Catalog` takes.
 pub fn catalog_memory(encoded: &[u8]) -> usize {
     let site_memory = |site: &[u8]| {
-        let named = |(number, value): (u32, super::scan::Value)| match (number, value.bytes()) {
+        let named = |(number, value): (u32, Value)| match (number, value.bytes()) {
             // Each may be a new name, which is kept twice.
             (3 | OFFERS, Ok(bytes)) => 160 + 2 * bytes.len(),
             _ => 0,

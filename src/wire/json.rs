@@ -5,16 +5,13 @@
 
 use std::cell::RefCell;
 use std::fmt;
-use std::sync::LazyLock;
 
-use prost::Message;
 use prost::encoding::{WireType, encode_key, encode_varint};
-use prost_types::field_descriptor_proto::{Label, Type};
-use prost_types::{DescriptorProto, FileDescriptorProto, FileDescriptorSet};
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::{DESCRIPTORS, put_field};
-use crate::catalog::fold;
+use super::put_field;
+use super::schema::{Field, Kind, MessageSchema, ROUTE, SCHEMA, index_of};
+use crate::catalog::nearest_name;
 
 /// The messages that JSON input can hold.
 #[derive(Clone, Copy, Debug)]
@@ -51,30 +48,26 @@ pub fn json_to_protobuf(json: &str, shape: Shape, out: &mut Vec<u8>) -> Result<(
     let path = RefCell::new(Vec::new());
     let mut parser = serde_json::Deserializer::from_str(json);
     parser.deserialize_map(Object { message, out, path: &path }).and_then(|()| parser.end()).map_err(|error| {
-        let text = error.to_string();
-        let mut problem = text.rsplit_once(" at line ").map_or(&*text, |(problem, _)| problem).to_owned();
-        let from_there = json
-            .lines()
-            .nth(error.line().saturating_sub(1))
-            .and_then(|line| line.get(error.column().saturating_sub(1)..));
-        match from_there.and_then(|text| text.chars().next()).filter(|_| error.is_syntax()) {
-            Some('/' | '#') => problem += "; JSON has no comments",
-            Some('`') => problem += "; remove the Markdown fence",
-            Some('\'' | '\u{201C}' | '\u{201D}') => problem += "; JSON needs straight double quotes",
-            Some('N' | 'I') if problem == "expected value" => problem += "; NaN, Infinity and None are not JSON",
-            _ => {}
-        }
-        if problem.len() > 300 {
-            problem = format!("{}...", &problem[..problem.floor_char_boundary(300)]);
-        }
         let field: String = path.take().into_iter().rev().collect();
-        JsonError {
-            field: field.trim_start_matches('.').to_owned(),
-            problem,
-            line: error.line(),
-            column: error.column(),
-        }
+        let field = field.trim_start_matches('.').to_owned();
+        JsonError { field, problem: problem(&error, json), line: error.line(), column: error.column() }
     })
+}
+
+/// The parser's words without its position, and the likely cause where they give none.
+fn problem(error: &serde_json::Error, json: &str) -> String {
+    const LONGEST: usize = 300;
+    let text = error.to_string();
+    let problem = text.rsplit_once(" at line ").map_or(&*text, |(problem, _)| problem);
+    let line = json.lines().nth(error.line().saturating_sub(1)).filter(|_| error.is_syntax());
+    let cause = match line.and_then(|line| line.get(error.column().saturating_sub(1)..)?.chars().next()) {
+        Some('/' | '#') => "; JSON has no comments",
+        Some('`') => "; remove the Markdown fence",
+        Some('\'' | '\u{201C}' | '\u{201D}') => "; JSON needs straight double quotes",
+        Some('N' | 'I') if problem == "expected value" => "; NaN, Infinity and None are not JSON",
+        _ => "",
+    };
+    format!("{}{cause}", &problem[..problem.floor_char_boundary(LONGEST)])
 }
 
 /// The `id` of a route that cannot be read as a whole, if it can be found.
@@ -99,83 +92,6 @@ pub fn route_id_in_json(json: &str) -> String {
     // Whatever was read before the fault still counts.
     let _ = serde_json::Deserializer::from_str(json).deserialize_map(Id(&mut id));
     id
-}
-
-/// The known name that `unknown` is probably a slip for.
-pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let squeeze = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
-    let unknown = squeeze(unknown);
-    let slips = (unknown.chars().count() / 4).min(2);
-    let distances = known.map(|name| (strsim::osa_distance(&unknown, &squeeze(name)), name));
-    distances.filter(|(distance, _)| *distance <= slips && !unknown.is_empty()).min().map(|(_, name)| name)
-}
-
-struct MessageSchema {
-    name: String,
-    fields: Vec<Field>,
-}
-
-struct Field {
-    name: String,
-    json_name: String,
-    number: u32,
-    kind: Kind,
-    repeated: bool,
-    /// One bit for the field, shared by the members of a oneof.
-    slot: u64,
-}
-
-enum Kind {
-    Double,
-    Unsigned,
-    Bool,
-    Text,
-    Enum(Vec<(String, i32)>),
-    Message(usize),
-    TextMap,
-}
-
-static SCHEMA: LazyLock<Vec<MessageSchema>> = LazyLock::new(|| {
-    let files = FileDescriptorSet::decode(DESCRIPTORS).unwrap_or_default().file;
-    files.iter().flat_map(|file| file.message_type.iter().map(|message| describe(file, message))).collect()
-});
-static ROUTE: LazyLock<usize> = LazyLock::new(|| index_of("Route"));
-
-#[expect(clippy::expect_used, reason = "callers name messages of our own proto")]
-fn index_of(message: &str) -> usize {
-    SCHEMA.iter().position(|schema| schema.name == message).expect("a message of the proto")
-}
-
-fn describe(file: &FileDescriptorProto, message: &DescriptorProto) -> MessageSchema {
-    let fields = message.field.iter().enumerate().map(|(index, field)| {
-        let type_name = field.type_name().rsplit('.').next().unwrap_or_default();
-        let kind = match field.r#type() {
-            Type::Double => Kind::Double,
-            Type::Bool => Kind::Bool,
-            Type::String => Kind::Text,
-            Type::Enum => {
-                let values =
-                    file.enum_type.iter().filter(|known| known.name() == type_name).flat_map(|known| &known.value);
-                Kind::Enum(values.map(|value| (value.name().to_owned(), value.number())).collect())
-            }
-            // The only nested messages are the entries of `labels`.
-            Type::Message => file
-                .message_type
-                .iter()
-                .position(|known| known.name() == type_name)
-                .map_or(Kind::TextMap, Kind::Message),
-            _ => Kind::Unsigned,
-        };
-        Field {
-            name: field.name().to_owned(),
-            json_name: field.json_name().to_owned(),
-            number: field.number().unsigned_abs(),
-            repeated: field.label() == Label::Repeated && !matches!(kind, Kind::TextMap),
-            slot: 1 << field.oneof_index.map_or(index, |oneof| 32 + oneof as usize),
-            kind,
-        }
-    });
-    MessageSchema { name: message.name().to_owned(), fields: fields.collect() }
 }
 
 /// The parts of the failing field's path, innermost first. Empty until something fails.

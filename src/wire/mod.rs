@@ -14,12 +14,13 @@ mod request;
 mod result;
 mod route;
 mod scan;
+mod schema;
 
 pub use catalog::{Catalog, Catalogs, DEFAULT_CATALOG, catalog_memory};
 pub use encoded::Encoded;
 pub use error::Failure;
 pub use geometry::decode_polyline;
-pub use json::{JsonError, Shape, json_to_protobuf, nearest_name, route_id_in_json};
+pub use json::{JsonError, Shape, json_to_protobuf, route_id_in_json};
 pub use limits::Limits;
 pub use request::{Defaults, Request, put_field, route_of};
 pub use result::{append_result, fits_a_message};

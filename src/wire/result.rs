@@ -28,7 +28,7 @@ fn check_size(bytes: usize, limits: &Limits) -> Result<(), Failure> {
         return Ok(());
     }
     let problem = format_args!(
-        "has a result of more than the limit of {} bytes; do without report.stations, alternatives or labels, or split it",
+        "has a result over the limit of {} bytes; do without report.stations, alternatives or labels",
         limits.result_bytes
     );
     Err(Failure::new(ErrorCode::LimitExceeded, "", problem))

@@ -1,5 +1,7 @@
 //! Routes and stations from spreadsheets.
 
+use std::io::{Cursor, Write};
+
 use fuelplan::internal::pb;
 use rust_xlsxwriter::Workbook;
 
@@ -143,7 +145,15 @@ fn a_workbook_cell_that_is_not_the_number_it_stores_is_refused() {
         sheet.write_with_format(1, 5, 0.1, &rust_xlsxwriter::Format::new().set_num_format("0%")).unwrap();
         sheet.set_formula_result_default("").write_formula(2, 5, "=C3*0.1").unwrap();
     }
-    let run = plan(workbook.save_to_buffer().unwrap(), STATIONS, "");
+    // This writer marks the missing result as empty text. Others, such as openpyxl, leave it unmarked.
+    let mut saved = zip::ZipArchive::new(Cursor::new(workbook.save_to_buffer().unwrap())).unwrap();
+    let mut unmarked = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..saved.len() {
+        let part = saved.by_index(index).unwrap();
+        unmarked.start_file(part.enclosed_name().unwrap().display(), zip::write::SimpleFileOptions::default()).unwrap();
+        unmarked.write_all(std::io::read_to_string(part).unwrap().replace(" t=\"str\"", "").as_bytes()).unwrap();
+    }
+    let run = plan(unmarked.finish().unwrap().into_inner(), STATIONS, "");
     assert_has(&error_of(&run.results()[0]).message, "\"10%\" is not a number");
     assert_has(&error_of(&run.results()[1]).message, "never calculated");
     assert_has(&run.stderr, "only the sheet \"Monday\"");

@@ -121,9 +121,7 @@ fn from_json(json: &Value, precision: Option<Precision>) -> Result<Geometry> {
     };
     let km = length_km(&line);
     if let Some(stated) = stated_km.filter(|&stated| km < stated * (1.0 - SIMPLIFIED)) {
-        tell(format_args!(
-            "the path is {km:.1} km long, but its reply says {stated:.1}: ask for the full geometry, or give the distance"
-        ));
+        tell(format_args!("the path is {km:.1} km long, but its reply says {stated:.1}: is it simplified?"));
     }
     Ok(points(line))
 }

@@ -7,8 +7,8 @@ use crate::wire::pb;
 use crate::wire::pb::route_result::Outcome;
 
 /// Without the byte-order mark, Excel takes UTF-8 for the local code page.
-pub const HEADER: &str = "\u{FEFF}route_id,status,stop,station_id,station_name,position,price,quantity,cost,arrival_fuel,\
-                          departure_fuel,fills_tank,total_cost,message\n";
+pub const HEADER: &str = "\u{FEFF}route_id,status,stop,station_id,station_name,position,price,quantity,cost,\
+                          arrival_fuel,departure_fuel,fills_tank,total_cost,message\n";
 
 pub fn write_rows(out: &mut Vec<u8>, result: &pb::RouteResult, on_terminal: bool) -> io::Result<()> {
     let text = |text: &str| as_text(if on_terminal { printable(text) } else { text.to_owned() });

@@ -17,6 +17,7 @@ pub use table::write_table;
 use super::input::Prepared;
 use crate::wire::pb;
 
+const LOW_ON_FUEL: &str = "Low on fuel: this plan dips into the reserve before its first stop.";
 /// Rendered text is handed on once there is this much.
 const LARGE_BYTES: usize = 1 << 20;
 

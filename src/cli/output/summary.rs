@@ -79,7 +79,7 @@ impl Summary {
 
     pub fn warnings(&self, has_catalog: bool) -> impl Iterator<Item = String> {
         let mixed = self.digests.iter().filter(|(_, digests)| digests.len() > 1).map(|(catalog, digests)| {
-            format!("warning: routes were answered from different versions of the catalog {catalog:?}, with the digests {digests:?}")
+            format!("warning: this run saw different versions of the catalog {catalog:?}, with digests {digests:?}")
         });
         let unused = match self.routes() {
             0 => Some("warning: the input holds no route"),
@@ -104,7 +104,7 @@ impl fmt::Display for Summary {
             (counted(self.stops, "stop"), self.fuel.get(), self.cost.get(), self.saving.get());
         write!(
             f,
-            "The plans make {stops}, buy {fuel:.1} of fuel and cost {cost:.2}. Saving against average prices: {saving:.2}."
+            "The plans make {stops}, buy {fuel:.1} of fuel and cost {cost:.2}. Saved on average prices: {saving:.2}."
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Grid, STOP_COLUMNS, breakdown, counted, route_name, stop_cells};
+use super::{Grid, LOW_ON_FUEL, STOP_COLUMNS, breakdown, counted, route_name, stop_cells};
 use crate::files::printable;
 use crate::wire::pb;
 use crate::wire::pb::route_result::Outcome;
@@ -52,7 +52,7 @@ fn write_plan(out: &mut impl Write, plan: &pb::Plan, result: &pb::RouteResult) -
         None => writeln!(out)?,
     }
     if plan.reserve_lowered {
-        writeln!(out, "  Low on fuel: this plan dips into the reserve before its first stop.")?;
+        writeln!(out, "  {LOW_ON_FUEL}")?;
     }
     if let Some(note) = &result.note {
         writeln!(out, "  {}", printable(note))?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use prost::Message;
 use tokio::time::{Instant, sleep, timeout};
 use tonic::metadata::AsciiMetadataValue;
@@ -64,15 +64,21 @@ impl Caller {
     pub async fn answer(&self, routes: &[Prepared]) -> Result<Vec<pb::RouteResult>> {
         let mut results: Vec<_> =
             routes.iter().map(|route| route.encoded.as_ref().err().map(|unread| (**unread).clone())).collect();
-        let (began, mut most, mut failure) = (Instant::now(), routes.len(), None);
+        let (mut most, mut failure, mut failing_since) = (routes.len(), None, None);
         loop {
             let open: Vec<usize> = (0..routes.len()).filter(|&route| results[route].is_none()).take(most).collect();
             if open.is_empty() {
                 return Ok(results.into_iter().flatten().collect());
             }
-            let last_answer = began.max(*self.last_answer.lock().unwrap_or_else(PoisonError::into_inner));
-            if let Some(failure) = failure.as_ref().filter(|_| last_answer.elapsed() >= self.retry_timeout) {
-                bail!("no server has answered for {:?}; the last failure: {failure}", self.retry_timeout);
+            if let Some(failure) = &failure {
+                // Time spent waiting on one dead server says nothing about the others.
+                let since = *failing_since.get_or_insert_with(Instant::now);
+                let since = since.max(*self.last_answer.lock().unwrap_or_else(PoisonError::into_inner));
+                let timeout = self.retry_timeout;
+                ensure!(
+                    since.elapsed() < timeout,
+                    "no server has answered for {timeout:?}; the last failure: {failure}"
+                );
             }
             let server = self.servers.pick().await.unwrap_or_else(|error| {
                 failure = Some(format!("{error:#}"));

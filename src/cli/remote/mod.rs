@@ -89,7 +89,8 @@ impl Remote {
                         // A server has memory for only a few large catalogs at once.
                         calls_a_server = (LARGEST_CALL_BYTES / call_bytes(&batch[0])).clamp(1, 8);
                         let count = batch.len() as u64;
-                        calls.push_back(tokio::spawn(plan_batch(Arc::clone(&self.0), first, batch, Arc::clone(&stages), workers.clone())));
+                        let (caller, stages) = (Arc::clone(&self.0), Arc::clone(&stages));
+                        calls.push_back(tokio::spawn(plan_batch(caller, first, batch, stages, workers.clone())));
                         first += count;
                     }
                     Some(rendered) = calls.next() => {

@@ -28,12 +28,14 @@ const VOCABULARY: Vocabulary = Vocabulary {
 
 const PRICE_WORDS: &str = "price prices precio precios prezzo prezzi prix preis preise";
 /// A header that begins with one of these is a product's price, even without a word for "price".
-const FUELS: &str = "diesel biodiesel gasoline petrol unleaded regular midgrade premium super superplus e5 e10 e85 b7 b10 sdv \
-                     hvo hvo100 lpg cng lng def adblue gasoleo gasolina glp gnc gnl gasolio benzina gpl metano gazole sp95 \
-                     sp98 gplc benzin autogas erdgas";
+const FUELS: &str = "\
+    diesel biodiesel gasoline petrol unleaded regular midgrade premium super superplus e5 e10 e85 b7 b10 sdv hvo \
+    hvo100 lpg cng lng def adblue gasoleo gasolina glp gnc gnl gasolio benzina gpl metano gazole sp95 sp98 gplc \
+    benzin autogas erdgas";
 /// A header with one of these is about a price, but is not one.
-const NOT_A_PRICE: &str = "min max avg average mean median source date time timestamp updated update change changed count id \
-                           rank currency unit tax discount lanes pumps available fecha data maj mis datum rupture";
+const NOT_A_PRICE: &str = "\
+    min max avg average mean median source date time timestamp updated update change changed count id rank currency \
+    unit tax discount lanes pumps available fecha data maj mis datum rupture";
 
 fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
@@ -106,7 +108,8 @@ impl CatalogTable {
         if self.prices.is_empty() {
             let Table { name, headers, .. } = &self.table;
             bail!(
-                "{name} has no price column among {headers:?}; name one with --column price=HEADER, or add a file of prices: SITES,PRICES"
+                "{name} has no price column among {headers:?}; name one with --column price=HEADER, \
+                 or add a file of prices: SITES,PRICES"
             );
         }
         Ok(())

@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 
-use crate::catalog::words;
-use crate::wire::nearest_name;
+use crate::catalog::{nearest_name, words};
 
 /// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
 const UNITS: &str =
@@ -64,7 +63,8 @@ impl Field {
     pub const NAME: Self = Self::new(
         "name",
         Kind::Text,
-        "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation tankstelle bezeichnung",
+        "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation \
+         tankstelle bezeichnung",
     );
     pub const LATITUDE: Self =
         Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite | *latitude locationlat");
@@ -219,7 +219,8 @@ impl Columns {
                     name = field.name
                 ),
                 [(_, column), ..] if field.kind.contradicts(&headers[column]) => bail!(
-                    "the column {:?} has a unit that {} does not, and nothing is converted; put it right, or say --column \"{LABEL}={0}\"",
+                    "the column {:?} has a unit that {} does not, and nothing is converted; \
+                     put it right, or say --column \"{LABEL}={0}\"",
                     headers[column],
                     field.name
                 ),

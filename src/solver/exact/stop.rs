@@ -47,7 +47,7 @@ impl Offers {
             let (from, to) = (from.max(piece.from - gain), to.min(piece.to.min(full) - gain));
             if from <= to {
                 let at_zero = piece.line.at(gain) + quantity * pump.price + pump.fixed_cost;
-                // A target that is out of reach, on the right side, leaves the purchase limit to decide.
+                // A target far too high, or far too low, leaves the purchase limit to decide.
                 let up_to = if quantity == pump.most { Fuel::UNLIMITED + Fuel::UNLIMITED } else { Fuel::ZERO };
                 let step = trail.record(pump.station, up_to, piece.step);
                 function.push(Piece { from, to, line: Line { at_zero, ..piece.line }, stops: piece.stops + 1, step });
@@ -56,6 +56,7 @@ impl Offers {
 
         window.open(from);
         if pump.fill_only {
+            // No choice here: the most allowed where that does not fill the tank, and else up to the brim.
             for piece in pieces {
                 buy_exactly(most, pump.most, piece, to.min(pump.brim - pump.most - Fuel::DROP), trail);
             }

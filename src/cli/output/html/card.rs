@@ -9,7 +9,7 @@ use flate2::write::ZlibEncoder;
 use maud::{Markup, html};
 
 use super::{MOST_CARDS, charts, map};
-use crate::cli::output::{STOP_COLUMNS, breakdown, counted, route_name, stop_cells};
+use crate::cli::output::{LOW_ON_FUEL, STOP_COLUMNS, breakdown, counted, route_name, stop_cells};
 use crate::wire::pb::route_result::Outcome;
 use crate::wire::{RouteView, pb};
 
@@ -66,7 +66,7 @@ fn planned(route: Option<&RouteView>, plan: &pb::Plan, result: &pb::RouteResult)
                     (format!("Arrive at {:.1} with {:.1}. Cost: {}.", plan.distance, plan.end_fuel, breakdown(plan)))
                     @if let Some(saving) = plan.saving { (format!(" Saving against the average price: {saving:.2}.")) }
                 }
-                @if plan.reserve_lowered { p .problem { "Low on fuel: this plan dips into the reserve before its first stop." } }
+                @if plan.reserve_lowered { p .problem { (LOW_ON_FUEL) } }
                 @if let Some(note) = &result.note { p .problem { (note) } }
                 @if !result.alternatives.is_empty() { (charts::alternatives(plan, &result.alternatives)) }
             }
@@ -82,7 +82,9 @@ fn stops(plan: &pb::Plan) -> Markup {
             @for (index, stop) in plan.stops.iter().enumerate() {
                 tr {
                     td { i { (index + 1) } }
-                    @for (cell, (_, is_number)) in stop_cells(stop).iter().zip(STOP_COLUMNS) { td .text[!is_number] { (cell) } }
+                    @for (cell, (_, is_number)) in stop_cells(stop).iter().zip(STOP_COLUMNS) {
+                        td .text[!is_number] { (cell) }
+                    }
                 }
             }
         }

@@ -41,13 +41,18 @@ impl Frame {
         let floor = self.height - BOTTOM;
         html! {
             figure {
-                figcaption { b { (title) } @for (class, meaning) in key { span class={ "key " (class) } { (meaning) } } }
+                figcaption {
+                    b { (title) }
+                    @for (class, meaning) in key { span class={ "key " (class) } { (meaning) } }
+                }
                 svg viewBox={ "0 0 " (WIDTH) " " (self.height) } role="img" aria-label=(title) {
                     @for (value, label) in ticks(&self.values, 4.5) {
                         path .grid d={ "M" (LEFT) " " (self.y(value)) "H" (WIDTH - MARGIN) } {}
                         text .end x=(LEFT - 8.0) y=(self.y(value) + 4) { (label) }
                     }
-                    @for (position, label) in ticks(&self.along, 10.0) { text x=(self.x(position)) y=(floor + 17.0) { (label) } }
+                    @for (position, label) in ticks(&self.along, 10.0) {
+                        text x=(self.x(position)) y=(floor + 17.0) { (label) }
+                    }
                     (content)
                 }
             }
@@ -163,9 +168,12 @@ pub fn prices(along: Range<f64>, stations: &[pb::Station], plan: Option<&pb::Pla
     ];
     let content = html! {
         @if let Some(gap) = &gap {
-            rect .gap x=(frame.x(gap.start)) y=(MARGIN) width=((frame.x(gap.end) - frame.x(gap.start)).max(2)) height=(frame.height - BOTTOM - MARGIN) {}
+            @let width = (frame.x(gap.end) - frame.x(gap.start)).max(2);
+            rect .gap x=(frame.x(gap.start)) y=(MARGIN) width=(width) height=(frame.height - BOTTOM - MARGIN) {}
         }
-        @if let Some(average) = average { path .average d=(frame.line([(along.start, average), (along.end, average)])) {} }
+        @if let Some(average) = average {
+            path .average d=(frame.line([(along.start, average), (along.end, average)])) {}
+        }
         (dots(ahead.map(pixel)))
         @for (index, station) in stops.enumerate() { (stop_marker(index, pixel(station))) }
     };
@@ -173,13 +181,14 @@ pub fn prices(along: Range<f64>, stations: &[pb::Station], plan: Option<&pb::Pla
 }
 
 pub fn alternatives(best: &pb::Plan, fewer_stops: &[pb::Plan]) -> Markup {
+    const TITLE: &str = "What fewer stops would cost";
     const ROW: usize = 22;
     let extra = |plan: &pb::Plan| plan.total_cost - best.total_cost;
     let dearest = fewer_stops.iter().map(extra).fold(0.0, f64::max);
     html! {
         figure .alternatives {
-            figcaption { b { "What fewer stops would cost" } }
-            svg viewBox={ "0 0 480 " (ROW * (fewer_stops.len() + 1)) } role="img" aria-label="What fewer stops would cost" {
+            figcaption { b { (TITLE) } }
+            svg viewBox={ "0 0 480 " (ROW * (fewer_stops.len() + 1)) } role="img" aria-label=(TITLE) {
                 @for (row, plan) in [best].into_iter().chain(fewer_stops.iter().rev()).enumerate() {
                     @let length = (share(extra(plan), &(0.0..dearest)) * 260.0).round() + 2.0;
                     text .end x="56" y=(ROW * row + 15) { (counted(plan.stops.len(), "stop")) }

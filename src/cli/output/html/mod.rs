@@ -12,7 +12,7 @@ use maud::{Markup, PreEscaped, html};
 
 pub use card::Card;
 
-use super::{Summary, counted};
+use super::Summary;
 
 /// Routes past this many get no card: no browser would open the page.
 const MOST_CARDS: u64 = 50_000;
@@ -86,7 +86,7 @@ fn totals(summary: &Summary) -> Markup {
         }
         dl { @for (name, figure) in figures { div { dt { (name) } dd { (figure) } } } }
         @if summary.routes() as u64 > MOST_CARDS {
-            p .problem { "The totals cover all " (counted(summary.routes(), "route")) ". Only the first " (MOST_CARDS) " are listed." }
+            p .problem { "The totals cover every route, but only the first " (MOST_CARDS) " are listed." }
         }
     }
 }
