@@ -1,6 +1,6 @@
 //! The same routes through HiGHS, which must reach the same costs.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -47,33 +47,26 @@ fn read(file: &Path) -> Vec<pb::Route> {
     std::fs::read_to_string(file).unwrap().lines().map(route).collect()
 }
 
-fn jsonl<'a>(routes: impl Iterator<Item = &'a pb::Route>, copies: usize) -> NamedTempFile {
-    // Without the fields that are zero or empty, as a caller would write them.
-    let line = |route| {
-        let mut json = serde_json::to_value(route).unwrap();
-        for station in json["stations"].as_array_mut().unwrap() {
-            let is_default = |value: &serde_json::Value| ["0.0", "\"\"", "false", "{}"].contains(&&*value.to_string());
-            let may_be_left_out = ["id", "name", "discount", "recoverableTax", "detour", "required", "labels"];
-            station
-                .as_object_mut()
-                .unwrap()
-                .retain(|key, value| !(may_be_left_out.contains(&&**key) && is_default(value)));
-        }
-        format!("{json}\n")
-    };
-    let (mut file, text) = (NamedTempFile::new().unwrap(), routes.map(line).collect::<String>());
-    (0..copies).for_each(|_| file.write_all(text.as_bytes()).unwrap());
-    file
+/// Without the fields that are zero or empty, as a caller would write it.
+fn json_line(route: &pb::Route) -> String {
+    let may_be_left_out = ["id", "name", "discount", "recoverableTax", "detour", "required", "labels"];
+    let is_default = |value: &serde_json::Value| ["0.0", "\"\"", "false", "{}"].contains(&&*value.to_string());
+    let mut json = serde_json::to_value(route).unwrap();
+    for station in json["stations"].as_array_mut().unwrap() {
+        station.as_object_mut().unwrap().retain(|key, value| !(may_be_left_out.contains(&&**key) && is_default(value)));
+    }
+    format!("{json}\n")
 }
 
 fn race(python: &Path, routes: Vec<pb::Route>) -> Vec<Timed> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/highs/milp.py");
-    let output =
-        Command::new(python).arg(script).arg(jsonl(routes.iter(), 1).path()).stderr(Stdio::inherit()).output().unwrap();
-    let answers: Vec<(Option<f64>, f64)> =
-        str::from_utf8(&output.stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert_eq!(answers.len(), routes.len(), "HiGHS failed");
-    let timed = |(route, (their_cost, highs)): (pb::Route, (Option<f64>, f64))| {
+    let mut peer = Command::new(python).arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut questions, mut answers) =
+        (peer.stdin.take().unwrap(), BufReader::new(peer.stdout.take().unwrap()).lines());
+    // Route by route, so that both solvers meet the same noise.
+    let timed = move |route: pb::Route| {
+        questions.write_all(json_line(&route).as_bytes()).unwrap();
+        let (their_cost, highs): (Option<f64>, f64) = serde_json::from_str(&answers.next().unwrap().unwrap()).unwrap();
         let model = to_model(&route).unwrap();
         match (solve(&model).unwrap(), their_cost) {
             (Outcome::Infeasible(_), None) => None,
@@ -85,7 +78,9 @@ fn race(python: &Path, routes: Vec<pb::Route>) -> Vec<Timed> {
             (ours, _) => panic!("HiGHS finds {their_cost:?}, and we find {ours:?}"),
         }
     };
-    routes.into_iter().zip(answers).filter_map(timed).collect()
+    let timed = routes.into_iter().filter_map(timed).collect();
+    assert!(peer.wait().unwrap().success());
+    timed
 }
 
 fn report(what: &str, timed: &[Timed], goal: f64) {
@@ -101,7 +96,10 @@ fn report(what: &str, timed: &[Timed], goal: f64) {
 
 fn command_line_cpu(timed: &[Timed]) -> f64 {
     let copies = 20_000 / timed.len() + 1;
-    let (file, before) = (jsonl(timed.iter().map(|timed| &timed.route), copies), cpu_seconds(std::process::id(), true));
+    let (mut file, text) =
+        (NamedTempFile::new().unwrap(), timed.iter().map(|timed| json_line(&timed.route)).collect::<String>());
+    (0..copies).for_each(|_| file.write_all(text.as_bytes()).unwrap());
+    let before = cpu_seconds(std::process::id(), true);
     assert!(Command::new(BINARY).arg("plan").arg(file.path()).stdout(Stdio::null()).status().unwrap().success());
     (cpu_seconds(std::process::id(), true) - before) / (copies * timed.len()) as f64
 }

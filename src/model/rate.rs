@@ -29,11 +29,13 @@ impl BurnRate {
     /// Saturates at about 4.5 * 10^9, which no tank holds.
     #[inline]
     pub fn over(self, distance: Distance) -> FineFuel {
-        // Most detours are 0, and this is the greedy's inner loop.
-        if distance == Distance::ZERO {
-            return FineFuel(0);
-        }
         FineFuel(self.0.saturating_mul(distance.0.unsigned_abs().into()).min(1 << 124) as i128)
+    }
+
+    /// The same, faster, for part of a road whose whole is known not to saturate.
+    #[inline]
+    pub fn over_checked_road(self, distance: Distance) -> FineFuel {
+        FineFuel((self.0 * u128::from(distance.0 as u64)) as i128)
     }
 
     /// How far `fuel` carries, to the nearest millionth.

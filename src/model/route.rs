@@ -39,7 +39,7 @@ pub(crate) struct RouteLeg {
 impl RouteLeg {
     /// Fuel burned from the start of the trip to `position`, which lies in this leg.
     pub fn burned_at(&self, position: Distance) -> FineFuel {
-        self.burned_before + self.rate.over(position - self.start)
+        self.burned_before + self.rate.over_checked_road(position - self.start)
     }
 }
 
@@ -55,6 +55,31 @@ pub(crate) struct RouteStation {
     pub max_purchase: Fuel,
     pub stop_cost: Price,
     pub required: bool,
+}
+
+impl RouteStation {
+    /// One with no stop terms.
+    pub fn plain(position: Distance, net_price: Price) -> Self {
+        Self {
+            position,
+            net_price,
+            recoverable_tax: Price::ZERO,
+            detour: Distance::ZERO,
+            min_purchase: Fuel::ZERO,
+            max_purchase: Fuel::UNLIMITED,
+            stop_cost: Price::ZERO,
+            required: false,
+        }
+    }
+
+    /// Whether stopping here matters in itself, apart from the fuel that is paid for.
+    pub fn has_stop_terms(&self, tank_capacity: Fuel) -> bool {
+        self.detour > Distance::ZERO
+            || self.stop_cost > Price::ZERO
+            || self.min_purchase > Fuel::ZERO
+            || self.max_purchase < tank_capacity
+            || self.required
+    }
 }
 
 impl Route {

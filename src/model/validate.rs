@@ -182,7 +182,7 @@ fn legs_ahead(given: &[Leg], whole: RouteLeg) -> Checked<Vec<RouteLeg>> {
     let (mut start, mut burned) = (whole.start, FineFuel::default());
     for leg in &mut legs {
         (leg.start, leg.burned_before) = (start, burned);
-        (start, burned) = (leg.end, leg.burned_at(leg.end));
+        (start, burned) = (leg.end, burned + leg.rate.over(leg.end - leg.start));
         if burned.round() > Fuel::round(LARGEST_INPUT) {
             return Err(InvalidRoute::new("distance", "burns more than 10^9 of fuel at this economy"));
         }

@@ -3,7 +3,7 @@
 //! Bounds are on the *supply*: the level in the tank plus the fuel burned along the route so far. Driving
 //! leaves the supply as it is, and only a stop changes it.
 
-use crate::model::{Distance, Fuel, Money, Price, Route, RouteLeg};
+use crate::model::{Distance, Fuel, MAX_STATIONS, Money, Price, Route, RouteLeg, RouteStation};
 
 /// What an engine decides for one stop.
 #[derive(Clone, Copy, Debug)]
@@ -58,33 +58,63 @@ pub struct LegEnd {
     pub cap: Fuel,
 }
 
+/// A station's position, index and price in one integer, which sorts quickly into driving order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Marker(u128);
+
+impl Marker {
+    /// Enough for 10^15 millionths.
+    const PRICE_BITS: u32 = 50;
+    const INDEX_BITS: u32 = MAX_STATIONS.ilog2() + 1;
+
+    fn new(index: usize, station: &RouteStation) -> Self {
+        let place = (station.position.0 as u128) << Self::INDEX_BITS | index as u128;
+        Self(place << Self::PRICE_BITS | station.net_price.0 as u128)
+    }
+
+    fn position(self) -> Distance {
+        Distance((self.0 >> (Self::INDEX_BITS + Self::PRICE_BITS)) as i64)
+    }
+
+    fn index(self) -> u32 {
+        (self.0 >> Self::PRICE_BITS) as u32 & ((1 << Self::INDEX_BITS) - 1)
+    }
+
+    fn price(self) -> Price {
+        Price(self.0 as i64 & ((1 << Self::PRICE_BITS) - 1))
+    }
+}
+
 pub struct Course<'a> {
     pub route: &'a Route,
-    /// Indices of the stations ahead, in driving order.
-    order: Vec<u32>,
+    /// The stations ahead, in driving order.
+    order: Vec<Marker>,
     /// `first_stop_reserve`, if this vehicle is low enough to use it.
     pub lowered_reserve: Option<Fuel>,
     /// The sum of the net prices ahead.
     pub price_sum: i128,
+    /// Some station ahead has a cost or a limit apart from its price.
+    pub has_stop_terms: bool,
 }
 
 /// A leg with the stations on it.
 pub struct Stretch<'a> {
     pub leg: &'a RouteLeg,
-    pub stations: &'a [u32],
+    pub stations: &'a [Marker],
     pub end: LegEnd,
 }
 
 impl<'a> Course<'a> {
     pub fn new(route: &'a Route) -> Self {
-        let (mut price_sum, mut previous, mut sorted) = (0, route.start_position, true);
-        for station in &route.stations {
-            price_sum += if station.position >= route.start_position { i128::from(station.net_price.0) } else { 0 };
-            sorted &= previous <= station.position;
-            previous = station.position;
+        let (mut order, mut price_sum, mut has_stop_terms) = (Vec::with_capacity(route.stations.len()), 0, false);
+        for (index, station) in route.stations_ahead() {
+            order.push(Marker::new(index, station));
+            price_sum += i128::from(station.net_price.0);
+            has_stop_terms = has_stop_terms || station.has_stop_terms(route.tank_capacity);
         }
-        let order = if sorted { (0..route.stations.len() as u32).collect() } else { driving_order(route) };
-        let mut course = Self { route, order, lowered_reserve: None, price_sum };
+        // This takes one pass if they are in order already.
+        order.sort_unstable();
+        let mut course = Self { route, order, lowered_reserve: None, price_sum, has_stop_terms };
         course.lowered_reserve = route.first_stop_reserve.filter(|_| !course.reaches_a_pump());
         course
     }
@@ -94,7 +124,7 @@ impl<'a> Course<'a> {
     }
 
     pub fn stretches(&self) -> impl DoubleEndedIterator<Item = Stretch<'_>> {
-        let up_to = |end| self.order.partition_point(|&index| self.route.stations[index as usize].position <= end);
+        let up_to = |end| self.order.partition_point(|at| at.position() <= end);
         self.route.legs.iter().enumerate().map(move |(index, leg)| Stretch {
             leg,
             stations: &self.order[if index == 0 { 0 } else { up_to(leg.start) }..up_to(leg.end)],
@@ -109,17 +139,26 @@ impl<'a> Course<'a> {
     /// The pumps of a stretch, in driving order.
     pub fn pumps<'s>(&'s self, stretch: &Stretch<'s>) -> impl DoubleEndedIterator<Item = Pump> + use<'s, 'a> {
         let leg = stretch.leg;
-        stretch.stations.iter().map(move |&station| self.pump_on(leg, station))
+        stretch.stations.iter().map(move |at| self.pump_on(leg, at.index(), &self.route.stations[at.index() as usize]))
     }
 
-    pub fn pump(&self, station: u32) -> Pump {
-        self.pump_on(self.route.leg_at(self.route.stations[station as usize].position), station)
+    /// The same for a course without stop terms. It never looks at the stations, which may lie anywhere in memory.
+    pub fn plain_pumps<'s>(&'s self, stretch: &Stretch<'s>) -> impl Iterator<Item = Pump> + use<'s, 'a> {
+        let leg = stretch.leg;
+        stretch
+            .stations
+            .iter()
+            .map(move |at| self.pump_on(leg, at.index(), &RouteStation::plain(at.position(), at.price())))
+    }
+
+    pub fn pump(&self, index: u32) -> Pump {
+        let station = &self.route.stations[index as usize];
+        self.pump_on(self.route.leg_at(station.position), index, station)
     }
 
     // Inlined so that each caller pays only for the fields that it reads.
     #[inline(always)]
-    fn pump_on(&self, leg: &RouteLeg, index: u32) -> Pump {
-        let station = &self.route.stations[index as usize];
+    fn pump_on(&self, leg: &RouteLeg, index: u32, station: &RouteStation) -> Pump {
         let (on_route, detour) = (leg.burned_at(station.position), leg.rate.over(station.detour));
         let burned = (on_route + detour).round();
         let loss = burned - (on_route - detour).round();
@@ -176,36 +215,14 @@ impl<'a> Course<'a> {
     }
 }
 
-/// By position, then as listed. One 64-bit key a station sorts much faster than the stations themselves.
-fn driving_order(route: &Route) -> Vec<u32> {
-    let bits = |value: u64| u64::BITS - value.leading_zeros();
-    let index_bits = bits(route.stations.len() as u64);
-    // Only on the very largest routes must a position lose its last bits to make room for the index.
-    let dropped_bits = (bits(route.distance.0 as u64) + index_bits).saturating_sub(u64::BITS);
-    let index_of = |key: u64| (key & ((1 << index_bits) - 1)) as u32;
-
-    let mut keys = Vec::with_capacity(route.stations.len());
-    keys.extend(
-        route.stations_ahead().map(|(index, at)| (at.position.0 as u64 >> dropped_bits) << index_bits | index as u64),
-    );
-    keys.sort_unstable();
-    if dropped_bits > 0 {
-        for close in keys.chunk_by_mut(|a, b| a >> index_bits == b >> index_bits) {
-            close.sort_by_key(|&key| route.stations[index_of(key) as usize].position);
-        }
-    }
-    keys.into_iter().map(index_of).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Economy, Station, Vehicle};
 
     #[test]
-    fn stations_a_millionth_apart_keep_their_order_on_the_largest_route() {
-        let stations = (0..100_000).map(|index| Station::new(f64::from(99_999 - index) * 1e-6, 1.0));
-        let route = Route::builder(1e9, Vehicle::new(1.0, 1.0, Economy::DistancePerFuel(1.0))).stations(stations);
-        assert!(driving_order(&route.build().unwrap()).into_iter().eq((0..100_000).rev()));
+    fn a_marker_holds_the_largest_values() {
+        let (position, price) = (Distance::round(1e9), Price::round(1e9));
+        let marker = Marker::new(MAX_STATIONS - 1, &RouteStation::plain(position, price));
+        assert_eq!((marker.position(), marker.index() as usize, marker.price()), (position, MAX_STATIONS - 1, price));
     }
 }

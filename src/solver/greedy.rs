@@ -6,19 +6,12 @@
 use std::collections::VecDeque;
 
 use super::course::{Course, Purchase};
-use crate::model::{Distance, Fuel, Price};
+use crate::model::{Fuel, Price};
 
 /// Whether cost is linear in the quantities bought, with no stop mattering in itself.
 pub fn applies(course: &Course) -> bool {
     let route = course.route;
-    !(route.fill_only || route.alternatives || course.lowered_reserve.is_some())
-        && route.stations_ahead().all(|(_, station)| {
-            station.detour == Distance::ZERO
-                && station.stop_cost == Price::ZERO
-                && station.min_purchase == Fuel::ZERO
-                && station.max_purchase >= route.tank_capacity
-                && !station.required
-        })
+    !(course.has_stop_terms || route.fill_only || route.alternatives || course.lowered_reserve.is_some())
 }
 
 /// The cheapest plan with any number of stops, if there is a plan.
@@ -43,7 +36,7 @@ pub fn cheapest(course: &Course) -> Option<Vec<Purchase>> {
     };
     let mut floor = Fuel::ZERO;
     for (stretch, cap) in course.stretches().zip(caps) {
-        for pump in course.pumps(&stretch) {
+        for pump in course.plain_pumps(&stretch) {
             let source = Source { station: pump.station, price: pump.price, brim: pump.brim.min(cap) };
             trip.come_to(source, pump.floor.max(floor))?;
         }
