@@ -11,8 +11,8 @@ replicaCount: 2
 workers: 2
 # Memory for all the calls in a pod.
 memoryBudgetMiB: 200
-# Memory for the catalogs, twice over during a reload. Allow 5 MiB a thousand sites.
-catalogMemoryMiB: 128
+# Memory for the catalogs, twice over during a reload. Allow 7 MiB a thousand sites.
+catalogMemoryMiB: 192
 # Empty: a CPU a worker, and memory for the budget, the workers and any catalogs.
 resources: {}
 
