@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -26,7 +27,13 @@ const LARGEST_RESPONSE: usize = 256 << 20;
 /// How rustls words the failures that trying again cannot mend.
 const TLS_REFUSALS: [&str; 3] = ["invalid peer certificate", "received fatal alert", "received corrupt message"];
 
+/// In TLS 1.3 a client certificate is refused after the handshake, and hyper may report only one of these.
+const HANG_UPS: [&str; 3] = ["connection closed", "broken pipe", "connection reset"];
+/// That many hang-ups, in a run that has had no answer at all, are taken for such a refusal.
+const HANG_UPS_A_REFUSAL: usize = 5;
+
 pub struct Caller {
+    has_answer: AtomicBool,
     pub servers: Servers,
     token_file: Option<PathBuf>,
     token: Mutex<Option<AsciiMetadataValue>>,
@@ -37,6 +44,7 @@ pub struct Caller {
 impl Caller {
     pub fn new(servers: Servers, token_file: Option<PathBuf>, retry_timeout: Duration) -> Result<Self> {
         let caller = Self {
+            has_answer: AtomicBool::new(false),
             servers,
             token_file,
             token: Mutex::default(),
@@ -65,6 +73,7 @@ impl Caller {
         let mut results: Vec<_> =
             routes.iter().map(|route| route.encoded.as_ref().err().map(|unread| (**unread).clone())).collect();
         let (mut most, mut failure, mut failing_since) = (routes.len(), None, None);
+        let mut hang_ups = 0;
         loop {
             let open: Vec<usize> = (0..routes.len()).filter(|&route| results[route].is_none()).take(most).collect();
             if open.is_empty() {
@@ -95,6 +104,12 @@ impl Caller {
                 continue;
             };
             let cause = format!("{}: {}", server.address, describe(&status));
+            let is_unproven = self.servers.use_tls() && !self.has_answer.load(Ordering::Relaxed);
+            hang_ups += usize::from(is_unproven && HANG_UPS.iter().any(|words| cause.contains(words)));
+            ensure!(
+                hang_ups < HANG_UPS_A_REFUSAL,
+                "TLS failed with {cause}; it probably refuses the client certificate"
+            );
             match status.code() {
                 // A run can outlast a token. If the file has a new one, that one has not been refused.
                 Code::Unauthenticated if self.read_token().is_ok() && self.token() != token => {}
@@ -145,6 +160,7 @@ impl Caller {
                 let route =
                     *open.get(result.index() as usize).ok_or_else(|| Status::data_loss("a result for no route"))?;
                 if results[route].is_none() {
+                    self.has_answer.store(true, Ordering::Relaxed);
                     results[route] = Some(pb::RouteResult { index: Some(routes[route].index), ..result });
                     *self.last_answer.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
                 }

@@ -102,6 +102,10 @@ impl Servers {
         Ok(Self { targets, known: Default::default(), count: AtomicUsize::new(flags.server.len()) })
     }
 
+    pub fn use_tls(&self) -> bool {
+        self.targets.iter().any(|(_, tls)| tls.is_some())
+    }
+
     pub fn count(&self) -> usize {
         self.count.load(Ordering::Relaxed)
     }
