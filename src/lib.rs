@@ -39,5 +39,7 @@ pub mod internal {
     pub use crate::cli::run;
     pub use crate::planner::Planner;
     pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_exactly, solve_within};
-    pub use crate::wire::{Catalog, Encoded, Limits, Request, Shape, append_result, json_to_protobuf, pb, service};
+    pub use crate::wire::{
+        Catalog, DESCRIPTORS, Encoded, Limits, Request, Shape, append_result, json_to_protobuf, pb, service,
+    };
 }

@@ -8,6 +8,7 @@ mod catalog_serving;
 mod classic;
 mod corridor;
 mod drain;
+mod fields;
 #[allow(dead_code, reason = "shared with the other tests")]
 #[path = "../common/generate.rs"]
 mod generate;

@@ -1,0 +1,269 @@
+//! Every field of a route and of a site, through every way in. A field that the proto gains fails here until it has
+//! a case, and then until each way reads it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fuelplan::internal::{DESCRIPTORS, pb};
+use prost::Message;
+use prost_types::field_descriptor_proto::Type;
+use prost_types::{DescriptorProto, FileDescriptorSet};
+use serde_json::{Value, json};
+
+use crate::corridor::{ROAD, encoded};
+use crate::process::Server;
+use crate::support::*;
+
+/// A field, a value for it, and the total cost that it leads to. A path that begins with `sites` is the catalog's.
+fn cases() -> Vec<(&'static str, Value, f64)> {
+    let place = |latitude, longitude| json!({"latitude": latitude, "longitude": longitude});
+    let shorter = [ROAD[0], (45.0, 10.8)];
+    vec![
+        ("id", json!("other"), 480.75),
+        ("distance", json!(800), 415.0),
+        ("start_position", json!(400), 228.375),
+        ("vehicle.tank_capacity", json!(150), 470.0),
+        ("vehicle.start_fuel", json!(50), 440.75),
+        ("vehicle.economy.distance_per_fuel", json!(6.25), 353.0),
+        ("vehicle.economy.fuel_per_hundred", json!(18), 417.425),
+        ("policy.reserve", json!(5), 464.5),
+        ("policy.first_stop_reserve", json!(2), 540.75),
+        ("policy.end_fuel", json!(50), 620.75),
+        ("policy.end_fuel_value", json!(3.4), 449.325),
+        ("policy.min_purchase", json!(45), 507.5),
+        ("policy.max_purchase", json!(60), 493.375),
+        ("policy.stop_cost", json!(80), 710.0),
+        ("policy.detour_cost", json!(0.25), 482.0),
+        ("policy.max_stops", json!(2), 550.0),
+        ("policy.fill_only", json!(true), 560.0),
+        ("stations.id", json!("other"), 480.75),
+        ("stations.name", json!("Bé"), 480.75),
+        ("stations.position", json!(250), 473.375),
+        ("stations.price", json!(2.5), 435.75),
+        ("stations.discount", json!(0.25), 458.25),
+        ("stations.recoverable_tax", json!(0.5), 435.75),
+        ("stations.detour", json!(5), 488.0),
+        ("stations.min_purchase", json!(95), 543.375),
+        ("stations.max_purchase", json!(50), 498.375),
+        ("stations.stop_cost", json!(7), 487.75),
+        ("stations.required", json!(true), 543.375),
+        ("stations.location", place(-1.5, 2.5), 480.75),
+        ("stations.labels", json!({"exit": "12"}), 480.75),
+        ("legs.end_position", json!(200), 480.75),
+        ("legs.economy.distance_per_fuel", json!(4), 562.0),
+        ("legs.economy.fuel_per_hundred", json!(10), 333.25),
+        ("legs.reserve", json!(20), 490.75),
+        ("legs.max_fuel", json!(70), 498.375),
+        ("report.alternatives", json!(true), 480.75),
+        ("report.stations", json!(true), 480.75),
+        ("corridor.catalog", json!("cards"), 29.07),
+        ("corridor.product", json!("HVO"), 34.789),
+        ("corridor.polyline", json!(encoded(&shorter, 5)), 21.42),
+        ("corridor.polyline6", json!(encoded(&shorter, 6)), 21.42),
+        ("corridor.path.points", json!(shorter.map(|(latitude, longitude)| place(latitude, longitude))), 21.42),
+        ("corridor.distance_unit", json!("DISTANCE_UNIT_MILES"), 7.693),
+        ("corridor.max_offset", json!(1), 29.07),
+        ("corridor.detour_factor", json!(2), 26.854),
+        ("corridor.brands", json!(["North", "South"]), 29.07),
+        ("corridor.exclude_ids", json!(["a", "b"]), 33.384),
+        ("sites.id", json!("other"), 26.092),
+        ("sites.name", json!("Bé"), 26.092),
+        ("sites.brand", json!("West"), 26.092),
+        ("sites.location", place(45.005, 9.7), 24.764),
+        ("sites.labels", json!({"exit": "12"}), 26.092),
+        ("sites.offers.product", json!("E10"), 29.07),
+        ("sites.offers.price", json!(1.25), 21.743),
+        ("sites.offers.discount", json!(0.25), 21.743),
+        ("sites.offers.recoverable_tax", json!(0.125), 23.917),
+    ]
+}
+
+/// What the field is added to: a route, with the catalog's sites beside its fields.
+fn base(field: &str) -> Value {
+    let vehicle =
+        |tank, start| json!({"tank_capacity": tank, "start_fuel": start, "economy": {"distance_per_fuel": 5}});
+    if field.starts_with("corridor") || field.starts_with("sites") {
+        let site = |id, brand, latitude, longitude, price: f64| {
+            let offers = json!([{"product": "diesel", "price": price}, {"product": "HVO", "price": price + 0.5}]);
+            let location = json!({"latitude": latitude, "longitude": longitude});
+            json!({"id": id, "name": id, "brand": brand, "location": location, "offers": offers})
+        };
+        return json!({
+            "id": "r", "vehicle": vehicle(40, 15),
+            "corridor": {
+                "product": "diesel", "polyline": encoded(&ROAD, 5), "distance_unit": "DISTANCE_UNIT_KILOMETERS",
+                "max_offset": 5,
+            },
+            "sites": [site("b", "East", 45.02, 9.6, 1.5), site("a", "North", 45.0, 9.4, 1.75), site("c", "South", 45.0, 9.8, 2.0)],
+        });
+    }
+    let mut route = json!({
+        "id": "r", "distance": 900, "vehicle": vehicle(100, 40), "policy": {"reserve": 10, "end_fuel_value": 1},
+        "stations": [
+            {"id": "B", "position": 300, "price": 3.0},
+            {"id": "A", "position": 100, "price": 4.0},
+            {"id": "C", "position": 500, "price": 3.5},
+            {"id": "D", "position": 700, "price": 3.25, "detour": 2.5},
+        ],
+    });
+    match field {
+        "policy.first_stop_reserve" => route["vehicle"]["start_fuel"] = json!(25),
+        "stations.required" => route["stations"][0]["price"] = json!(9),
+        _ if field.starts_with("legs") => route["legs"] = json!([{"end_position": 400, "reserve": 15}]),
+        _ => {}
+    }
+    route
+}
+
+/// In a list, the first element gets the value.
+fn with(mut route: Value, field: &str, value: &Value) -> Value {
+    let (parents, name) = field.rsplit_once('.').unwrap_or(("", field));
+    if ["corridor.polyline6", "corridor.path.points"].contains(&field) {
+        route["corridor"].as_object_mut().unwrap().remove("polyline");
+    }
+    let parent = parents.split_terminator('.').fold(&mut route, |json, key| match &mut json[key] {
+        Value::Array(list) => &mut list[0],
+        other => other,
+    });
+    if parents.ends_with("economy") {
+        *parent = json!({});
+    }
+    parent[name] = value.clone();
+    route
+}
+
+fn fields_of(messages: &[DescriptorProto], name: &str, prefix: &str) -> Vec<String> {
+    let message = messages.iter().find(|message| message.name() == name).unwrap();
+    let fields = message.field.iter().flat_map(|field| {
+        let (path, inner) = (format!("{prefix}{}", field.name()), field.type_name().rsplit('.').next().unwrap());
+        match field.r#type() == Type::Message && inner != "LatLng" && !inner.ends_with("Entry") {
+            true => fields_of(messages, inner, &format!("{path}.")),
+            false => vec![path],
+        }
+    });
+    fields.collect()
+}
+
+#[test]
+fn every_field_of_the_proto_has_a_case() {
+    let messages = FileDescriptorSet::decode(DESCRIPTORS).unwrap().file.pop().unwrap().message_type;
+    let fields = [fields_of(&messages, "Route", ""), fields_of(&messages, "Site", "sites.")].concat();
+    let covered: BTreeSet<String> = cases().iter().map(|case| case.0.to_owned()).collect();
+    assert_eq!(fields.into_iter().collect::<BTreeSet<_>>(), covered);
+}
+
+/// The values in an object and in those inside it, each under its own name: what a row or a command line holds.
+fn flat(json: &Value) -> BTreeMap<String, String> {
+    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let mut values = BTreeMap::new();
+    for (name, value) in json.as_object().into_iter().flatten() {
+        match value {
+            Value::Object(_) => values.extend(flat(value)),
+            Value::Array(list) => {
+                drop(values.insert(name.clone(), list.iter().map(text).collect::<Vec<_>>().join(",")))
+            }
+            _ => drop(values.insert(name.clone(), text(value))),
+        }
+    }
+    values
+}
+
+fn table(rows: &[BTreeMap<String, String>]) -> Vec<u8> {
+    let headers: BTreeSet<&String> = rows.iter().flat_map(BTreeMap::keys).collect();
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table.write_record(&headers).unwrap();
+    for row in rows {
+        table.write_record(headers.iter().map(|&header| row.get(header).map_or("", String::as_str))).unwrap();
+    }
+    table.into_inner().unwrap()
+}
+
+fn flags(values: BTreeMap<String, String>) -> String {
+    values.iter().map(|(name, value)| format!(" --{}={value}", name.replace('_', "-"))).collect()
+}
+
+fn take(route: &mut Value, field: &str) -> Value {
+    route.as_object_mut().unwrap().remove(field).unwrap_or_default()
+}
+
+/// The same route and sites as requests: with its own fields, and with those that `Defaults` has moved there.
+fn requests(mut route: Value) -> [Value; 2] {
+    let sites = take(&mut route, "sites");
+    let catalogs = if sites.is_null() {
+        json!([])
+    } else {
+        json!([{"sites": sites}, {"name": "cards", "sites": sites.as_array().unwrap()[1..]}])
+    };
+    let own = json!({"routes": [route], "catalogs": catalogs});
+    let mut defaults = json!({});
+    for field in ["vehicle", "policy", "corridor", "report"] {
+        if let Some(value) = route.get_mut(field) {
+            defaults[field] = std::mem::replace(value, json!({}));
+        }
+    }
+    [own, json!({"routes": [route], "catalogs": catalogs, "defaults": defaults})]
+}
+
+/// The same as command lines: with the route as a row of a table, and as flags. Legs have neither form.
+fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
+    if route.get("legs").is_some() {
+        return Vec::new();
+    }
+    let mut shared = String::new();
+    if let Some(stations) = take(&mut route, "stations").as_array() {
+        folder.write("stations.csv", table(&stations.iter().map(flat).collect::<Vec<_>>()));
+        shared += " --stations stations.csv";
+    }
+    if let Value::Array(mut sites) = take(&mut route, "sites") {
+        let offers = |site: &mut Value| {
+            let offers = take(site, "offers");
+            let row = |offer| flat(site).into_iter().chain(flat(offer)).collect();
+            offers.as_array().unwrap().iter().map(row).collect::<Vec<_>>()
+        };
+        let rows: Vec<Vec<_>> = sites.iter_mut().map(offers).collect();
+        folder.write("sites.csv", table(&rows.concat()));
+        folder.write("cards.csv", table(&rows[1..].concat()));
+        shared += " --catalog sites.csv --catalog cards=cards.csv";
+    }
+    shared.extend(flat(&take(&mut route, "report")).keys().map(|extra| format!(" --report {extra}")));
+    let mut corridor = take(&mut route, "corridor");
+    if !corridor.is_null() {
+        let points = |path: &Value| {
+            let points = path["points"].as_array()?.iter().map(|at| json!([at["longitude"], at["latitude"]]));
+            Some(json!({"type": "LineString", "coordinates": points.collect::<Value>()}))
+        };
+        let [five, six, path] = ["polyline", "polyline6", "path"].map(|field| take(&mut corridor, field));
+        shared += if six.is_null() { "" } else { " --path-precision 6" };
+        folder.write("road", points(&path).unwrap_or(if six.is_null() { five } else { six }).to_string());
+        route["path"] = json!("road");
+        shared += &flags(flat(&corridor))
+            .replace("--catalog=", "--catalog-name=")
+            .replace("DISTANCE_UNIT_KILOMETERS", "km")
+            .replace("DISTANCE_UNIT_MILES", "mi");
+    }
+    folder.write("routes.csv", table(&[flat(&route)]));
+    vec![format!("plan routes.csv{shared}"), format!("plan{}{shared}", flags(flat(&route)))]
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn every_field_changes_the_answer_and_means_the_same_through_every_way_in() {
+    let (folder, server) = (Folder::new(), Server::start(&[]));
+    let over_grpc = async |request: &Value| {
+        plan_batch(&server, serde_json::from_value(request.clone()).unwrap()).await.unwrap().remove(0)
+    };
+    for (field, value, cost) in cases() {
+        let route = with(base(field), field, &value);
+        let expected: pb::RouteResult = over_grpc(&requests(route.clone())[0]).await;
+        assert_ne!(expected, over_grpc(&requests(base(field))[0]).await, "{field} changes nothing");
+        assert!((plan_of(&expected).total_cost - cost).abs() < 1e-3, "{field}: {expected:?}");
+
+        let mut lines = command_lines(&folder, route.clone());
+        for (request, file) in requests(route).iter().zip(["own.json", "defaults.json"]) {
+            assert_eq!(over_grpc(request).await, expected, "{field}, as in {file}");
+            folder.write(file, request.to_string());
+            lines.push(format!("plan {file}"));
+        }
+        for line in lines.iter().flat_map(|line| [line.clone(), format!("{line} --server {}", server.address)]) {
+            assert_eq!(folder.run(&line).results(), std::slice::from_ref(&expected), "{field}: {line}");
+        }
+    }
+}
