@@ -1,15 +1,14 @@
 //! Feeds any bytes to what splits and scans requests by hand, and holds it to what prost makes of them.
 #![no_main]
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use fuelplan::internal::{Limits, Planner, Request, Shape, json_to_protobuf, pb};
+use fuelplan::internal::{Limits, Request, pb, plan_encoded, route_from_json};
+use fuelplan::{Budget, Planner};
 use prost::Message;
 
 const SEED: &str = include_str!("seed.json");
 /// Small, so that inputs of this size reach them.
-const LIMITS: Limits = Limits { stations: 12, path_points: 6, legs: 3, work: 20_000, ..Limits::DEFAULT };
+const LIMITS: Limits = Limits { stations: 12, path_points: 6, legs: 3, ..Limits::DEFAULT };
+const WORK: u64 = 20_000;
 
 libfuzzer_sys::fuzz_target!(init: write_seeds(), |bytes: &[u8]| check(bytes));
 
@@ -20,13 +19,17 @@ fn write_seeds() {
 }
 
 fn check(bytes: &[u8]) {
-    let mut encoded = Vec::new();
-    if str::from_utf8(bytes).is_ok_and(|json| json_to_protobuf(json, Shape::Route, &mut encoded).is_ok()) {
+    if let Ok(Ok(encoded)) = str::from_utf8(bytes).map(route_from_json) {
         pb::Route::decode(&*encoded).expect("JSON that was accepted is a valid route");
     }
 
     let results = plan(bytes.to_vec());
     if let Ok(request) = pb::PlanBatchRequest::decode(bytes) {
+        // An unknown unit is valid protobuf, and in the defaults it fails the call.
+        let unit = request.defaults.as_ref().and_then(|defaults| defaults.corridor.as_ref()?.distance_unit);
+        if unit.is_some_and(|unit| pb::DistanceUnit::try_from(unit).is_err()) {
+            return;
+        }
         let results = results.expect("a valid request is split");
         assert_eq!(results.len(), request.routes.len());
         // However oddly it was encoded, it means what its plain encoding means.
@@ -41,10 +44,7 @@ fn check(bytes: &[u8]) {
 }
 
 fn plan(request: Vec<u8>) -> Option<Vec<pb::RouteResult>> {
-    let (mut request, mut planner) = (Request::split(request.into()).ok()?, Planner::new(LIMITS));
-    planner.defaults = Arc::new(request.defaults.take().unwrap_or_default());
-    for (index, catalog) in request.catalogs().enumerate() {
-        planner.catalogs.read(index, catalog, &LIMITS, ());
-    }
-    Some(request.routes.map(|route| planner.plan(0, &route, &AtomicBool::new(false)).unwrap().result).collect())
+    let request = Request::split(request.into()).ok()?;
+    let planner = request.planner(Planner::with_limits(LIMITS)).ok()?;
+    Some(request.routes.map(|route| plan_encoded(&planner, 0, &route, Budget::new(WORK)).unwrap().result).collect())
 }

@@ -1,6 +1,6 @@
 //! Where to refuel and how much to buy, so that a trip costs least.
 //!
-//! Describe a trip with [`Route::builder`] and hand it to [`solve`]. Every plan is the proven optimum.
+//! Describe a route with [`Route::builder`] and hand it to [`solve`]. Every plan is the proven optimum.
 //! Distance, fuel and money are in whatever units you use, consistently.
 //!
 //! ```
@@ -17,29 +17,57 @@
 //! assert_eq!(plan.total_cost.to_f64(), 320.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A [`Planner`] does all that the server does: it fills a [`Trip`] from [`Defaults`], finds the sites of a
+//! [`Catalog`] along its [`Corridor`], and gives an [`Answer`] with named stations.
+//!
+//! | cargo feature | adds |
+//! | --- | --- |
+//! | none | All of the above, in pure Rust. |
+//! | `files` | The module `files`: price files and road paths, read as the command reads them. |
+//! | `grpc` | The module `grpc`: the generated messages and a client. |
+//! | `cli`, the default | Both, and the `fuelplan` command. |
 
+// The lower layers hold what the higher ones need. The full build is the one that shows what is really unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "used by the layers that are left out"))]
+
+#[cfg(feature = "server")]
 mod batch;
 mod catalog;
+#[cfg(feature = "cli")]
 mod cli;
-mod files;
+#[cfg(feature = "cli")]
+mod client;
+#[cfg(feature = "files")]
+pub mod files;
+#[cfg(feature = "grpc")]
+pub mod grpc;
 mod model;
 mod planner;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "server")]
 mod server;
 mod solver;
+#[cfg(feature = "grpc")]
 mod wire;
 
+pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
 pub use model::{Distance, Fuel, Money, Price};
 pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};
-pub use model::{Infeasible, InfeasibleReason, InvalidRoute, Outcome, Plan, SolveError, Stop};
-pub use solver::solve;
+pub use model::{ErrorKind, FieldPath, InvalidRoute, RouteError, SolveError};
+pub use model::{Identity, Labels, LatLng, NamedStation};
+pub use model::{Infeasible, InfeasibleReason, Outcome, Plan, Stop};
+pub use planner::{Answer, Defaults, Planner, Report, Trip};
+pub use solver::{Budget, solve, solve_with};
 
 /// For this package's binary, tests and benchmarks. Not part of the API: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(feature = "cli")]
     pub use crate::cli::run;
-    pub use crate::planner::Planner;
+    pub use crate::planner::Limits;
     pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_exactly, solve_within};
-    pub use crate::wire::{
-        Catalog, DESCRIPTORS, Encoded, Limits, Request, Shape, append_result, json_to_protobuf, pb, service,
-    };
+    #[cfg(feature = "grpc")]
+    pub use crate::wire::{DESCRIPTORS, Encoded, Request, append_result, pb, plan_encoded, route_from_json, service};
 }

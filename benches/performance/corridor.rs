@@ -1,13 +1,12 @@
 //! Matching a long path against a catalog.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use fuelplan::internal::{Catalog, Limits, Planner, pb};
+use bytes::Bytes;
+use fuelplan::internal::{pb, plan_encoded};
+use fuelplan::{Budget, Catalog, LatLng, Offer, Planner, Site};
 use prost::Message;
 use rand::RngExt;
 
-use crate::generate::{rng, site, vehicle};
+use crate::generate::{rng, vehicle};
 use crate::measure::{Goal, compare, duration, row};
 
 /// A winding road of about 3,400 km across the area of the United States, with a point every 135 m.
@@ -50,13 +49,12 @@ pub fn run() {
         let sites = (0..count).map(|index| {
             let anywhere = (rng.random_range(-124.0..-70.0), rng.random_range(26.0..49.0));
             let (x, y) = if index % 50 == 0 { line[rng.random_range(0..line.len())].x_y() } else { anywhere };
-            site(&index.to_string(), y + rng.random_range(-0.03..0.03), x, rng.random_range(3.0..4.0))
+            let place = LatLng::new(y + rng.random_range(-0.03..0.03), x);
+            Site::new(index.to_string(), place).offer(Offer::new(rng.random_range(3.0..4.0)))
         });
-        let catalog = pb::Catalog { name: String::new(), sites: sites.collect() }.encode_to_vec();
-        let mut planner = Planner::new(Limits::DEFAULT);
-        planner.catalogs.insert("default", Arc::new(Catalog::read(&catalog, &Limits::DEFAULT).unwrap()));
-        let plan = |route: &[u8]| planner.plan(0, route, &AtomicBool::new(false)).unwrap().result;
-        let (matched, route) = (plan(&listing.encode_to_vec()).stations.len(), route.encode_to_vec());
+        let planner = Planner::new().catalog("default", Catalog::new(sites).unwrap());
+        let plan = |route: &Bytes| plan_encoded(&planner, 0, route, Budget::default()).unwrap().result;
+        let (matched, route) = (plan(&listing.encode_to_vec().into()).stations.len(), route.encode_to_vec().into());
         let [all, bare] = compare(|| plan(&route), || decode_and_measure(&road));
         let what =
             format!("decoding, matching {count} sites and planning, against decoding and measuring, 25,000 points");

@@ -57,8 +57,8 @@ pub fn compare<A, B>(mut first: impl FnMut() -> A, mut second: impl FnMut() -> B
 
 /// CPU seconds, user and system, of a process; or of the children that it has waited for.
 pub fn cpu_seconds(process: u32, of_children: bool) -> f64 {
-    const TICKS_A_SECOND: f64 = 100.0;
+    const TICKS_PER_SECOND: f64 = 100.0;
     let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
     let fields = stat.rsplit(") ").next().unwrap().split(' ').skip(if of_children { 13 } else { 11 });
-    fields.take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_A_SECOND
+    fields.take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
 }

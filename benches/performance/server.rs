@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use fuelplan::internal::service::planner_service_client::PlannerServiceClient;
-use fuelplan::internal::{Encoded, Limits, Planner, Request, append_result, pb};
+use fuelplan::internal::{Encoded, Limits, Request, append_result, pb, plan_encoded};
+use fuelplan::{Budget, Planner};
 use futures_util::future::join_all;
 use prost::Message;
 use tokio::runtime::Builder;
@@ -17,7 +18,7 @@ use crate::generate::{interstate, rng};
 use crate::measure::{Goal, cpu_seconds, duration, row, side_by_side};
 use crate::process::{Server, peak_mib};
 
-const ROUTES_A_MESSAGE: usize = 100;
+const ROUTES_PER_MESSAGE: usize = 100;
 const ROUNDS: usize = 7;
 
 fn block_on<T>(work: impl Future<Output = T>) -> T {
@@ -27,7 +28,7 @@ fn block_on<T>(work: impl Future<Output = T>) -> T {
 fn messages(stations: usize) -> Vec<Bytes> {
     let mut rng = rng(1);
     let mut message = || {
-        let routes = (0..ROUTES_A_MESSAGE).map(|_| interstate(&mut rng, stations, 1.0)).collect();
+        let routes = (0..ROUTES_PER_MESSAGE).map(|_| interstate(&mut rng, stations, 1.0)).collect();
         pb::PlanStreamRequest { routes, ..Default::default() }.encode_to_vec().into()
     };
     (0..20).map(|_| message()).collect()
@@ -36,7 +37,7 @@ fn messages(stations: usize) -> Vec<Bytes> {
 /// Streams `routes` routes, and checks that as many results come back.
 async fn stream(server: &Server, messages: &[Bytes], routes: usize) {
     let messages: Vec<Encoded> = messages.iter().cloned().map(Encoded).collect();
-    let requests = messages.into_iter().cycle().take(routes / ROUTES_A_MESSAGE);
+    let requests = messages.into_iter().cycle().take(routes / ROUTES_PER_MESSAGE);
     let mut client = PlannerServiceClient::new(server.channel().await);
     let (mut responses, mut results) =
         (client.plan_stream(tokio_stream::iter(requests)).await.unwrap().into_inner(), 0);
@@ -90,11 +91,14 @@ pub fn calls() {
 }
 
 fn bare_loop(messages: &[Bytes], routes: usize) {
-    let (planner, cancelled) = (Planner::new(Limits::DEFAULT), AtomicBool::new(false));
-    for message in messages.iter().cycle().take(routes / ROUTES_A_MESSAGE) {
+    let (planner, cancelled) = (Planner::with_limits(Limits::DEFAULT), AtomicBool::new(false));
+    for message in messages.iter().cycle().take(routes / ROUTES_PER_MESSAGE) {
         let mut response = Vec::new();
         for route in Request::split(message.clone()).unwrap().routes {
-            append_result(&mut response, &planner.plan(0, &route, &cancelled).unwrap().result);
+            append_result(
+                &mut response,
+                &plan_encoded(&planner, 0, &route, Budget::default().cancelled_by(&cancelled)).unwrap().result,
+            );
         }
         std::hint::black_box(response);
     }

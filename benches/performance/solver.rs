@@ -8,11 +8,11 @@ use crate::generate::{interstate, rng, station, to_model, vehicle, without_rules
 use crate::measure::{Goal, compare, duration, row};
 
 /// Each set has this many stations in all, so that a branch predictor cannot learn it by heart.
-const STATIONS_A_SET: usize = 100_000;
+const STATIONS_PER_SET: usize = 100_000;
 
 fn routes(stations: usize, density: f64, change: fn(pb::Route) -> pb::Route) -> Vec<Route> {
     let mut rng = rng(stations as u64);
-    (0..STATIONS_A_SET / stations)
+    (0..STATIONS_PER_SET / stations)
         .map(|_| to_model(&change(interstate(&mut rng, stations, density))).unwrap())
         .collect()
 }
@@ -25,7 +25,7 @@ fn solve_all(routes: &[Route]) -> usize {
 }
 
 fn a_station(seconds: f64) -> String {
-    duration(seconds / STATIONS_A_SET as f64)
+    duration(seconds / STATIONS_PER_SET as f64)
 }
 
 pub fn run() {

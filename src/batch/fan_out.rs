@@ -22,9 +22,9 @@ const ITEM_BYTES: usize = 256;
 /// Bytes only estimate work. A chunk that has run this long hands back what is left.
 const TURN: Duration = Duration::from_millis(4);
 /// Chunks that one batch may have with the workers: one running and one ready, each.
-const TASKS_A_WORKER: usize = 2;
+const TASKS_PER_WORKER: usize = 2;
 /// The same, counting those that have finished ahead of their turn to leave.
-const CHUNKS_A_WORKER: usize = 8;
+const CHUNKS_PER_WORKER: usize = 8;
 
 struct Chunk<J: Job> {
     first: u64,
@@ -71,8 +71,8 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
     }
 
     fn start_chunks(&mut self, cx: &mut Context) {
-        while self.running.len() < TASKS_A_WORKER * self.workers.count() {
-            let has_room = self.running.len() + self.finished.len() < CHUNKS_A_WORKER * self.workers.count();
+        while self.running.len() < TASKS_PER_WORKER * self.workers.count() {
+            let has_room = self.running.len() + self.finished.len() < CHUNKS_PER_WORKER * self.workers.count();
             let chunk = match self.waiting.first_entry() {
                 // The chunk that all others wait for runs even without room.
                 Some(entry) if has_room || *entry.key() == self.next_to_leave => Some(entry.remove()),

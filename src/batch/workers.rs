@@ -10,11 +10,11 @@ use tokio::sync::{Semaphore, oneshot};
 use tokio::task::JoinHandle;
 
 /// Planning takes up to this many times a route's bytes.
-const MEMORY_A_BYTE: usize = 16;
+const MEMORY_PER_BYTE: usize = 16;
 /// Needs are counted in MiB, and smaller ones not at all.
 const MIB: usize = 1 << 20;
 /// What the largest route that the default limits allow takes.
-const MOST_MIB_A_ROUTE: usize = 80;
+const MOST_MIB_PER_ROUTE: usize = 96;
 
 /// Owns the threads. Dropping it does not wait for them.
 pub struct WorkerPool {
@@ -33,7 +33,7 @@ impl WorkerPool {
         let mib = (memory / MIB).clamp(1, u32::MAX as usize);
         let shared = Shared {
             memory: Semaphore::new(mib),
-            most_mib: mib.min(MOST_MIB_A_ROUTE),
+            most_mib: mib.min(MOST_MIB_PER_ROUTE),
             queued: AtomicUsize::new(0),
             urgent: SegQueue::new(),
         };
@@ -91,7 +91,7 @@ impl Workers {
         shared.queued.fetch_add(1, Ordering::Relaxed);
         self.handle.spawn(async move {
             // Waiting here holds no worker, and cannot deadlock: whoever has memory is running.
-            let _memory = match (size.saturating_mul(MEMORY_A_BYTE) / MIB).min(shared.most_mib) {
+            let _memory = match (size.saturating_mul(MEMORY_PER_BYTE) / MIB).min(shared.most_mib) {
                 0 => None,
                 mib => shared.memory.acquire_many(mib as u32).await.ok(),
             };
@@ -108,7 +108,7 @@ impl Workers {
     ) -> oneshot::Receiver<T> {
         let (done, result) = oneshot::channel();
         let work = move || drop(done.send(work()));
-        if size.saturating_mul(MEMORY_A_BYTE) >= MIB {
+        if size.saturating_mul(MEMORY_PER_BYTE) >= MIB {
             self.spawn(size, work);
         } else {
             self.shared.urgent.push(Box::new(work));

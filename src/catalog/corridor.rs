@@ -1,196 +1,120 @@
-//! Finds the sites along a path.
-//!
-//! The path is cut into short blocks. The index gives the sites near a block's bounding box, and only those are
-//! measured against its arcs.
+//! A corridor as its caller describes it, before it is checked.
 
-use std::collections::{HashMap, HashSet};
-use std::ops::Range;
+use std::sync::Arc;
 
-use rstar::AABB;
+use super::Geometry;
+use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE};
+use crate::model::{RouteError, check_text, setters};
 
-use super::names::{begins_with_words, fold};
-use super::sphere::{Arc, Point, angle_of, chord_of};
-use super::{Catalog, Path, Terms};
-use crate::solver::{Budget, Interrupt};
-
-const ARCS_A_BLOCK: usize = 64;
-/// About 10 km. Shorter blocks cost more in look-ups than they save in measuring.
-const SHORTEST_BLOCK: f64 = 0.0015;
-const STEPS_A_LOOKUP: usize = 16;
-
-/// Which sites count. Lengths are angles, in radians.
-pub struct Search<'a> {
-    pub product: &'a str,
-    pub brands: &'a [&'a str],
-    pub exclude_ids: &'a [&'a str],
-    pub max_offset: f64,
-    /// Rising lengths along the path at which one leg ends and the next begins.
-    pub leg_ends: &'a [f64],
-    pub max_matches: usize,
+/// The unit in which a path is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DistanceUnit {
+    /// Kilometres.
+    Kilometers,
+    /// Statute miles.
+    Miles,
 }
 
-/// The closest point of one stretch of the path that passes a site.
-#[derive(Clone, Copy, Debug)]
-pub struct Match {
-    pub site: usize,
-    /// How many of the leg ends lie before the stretch.
-    pub leg: usize,
-    pub along: f64,
-    pub offset: f64,
-    pub terms: Terms,
-}
-
-#[derive(Debug)]
-pub enum MatchError {
-    UnknownProduct,
-    /// The index of the brand in the search.
-    UnknownBrand(usize),
-    TooMany,
-    Interrupted(Interrupt),
-}
-
-impl From<Interrupt> for MatchError {
-    fn from(interrupt: Interrupt) -> Self {
-        Self::Interrupted(interrupt)
-    }
-}
-
-/// A run of arcs that stays within reach of a site.
-struct Pass<T> {
-    site: u32,
-    point: Point,
-    wanted: T,
-    closest_arc: usize,
-    separation: f64,
-}
-
-impl Catalog {
-    /// One match for each separate stretch of `path` within reach of a site, in no particular order.
-    pub fn along(&self, path: &Path, search: &Search, budget: &mut Budget) -> Result<Vec<Match>, MatchError> {
-        let product = *self.products.by_folded.get(&fold(search.product)).ok_or(MatchError::UnknownProduct)?;
-        let brands = self.select_brands(search.brands, budget)?;
-        let excluded: HashSet<&str> = search.exclude_ids.iter().copied().collect();
-        let terms = |site: u32| {
-            let site = &self.sites[site as usize];
-            let wanted =
-                brands.as_ref().is_none_or(|brands| brands[site.brand as usize]) && !excluded.contains(&*site.id);
-            self.terms(site, product).filter(|_| wanted)
-        };
-
-        let mut matches = Vec::new();
-        for leg in 0..=search.leg_ends.len() {
-            let from = leg.checked_sub(1).map_or(0.0, |previous| search.leg_ends[previous]);
-            let to = search.leg_ends.get(leg).copied().unwrap_or(path.length());
-            let part = (!search.leg_ends.is_empty()).then(|| path.part(from, to));
-            let part = part.as_ref().unwrap_or(path);
-            let passes = self.passes(part, search.max_offset, terms, search.max_matches - matches.len(), budget)?;
-            matches.extend(passes.iter().map(|pass| Match {
-                site: pass.site as usize,
-                leg,
-                along: part.along[pass.closest_arc] + part.arc(pass.closest_arc).angle_to_closest(pass.point),
-                offset: angle_of(pass.separation),
-                terms: pass.wanted,
-            }));
-        }
-        Ok(matches)
-    }
-
-    /// Whether a site of any product or brand lies within `max_offset` of `path`.
-    pub fn has_site_near(&self, path: &Path, max_offset: f64, budget: &mut Budget) -> Result<bool, Interrupt> {
-        match self.passes(path, max_offset, |_| Some(()), 0, budget) {
-            Err(MatchError::Interrupted(interrupt)) => Err(interrupt),
-            none_allowed => Ok(none_allowed.is_err()),
+impl DistanceUnit {
+    pub(super) fn earth_radius(self) -> f64 {
+        match self {
+            Self::Kilometers => EARTH_RADIUS_KM,
+            Self::Miles => EARTH_RADIUS_KM / KM_PER_MILE,
         }
     }
 
-    fn select_brands(&self, wanted: &[&str], budget: &mut Budget) -> Result<Option<Vec<bool>>, MatchError> {
-        if wanted.is_empty() {
-            return Ok(None);
+    pub(super) fn symbol(self) -> &'static str {
+        match self {
+            Self::Kilometers => "km",
+            Self::Miles => "mi",
         }
-        let mut selected = vec![false; self.brands.spelled.len()];
-        for (index, wanted) in wanted.iter().enumerate() {
-            budget.spend(selected.len())?;
-            let wanted = fold(wanted);
-            let mut found =
-                self.brands.by_folded.iter().filter(|(brand, _)| begins_with_words(brand, &wanted)).peekable();
-            found.peek().ok_or(MatchError::UnknownBrand(index))?;
-            found.for_each(|(_, &brand)| selected[brand as usize] = true);
-        }
-        Ok(Some(selected))
+    }
+}
+
+/// A road path, and which sites of a catalog count as stations along it.
+///
+/// `Corridor::default()` has none of the three required values, for a trip that takes some from its planner's defaults.
+#[derive(Clone, Debug, Default)]
+pub struct Corridor {
+    pub(crate) catalog: String,
+    pub(crate) product: String,
+    pub(crate) geometry: Option<Geometry>,
+    pub(crate) distance_unit: Option<DistanceUnit>,
+    pub(crate) max_offset: Option<f64>,
+    pub(crate) detour_factor: Option<f64>,
+    pub(crate) brands: Arc<[Box<str>]>,
+    pub(crate) exclude_ids: Arc<[Box<str>]>,
+}
+
+impl Corridor {
+    /// The sites within `max_offset` of `geometry`, in a straight line.
+    pub fn new(geometry: Geometry, distance_unit: DistanceUnit, max_offset: f64) -> Self {
+        Self::default().geometry(geometry).distance_unit(distance_unit).max_offset(max_offset)
     }
 
-    fn passes<T: Copy>(
-        &self,
-        path: &Path,
+    setters! {
+        /// The catalog's name. Unset: `default`.
+        catalog: &str,
+        /// Matched without regard to case or accents. Unset: offers that name no product.
+        product: &str,
+        /// The road.
+        geometry: Geometry,
+        /// The unit of every distance in the trip.
+        distance_unit: DistanceUnit,
+        /// How far a site may lie from the path.
         max_offset: f64,
-        wanted: impl Fn(u32) -> Option<T>,
-        most: usize,
-        budget: &mut Budget,
-    ) -> Result<Vec<Pass<T>>, MatchError> {
-        // The margin, some micrometres, keeps a site that is exactly on the path at a `max_offset` of 0.
-        let reach = chord_of(max_offset) + 1e-12;
-        let within = reach * reach;
-        let mut passes: Vec<Pass<T>> = Vec::new();
-        let mut latest: HashMap<u32, usize> = HashMap::new();
-        let mut arcs: Vec<Arc> = Vec::new();
-        for block in blocks(path, SHORTEST_BLOCK.max(2.0 * max_offset)) {
-            budget.spend(STEPS_A_LOOKUP + block.len())?;
-            arcs.clear();
-            for located in self.index.locate_in_envelope(bounds(path, &block, reach)) {
-                let (site, point) = (located.data, Point(*located.geom()));
-                budget.spend(STEPS_A_LOOKUP + block.len())?;
-                let Some(wanted) = wanted(site) else { continue };
-                if arcs.is_empty() {
-                    arcs.extend(block.clone().map(|index| path.arc(index)));
-                }
-                let mut at_start = point.separation(path.points[block.start]);
-                // A pass goes on for as long as the points between its arcs are within reach.
-                let mut open = if at_start <= within { latest.get(&site).copied() } else { None };
-                for (index, arc) in block.clone().zip(&arcs) {
-                    let at_end = point.separation(arc.end);
-                    let separation = arc.separation_abeam(point).unwrap_or(f64::MAX).min(at_start.min(at_end));
-                    at_start = at_end;
-                    if separation > within {
-                        continue;
-                    }
-                    match open.map(|open| &mut passes[open]) {
-                        Some(pass) if separation < pass.separation => {
-                            (pass.closest_arc, pass.separation) = (index, separation)
-                        }
-                        Some(_) => {}
-                        None => {
-                            if passes.len() == most {
-                                return Err(MatchError::TooMany);
-                            }
-                            open = Some(passes.len());
-                            latest.insert(site, passes.len());
-                            passes.push(Pass { site, point, wanted, closest_arc: index, separation });
-                        }
-                    }
-                    open = open.filter(|_| at_end <= within);
-                }
-            }
+        /// A station's detour is its offset times this. Unset: 1.3.
+        detour_factor: f64,
+    }
+
+    /// Only sites of these brands, each matched by its first words.
+    #[must_use]
+    pub fn brands(self, brands: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self { brands: texts(brands), ..self }
+    }
+
+    /// Sites to leave out.
+    #[must_use]
+    pub fn exclude_ids(self, ids: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self { exclude_ids: texts(ids), ..self }
+    }
+
+    /// Takes what it leaves unset from `defaults`. Lists are taken whole.
+    pub(crate) fn or(&self, defaults: &Self) -> Self {
+        let text = |own: &String, default| String::clone(if own.is_empty() { default } else { own });
+        let list = |own: &Arc<[_]>, default| Arc::clone(if own.is_empty() { default } else { own });
+        Self {
+            catalog: text(&self.catalog, &defaults.catalog),
+            product: text(&self.product, &defaults.product),
+            geometry: self.geometry.as_ref().or(defaults.geometry.as_ref()).cloned(),
+            distance_unit: self.distance_unit.or(defaults.distance_unit),
+            max_offset: self.max_offset.or(defaults.max_offset),
+            detour_factor: self.detour_factor.or(defaults.detour_factor),
+            brands: list(&self.brands, &defaults.brands),
+            exclude_ids: list(&self.exclude_ids, &defaults.exclude_ids),
         }
-        Ok(passes)
+    }
+
+    pub(crate) fn check_sizes(&self, text_limit: usize, entries_limit: usize) -> Result<(), RouteError> {
+        check_text("corridor.catalog", &self.catalog, text_limit)?;
+        check_text("corridor.product", &self.product, text_limit)?;
+        for (field, list) in [("corridor.brands", &self.brands), ("corridor.exclude_ids", &self.exclude_ids)] {
+            if list.len() > entries_limit {
+                return Err(RouteError::too_many(field, entries_limit, "entries"));
+            }
+            list.iter().try_for_each(|entry| check_text(field, &**entry, text_limit))?;
+        }
+        Ok(())
+    }
+
+    /// About the bytes that matching it has to read.
+    pub(crate) fn bytes(&self) -> usize {
+        let lists = self.brands.iter().chain(&*self.exclude_ids).map(|entry| entry.len() + 2).sum::<usize>();
+        lists + self.geometry.as_ref().map_or(0, Geometry::bytes)
     }
 }
 
-/// Runs of arcs no longer than `length`, or one longer arc alone.
-fn blocks(path: &Path, length: f64) -> impl Iterator<Item = Range<usize>> {
-    let mut start = 0;
-    std::iter::from_fn(move || {
-        let ends = path.along.get(start + 1..).filter(|ends| !ends.is_empty())?;
-        let count =
-            ends[..ends.len().min(ARCS_A_BLOCK)].partition_point(|&end| end - path.along[start] <= length).max(1);
-        start += count;
-        Some(start - count..start)
-    })
-}
-
-fn bounds(path: &Path, block: &Range<usize>, reach: f64) -> AABB<[f64; 3]> {
-    let corners = AABB::from_points(path.points[block.start..=block.end].iter().map(|point| &point.0));
-    // An arc bulges out of its chord by at most this.
-    let bulge = (path.along[block.end] - path.along[block.start]).powi(2) / 8.0;
-    let margin = reach + bulge + 1e-12;
-    AABB::from_corners(corners.lower().map(|low| low - margin), corners.upper().map(|high| high + margin))
+fn texts(list: impl IntoIterator<Item = impl AsRef<str>>) -> Arc<[Box<str>]> {
+    list.into_iter().map(|entry| entry.as_ref().into()).collect()
 }

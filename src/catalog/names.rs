@@ -3,6 +3,8 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+const NAMES_LISTED: usize = 60;
+
 /// Lower case, without accents, with single spaces for spaces and underscores.
 pub fn fold(name: &str) -> String {
     let plain: String = name.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
@@ -37,4 +39,19 @@ pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> 
     let slips = (unknown.chars().count() / 4).min(2);
     let distances = known.map(|name| (strsim::osa_distance(&unknown, &squeeze(name)), name));
     distances.filter(|(distance, _)| *distance <= slips && !unknown.is_empty()).min().map(|(_, name)| name)
+}
+
+/// The end of a message about an unknown name: the nearest known one, and the others.
+pub(super) fn listed(unknown: &str, known: &[&str]) -> String {
+    let guess =
+        nearest_name(unknown, known.iter().copied().take(10_000)).map(|name| format!(" Did you mean {name:?}?"));
+    let quoted =
+        |name: &&str| if name.is_empty() { "prices that name no product".to_owned() } else { format!("{name:?}") };
+    let mut names: Vec<String> = known.iter().take(NAMES_LISTED).map(quoted).collect();
+    match known.len() {
+        0 => names.push("none".into()),
+        1..=NAMES_LISTED => {}
+        count => names.push(format!("and {} more", count - NAMES_LISTED)),
+    }
+    format!(".{} It has {}.", guess.unwrap_or_default(), names.join(", "))
 }

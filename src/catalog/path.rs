@@ -1,6 +1,11 @@
 //! A road path: points joined by great circles, with the distance along it.
 
-use super::sphere::{Arc, LatLng, Point, angle_of};
+use super::sphere::{Arc, EARTH_RADIUS_KM, Point, angle_of};
+use crate::model::LatLng;
+
+pub fn length_km(places: &[LatLng]) -> f64 {
+    Path::new(places.iter().copied()).length() * EARTH_RADIUS_KM
+}
 
 /// Lengths are angles, in radians.
 pub struct Path {
@@ -11,7 +16,7 @@ pub struct Path {
 
 impl Path {
     pub fn new(places: impl Iterator<Item = LatLng>) -> Self {
-        let points: Vec<Point> = places.map(LatLng::to_point).collect();
+        let points: Vec<Point> = places.map(Point::at).collect();
         let (mut along, mut length) = (Vec::with_capacity(points.len()), 0.0);
         along.push(0.0);
         along.extend(points.windows(2).map(|ends| {

@@ -3,41 +3,22 @@
 use std::f64::consts::PI;
 use std::ops::{Add, Mul, Sub};
 
+use crate::model::LatLng;
+
 /// The mean radius of the WGS 84 ellipsoid.
 pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 pub const KM_PER_MILE: f64 = 1.609_344;
-
-/// A place, in degrees.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LatLng {
-    pub latitude: f64,
-    pub longitude: f64,
-}
-
-impl LatLng {
-    pub fn is_on_earth(self) -> bool {
-        self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
-    }
-
-    pub fn swapped(self) -> Self {
-        Self { latitude: self.longitude, longitude: self.latitude }
-    }
-
-    pub fn scaled(self, factor: f64) -> Self {
-        Self { latitude: self.latitude * factor, longitude: self.longitude * factor }
-    }
-
-    pub(super) fn to_point(self) -> Point {
-        let (up, out) = libm::sincos(self.latitude.to_radians());
-        let (east, front) = libm::sincos(self.longitude.to_radians());
-        Point([out * front, out * east, up])
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point(pub [f64; 3]);
 
 impl Point {
+    pub fn at(place: LatLng) -> Self {
+        let (up, out) = libm::sincos(place.latitude.to_radians());
+        let (east, front) = libm::sincos(place.longitude.to_radians());
+        Self([out * front, out * east, up])
+    }
+
     pub fn dot(self, other: Self) -> f64 {
         self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
     }

@@ -7,11 +7,12 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 
 use super::flags::TableFlags;
-use super::output::{Grid, counted};
-use super::{Exit, tell};
-use crate::catalog::fold;
-use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, Skipped, median};
-use crate::files::printable;
+use super::shell::{Exit, tell};
+use crate::catalog::{Catalog, fold};
+use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, median};
+use crate::files::{counted, printable};
+use crate::report::Grid;
+use crate::wire::site_message;
 
 const BRANDS_SHOWN: usize = 12;
 
@@ -45,23 +46,19 @@ pub fn run(args: CatalogArgs) -> Result<Exit> {
     match args.format {
         Format::Table => describe(&mut out, &spec, &loaded)?,
         Format::Jsonl => {
-            for site in &loaded.message.sites {
-                writeln!(out, "{}", serde_json::to_string(site)?)?;
+            for site in &loaded.sites {
+                writeln!(out, "{}", serde_json::to_string(&site_message(site))?)?;
             }
-            loaded.skipped.iter().for_each(|skipped| tell(format_args!("skipped {}", skipped_row(&spec, skipped))));
+            loaded.skipped.iter().for_each(|skipped| tell(format_args!("skipped {}", skipped.describe(&spec))));
         }
     }
     out.flush()?;
     Ok(Exit::Success)
 }
 
-fn skipped_row(spec: &CatalogSpec, skipped: &Skipped) -> String {
-    format!("{}, line {}: {}", spec.files[skipped.file].display(), skipped.line, skipped.reason)
-}
-
 fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) -> Result<()> {
-    let catalog = loaded.index()?;
-    let (sites, skipped) = (counted(loaded.message.sites.len(), "site"), counted(loaded.rows_skipped(), "row"));
+    let catalog = Catalog::new(loaded.sites.iter().cloned())?;
+    let (sites, skipped) = (counted(loaded.sites.len(), "site"), counted(loaded.rows_skipped(), "row"));
     writeln!(out, "{sites}, {skipped} skipped. Digest {}.", catalog.digest())?;
 
     for (file, columns) in spec.files.iter().zip(&loaded.columns) {
@@ -71,8 +68,8 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) ->
     }
 
     let mut products: BTreeMap<String, (&str, Vec<f64>)> = BTreeMap::new();
-    for offer in loaded.message.sites.iter().flat_map(|site| &site.offers) {
-        products.entry(fold(&offer.product)).or_insert((&offer.product, Vec::new())).1.push(offer.price());
+    for offer in loaded.sites.iter().flat_map(|site| &site.offers) {
+        products.entry(fold(&offer.product)).or_insert((&offer.product, Vec::new())).1.push(offer.price);
     }
     let mut grid =
         Grid::new([("product", false), ("prices", true), ("lowest", true), ("median", true), ("highest", true)]);
@@ -85,7 +82,7 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) ->
     }
     write!(out, "\nProducts\n{grid}")?;
 
-    let brands = catalog.index().brands();
+    let brands = catalog.brands();
     if !brands.is_empty() {
         let commonest = printable(&brands[..brands.len().min(BRANDS_SHOWN)].join(", "));
         writeln!(out, "\n{}, the commonest first: {commonest}", counted(brands.len(), "brand"))?;
@@ -95,7 +92,7 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) ->
         if listed.peek().is_some() {
             writeln!(out, "\n{title}")?;
         }
-        listed.try_for_each(|skipped| writeln!(out, "  {}", printable(&skipped_row(spec, skipped))))?;
+        listed.try_for_each(|skipped| writeln!(out, "  {}", printable(&skipped.describe(spec))))?;
     }
     Ok(())
 }

@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
-use super::Exit;
-use super::input::open;
+use super::shell::{Exit, open};
 use crate::files::{Lines, decode, utf8};
 use crate::model::MAX_STATIONS;
 use crate::{Economy, Outcome, Route, Station, Vehicle, solve};

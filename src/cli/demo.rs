@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use anyhow::Result;
 use clap::{Args, FromArgMatches};
 
-use super::output::{Summary, write_table};
 use super::serve::ServeArgs;
-use super::{Exit, block_on};
+use super::shell::{Exit, block_on};
+use crate::planner::RouteResult;
+use crate::report::{Summary, write_table};
 use crate::server::Server;
-use crate::wire::pb;
 use crate::wire::pb::planner_service_client::PlannerServiceClient;
+use crate::wire::{pb, read_result};
 
 /// Made up, like the names in it.
 const FLEET: &str = include_str!("demo.jsonl");
@@ -41,9 +42,10 @@ pub fn run() -> Result<Exit> {
         let mut responses = client.plan_stream(tokio_stream::iter(requests)).await?.into_inner();
         let mut summary = Summary::default();
         while let Some(response) = responses.message().await? {
-            for result in &response.results {
-                write_table(&mut out, result)?;
-                summary.count(result);
+            for result in response.results {
+                let result = RouteResult { index: result.index(), id: result.id.clone(), answer: read_result(result)? };
+                write_table(&mut out, &result)?;
+                summary.count(None, &result);
             }
         }
         writeln!(out, "{summary}")?;

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use clap::Args;
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
 
 use crate::files::catalog::CatalogOptions;
 use crate::files::table::{ColumnChoice, DecimalMark, TableOptions};
@@ -27,6 +28,19 @@ impl From<TableFlags> for CatalogOptions {
             table: TableOptions { columns: flags.column, decimal_mark: flags.decimal_mark },
             keep_outliers: flags.keep_outliers,
         }
+    }
+}
+
+impl ValueEnum for DecimalMark {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Point, Self::Comma]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Point => PossibleValue::new("point").help("1,040.5"),
+            Self::Comma => PossibleValue::new("comma").help("1.040,5"),
+        })
     }
 }
 

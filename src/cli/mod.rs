@@ -4,22 +4,19 @@ mod catalog;
 mod classic;
 mod demo;
 mod flags;
-mod input;
 mod log;
-mod output;
 mod plan;
-mod remote;
 mod serve;
+mod shell;
 mod signals;
 
-use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::files::printable;
+use shell::{Exit, tell};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,15 +49,6 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// The exit codes. They are promised for good.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Success = 0,
-    SomeInfeasible = 1,
-    RunFailed = 2,
-    SomeErrors = 3,
-}
-
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let exit = match Cli::parse().command {
@@ -88,27 +76,4 @@ fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     clap_complete::generate(shell, &mut Cli::command(), "fuelplan", &mut script);
     io::stdout().write_all(&script)?;
     Ok(Exit::Success)
-}
-
-/// One line on standard error. It may quote users' text.
-fn tell(message: impl Display) {
-    // There is nowhere left to report a failure to.
-    let _ = writeln!(io::stderr(), "fuelplan: {}", printable(&message.to_string()));
-}
-
-fn available_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// Runs `main` with `threads` for I/O, and does not wait for tasks that it leaves behind.
-fn block_on<T>(threads: usize, main: impl Future<Output = Result<T>>) -> Result<T> {
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(threads)
-        .max_blocking_threads(4 * threads)
-        .thread_name("fuelplan-io")
-        .enable_all()
-        .build()?;
-    let result = runtime.block_on(main);
-    runtime.shutdown_background();
-    result
 }

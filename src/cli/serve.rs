@@ -9,12 +9,13 @@ use tracing::level_filters::LevelFilter;
 
 use super::flags::{TableFlags, bytes, positive_seconds, seconds, worker_count};
 use super::log::{self, LogFormat};
+use super::shell::{Exit, available_cores, block_on};
 use super::signals::{Signal, Signals};
-use super::{Exit, available_cores, block_on};
 use crate::files::catalog::{CatalogSpec, check_names};
 use crate::model::MAX_STATIONS;
+use crate::planner::Limits;
 use crate::server::{Config, Server, TlsFiles};
-use crate::wire::Limits;
+use crate::solver::DEFAULT_WORK;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -111,7 +112,7 @@ struct LimitFlags {
     #[arg(long, env = "FUELPLAN_MAX_LEGS", value_name = "N", default_value_t = Limits::DEFAULT.legs)]
     max_legs: usize,
     /// Steps of matching and solving a route; the default is up to about two seconds of a core
-    #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = Limits::DEFAULT.work)]
+    #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
     /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long
     #[arg(long, env = "FUELPLAN_STALL_TIMEOUT", value_name = "SECONDS")]
@@ -158,8 +159,8 @@ impl ServeArgs {
                 legs: limits.max_legs,
                 text_bytes: limits.max_text_bytes,
                 result_bytes: limits.max_result_bytes,
-                work: limits.max_work,
             },
+            max_work: limits.max_work,
         })
     }
 }

@@ -1,9 +1,27 @@
-//! Reads files as people save them: text in any common encoding, tables, and price lists.
+//! Price files and road paths, read as people save them and as the command reads them.
+//!
+//! ```
+//! let prices = fuelplan::files::read_catalog(["examples/prices.csv"])?;
+//! let road = fuelplan::files::read_path("examples/road.geojson")?;
+//! assert_eq!(prices.value.site_ids().len(), 60);
+//! assert!(road.warnings.is_empty());
+//! # Ok::<(), fuelplan::files::FileError>(())
+//! ```
 
-pub mod catalog;
+mod api;
+pub(crate) mod catalog;
+pub(crate) mod json;
+pub(crate) mod path;
+pub(crate) mod route_fields;
+pub(crate) mod routes;
 mod source;
-pub mod table;
+pub(crate) mod stations;
+pub(crate) mod table;
 mod text;
+mod tokens;
 
-pub use source::Source;
-pub use text::{Lines, decode, printable, read_text, utf8};
+pub use api::{FileError, Reading, read_catalog, read_path};
+
+pub(crate) use source::Source;
+pub(crate) use text::{Lines, counted, decode, printable, utf8};
+pub(crate) use tokens::read_tokens;

@@ -52,6 +52,11 @@ pub fn printable(text: &str) -> String {
     text.chars().map(mark).collect()
 }
 
+/// "1 stop", "2 stops".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Lines that end in LF, CRLF or CR.
 pub struct Lines {
     text: Box<dyn BufRead + Send>,

@@ -1,18 +1,7 @@
 //! A route as its caller describes it, before it is checked.
 
-use super::validate::Stations;
-use super::{InvalidRoute, Route, validate};
-
-macro_rules! setters {
-    ($($(#[$doc:meta])* $name:ident: $type:ty),* $(,)?) => {$(
-        $(#[$doc])*
-        #[must_use]
-        pub fn $name(mut self, $name: $type) -> Self {
-            self.$name = $name.into();
-            self
-        }
-    )*};
-}
+use super::station::RoundedStations;
+use super::{Route, RouteError, Station, setters};
 
 /// How fast fuel burns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,23 +13,53 @@ pub enum Economy {
     FuelPerHundred(f64),
 }
 
-/// The vehicle as it is at the start position.
-#[derive(Clone, Copy, Debug)]
+/// The vehicle as it is at the start position. All three values are required.
+///
+/// `Vehicle::default()` has none, for a trip that takes some of them from its planner's defaults.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Vehicle {
-    pub(crate) tank_capacity: f64,
-    pub(crate) start_fuel: f64,
-    pub(crate) economy: Economy,
+    pub(crate) tank_capacity: Option<f64>,
+    pub(crate) start_fuel: Option<f64>,
+    pub(crate) economy: Option<Economy>,
 }
 
 impl Vehicle {
     /// A vehicle whose tank holds `tank_capacity` and has `start_fuel` in it.
     pub fn new(tank_capacity: f64, start_fuel: f64, economy: Economy) -> Self {
-        Self { tank_capacity, start_fuel, economy }
+        Self { tank_capacity: Some(tank_capacity), start_fuel: Some(start_fuel), economy: Some(economy) }
+    }
+
+    setters! {
+        /// What the tank holds.
+        tank_capacity: f64,
+        /// What is in it at the start.
+        start_fuel: f64,
+        /// How fast that burns.
+        economy: Economy,
+    }
+
+    /// Takes what it leaves unset from `defaults`.
+    pub(crate) fn or(self, defaults: Self) -> Self {
+        Self {
+            tank_capacity: self.tank_capacity.or(defaults.tank_capacity),
+            start_fuel: self.start_fuel.or(defaults.start_fuel),
+            economy: self.economy.or(defaults.economy),
+        }
+    }
+
+    /// The tank's capacity, the fuel in it, and the economy.
+    pub(crate) fn required(self) -> Result<(f64, f64, Economy), RouteError> {
+        let no_economy = "is required: set distance_per_fuel or fuel_per_hundred";
+        Ok((
+            self.tank_capacity.ok_or_else(|| RouteError::missing("vehicle.tank_capacity"))?,
+            self.start_fuel.ok_or_else(|| RouteError::missing("vehicle.start_fuel"))?,
+            self.economy.ok_or_else(|| RouteError::invalid("vehicle.economy", no_economy))?,
+        ))
     }
 }
 
 /// The rules that a plan must keep. Unset, a floor or a cost is 0 and a limit is absent.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Policy {
     pub(crate) reserve: Option<f64>,
     pub(crate) first_stop_reserve: Option<f64>,
@@ -51,7 +70,7 @@ pub struct Policy {
     pub(crate) stop_cost: Option<f64>,
     pub(crate) detour_cost: Option<f64>,
     pub(crate) max_stops: Option<u32>,
-    pub(crate) fill_only: bool,
+    pub(crate) fill_only: Option<bool>,
 }
 
 impl Policy {
@@ -82,53 +101,21 @@ impl Policy {
         /// Every stop fills the tank, or buys `max_purchase` if that is less.
         fill_only: bool,
     }
-}
 
-/// A pump along the route.
-#[derive(Clone, Copy, Debug)]
-pub struct Station {
-    pub(crate) position: f64,
-    pub(crate) price: f64,
-    pub(crate) discount: f64,
-    pub(crate) recoverable_tax: f64,
-    pub(crate) detour: f64,
-    pub(crate) min_purchase: Option<f64>,
-    pub(crate) max_purchase: Option<f64>,
-    pub(crate) stop_cost: Option<f64>,
-    pub(crate) required: bool,
-}
-
-impl Station {
-    /// A station at `position` that charges `price` a unit of fuel.
-    pub fn new(position: f64, price: f64) -> Self {
+    /// Takes what it leaves unset from `defaults`.
+    pub(crate) fn or(self, defaults: Self) -> Self {
         Self {
-            position,
-            price,
-            discount: 0.0,
-            recoverable_tax: 0.0,
-            detour: 0.0,
-            min_purchase: None,
-            max_purchase: None,
-            stop_cost: None,
-            required: false,
+            reserve: self.reserve.or(defaults.reserve),
+            first_stop_reserve: self.first_stop_reserve.or(defaults.first_stop_reserve),
+            end_fuel: self.end_fuel.or(defaults.end_fuel),
+            end_fuel_value: self.end_fuel_value.or(defaults.end_fuel_value),
+            min_purchase: self.min_purchase.or(defaults.min_purchase),
+            max_purchase: self.max_purchase.or(defaults.max_purchase),
+            stop_cost: self.stop_cost.or(defaults.stop_cost),
+            detour_cost: self.detour_cost.or(defaults.detour_cost),
+            max_stops: self.max_stops.or(defaults.max_stops),
+            fill_only: self.fill_only.or(defaults.fill_only),
         }
-    }
-
-    setters! {
-        /// Money a unit of fuel, taken off at the pump.
-        discount: f64,
-        /// Money a unit of fuel, refunded later.
-        recoverable_tax: f64,
-        /// The distance from the route to the pump, one way.
-        detour: f64,
-        /// Replaces the policy's.
-        min_purchase: f64,
-        /// Replaces the policy's.
-        max_purchase: f64,
-        /// Replaces the policy's.
-        stop_cost: f64,
-        /// The plan must stop here, even to buy nothing.
-        required: bool,
     }
 }
 
@@ -164,7 +151,7 @@ pub struct RouteBuilder {
     pub(super) start_position: f64,
     pub(super) vehicle: Vehicle,
     pub(super) policy: Policy,
-    pub(super) stations: Stations,
+    pub(super) stations: RoundedStations,
     pub(super) legs: Vec<Leg>,
     pub(super) alternatives: bool,
 }
@@ -177,7 +164,7 @@ impl Route {
             start_position: 0.0,
             vehicle,
             policy: Policy::new(),
-            stations: Stations::default(),
+            stations: RoundedStations::default(),
             legs: Vec::new(),
             alternatives: false,
         }
@@ -206,10 +193,5 @@ impl RouteBuilder {
     pub fn legs(mut self, legs: impl IntoIterator<Item = Leg>) -> Self {
         self.legs.extend(legs);
         self
-    }
-
-    /// Checks every value and rounds it to millionths.
-    pub fn build(self) -> Result<Route, InvalidRoute> {
-        validate::route(self)
     }
 }

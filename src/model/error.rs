@@ -1,29 +1,134 @@
 //! What can go wrong with one route.
 
-use std::fmt;
+use std::fmt::{self, Display};
+
+use super::FieldPath;
+
+/// The kinds of [`RouteError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A value is missing, malformed or out of range.
+    Invalid,
+    /// The route or its answer is larger than is allowed.
+    LimitExceeded,
+    /// Proving the optimum takes more work than the budget allows.
+    WorkLimitExceeded,
+    /// The corridor names a catalog that the planner lacks.
+    CatalogNotFound,
+    /// The caller no longer wants the answer.
+    Cancelled,
+    /// A fault in fuelplan.
+    Internal,
+}
+
+/// Why one trip could not be planned. It prints as a message for people, whose wording may change.
+#[derive(Clone, Debug, PartialEq, Eq)]
+// Boxed, to keep the results of the hot paths small.
+pub struct RouteError(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    field: FieldPath,
+    wording: Wording,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Wording {
+    /// The rest of a sentence that begins with the field's path.
+    AfterField(String),
+    Whole(String),
+}
+
+impl RouteError {
+    /// For programs.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The field at fault. Empty if no one field is.
+    pub fn field(&self) -> &FieldPath {
+        &self.0.field
+    }
+
+    /// An error whose message is the field's path followed by `problem`.
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, field: impl Into<FieldPath>, problem: impl Display) -> Self {
+        Self(Box::new(Details { kind, field: field.into(), wording: Wording::AfterField(problem.to_string()) }))
+    }
+
+    /// An error whose message is `message` alone.
+    #[cold]
+    pub(crate) fn worded(kind: ErrorKind, field: impl Into<FieldPath>, message: impl Display) -> Self {
+        Self(Box::new(Details { kind, field: field.into(), wording: Wording::Whole(message.to_string()) }))
+    }
+
+    pub(crate) fn invalid(field: impl Into<FieldPath>, problem: impl Display) -> Self {
+        Self::new(ErrorKind::Invalid, field, problem)
+    }
+
+    pub(crate) fn missing(field: impl Into<FieldPath>) -> Self {
+        Self::invalid(field, "is required")
+    }
+
+    pub(crate) fn too_many(field: impl Into<FieldPath>, limit: usize, what: &str) -> Self {
+        Self::new(ErrorKind::LimitExceeded, field, format_args!("has more than the limit of {limit} {what}"))
+    }
+
+    /// The same error, for a field that lies inside `parent`.
+    #[cold]
+    pub(crate) fn within(mut self, parent: impl Into<FieldPath>) -> Self {
+        self.0.field = std::mem::take(&mut self.0.field).within(parent);
+        self
+    }
+
+    /// The same error, for a field of one element of a list.
+    #[cold]
+    pub(crate) fn within_element(self, list: &str, index: usize) -> Self {
+        self.within(FieldPath::element(list, index))
+    }
+
+    /// The same error, with where the field came from, such as a file's line, before its message.
+    pub(crate) fn at(self, origin: impl Display) -> Self {
+        Self::worded(self.kind(), self.field().clone(), format_args!("{origin}: {self}"))
+    }
+}
+
+impl Display for RouteError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.wording {
+            Wording::AfterField(problem) if self.field().steps().next().is_none() => write!(f, "the route {problem}"),
+            Wording::AfterField(problem) => write!(f, "{} {problem}", self.field()),
+            Wording::Whole(message) => f.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for RouteError {}
 
 /// A value that a route cannot have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{field} {problem}")]
+#[error("{error}")]
 pub struct InvalidRoute {
     field: String,
-    problem: String,
+    error: RouteError,
 }
 
 impl InvalidRoute {
-    #[cold]
-    pub(crate) fn new(field: impl Into<String>, problem: impl Into<String>) -> Self {
-        Self { field: field.into(), problem: problem.into() }
-    }
-
-    #[cold]
-    pub(crate) fn within(self, parent: impl fmt::Display) -> Self {
-        Self { field: format!("{parent}.{}", self.field), ..self }
+    pub(crate) fn new(error: RouteError) -> Self {
+        Self { field: error.field().to_string(), error }
     }
 
     /// The path of the field at fault, such as `stations[3].price`.
     pub fn field(&self) -> &str {
         &self.field
+    }
+}
+
+impl From<InvalidRoute> for RouteError {
+    fn from(invalid: InvalidRoute) -> Self {
+        invalid.error
     }
 }
 
@@ -43,4 +148,13 @@ pub enum SolveError {
     /// The caller no longer wants the answer.
     #[error("cancelled")]
     Cancelled,
+}
+
+impl From<SolveError> for RouteError {
+    fn from(error: SolveError) -> Self {
+        match &error {
+            SolveError::WorkLimitExceeded { field, .. } => Self::worded(ErrorKind::WorkLimitExceeded, &**field, &error),
+            SolveError::Cancelled => Self::worded(ErrorKind::Cancelled, "", &error),
+        }
+    }
 }

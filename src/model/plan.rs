@@ -56,6 +56,14 @@ pub struct Plan {
 pub struct Stop {
     /// Counts the route's stations from 0, in the order added.
     pub station_index: usize,
+    /// Where the vehicle leaves the route.
+    pub position: Distance,
+    /// The distance from there to the pump, one way.
+    pub detour: Distance,
+    /// What a unit of fuel costs at the pump, after the discount.
+    pub price: Price,
+    /// The same, less the recoverable tax.
+    pub net_price: Price,
     /// The level on reaching the pump.
     pub arrival_fuel: Fuel,
     /// The fuel to buy.

@@ -1,7 +1,7 @@
 //! A checked route, in exact units, with every default resolved.
 
 use super::rate::BurnRate;
-use super::{Distance, FineFuel, Fuel, Price};
+use super::{Distance, FineFuel, Fuel, Money, Price, RouteStation};
 
 /// A trip that is ready for [`solve`](crate::solve).
 ///
@@ -41,44 +41,13 @@ impl RouteLeg {
     pub fn burned_at(&self, position: Distance) -> FineFuel {
         self.burned_before + self.rate.over_checked_road(position - self.start)
     }
-}
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RouteStation {
-    pub position: Distance,
-    /// The price less the discount and the recoverable tax.
-    pub net_price: Price,
-    pub recoverable_tax: Price,
-    pub detour: Distance,
-    pub min_purchase: Fuel,
-    /// [`Fuel::UNLIMITED`] if there is none.
-    pub max_purchase: Fuel,
-    pub stop_cost: Price,
-    pub required: bool,
-}
-
-impl RouteStation {
-    /// One with no stop terms.
-    pub fn plain(position: Distance, net_price: Price) -> Self {
-        Self {
-            position,
-            net_price,
-            recoverable_tax: Price::ZERO,
-            detour: Distance::ZERO,
-            min_purchase: Fuel::ZERO,
-            max_purchase: Fuel::UNLIMITED,
-            stop_cost: Price::ZERO,
-            required: false,
-        }
-    }
-
-    /// Whether stopping here matters in itself, apart from the fuel that is paid for.
-    pub fn has_stop_terms(&self, tank_capacity: Fuel) -> bool {
-        self.detour > Distance::ZERO
-            || self.stop_cost > Price::ZERO
-            || self.min_purchase > Fuel::ZERO
-            || self.max_purchase < tank_capacity
-            || self.required
+    /// Fuel burned from the start of the trip to the station's pump, and what its detour burns both ways.
+    #[inline(always)]
+    pub fn burned_by_visit(&self, station: &RouteStation) -> (Fuel, Fuel) {
+        let (on_route, detour) = (self.burned_at(station.position), self.rate.over(station.detour));
+        let burned = (on_route + detour).round();
+        (burned, burned - (on_route - detour).round())
     }
 }
 
@@ -95,5 +64,11 @@ impl Route {
 
     pub(crate) fn last_leg(&self) -> &RouteLeg {
         &self.legs[self.legs.len() - 1]
+    }
+
+    /// Both ways, apart from its fuel.
+    #[inline(always)]
+    pub(crate) fn cost_of_detour(&self, station: &RouteStation) -> Money {
+        (station.detour + station.detour) * self.detour_cost
     }
 }

@@ -66,6 +66,11 @@ macro_rules! millionths {
                 Self((value * MILLION as f64 + 0.5) as i64)
             }
 
+            /// The amount that `to_f64` gave `value` for.
+            pub(crate) fn from_f64(value: f64) -> Self {
+                Self(scaled(value, MILLION.into()) as i64)
+            }
+
             /// The nearest double.
             pub fn to_f64(self) -> f64 {
                 self.0 as f64 / MILLION as f64
@@ -117,6 +122,11 @@ impl Money {
         Fuel(MILLION) * price
     }
 
+    /// An amount that [`Self::to_f64`] gives `value` for.
+    pub(crate) fn from_f64(value: f64) -> Self {
+        Self(scaled(value, TRILLION))
+    }
+
     /// The nearest double, or its neighbour. Whole amounts up to 2^53 are exact.
     pub fn to_f64(self) -> f64 {
         match i64::try_from(self.0) {
@@ -141,6 +151,11 @@ impl Mul<Price> for Distance {
     }
 }
 
+/// `value * scale`. The whole part is scaled apart, since the product would have too many digits for a double.
+fn scaled(value: f64, scale: i128) -> i128 {
+    (value.trunc() as i128).saturating_mul(scale).saturating_add((value.fract() * scale as f64).round() as i128)
+}
+
 fn decimal(scaled: i128, decimals: usize) -> String {
     let digits = format!("{:0>width$}", scaled.unsigned_abs(), width = decimals + 1);
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
@@ -160,6 +175,20 @@ mod tests {
         let cost = Fuel::round(999_999_999.0) * Price::round(999_999.0);
         assert_eq!(cost.to_f64(), 999_998_999_000_001.0);
         assert_eq!(cost.to_string(), "999998999000001");
+    }
+
+    /// Results from a server pass through exact amounts on their way to being printed.
+    #[test]
+    fn a_double_that_an_amount_gave_comes_back_the_same() {
+        let mut amount = 1_i128;
+        for step in 0..200_000 {
+            amount = if amount > 1 << 110 { step } else { amount * 11 / 7 + step };
+            for value in [Money(amount).to_f64(), Money(-amount).to_f64()] {
+                assert_eq!(Money::from_f64(value).to_f64(), value);
+            }
+            let fuel = Fuel((amount % (1 << 52)) as i64);
+            assert_eq!(Fuel::from_f64(fuel.to_f64()), fuel);
+        }
     }
 
     #[test]

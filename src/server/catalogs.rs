@@ -7,10 +7,11 @@ use std::time::SystemTime;
 use anyhow::{Result, ensure};
 use bytes::Bytes;
 
-use super::Config;
+use super::config::Config;
 use super::reload::{Live, Reloader};
+use crate::catalog::{Catalog, Catalogs};
 use crate::files::catalog::{CatalogSpec, LoadedCatalog};
-use crate::wire::{Catalog, Catalogs, pb};
+use crate::wire::pb;
 
 /// In a short list, any edit is a large share.
 const SITES_THAT_MAY_ALWAYS_GO: usize = 10;
@@ -29,7 +30,7 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
     let build = move |contents: &[Bytes], in_service: Option<&Served>| {
         let loaded = LoadedCatalog::load(&spec, contents, &options)?;
         loaded.warnings.iter().for_each(|warning| tracing::warn!(catalog = spec.name, warning, "catalog in doubt"));
-        let served = Served::new(&spec, contents, &loaded)?;
+        let served = Served::new(&spec, contents, loaded)?;
         if let Some(in_service) = in_service {
             served.check_whole(in_service, &spec, max_shrink)?;
         }
@@ -44,20 +45,21 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
 pub fn snapshot(live: &[Live<Served>]) -> Catalogs {
     let mut catalogs = Catalogs::default();
     for served in live.iter().map(|live| live.load()) {
-        catalogs.insert(&served.info.name, Arc::clone(&served.catalog));
+        catalogs.insert(&served.info.name, Ok(Arc::clone(&served.catalog)), None);
     }
     catalogs
 }
 
 impl Served {
-    fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: &LoadedCatalog) -> Result<Self> {
-        let (catalog, now) = (loaded.index()?, SystemTime::now());
+    fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: LoadedCatalog) -> Result<Self> {
+        let rows_skipped = loaded.rows_skipped() as u32;
+        let (catalog, now) = (Catalog::new(loaded.sites)?, SystemTime::now());
         let info = pb::CatalogInfo {
             name: spec.name.clone(),
             digest: catalog.digest().to_owned(),
-            products: catalog.index().products().into_iter().map(str::to_owned).collect(),
-            site_count: loaded.message.sites.len() as u32,
-            rows_skipped: loaded.rows_skipped() as u32,
+            products: catalog.products().into_iter().map(str::to_owned).collect(),
+            site_count: catalog.site_ids().len() as u32,
+            rows_skipped,
             load_time: humantime::format_rfc3339_seconds(now).to_string(),
         };
         let written = spec.files.last().and_then(|prices| prices.metadata().and_then(|file| file.modified()).ok());
@@ -74,7 +76,7 @@ impl Served {
             let is_cut = before.ends_its_last_line[index] && !self.ends_its_last_line[index];
             ensure!(!is_cut, "{} looks half-written: it now ends in the middle of a line", file.display());
         }
-        let (old, new) = (before.catalog.index().site_ids(), self.catalog.index().site_ids());
+        let (old, new) = (before.catalog.site_ids(), self.catalog.site_ids());
         let (had, has) = (old.len(), new.len());
         let known: HashSet<&str> = old.collect();
         let is_same_list = new.filter(|id| known.contains(id)).count() * 2 > has;

@@ -7,6 +7,7 @@ use bytes::Bytes;
 
 const LARGE: usize = 1 << 20;
 
+#[derive(Debug)]
 pub struct Memory {
     used: AtomicUsize,
     total: usize,
@@ -17,7 +18,7 @@ pub struct Memory {
 pub struct Full;
 
 /// Bulk work may not take the last of the budget, so that single calls get through while it is refused.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Traffic {
     Single,
     Bulk,
@@ -48,6 +49,7 @@ impl Memory {
 }
 
 /// Part of the budget, given back on drop.
+#[derive(Debug)]
 pub struct Charge {
     memory: Arc<Memory>,
     traffic: Traffic,

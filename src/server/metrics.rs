@@ -6,9 +6,8 @@ use prometheus::core::Collector;
 use prometheus::{GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec};
 use prometheus::{Opts, Registry, Result, TextEncoder};
 
-use super::State;
-use crate::planner::Answer;
 use crate::solver::Engine;
+use crate::wire::Planned;
 use crate::wire::pb::route_result::Outcome;
 
 const SECONDS: [f64; 13] = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
@@ -37,12 +36,12 @@ pub struct Metrics {
     pub calls_in_flight: IntGauge,
     pub stalls: IntCounter,
     pub reloads: IntCounterVec,
-    workers: IntGauge,
-    queue_depth: IntGauge,
-    memory_used: IntGauge,
-    memory_total: IntGauge,
-    catalog_age: GaugeVec,
-    catalog_sites: IntGaugeVec,
+    pub workers: IntGauge,
+    pub queue_depth: IntGauge,
+    pub memory_used: IntGauge,
+    pub memory_total: IntGauge,
+    pub catalog_age: GaugeVec,
+    pub catalog_sites: IntGaugeVec,
 }
 
 fn add<M: Collector + Clone + 'static>(registry: &Registry, metric: Result<M>) -> Result<M> {
@@ -88,7 +87,7 @@ impl Metrics {
         })
     }
 
-    pub fn answered(&self, answer: &Answer, took: Duration) {
+    pub fn answered(&self, answer: &Planned, took: Duration) {
         let is_plan = matches!(answer.result.outcome, Some(Outcome::Plan(_)));
         let labels = match answer.engine {
             Some(engine) => 2 * usize::from(!is_plan) + usize::from(engine == Engine::Exact),
@@ -103,16 +102,7 @@ impl Metrics {
     }
 
     /// The Prometheus text format.
-    pub fn render(&self, state: &State) -> Result<String> {
-        self.workers.set(state.workers.count() as i64);
-        self.queue_depth.set(state.workers.queued() as i64);
-        self.memory_used.set(state.memory.used() as i64);
-        self.memory_total.set(state.memory.total() as i64);
-        for served in state.catalogs.iter().map(|live| live.load()) {
-            let name = [&served.info.name];
-            self.catalog_age.with_label_values(&name).set(served.written.elapsed().unwrap_or_default().as_secs_f64());
-            self.catalog_sites.with_label_values(&name).set(served.info.site_count.into());
-        }
+    pub fn render(&self) -> Result<String> {
         TextEncoder::new().encode_to_string(&self.registry.gather())
     }
 }

@@ -1,25 +1,24 @@
-//! The gRPC server. A call passes through `connection`, `router`, `inbox`, `handlers` and `outbox`, in that order.
+//! The gRPC server. `transport` accepts a call and admits it, `call` carries its messages, and `handlers` plans.
 
-mod admin;
 mod call;
 mod catalogs;
-mod connection;
+mod config;
 mod handlers;
-mod inbox;
-mod intake;
-mod job;
 mod memory;
 mod metrics;
-mod outbox;
 mod reload;
-mod router;
-mod socket;
-mod stall;
+mod state;
 mod tls;
 mod tokens;
+mod transport;
+
+/// The generated service. Its planning calls answer with bytes, which workers have encoded.
+#[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/server/fuelplan.v1.rs"));
+}
 
 use std::net::{IpAddr, SocketAddr};
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -31,55 +30,19 @@ use tokio_util::sync::CancellationToken;
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
+pub use config::Config;
 pub use tls::TlsFiles;
-pub use tokens::read_tokens;
 
-use crate::batch::{WorkerPool, Workers};
-use crate::files::catalog::{CatalogOptions, CatalogSpec};
-use crate::wire::Limits;
-use crate::wire::service::planner_service_server::SERVICE_NAME;
+use crate::batch::WorkerPool;
+use generated::planner_service_server::SERVICE_NAME;
 use memory::Memory;
 use metrics::Metrics;
-use reload::{Live, Reloader};
-use router::Router;
+use reload::Reloader;
+use state::State;
+use transport::{Router, admin, connection};
 
 /// Left of the drain timeout for flushing the log and exiting.
 const EXIT_MARGIN: Duration = Duration::from_millis(200);
-
-pub struct Config {
-    pub listen: String,
-    pub admin_listen: Option<String>,
-    pub workers: usize,
-    pub catalogs: Vec<CatalogSpec>,
-    pub catalog_options: CatalogOptions,
-    /// The share of its sites that a reloaded catalog may lose before it is taken for half-written.
-    pub max_catalog_shrink: f64,
-    pub tls: Option<TlsFiles>,
-    pub token_file: Option<PathBuf>,
-    pub reload_interval: Duration,
-    pub drain_delay: Duration,
-    pub drain_timeout: Duration,
-    pub stall_timeout: Duration,
-    pub max_connection_age: Duration,
-    pub max_connections: usize,
-    pub max_request_bytes: usize,
-    pub memory_budget: usize,
-    pub limits: Limits,
-}
-
-/// What all calls share.
-struct State {
-    config: Config,
-    workers: Workers,
-    memory: Arc<Memory>,
-    metrics: Arc<Metrics>,
-    catalogs: Vec<Live<catalogs::Served>>,
-    tls: Option<Live<tokio_rustls::TlsAcceptor>>,
-    tokens: Option<Live<tokens::Tokens>>,
-    ready: AtomicBool,
-    /// Fires when no more routes are taken.
-    stopping: CancellationToken,
-}
 
 pub struct Server {
     listener: TcpListener,

@@ -2,28 +2,14 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use bytes::Bytes;
 use http::HeaderValue;
 use sha2::{Digest, Sha256};
 use subtle::{Choice, ConstantTimeEq};
 
 use super::reload::{Live, Reloader};
-use crate::files::read_text;
-
-/// One token a line. Blank lines, and those that start with `#`, are passed over.
-pub fn read_tokens(path: &Path) -> Result<Vec<String>> {
-    let text = read_text(path)?;
-    let lines = text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
-    let token = |(index, line): (usize, &str)| {
-        let is_token = line.bytes().all(|byte| byte.is_ascii_graphic());
-        ensure!(is_token, "{}, line {}: a token is printable ASCII without spaces", path.display(), index + 1);
-        Ok(line.to_owned())
-    };
-    let tokens = lines.map(token).collect::<Result<Vec<_>>>()?;
-    ensure!(!tokens.is_empty(), "{} holds no token", path.display());
-    Ok(tokens)
-}
+use crate::files::read_tokens;
 
 /// Hashes, so that comparing takes the same time whatever a token's length.
 pub struct Tokens(Vec<[u8; 32]>);

@@ -1,9 +1,11 @@
-//! A limit on the work for one route. It counts steps, not time, so every machine gives the same answer.
+//! A limit on the work for one route.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Steps that take up to about two seconds of one core.
 pub const DEFAULT_WORK: u64 = 200_000_000;
+/// Very many stations may take longer than that.
+const STEPS_PER_STATION: u64 = 2000;
 
 /// Why work stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,31 +16,47 @@ pub enum Interrupt {
     Cancelled,
 }
 
-/// The steps that a route has left.
-#[derive(Debug)]
+/// The work that one route may take, and a way to cancel it.
+///
+/// It counts steps, not time, so every machine gives the same answer. The default is 200 million: up to about two
+/// seconds of one core.
+#[derive(Clone, Debug)]
 pub struct Budget<'a> {
     left: u64,
+    steps_per_station: u64,
     cancelled: Option<&'a AtomicBool>,
 }
 
+impl Default for Budget<'_> {
+    fn default() -> Self {
+        Self::new(DEFAULT_WORK)
+    }
+}
+
 impl<'a> Budget<'a> {
-    /// A budget of `steps`.
+    /// A budget of `steps`, and 2,000 more for each station.
     pub fn new(steps: u64) -> Self {
-        Self { left: steps, cancelled: None }
+        Self { left: steps, steps_per_station: STEPS_PER_STATION, cancelled: None }
+    }
+
+    /// A budget of `steps` alone.
+    #[doc(hidden)]
+    pub fn exactly(steps: u64) -> Self {
+        Self { steps_per_station: 0, ..Self::new(steps) }
     }
 
     /// Also stops soon after `flag` is set.
+    #[must_use]
     pub fn cancelled_by(self, flag: &'a AtomicBool) -> Self {
         Self { cancelled: Some(flag), ..self }
     }
 
-    /// Steps not yet spent.
-    pub fn left(&self) -> u64 {
-        self.left
+    pub(crate) fn is_spent(&self) -> bool {
+        self.left == 0
     }
 
-    pub(crate) fn grant(&mut self, steps: u64) {
-        self.left = self.left.saturating_add(steps);
+    pub(super) fn allow_for(&mut self, stations: usize) {
+        self.left = self.left.saturating_add(self.steps_per_station * stations as u64);
     }
 
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Interrupt> {

@@ -5,13 +5,6 @@
 
 use crate::model::{Distance, Fuel, MAX_STATIONS, Money, Price, Route, RouteLeg, RouteStation};
 
-/// What an engine decides for one stop.
-#[derive(Clone, Copy, Debug)]
-pub struct Purchase {
-    pub station: u32,
-    pub quantity: Fuel,
-}
-
 /// The terms on which a vehicle may stop at a station. A rule about stopping belongs here.
 #[derive(Clone, Copy, Debug)]
 pub struct Pump {
@@ -159,21 +152,19 @@ impl<'a> Course<'a> {
     // Inlined so that each caller pays only for the fields that it reads.
     #[inline(always)]
     fn pump_on(&self, leg: &RouteLeg, index: u32, station: &RouteStation) -> Pump {
-        let (on_route, detour) = (leg.burned_at(station.position), leg.rate.over(station.detour));
-        let burned = (on_route + detour).round();
-        let loss = burned - (on_route - detour).round();
+        let (burned, loss) = leg.burned_by_visit(station);
         let has_moved = station.position > self.route.start_position || station.detour > Distance::ZERO;
         let reserve = if has_moved { leg.reserve } else { Fuel::ZERO };
         Pump {
             station: index,
             position: station.position,
             price: station.net_price,
-            fixed_cost: Money::once(station.stop_cost) + (station.detour + station.detour) * self.route.detour_cost,
+            fixed_cost: Money::once(station.stop_cost) + self.route.cost_of_detour(station),
             burned,
             loss,
             floor: burned + reserve,
             first_floor: burned + self.before_first_stop(reserve),
-            fullest: on_route.round() + leg.ceiling,
+            fullest: leg.burned_at(station.position).round() + leg.ceiling,
             brim: burned + leg.ceiling,
             least: if station.required { station.min_purchase } else { station.min_purchase.max(loss + Fuel::DROP) },
             most: station.max_purchase,

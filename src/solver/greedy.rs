@@ -5,8 +5,8 @@
 
 use std::collections::VecDeque;
 
-use super::course::{Course, Purchase};
-use crate::model::{Fuel, Price};
+use super::course::Course;
+use crate::model::{Fuel, Price, Purchase};
 
 /// Whether cost is linear in the quantities bought, with no stop mattering in itself.
 pub fn applies(course: &Course) -> bool {

@@ -1,33 +1,10 @@
-//! Drives an engine's purchases and reports the levels and costs. Both engines end here, so their plans read alike.
+//! Makes a plan of an engine's purchases. Every engine ends here, so their plans read alike.
 
-use super::course::{Course, Purchase};
-use crate::model::{Distance, Money, Plan, Price, Stop};
+use super::course::Course;
+use crate::model::{Distance, Money, Plan, Price, Purchase};
 
 pub fn drive(course: &Course, purchases: &[Purchase]) -> Plan {
-    let route = course.route;
-    let mut plan = Plan { stops: Vec::with_capacity(purchases.len()), distance: route.distance, ..Plan::default() };
-    let mut supply = route.start_fuel;
-    for &Purchase { station: index, quantity } in purchases {
-        let (pump, station) = (course.pump(index), &route.stations[index as usize]);
-        let cost = quantity * (station.net_price + station.recoverable_tax);
-        plan.stops.push(Stop {
-            station_index: index as usize,
-            arrival_fuel: supply - pump.burned,
-            quantity,
-            departure_fuel: supply - pump.burned + quantity,
-            cost,
-            fills_tank: supply + quantity == pump.brim,
-        });
-        plan.fuel_bought += quantity;
-        plan.fuel_cost += cost;
-        plan.tax_credit += quantity * station.recoverable_tax;
-        plan.stop_cost += Money::once(station.stop_cost);
-        plan.detour_cost += pump.fixed_cost - Money::once(station.stop_cost);
-        supply += quantity - pump.loss;
-    }
-    plan.end_fuel = supply - course.destination().burned;
-    plan.end_fuel_credit = (plan.end_fuel - route.end_fuel) * route.end_fuel_value;
-    plan.total_cost = plan.fuel_cost - plan.tax_credit + plan.stop_cost + plan.detour_cost - plan.end_fuel_credit;
+    let mut plan = course.route.replay(purchases);
     plan.reserve_lowered = course.lowered_reserve.is_some() && dips_into_reserve(course, purchases.first());
     compare_with_average(course, &mut plan);
     plan

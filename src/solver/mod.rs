@@ -11,8 +11,8 @@ mod rules;
 
 pub use budget::{Budget, DEFAULT_WORK, Interrupt};
 
-use crate::model::{Outcome, Route, SolveError};
-use course::{Course, Purchase};
+use crate::model::{Outcome, Purchase, Route, SolveError};
+use course::Course;
 
 /// Which algorithm answered. The answers do not differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,11 +32,17 @@ pub enum Engine {
 /// Fixed purchase amounts make the problem NP-hard. A route whose proof takes more than about two seconds of
 /// work gets [`SolveError::WorkLimitExceeded`].
 pub fn solve(route: &Route) -> Result<Outcome, SolveError> {
-    solve_within(route, &mut Budget::new(DEFAULT_WORK)).map(|(outcome, _)| outcome)
+    solve_with(route, Budget::default())
 }
 
-/// [`solve`] with the caller's budget.
+/// [`solve`] with more work or less, or with a way to cancel it.
+pub fn solve_with(route: &Route, mut budget: Budget) -> Result<Outcome, SolveError> {
+    solve_within(route, &mut budget).map(|(outcome, _)| outcome)
+}
+
+/// [`solve_with`], which also says which engine answered and leaves what is left of the budget.
 pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engine), SolveError> {
+    budget.allow_for(route.stations.len());
     let course = Course::new(route);
     if greedy::applies(&course) {
         match greedy::cheapest(&course) {
@@ -55,7 +61,7 @@ pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engi
 
 /// [`solve`] by the exact engine, even where the greedy would do.
 pub fn solve_exactly(route: &Route) -> Result<Outcome, SolveError> {
-    solve_course(&Course::new(route), &mut Budget::new(DEFAULT_WORK))
+    solve_course(&Course::new(route), &mut Budget::default())
 }
 
 fn solve_course(course: &Course, budget: &mut Budget) -> Result<Outcome, SolveError> {

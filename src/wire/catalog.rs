@@ -1,112 +1,65 @@
-//! Reads an encoded `Catalog`. Catalogs from files take this way too, so one list has one digest wherever it is.
-
-use std::collections::BTreeMap;
-use std::fmt::Write;
-use std::ops::Range;
-use std::sync::Arc;
+//! `Catalog` and `Site`, in and out.
 
 use prost::Message;
-use sha2::{Digest, Sha256};
 
-use super::error::check_text;
-use super::geometry::place;
-use super::pb::ErrorCode;
-use super::route::check_label;
-use super::scan::{Fields, Value, repeated};
-use super::{Failure, Limits, pb};
-use crate::catalog::{self, CatalogBuilder, Terms, nearest_name};
-use crate::model::net_price_fault;
+use super::identity::{check_label, check_string, labels_message, place_message, read_place};
+use super::scan::{Fields, Value, put_field, repeated};
+use super::{field, pb};
+use crate::catalog::{Catalog, CatalogBuilder, Offer, Site};
+use crate::model::{RouteError, check_text};
+use crate::planner::Limits;
 
-/// The name that an empty one stands for.
-pub const DEFAULT_CATALOG: &str = "default";
-const SITES: u32 = 2;
-const OFFERS: u32 = 5;
+const SITES: u32 = field::Catalog::Sites as u32;
 /// A site is decoded whole, so its size is bounded.
 const MAX_SITE_BYTES: usize = 256 << 10;
-const NAMES_LISTED: usize = 60;
 
-/// An indexed catalog. Names and labels stay encoded until a site becomes a stop.
-pub struct Catalog {
-    index: catalog::Catalog,
-    encoded: Vec<u8>,
-    sites: Vec<Range<usize>>,
-    digest: String,
-    /// Lives as long as the catalog: its share of the server's memory budget.
-    _charge: Option<Box<dyn Send + Sync>>,
+/// Checks and indexes the encoded `Catalog` at `index` in a request. It has a name even if that fails.
+pub fn read_catalog(index: usize, encoded: &[u8], limits: &Limits) -> (String, Result<Catalog, RouteError>) {
+    let name = repeated(encoded, field::Catalog::Name as u32).flatten().last().unwrap_or_default();
+    let catalog = check_string("name", Value::Bytes(name), limits.text_bytes)
+        .and_then(|()| read_sites(encoded, limits))
+        .map_err(|error| error.within_element("catalogs", index));
+    (String::from_utf8_lossy(&name[..name.len().min(limits.text_bytes)]).into_owned(), catalog)
 }
 
-impl Catalog {
-    /// Checks and indexes an encoded `Catalog`.
-    pub fn read(encoded: &[u8], limits: &Limits) -> Result<Self, Failure> {
-        let (mut builder, mut kept, mut sites, mut hashes) =
-            (CatalogBuilder::default(), Vec::new(), Vec::new(), Vec::new());
-        kept.reserve_exact(encoded.len());
-        for (index, site) in repeated(encoded, SITES).enumerate() {
-            let mut site =
-                add_site(&mut builder, site?, limits).map_err(|e| e.within(format_args!("sites[{index}]")))?;
-            hashes.push(Sha256::digest(site.encode_to_vec()));
-            site.offers.clear();
-            let start = kept.len();
-            site.encode_raw(&mut kept);
-            sites.push(start..kept.len());
-        }
-        // The order of the sites changes no plan, so it does not change the digest.
-        hashes.sort_unstable();
-        let hash = hashes.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
-        let digest = hash[..16].iter().fold(String::new(), |mut hex, byte| {
-            let _ = write!(hex, "{byte:02x}");
-            hex
-        });
-        Ok(Self { index: builder.build(), encoded: kept, sites, digest, _charge: None })
+fn read_sites(encoded: &[u8], limits: &Limits) -> Result<Catalog, RouteError> {
+    let mut builder = CatalogBuilder::default();
+    for (index, site) in repeated(encoded, SITES).enumerate() {
+        let added = read_site(site?, limits.text_bytes).and_then(|site| builder.add(site));
+        added.map_err(|error| error.within_element("sites", index))?;
     }
-
-    /// The sites, their products and the spatial index.
-    pub fn index(&self) -> &catalog::Catalog {
-        &self.index
-    }
-
-    /// A hash of the sites as understood.
-    pub fn digest(&self) -> &str {
-        &self.digest
-    }
-
-    pub(super) fn encoded_site(&self, site: usize) -> &[u8] {
-        &self.encoded[self.sites[site].clone()]
-    }
+    Ok(builder.build())
 }
 
-fn add_site(builder: &mut CatalogBuilder, encoded: &[u8], limits: &Limits) -> Result<pb::Site, Failure> {
+fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
     if encoded.len() > MAX_SITE_BYTES {
-        return Err(Failure::too_many("", MAX_SITE_BYTES, "bytes"));
+        return Err(RouteError::too_many("", MAX_SITE_BYTES, "bytes"));
     }
-    repeated(encoded, 6).try_for_each(|label| check_label(label?, limits.text_bytes))?;
-    let mut site = pb::Site::decode(encoded)?;
-    for (field, text) in [("id", &site.id), ("name", &site.name), ("brand", &site.brand)] {
-        check_text(field, text.as_bytes(), limits.text_bytes)?;
+    repeated(encoded, field::Site::Labels as u32)
+        .try_for_each(|label| check_label(Value::Bytes(label?), text_limit))?;
+    let pb::Site { id, name, brand, location, offers, labels } = pb::Site::decode(encoded)?;
+    for (field, text) in [("id", &id), ("name", &name), ("brand", &brand)] {
+        check_text(field, text, text_limit)?;
     }
-    let location =
-        place(site.location.ok_or_else(|| Failure::missing("location"))?).map_err(|e| e.within("location"))?;
-    for (index, offer) in site.offers.iter().enumerate().filter(|(_, offer)| offer.price() != 0.0) {
-        let fault = net_price_fault(offer.price(), offer.discount, offer.recoverable_tax).map(Failure::from);
-        let checked = fault.map_or_else(|| check_text("product", offer.product.as_bytes(), limits.text_bytes), Err);
-        checked.map_err(|failure| failure.within(format_args!("offers[{index}]")))?;
-    }
-    site.offers.retain(|offer| offer.price() != 0.0);
-    let terms = |offer: &pb::Offer| Terms {
-        price: offer.price(),
-        discount: offer.discount,
-        recoverable_tax: offer.recoverable_tax,
+    let location = location.ok_or_else(|| RouteError::missing("location"))?;
+    let location = read_place(location).map_err(|error| error.within("location"))?;
+    let offer = |(index, pb::Offer { product, price, discount, recoverable_tax }): (usize, pb::Offer)| {
+        let price = price.unwrap_or(0.0);
+        if price != 0.0 {
+            check_text("product", &product, text_limit).map_err(|error| error.within_element("offers", index))?;
+        }
+        Ok(Offer { product, price, discount, recoverable_tax })
     };
-    builder.add(&site.id, &site.brand, location, site.offers.iter().map(|offer| (&*offer.product, terms(offer))));
-    Ok(site)
+    let offers = offers.into_iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
+    Ok(Site { id, name, brand, location, offers, labels: labels.into_iter().collect() })
 }
 
 /// An upper estimate of the memory that reading an encoded `Catalog` takes.
 pub fn catalog_memory(encoded: &[u8]) -> usize {
     let site_memory = |site: &[u8]| {
-        let named = |(number, value): (u32, Value)| match (number, value.bytes()) {
+        let named = |(number, value): (u32, Value)| match (field::Site::numbered(number), value.bytes()) {
             // Each may be a new name, which is kept twice.
-            (3 | OFFERS, Ok(bytes)) => 160 + 2 * bytes.len(),
+            (Some(field::Site::Brand | field::Site::Offers), Ok(bytes)) => 160 + 2 * bytes.len(),
             _ => 0,
         };
         256 + Fields(site).flatten().map(named).sum::<usize>()
@@ -114,60 +67,47 @@ pub fn catalog_memory(encoded: &[u8]) -> usize {
     encoded.len() + repeated(encoded, SITES).flatten().map(site_memory).sum::<usize>()
 }
 
-/// Catalogs by name. One that could not be read is kept as its error, for the routes that ask for it.
-#[derive(Clone, Default)]
-pub struct Catalogs(BTreeMap<String, Result<Arc<Catalog>, Failure>>);
-
-impl Catalogs {
-    /// Adds a catalog, or replaces the one of that name.
-    pub fn insert(&mut self, name: &str, catalog: Arc<Catalog>) {
-        self.0.insert(name.to_owned(), Ok(catalog));
-    }
-
-    /// The same for the encoded catalog at `index` in a request. `charge` is dropped with it.
-    pub fn read(&mut self, index: usize, encoded: &[u8], limits: &Limits, charge: impl Send + Sync + 'static) {
-        let name = repeated(encoded, 1).flatten().last().filter(|name| !name.is_empty());
-        let name = name.unwrap_or(DEFAULT_CATALOG.as_bytes());
-        let catalog = check_text("name", name, limits.text_bytes).and_then(|()| Catalog::read(encoded, limits));
-        let catalog = catalog.map(|catalog| Arc::new(Catalog { _charge: Some(Box::new(charge)), ..catalog }));
-        let name = String::from_utf8_lossy(&name[..name.len().min(limits.text_bytes)]).into_owned();
-        self.0.insert(name, catalog.map_err(|failure| failure.within(format_args!("catalogs[{index}]"))));
-    }
-
-    /// These, and those of `others` that they do not shadow.
-    pub fn over(&self, others: &Self) -> Self {
-        Self(others.0.iter().chain(&self.0).map(|(name, catalog)| (name.clone(), catalog.clone())).collect())
-    }
-
-    /// How many there are.
-    pub fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    pub(super) fn find(&self, name: &str) -> Result<&Catalog, Failure> {
-        let name = if name.is_empty() { DEFAULT_CATALOG } else { name };
-        match self.0.get(name) {
-            Some(catalog) => catalog.as_deref().map_err(Failure::clone),
-            None => {
-                let known: Vec<&str> = self.0.keys().map(String::as_str).collect();
-                let problem = format!("is {name:?}, which the planner lacks{}", listed(name, &known));
-                Err(Failure::new(ErrorCode::CatalogNotFound, "corridor.catalog", problem))
-            }
-        }
+pub fn site_message(Site { id, name, brand, location, offers, labels }: &Site) -> pb::Site {
+    let offer = |&Offer { ref product, price, discount, recoverable_tax }: &Offer| pb::Offer {
+        product: product.clone(),
+        price: Some(price),
+        discount,
+        recoverable_tax,
+    };
+    pb::Site {
+        id: id.clone(),
+        name: name.clone(),
+        brand: brand.clone(),
+        location: Some(place_message(*location)),
+        offers: offers.iter().map(offer).collect(),
+        labels: labels_message(labels),
     }
 }
 
-/// The end of a message about an unknown name: the nearest known one, and the others.
-pub(super) fn listed(unknown: &str, known: &[&str]) -> String {
-    let guess =
-        nearest_name(unknown, known.iter().copied().take(10_000)).map(|name| format!(" Did you mean {name:?}?"));
-    let quoted =
-        |name: &&str| if name.is_empty() { "prices that name no product".to_owned() } else { format!("{name:?}") };
-    let mut names: Vec<String> = known.iter().take(NAMES_LISTED).map(quoted).collect();
-    match known.len() {
-        0 => names.push("none".into()),
-        1..=NAMES_LISTED => {}
-        count => names.push(format!("and {} more", count - NAMES_LISTED)),
+/// An encoded `Catalog`.
+pub fn write_catalog(name: &str, sites: &[Site]) -> Vec<u8> {
+    let mut encoded = Vec::new();
+    put_field(&mut encoded, field::Catalog::Name as u32, name.as_bytes());
+    sites.iter().for_each(|site| prost::encoding::message::encode(SITES, &site_message(site), &mut encoded));
+    encoded
+}
+
+#[cfg(test)]
+mod tests {
+    use sha2::{Digest, Sha256};
+
+    use super::*;
+    use crate::model::LatLng;
+
+    #[test]
+    fn a_digest_is_the_hash_of_the_sites_message() {
+        let labels = [("", "no name"), ("empty", ""), ("note", &"long ".repeat(40))].into_iter().collect();
+        let full = Offer::new(1.5).product("é").discount(0.1).recoverable_tax(0.2);
+        let site = Site::new("7", LatLng::new(0.0, -3.0)).name("A").brand("B").labels(labels).offer(full);
+        for site in [site.offer(Offer::new(2.0).discount(-0.0)), Site::new("", LatLng::new(1.0, 0.0))] {
+            let hash = Sha256::digest(Sha256::digest(site_message(&site).encode_to_vec()));
+            let hex: String = hash[..16].iter().map(|byte| format!("{byte:02x}")).collect();
+            assert_eq!(Catalog::new([site]).unwrap().digest(), hex);
+        }
     }
-    format!(".{} It has {}.", guess.unwrap_or_default(), names.join(", "))
 }

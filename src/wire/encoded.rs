@@ -1,8 +1,12 @@
-//! A message that stays bytes on its way through tonic.
+//! Messages that tonic carries without looking inside.
 
 use bytes::{Buf, BufMut, Bytes};
 use prost::DecodeError;
 use prost::encoding::{DecodeContext, WireType, skip_field};
+
+/// What tonic hands to a handler in place of its request, which the server reads itself.
+#[derive(Clone, Copy, prost::Message)]
+pub struct Unread {}
 
 /// Any message, already encoded.
 #[derive(Clone, Debug, Default)]

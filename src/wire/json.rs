@@ -6,25 +6,14 @@
 use std::cell::RefCell;
 use std::fmt;
 
+use bytes::Bytes;
 use prost::encoding::{WireType, encode_key, encode_varint};
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::put_field;
-use super::schema::{Field, Kind, MessageSchema, ROUTE, SCHEMA, index_of};
+use super::route_of;
+use super::scan::put_field;
+use super::schema::{Field, Kind, Message, PLAN_ROUTE_REQUEST, ROUTE};
 use crate::catalog::nearest_name;
-
-/// The messages that JSON input can hold.
-#[derive(Clone, Copy, Debug)]
-pub enum Shape {
-    /// A `Route`.
-    Route,
-    /// A `PlanRouteRequest`.
-    PlanRouteRequest,
-    /// A `Defaults`.
-    Defaults,
-    /// A `Catalog`.
-    Catalog,
-}
 
 /// JSON that is not the message that it should be.
 #[derive(Debug)]
@@ -39,12 +28,24 @@ pub struct JsonError {
     pub column: usize,
 }
 
+impl JsonError {
+    /// For a message. `first_line` is where the JSON text begins in its file.
+    pub fn describe(&self, first_line: usize) -> String {
+        let field = if self.field.is_empty() { String::new() } else { format!("{}: ", self.field) };
+        format!("line {}, column {}: {field}{}", first_line + self.line.max(1) - 1, self.column, self.problem)
+    }
+}
+
+/// The encoded route of a `Route`, or of the `PlanRouteRequest` around one that a user has tried with grpcurl.
+pub fn route_from_json(json: &str) -> Result<Bytes, JsonError> {
+    let is_request = json.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with("\"route\""));
+    let mut encoded = Vec::with_capacity(json.len() / 4 * 3);
+    json_to_protobuf(json, if is_request { &PLAN_ROUTE_REQUEST } else { &ROUTE }, &mut encoded)?;
+    Ok(if is_request { route_of(&encoded.into()).unwrap_or_default() } else { encoded.into() })
+}
+
 /// Appends the encoded message to `out`.
-pub fn json_to_protobuf(json: &str, shape: Shape, out: &mut Vec<u8>) -> Result<(), JsonError> {
-    let message = &SCHEMA[match shape {
-        Shape::Route => *ROUTE,
-        other => index_of(&format!("{other:?}")),
-    }];
+pub fn json_to_protobuf(json: &str, message: &'static Message, out: &mut Vec<u8>) -> Result<(), JsonError> {
     let path = RefCell::new(Vec::new());
     let mut parser = serde_json::Deserializer::from_str(json);
     parser.deserialize_map(Object { message, out, path: &path }).and_then(|()| parser.end()).map_err(|error| {
@@ -98,7 +99,7 @@ pub fn route_id_in_json(json: &str) -> String {
 type Path = RefCell<Vec<String>>;
 
 struct Object<'a> {
-    message: &'static MessageSchema,
+    message: &'static Message,
     out: &'a mut Vec<u8>,
     path: &'a Path,
 }
@@ -132,7 +133,7 @@ impl<'de> Visitor<'de> for Object<'_> {
 }
 
 struct Name<'a> {
-    message: &'static MessageSchema,
+    message: &'static Message,
     path: &'a Path,
 }
 
@@ -152,10 +153,10 @@ impl Visitor<'_> for Name<'_> {
     }
 
     fn visit_str<E: Error>(self, name: &str) -> Result<Self::Value, E> {
-        let fields = &self.message.fields;
+        let fields = self.message.fields;
         fields.iter().find(|field| field.json_name == name || field.name == name).ok_or_else(|| {
             self.path.borrow_mut().push(format!(".{}", &name[..name.floor_char_boundary(64)]));
-            let names = fields.iter().map(|field| field.name.as_str());
+            let names = fields.iter().map(|field| field.name);
             E::custom(match nearest_name(name, names.clone()) {
                 Some(meant) => format!("unknown field; did you mean {meant}?"),
                 None => format!("unknown field; a {} has {}", self.message.name, names.collect::<Vec<_>>().join(", ")),
@@ -209,7 +210,7 @@ impl<'de> Visitor<'de> for Slot<'_> {
             Some(Kind::Text) => f.write_str("a string"),
             Some(Kind::Message(_) | Kind::TextMap) => f.write_str("an object"),
             Some(Kind::Enum(values)) => {
-                let names: Vec<&str> = values.iter().skip(1).map(|value| value.0.as_str()).collect();
+                let names: Vec<&str> = values.iter().skip(1).map(|value| value.0).collect();
                 f.write_str(&names.join(" or "))
             }
         }
@@ -275,9 +276,9 @@ impl<'de> Visitor<'de> for Slot<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         match self.kind() {
-            Some(&Kind::Message(index)) => nested(self.out, self.field.number, |out| {
-                Object { message: &SCHEMA[index], out, path: self.path }.visit_map(map)
-            }),
+            Some(Kind::Message(message)) => {
+                nested(self.out, self.field.number, |out| Object { message, out, path: self.path }.visit_map(map))
+            }
             Some(Kind::TextMap) => {
                 while let Some((key, value)) = map.next_entry::<String, String>()? {
                     nested(self.out, self.field.number, |out| {

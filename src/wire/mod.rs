@@ -1,4 +1,4 @@
-//! Generated code, and the one place where messages become model types and back.
+//! Generated code, and the one place where messages become the planner's types and back. It holds no rule of fuel.
 //!
 //! A decoded message can take fifty times the memory of its bytes. So lists that a caller controls (routes,
 //! stations, points, sites) are walked in place and counted before anything is built from them.
@@ -6,37 +6,40 @@
 mod catalog;
 mod corridor;
 mod encoded;
-mod error;
-mod geometry;
+mod identity;
 mod json;
-mod limits;
+mod plan;
+mod received;
 mod request;
 mod result;
 mod route;
 mod scan;
 mod schema;
+mod station;
 
-pub use catalog::{Catalog, Catalogs, DEFAULT_CATALOG, catalog_memory};
-pub use encoded::Encoded;
-pub use error::Failure;
-pub use geometry::decode_polyline;
-pub use json::{JsonError, Shape, json_to_protobuf, route_id_in_json};
-pub use limits::Limits;
-pub use request::{Defaults, Request, put_field, route_of};
-pub use result::{append_result, fits_a_message};
-pub use route::RouteView;
+pub use catalog::{catalog_memory, read_catalog, site_message, write_catalog};
+pub use encoded::{Encoded, Unread};
+pub use json::{json_to_protobuf, route_from_json, route_id_in_json};
+pub use plan::{Planned, plan_encoded, plan_encoded_if_quick};
+pub use received::read_result;
+pub use request::{Request, route_of};
+pub use result::{append_result, result_message};
+pub use route::{defaults_memory, id_of, read_defaults, read_trip, write_defaults, write_trip};
+pub use scan::put_field;
+pub use schema::{CATALOG, DEFAULTS, METHODS, Method, field};
+pub use station::pre_encoded;
 
 /// The published messages, with their JSON form and a client.
 #[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
 pub mod pb {
-    include!(concat!(env!("OUT_DIR"), "/fuelplan.v1.rs"));
-    include!(concat!(env!("OUT_DIR"), "/fuelplan.v1.serde.rs"));
+    include!(concat!(env!("OUT_DIR"), "/own/fuelplan.v1.rs"));
+    include!(concat!(env!("OUT_DIR"), "/own/fuelplan.v1.serde.rs"));
 }
 
-/// The same service, with [`Encoded`] in place of each planning message.
+/// The same client, with [`Encoded`] in place of each planning message.
 #[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
 pub mod service {
-    include!(concat!(env!("OUT_DIR"), "/service/fuelplan.v1.rs"));
+    include!(concat!(env!("OUT_DIR"), "/client/fuelplan.v1.rs"));
 }
 
 /// The proto as a `FileDescriptorSet`.

@@ -1,135 +1,119 @@
-//! Turns the solver's outcome into a `RouteResult`.
+//! `RouteResult`, going out.
 
-use prost::Message;
-
-use super::corridor::Matched;
+use super::pb;
 use super::pb::route_result::Outcome as Kind;
 use super::pb::{ErrorCode, InfeasibleReason as Reason};
-use super::{Failure, Limits, RouteView, pb};
-use crate::model::{Distance, Infeasible, InfeasibleReason, Money, Outcome, Plan, Price};
+use super::station::station_message;
+use crate::model::{Distance, ErrorKind, Infeasible, InfeasibleReason, Money, Outcome, Plan, Price, RouteError, Stop};
+use crate::planner::{Answer, RouteResult};
 
 /// The field number of `results` in both streamed responses, and of `result` in the single one.
 const RESULTS: u32 = 1;
-/// A stop adds at least this to its station's bytes.
-const STOP_BYTES: usize = 24;
 
 /// Appends a result to an encoded response.
 pub fn append_result(response: &mut Vec<u8>, result: &pb::RouteResult) {
     prost::encoding::message::encode(RESULTS, result, response);
 }
 
-/// Fails if `result` alone is too large for a response.
-pub fn fits_a_message(result: &pb::RouteResult, limits: &Limits) -> Result<(), Failure> {
-    check_size(prost::encoding::message::encoded_len(RESULTS, result), limits)
+/// The bytes of a response that holds `result` alone.
+pub(super) fn response_bytes(result: &pb::RouteResult) -> usize {
+    prost::encoding::message::encoded_len(RESULTS, result)
 }
 
-fn check_size(bytes: usize, limits: &Limits) -> Result<(), Failure> {
-    if bytes <= limits.result_bytes {
-        return Ok(());
-    }
-    let problem = format_args!(
-        "has a result over the limit of {} bytes; do without report.stations, alternatives or labels",
-        limits.result_bytes
-    );
-    Err(Failure::new(ErrorCode::LimitExceeded, "", problem))
-}
-
-impl RouteView<'_> {
-    /// Fills in all of `result` but its index and id.
-    pub(crate) fn report(
-        &self,
-        outcome: Outcome,
-        matched: Option<&Matched>,
-        result: &mut pb::RouteResult,
-    ) -> Result<(), Failure> {
-        let stations = StationList { own: &self.stations, matched };
-        let listed = if self.report.stations() { 0..stations.count() } else { 0..0 };
-        // Refuse before building: decoded stations are many times their encoded size.
-        let mut bytes: usize = listed.clone().map(|index| stations.encoded(index).len()).sum();
-        if let Outcome::Planned { plan, alternatives } = &outcome {
-            let stops = alternatives.iter().chain([plan]).flat_map(|plan| &plan.stops);
-            bytes += stops.map(|stop| STOP_BYTES + stations.encoded(stop.station_index).len()).sum::<usize>();
+pub fn result_message(RouteResult { index, id, answer }: &RouteResult) -> pb::RouteResult {
+    let (index, id) = (Some(*index), id.clone());
+    let answer = match answer {
+        Ok(answer) => answer,
+        Err(error) => {
+            return pb::RouteResult {
+                index,
+                id,
+                outcome: Some(Kind::Error(error_message(error))),
+                ..Default::default()
+            };
         }
-        // The sum counts a site's brand and unknown fields too, which are not echoed.
-        check_size(bytes / 2, self.limits)?;
-
-        result.note = matched.and_then(|matched| matched.note.clone());
-        result.catalog_digest = matched.map(|matched| matched.catalog.digest().to_owned()).unwrap_or_default();
-        result.stations = listed.map(|index| stations.describe(index)).collect::<Result<_, _>>()?;
-        result.outcome = Some(match outcome {
-            Outcome::Planned { plan, alternatives } => {
-                result.alternatives = alternatives.iter().map(|plan| stations.plan(plan)).collect::<Result<_, _>>()?;
-                Kind::Plan(stations.plan(&plan)?)
-            }
-            Outcome::Infeasible(why) => Kind::Infeasible(infeasible(why, result.note.as_deref())),
-        });
-        Ok(())
-    }
-}
-
-/// The route's own stations, then the matched ones.
-struct StationList<'a> {
-    own: &'a [&'a [u8]],
-    matched: Option<&'a Matched<'a>>,
-}
-
-impl StationList<'_> {
-    fn count(&self) -> usize {
-        self.own.len() + self.matched.map_or(0, |matched| matched.stations().len())
-    }
-
-    fn encoded(&self, index: usize) -> &[u8] {
-        match self.matched {
-            Some(matched) if index >= self.own.len() => matched.encoded_site(index - self.own.len()),
-            _ => self.own[index],
-        }
-    }
-
-    fn describe(&self, index: usize) -> Result<pb::Station, Failure> {
-        match self.matched {
-            Some(matched) if index >= self.own.len() => matched.describe(index - self.own.len()),
-            _ => Ok(pb::Station::decode(self.own[index])?),
-        }
-    }
-
-    fn plan(&self, plan: &Plan) -> Result<pb::Plan, Failure> {
-        let mut stops = Vec::with_capacity(plan.stops.len());
-        for stop in &plan.stops {
-            stops.push(pb::Stop {
-                station_index: Some(stop.station_index as u32),
-                station: Some(self.describe(stop.station_index)?),
-                arrival_fuel: stop.arrival_fuel.to_f64(),
-                quantity: stop.quantity.to_f64(),
-                departure_fuel: stop.departure_fuel.to_f64(),
-                cost: stop.cost.to_f64(),
-                fills_tank: stop.fills_tank,
-            });
-        }
-        Ok(pb::Plan {
-            stops,
-            total_cost: plan.total_cost.to_f64(),
-            fuel_cost: plan.fuel_cost.to_f64(),
-            tax_credit: plan.tax_credit.to_f64(),
-            stop_cost: plan.stop_cost.to_f64(),
-            detour_cost: plan.detour_cost.to_f64(),
-            end_fuel_credit: plan.end_fuel_credit.to_f64(),
-            distance: plan.distance.to_f64(),
-            fuel_bought: plan.fuel_bought.to_f64(),
-            end_fuel: plan.end_fuel.to_f64(),
-            average_price: plan.average_price.map(Price::to_f64),
-            saving: plan.saving.map(Money::to_f64),
-            reserve_lowered: plan.reserve_lowered,
-        })
-    }
-}
-
-fn infeasible(why: Infeasible, note: Option<&str>) -> pb::Infeasible {
-    let message = match note {
-        Some(note) => format!("{note} {}", why.message),
-        None => why.message,
     };
-    let base = |reason: Reason| pb::Infeasible { reason: reason.into(), message, ..Default::default() };
-    match why.reason {
+    let Answer { outcome, catalog_digest, note, stations: _, lists_stations: _, engine: _ } = answer;
+    let plan = |plan| plan_message(plan, answer);
+    let (outcome, alternatives) = match outcome {
+        Outcome::Planned { plan: best, alternatives } => {
+            (Kind::Plan(plan(best)), alternatives.iter().map(plan).collect())
+        }
+        Outcome::Infeasible(why) => (Kind::Infeasible(infeasible_message(why)), Vec::new()),
+    };
+    pb::RouteResult {
+        index,
+        id,
+        outcome: Some(outcome),
+        alternatives,
+        stations: answer.stations().map(station_message).collect(),
+        catalog_digest: catalog_digest.clone().unwrap_or_default(),
+        note: note.clone(),
+    }
+}
+
+fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
+    let Plan {
+        stops,
+        total_cost,
+        fuel_cost,
+        tax_credit,
+        stop_cost,
+        detour_cost,
+        end_fuel_credit,
+        distance,
+        fuel_bought,
+        end_fuel,
+        average_price,
+        saving,
+        reserve_lowered,
+    } = plan;
+    pb::Plan {
+        stops: stops.iter().map(|stop| stop_message(stop, answer)).collect(),
+        total_cost: total_cost.to_f64(),
+        fuel_cost: fuel_cost.to_f64(),
+        tax_credit: tax_credit.to_f64(),
+        stop_cost: stop_cost.to_f64(),
+        detour_cost: detour_cost.to_f64(),
+        end_fuel_credit: end_fuel_credit.to_f64(),
+        distance: distance.to_f64(),
+        fuel_bought: fuel_bought.to_f64(),
+        end_fuel: end_fuel.to_f64(),
+        average_price: average_price.map(Price::to_f64),
+        saving: saving.map(Money::to_f64),
+        reserve_lowered: *reserve_lowered,
+    }
+}
+
+fn stop_message(stop: &Stop, answer: &Answer) -> pb::Stop {
+    // The message has the whole station in place of the fields that are left out.
+    let Stop {
+        station_index,
+        position: _,
+        detour: _,
+        price: _,
+        net_price: _,
+        arrival_fuel,
+        quantity,
+        departure_fuel,
+        cost,
+        fills_tank,
+    } = *stop;
+    pb::Stop {
+        station_index: Some(station_index as u32),
+        station: answer.station(stop).map(station_message),
+        arrival_fuel: arrival_fuel.to_f64(),
+        quantity: quantity.to_f64(),
+        departure_fuel: departure_fuel.to_f64(),
+        cost: cost.to_f64(),
+        fills_tank,
+    }
+}
+
+fn infeasible_message(Infeasible { reason, message }: &Infeasible) -> pb::Infeasible {
+    let base =
+        |reason: Reason| pb::Infeasible { reason: reason.into(), message: message.clone(), ..Default::default() };
+    match *reason {
         InfeasibleReason::TooFewStops { min_stops } => {
             pb::Infeasible { min_stops: Some(min_stops), ..base(Reason::TooFewStops) }
         }
@@ -144,4 +128,16 @@ fn infeasible(why: Infeasible, note: Option<&str>) -> pb::Infeasible {
             ..base(Reason::OutOfRange)
         },
     }
+}
+
+fn error_message(error: &RouteError) -> pb::RouteError {
+    let code = match error.kind() {
+        ErrorKind::Invalid => ErrorCode::InvalidArgument,
+        ErrorKind::LimitExceeded => ErrorCode::LimitExceeded,
+        ErrorKind::WorkLimitExceeded => ErrorCode::WorkLimitExceeded,
+        ErrorKind::CatalogNotFound => ErrorCode::CatalogNotFound,
+        // Nobody waits for a route that was cancelled, so its result is never sent.
+        ErrorKind::Internal | ErrorKind::Cancelled => ErrorCode::Internal,
+    };
+    pb::RouteError { code: code.into(), message: error.to_string(), field: error.field().to_string() }
 }

@@ -1,13 +1,25 @@
 //! Walks the fields of an encoded message without building it. The target in fuzz/ checks it against prost.
 
+use std::ops::Range;
+
+use prost::encoding::{WireType, encode_key, encode_varint};
+
+use crate::model::RouteError;
+
 /// Bytes that are not the protobuf message that they should be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("is not valid protobuf")]
 pub struct Malformed;
 
-impl From<prost::DecodeError> for Malformed {
+impl From<Malformed> for RouteError {
+    fn from(malformed: Malformed) -> Self {
+        Self::invalid("", malformed)
+    }
+}
+
+impl From<prost::DecodeError> for RouteError {
     fn from(_: prost::DecodeError) -> Self {
-        Self
+        Malformed.into()
     }
 }
 
@@ -113,4 +125,24 @@ pub fn repeated(message: &[u8], number: u32) -> impl Iterator<Item = Result<&[u8
         Ok((found, value)) => (found == number).then(|| value.bytes()),
         Err(malformed) => Some(Err(malformed)),
     })
+}
+
+/// Decodes a small message field over what came of it before.
+pub fn merge(field: &str, message: &mut impl prost::Message, value: Value) -> Result<(), RouteError> {
+    let merged = value.bytes().and_then(|bytes| message.merge(bytes).map_err(|_| Malformed));
+    merged.map_err(|malformed| RouteError::invalid(field, malformed))
+}
+
+/// Where `part`, a value that was found in `whole`, lies in it.
+#[inline]
+pub fn span_of(part: &[u8], whole: &[u8]) -> Range<usize> {
+    let start = part.as_ptr().addr() - whole.as_ptr().addr();
+    start..start + part.len()
+}
+
+/// Appends a message or string field.
+pub fn put_field(message: &mut Vec<u8>, number: u32, value: &[u8]) {
+    encode_key(number, WireType::LengthDelimited, message);
+    encode_varint(value.len() as u64, message);
+    message.extend_from_slice(value);
 }

@@ -5,9 +5,9 @@ use std::os::unix::fs::symlink;
 use fuelplan::internal::pb;
 use tonic::Code;
 
-use crate::corridor::{ROAD, along, points};
 use crate::generate::site;
 use crate::process::Server;
+use crate::roads::{ROAD, along, points};
 use crate::support::*;
 
 fn prices(price: f64) -> String {

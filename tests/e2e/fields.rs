@@ -9,8 +9,8 @@ use prost_types::field_descriptor_proto::Type;
 use prost_types::{DescriptorProto, FileDescriptorSet};
 use serde_json::{Value, json};
 
-use crate::corridor::{ROAD, encoded};
 use crate::process::Server;
+use crate::roads::{ROAD, encoded};
 use crate::support::*;
 
 /// A field, a value for it, and the total cost that it leads to. A path that begins with `sites` is the catalog's.

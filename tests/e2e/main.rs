@@ -6,7 +6,6 @@ mod bulk_client;
 mod catalog_files;
 mod catalog_serving;
 mod classic;
-mod corridor;
 mod drain;
 mod fields;
 #[allow(dead_code, reason = "shared with the other tests")]
@@ -23,6 +22,7 @@ mod output;
 mod paths;
 #[path = "../common/process.rs"]
 mod process;
+mod roads;
 mod security;
 mod support;
 mod tables;

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::corridor::{ROAD, encoded};
+use crate::roads::{ROAD, encoded};
 use crate::support::*;
 
 const FLAGS: &str =

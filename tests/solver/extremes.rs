@@ -81,7 +81,7 @@ fn ordinary_dense_routes_come_nowhere_near_the_budget() {
             let mut policy = pb::Policy { reserve: Some(40.0), ..Default::default() };
             apply(&mut route, &mut policy);
             route.policy = Some(policy);
-            match solve_within(&to_model(&route).unwrap(), &mut Budget::new(DEFAULT_WORK / 10)) {
+            match solve_within(&to_model(&route).unwrap(), &mut Budget::exactly(DEFAULT_WORK / 10)) {
                 Ok((Outcome::Planned { plan, .. }, _)) => Trip::new(&route).replay(&plan).unwrap(),
                 other => panic!("{rule}, {pricing}: {other:?}"),
             }

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use crate::files::Source;
 use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words};
 
-const VOCABULARY: Vocabulary = Vocabulary {
+const VOCABULARY: Vocabulary<'static> = Vocabulary {
     fields: &[
         Field::new("id", Kind::Text, "ideess uuid stationuuid identifiant"),
         Field::NAME,

@@ -7,14 +7,12 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
-use prost::Message;
 
 use super::Source;
 use super::table::TableOptions;
-use crate::catalog::fold;
-use crate::wire::{Catalog, DEFAULT_CATALOG, Failure, Limits, pb};
+use crate::catalog::{DEFAULT_CATALOG, Site, fold};
 use layout::CatalogTable;
 use rows::Draft;
 
@@ -87,8 +85,14 @@ pub struct Skipped {
     pub whole_row: bool,
 }
 
+impl Skipped {
+    pub fn describe(&self, spec: &CatalogSpec) -> String {
+        format!("{}, line {}: {}", spec.files[self.file].display(), self.line, self.reason)
+    }
+}
+
 pub struct LoadedCatalog {
-    pub message: pb::Catalog,
+    pub sites: Vec<Site>,
     /// For each file: what each column was taken for, and its header.
     pub columns: Vec<Vec<(String, String)>>,
     /// By file and line.
@@ -120,19 +124,11 @@ impl LoadedCatalog {
         }
         let warnings = tables.iter().flat_map(|file| file.table.warnings.clone()).collect();
         let columns = tables.iter().map(CatalogTable::describe).collect();
-        Ok(Self { message: pb::Catalog { name: spec.name.clone(), sites }, columns, skipped, warnings })
+        Ok(Self { sites, columns, skipped, warnings })
     }
 
     pub fn rows_skipped(&self) -> usize {
         self.skipped.iter().filter(|skipped| skipped.whole_row).count()
-    }
-
-    pub fn index(&self) -> Result<Catalog> {
-        let indexed = Catalog::read(&self.message.encode_to_vec(), &Limits::DEFAULT).map_err(|failure| match failure {
-            Failure::Route(error) => anyhow!(error.message),
-            Failure::Cancelled => anyhow!("cancelled"),
-        });
-        indexed.with_context(|| format!("catalog {:?}", self.message.name))
     }
 }
 
@@ -140,12 +136,12 @@ impl LoadedCatalog {
 fn drop_outliers(draft: &mut Draft) {
     let mut prices: HashMap<String, Vec<f64>> = HashMap::new();
     for offer in draft.offers() {
-        prices.entry(fold(&offer.product)).or_default().push(offer.price());
+        prices.entry(fold(&offer.product)).or_default().push(offer.price);
     }
     let medians: HashMap<String, f64> =
         prices.into_iter().map(|(product, mut prices)| (product, median(&mut prices))).collect();
     draft.drop_offers(|offer| {
-        let (price, median) = (offer.price(), medians[&fold(&offer.product)]);
+        let (price, median) = (offer.price, medians[&fold(&offer.product)]);
         let how = match price {
             _ if price * OUTLIER_RATIO < median => "under a third of",
             _ if price > median * OUTLIER_RATIO => "over three times",

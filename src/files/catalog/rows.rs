@@ -3,14 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, bail};
-use prost::Message;
 
 use super::Skipped;
 use super::layout::CatalogTable;
-use crate::catalog::LatLng;
+use crate::catalog::{Offer, Site};
 use crate::files::table::{Row, Unreadable};
-use crate::model::net_price_fault;
-use crate::wire::{Limits, pb};
+use crate::model::{LatLng, net_price};
+use crate::planner::Limits;
 
 /// With room to spare for the offers, under the limit on one site of a catalog.
 const LARGEST_SITE: usize = 64 << 10;
@@ -23,8 +22,8 @@ type Read<T> = Result<Result<T, String>>;
 #[derive(Default)]
 pub struct Draft {
     /// Each with the line of the first file that it came from.
-    sites: Vec<(pb::Site, usize)>,
-    offers: Vec<(usize, pb::Offer, Origin)>,
+    sites: Vec<(Site, usize)>,
+    offers: Vec<(usize, Offer, Origin)>,
     faults: Vec<(Origin, String)>,
 }
 
@@ -38,7 +37,7 @@ impl Draft {
             let row = row?;
             match site(file, &row, count + 1)? {
                 Ok(site) => {
-                    let place = site.location.map(|place| (place.latitude().to_bits(), place.longitude().to_bits()));
+                    let place = (site.location.latitude.to_bits(), site.location.longitude.to_bits());
                     let index = *known.entry((site.id.clone(), place)).or_insert_with(|| {
                         draft.sites.push((site, row.line));
                         draft.sites.len() - 1
@@ -108,17 +107,17 @@ impl Draft {
         Ok(())
     }
 
-    pub fn offers(&self) -> impl Iterator<Item = &pb::Offer> {
+    pub fn offers(&self) -> impl Iterator<Item = &Offer> {
         self.offers.iter().map(|offer| &offer.1)
     }
 
     /// Drops each offer for which there is a reason.
-    pub fn drop_offers(&mut self, reason: impl Fn(&pb::Offer) -> Option<String>) {
+    pub fn drop_offers(&mut self, reason: impl Fn(&Offer) -> Option<String>) {
         self.offers
             .retain(|(_, offer, origin)| reason(offer).map(|reason| self.faults.push((*origin, reason))).is_none());
     }
 
-    pub fn finish(mut self) -> (Vec<pb::Site>, Vec<Skipped>) {
+    pub fn finish(mut self) -> (Vec<Site>, Vec<Skipped>) {
         let in_use: HashSet<Origin> = self.offers.iter().map(|offer| offer.2).collect();
         for (site, offer, _) in self.offers {
             self.sites[site].0.offers.push(offer);
@@ -155,7 +154,7 @@ fn number(file: &CatalogTable, row: &Row, column: Option<usize>) -> Read<Option<
     })
 }
 
-fn site(file: &CatalogTable, row: &Row, row_number: usize) -> Read<pb::Site> {
+fn site(file: &CatalogTable, row: &Row, row_number: usize) -> Read<Site> {
     let table = &file.table;
     let (latitude, longitude) =
         (number(file, row, table.column("latitude"))?, number(file, row, table.column("longitude"))?);
@@ -171,20 +170,20 @@ fn site(file: &CatalogTable, row: &Row, row_number: usize) -> Read<pb::Site> {
         }
         let (id, name, brand) = (row.text(file.id), row.text(table.column("name")), row.text(table.column("brand")));
         let labels = file.labels.iter().filter(|&&column| !row.text(column).is_empty());
-        let site = pb::Site {
+        let site = Site {
             id: if id.is_empty() { row_number.to_string() } else { shortened(id) },
             name: shortened(if name.is_empty() { brand } else { name }),
             brand: shortened(brand),
-            location: Some(pb::LatLng { latitude: Some(latitude), longitude: Some(longitude) }),
+            location: place,
             offers: Vec::new(),
             labels: labels.map(|&column| (shortened(&table.headers[column]), shortened(row.text(column)))).collect(),
         };
-        if site.encoded_len() > LARGEST_SITE { Err("its labels are too long".to_owned()) } else { Ok(site) }
+        if site.labels.bytes() > LARGEST_SITE { Err("its labels are too long".to_owned()) } else { Ok(site) }
     }))
 }
 
 /// `None` for "not sold".
-fn offer(file: &CatalogTable, row: &Row, column: usize, product: &str) -> Read<Option<pb::Offer>> {
+fn offer(file: &CatalogTable, row: &Row, column: usize, product: &str) -> Read<Option<Offer>> {
     let price = match number(file, row, Some(column))? {
         Ok(Some(price)) if price != 0.0 => price,
         other => return Ok(other.map(|_| None)),
@@ -193,9 +192,9 @@ fn offer(file: &CatalogTable, row: &Row, column: usize, product: &str) -> Read<O
         (number(file, row, file.table.column("discount"))?, number(file, row, file.table.column("recoverable_tax"))?);
     Ok(discount.and_then(|discount| {
         let (discount, recoverable_tax) = (discount.unwrap_or(0.0), tax?.unwrap_or(0.0));
-        match net_price_fault(price, discount, recoverable_tax) {
-            Some(fault) => Err(fault.to_string()),
-            None => Ok(Some(pb::Offer { product: shortened(product), price: Some(price), discount, recoverable_tax })),
+        match net_price(price, discount, recoverable_tax) {
+            Err(fault) => Err(fault.to_string()),
+            Ok(_) => Ok(Some(Offer { product: shortened(product), price, discount, recoverable_tax })),
         }
     }))
 }

@@ -19,6 +19,7 @@ pub enum Kind {
     Text,
     Flag,
     Number,
+    Count,
     Fuel,
     Distance,
     /// The one that rises as consumption falls.
@@ -46,14 +47,18 @@ impl Kind {
             Self::Distance => has("min mins minutes h hours"),
             Self::DistancePerFuel => has("100"),
             Self::FuelPerHundred => has("mpg"),
-            Self::Number | Self::Price | Self::Degrees => false,
+            Self::Number | Self::Count | Self::Price | Self::Degrees => false,
         }
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Field {
     pub name: &'static str,
+    /// The path of the message that holds it, for errors.
+    pub parent: &'static str,
+    /// For the flag of the same name.
+    pub help: &'static str,
     pub kind: Kind,
     /// In lower case, without accents or spaces. `*` stands for any beginning, and those after `|` are a last resort.
     synonyms: &'static str,
@@ -80,12 +85,22 @@ impl Field {
     );
     pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "rebate descuento sconto remise rabatt");
     pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
+    pub const DETOUR: Self = Self::new("detour", Kind::Distance, "*offroute outofroute desvio deviazione umweg");
+    pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
     pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
     pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
     pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
 
     pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
-        Self { name, kind, synonyms }
+        Self { name, kind, synonyms, parent: "", help: "" }
+    }
+
+    pub const fn within(self, parent: &'static str) -> Self {
+        Self { parent, ..self }
+    }
+
+    pub const fn help(self, help: &'static str) -> Self {
+        Self { help, ..self }
     }
 
     /// Lower is a closer match: the name, a synonym, either of them followed by a unit, and last resorts.
@@ -128,15 +143,15 @@ impl Header {
 }
 
 /// The fields of one kind of table.
-pub struct Vocabulary {
-    pub fields: &'static [Field],
+pub struct Vocabulary<'a> {
+    pub fields: &'a [Field],
     /// For the message about a file that has no header.
     pub examples: &'static str,
     /// Recognises further headers, which the caller assigns itself.
     pub also_knows: fn(&str) -> bool,
 }
 
-impl Vocabulary {
+impl Vocabulary<'_> {
     /// How much a row looks like this table's header.
     pub(super) fn score<'a>(&self, cells: impl Iterator<Item = &'a str>, choices: &[ColumnChoice]) -> usize {
         let mut known: Vec<String> = Vec::new();
@@ -186,7 +201,7 @@ impl ColumnChoice {
 }
 
 pub(super) struct Columns {
-    pub fields: Vec<(&'static Field, usize)>,
+    pub fields: Vec<(Field, usize)>,
     pub labels: Vec<usize>,
 }
 
@@ -199,7 +214,7 @@ impl Columns {
                 continue;
             };
             match vocabulary.fields.iter().find(|field| field.name == choice.field) {
-                Some(field) if !columns.has(field) => columns.fields.push((field, column)),
+                Some(field) if !columns.has(field) => columns.fields.push((*field, column)),
                 None if choice.field == LABEL => columns.labels.push(column),
                 _ => continue,
             }
@@ -224,7 +239,7 @@ impl Columns {
                     headers[column],
                     field.name
                 ),
-                [(_, column), ..] => columns.fields.push((field, column)),
+                [(_, column), ..] => columns.fields.push((*field, column)),
                 [] => {}
             }
         }

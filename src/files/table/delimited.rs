@@ -10,7 +10,7 @@ use crate::files::{Lines, Source, decode, utf8};
 
 const LONGEST_LINE: usize = 4 << 20;
 /// A quoted cell may span this many lines.
-const LINES_A_ROW: usize = 50;
+const LINES_PER_ROW: usize = 50;
 /// In a row that cannot be read, this many quotes are each suspected of being the stray one.
 const SUSPECTS: usize = 20;
 
@@ -108,7 +108,7 @@ impl Records {
         let is_whole_row =
             |this: &Self, line: &str| this.width.is_some_and(|width| line.matches(this.delimiter).count() + 1 >= width);
         let mut text = first.to_owned();
-        for count in 1..LINES_A_ROW {
+        for count in 1..LINES_PER_ROW {
             if !self.read_ahead(count)? || (is_whole_row(self, first) && is_whole_row(self, &self.ahead[count - 1])) {
                 break;
             }

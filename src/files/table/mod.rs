@@ -1,8 +1,10 @@
 //! The one table reader, for CSV, TSV and xlsx. It finds the header, names the columns and reads the numbers.
 
+mod cells;
 mod columns;
 mod delimited;
 mod number;
+mod values;
 mod workbook;
 
 use std::collections::HashMap;
@@ -10,8 +12,10 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
+pub use cells::Cells;
 pub use columns::{ColumnChoice, Field, Kind, Vocabulary, header_words};
 pub use number::{DecimalMark, Unreadable};
+pub use values::{Values, fields_read_by};
 
 use super::Source;
 use columns::Columns;
@@ -162,8 +166,8 @@ impl Table {
         })
     }
 
-    pub fn fields(&self) -> impl Iterator<Item = (&'static Field, usize)> {
-        self.columns.fields.iter().copied()
+    pub fn fields(&self) -> impl Iterator<Item = (&Field, usize)> {
+        self.columns.fields.iter().map(|(field, column)| (field, *column))
     }
 
     /// The columns that have a header, but no field.
@@ -261,6 +265,11 @@ impl Table {
             "has {cells} cells under {} headers: a value that holds the separator needs quotes",
             self.headers.len()
         ))
+    }
+
+    /// The header and the text of each of `columns` that the row fills.
+    pub fn labels<'a>(&'a self, row: &'a Row, columns: &'a [usize]) -> impl Iterator<Item = (&'a str, &'a str)> {
+        columns.iter().map(|&column| (&*self.headers[column], row.text(column))).filter(|label| !label.1.is_empty())
     }
 
     /// Names a cell for a message.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Kind;
+use super::columns::Kind;
 
 const CURRENCIES: [&str; 19] = [
     "US$", "CA$", "C$", "A$", "R$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CHF", "CAD", "MXN", "PLN", "zł",
@@ -14,7 +14,7 @@ const PER_UNIT: [&str; 7] = ["l", "lt", "litre", "liter", "gal", "gallon", "kg"]
 const ABSENT: [&str; 14] = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "n.d.", "null", "none", "nan", "\\n"];
 
 /// What separates a number's whole part from its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
     /// 1,040.5
     Point,

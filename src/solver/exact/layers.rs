@@ -11,8 +11,8 @@ use crate::solver::{Budget, Interrupt};
 const MAX_PIECES: usize = 400_000;
 const MAX_STEPS: usize = 3 << 20;
 /// A step of the budget is one piece scanned. These weigh the rest against that.
-const STEPS_A_PIECE_MERGED: usize = 4;
-const STEPS_A_VISIT: usize = 8;
+const STEPS_PER_PIECE_MERGED: usize = 4;
+const STEPS_PER_VISIT: usize = 8;
 
 #[derive(Clone, Copy)]
 pub enum Counting {
@@ -122,7 +122,7 @@ impl Layers {
             Counting::UpTo(cap) => cap,
         };
         for onward in &self.functions {
-            budget.spend(STEPS_A_VISIT + onward.len())?;
+            budget.spend(STEPS_PER_VISIT + onward.len())?;
             self.tools.offers.compute(pump, onward, supply, supply, trail);
             let offers = self.tools.offers.functions().into_iter().flat_map(Piecewise::pieces);
             offers.filter(|piece| piece.stops <= cap).for_each(&mut found);
@@ -150,12 +150,12 @@ impl Tools {
         let onward = onward.unwrap_or(passing);
         let highest = if pump.required { pump.fullest } else { highest_useful_supply(pump, passing, onward) };
         self.offers.compute(pump, onward, pump.floor, highest, trail);
-        let mut steps = STEPS_A_VISIT + passing.len() + onward.len();
+        let mut steps = STEPS_PER_VISIT + passing.len() + onward.len();
         if pump.required {
             passing.clear();
         }
         for offer in self.offers.functions() {
-            steps += STEPS_A_PIECE_MERGED * offer.len();
+            steps += STEPS_PER_PIECE_MERGED * offer.len();
             passing.lower_to(offer, &mut self.scratch);
             if passing.len() > MAX_PIECES || trail.len() > MAX_STEPS {
                 return Err(Interrupt::Exhausted);

@@ -16,9 +16,9 @@ mod piecewise;
 mod stop;
 mod trail;
 
-use super::course::{Course, Purchase};
+use super::course::Course;
 use super::{Budget, Interrupt};
-use crate::model::{Fuel, Money};
+use crate::model::{Fuel, Money, Purchase};
 use layers::{Counting, Layers};
 use piecewise::{Line, Piece};
 use trail::{StepId, Trail};

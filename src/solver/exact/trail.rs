@@ -1,7 +1,7 @@
 //! The decisions behind each piece, so that a plan can be read off once the cost is known.
 
-use crate::model::Fuel;
-use crate::solver::course::{Course, Purchase};
+use crate::model::{Fuel, Purchase};
+use crate::solver::course::Course;
 use crate::solver::{Budget, Interrupt};
 
 /// Small enough to stay in cache, large enough that most routes never compact.

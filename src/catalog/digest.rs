@@ -1,0 +1,81 @@
+//! A hash of a catalog's sites: one list has one digest, however it was read and in every release.
+//!
+//! That fixes the bytes that are hashed. They are those of the `Site` message, with each field in order and once.
+
+use std::fmt::Write;
+
+use sha2::{Digest as _, Sha256};
+
+use super::{Offer, Site};
+
+#[derive(Default)]
+pub struct Digest {
+    hashes: Vec<[u8; 32]>,
+    record: Record,
+}
+
+impl Digest {
+    pub fn add(&mut self, site: &Site) {
+        let Site { id, name, brand, location, offers, labels } = site;
+        let record = &mut self.record;
+        record.0.clear();
+        record.text(1, id).text(2, name).text(3, brand);
+        record.nested(4, |place| place.number(1, location.latitude).number(2, location.longitude));
+        for Offer { product, price, discount, recoverable_tax } in offers {
+            record.nested(5, |offer| {
+                offer.text(1, product).number(2, *price).unless_zero(3, *discount).unless_zero(4, *recoverable_tax)
+            });
+        }
+        for (name, text) in labels.iter() {
+            record.nested(6, |label| label.text(1, name).text(2, text));
+        }
+        self.hashes.push(Sha256::digest(&record.0).into());
+    }
+
+    pub fn finish(mut self) -> String {
+        // The order of the sites changes no plan, so it does not change the digest.
+        self.hashes.sort_unstable();
+        let hash = self.hashes.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
+        hash[..16].iter().fold(String::new(), |mut hex, byte| {
+            // Writing to a string cannot fail.
+            let _ = write!(hex, "{byte:02x}");
+            hex
+        })
+    }
+}
+
+/// Fields, each under a tag below 16.
+#[derive(Default)]
+struct Record(Vec<u8>);
+
+impl Record {
+    fn number(&mut self, tag: u8, value: f64) -> &mut Self {
+        self.0.push(tag << 3 | 1);
+        self.0.extend(value.to_le_bytes());
+        self
+    }
+
+    fn unless_zero(&mut self, tag: u8, value: f64) -> &mut Self {
+        if value == 0.0 { self } else { self.number(tag, value) }
+    }
+
+    fn text(&mut self, tag: u8, text: &str) -> &mut Self {
+        if text.is_empty() { self } else { self.bytes(tag, text.as_bytes()) }
+    }
+
+    fn nested(&mut self, tag: u8, fill: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
+        self.bytes(tag, &fill(&mut Self(Vec::with_capacity(64))).0)
+    }
+
+    fn bytes(&mut self, tag: u8, bytes: &[u8]) -> &mut Self {
+        self.0.push(tag << 3 | 2);
+        let mut length = bytes.len();
+        while length >= 0x80 {
+            self.0.push(length as u8 | 0x80);
+            length >>= 7;
+        }
+        self.0.push(length as u8);
+        self.0.extend_from_slice(bytes);
+        self
+    }
+}

@@ -1,0 +1,148 @@
+//! A corridor's path as it is given, and what was probably meant when it cannot be one.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use polyline::errors::PolylineError;
+
+use crate::model::{LatLng, RouteError};
+
+/// A road path: at least two points, in driving order, joined by great circles. A clone shares them.
+#[derive(Clone, Debug)]
+pub struct Geometry(pub(crate) Shape);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Polyline(Arc<str>),
+    Polyline6(Arc<str>),
+    Points(Arc<[LatLng]>),
+    /// Points that their reader could not take. That is an error only for a route that uses them.
+    Unreadable(RouteError),
+}
+
+/// Another way to read a path.
+pub(super) struct Misreading {
+    pub correct: fn(LatLng) -> LatLng,
+    pub advice: &'static str,
+}
+
+const SWAPPED: Misreading =
+    Misreading { correct: LatLng::swapped, advice: "latitude and longitude are probably swapped" };
+const SIX_DECIMALS: Misreading =
+    Misreading { correct: |place| place.scaled(0.1), advice: "it probably has 6 decimals: send it as polyline6" };
+const FIVE_DECIMALS: Misreading =
+    Misreading { correct: |place| place.scaled(10.0), advice: "it probably has 5 decimals: send it as polyline" };
+
+impl Geometry {
+    /// An encoded polyline with 5 decimals (Google, OSRM, Mapbox).
+    pub fn polyline(text: &str) -> Self {
+        Self(Shape::Polyline(text.into()))
+    }
+
+    /// An encoded polyline with 6 decimals (Valhalla, or "polyline6").
+    pub fn polyline6(text: &str) -> Self {
+        Self(Shape::Polyline6(text.into()))
+    }
+
+    /// A list of points.
+    pub fn points(points: impl IntoIterator<Item = LatLng>) -> Self {
+        Self(Shape::Points(points.into_iter().collect()))
+    }
+
+    /// Why its reader could not take it.
+    pub(crate) fn fault(&self) -> Option<&RouteError> {
+        if let Shape::Unreadable(error) = &self.0 { Some(error) } else { None }
+    }
+
+    pub(super) fn field(&self) -> &'static str {
+        match self.0 {
+            Shape::Polyline(_) => "corridor.polyline",
+            Shape::Polyline6(_) => "corridor.polyline6",
+            Shape::Points(_) | Shape::Unreadable(_) => "corridor.path",
+        }
+    }
+
+    pub(super) fn misreadings(&self) -> &'static [Misreading] {
+        match self.0 {
+            Shape::Polyline(_) => &[SWAPPED, SIX_DECIMALS],
+            Shape::Polyline6(_) => &[SWAPPED, FIVE_DECIMALS],
+            Shape::Points(_) | Shape::Unreadable(_) => &[SWAPPED],
+        }
+    }
+
+    /// About what it takes, in memory or in a message.
+    pub(super) fn bytes(&self) -> usize {
+        match &self.0 {
+            Shape::Polyline(text) | Shape::Polyline6(text) => text.len(),
+            Shape::Points(points) => 20 * points.len(),
+            Shape::Unreadable(_) => 0,
+        }
+    }
+
+    /// Its points, checked, if there are at most `limit`.
+    pub(crate) fn places(&self, limit: usize) -> Result<Cow<'_, [LatLng]>, RouteError> {
+        let too_many = || RouteError::too_many(self.field(), limit, "points");
+        let decoded = |text: &str, decimals| {
+            if text.bytes().filter(|&byte| ends_a_number(byte)).count() / 2 > limit {
+                return Err(too_many());
+            }
+            decode_polyline(text, decimals)
+                .map(Cow::Owned)
+                .map_err(|problem| RouteError::invalid(self.field(), problem))
+        };
+        let places = match &self.0 {
+            Shape::Polyline(text) => decoded(text, 5)?,
+            Shape::Polyline6(text) => decoded(text, 6)?,
+            Shape::Points(points) if points.len() > limit => return Err(too_many()),
+            Shape::Points(points) => {
+                for (index, point) in points.iter().enumerate() {
+                    point.checked().map_err(|error| error.within_element("corridor.path.points", index))?;
+                }
+                Cow::Borrowed(&**points)
+            }
+            Shape::Unreadable(error) => return Err(error.clone()),
+        };
+        if places.len() < 2 {
+            return Err(RouteError::invalid(self.field(), "needs at least two points"));
+        }
+        Ok(places)
+    }
+}
+
+fn ends_a_number(byte: u8) -> bool {
+    byte < b'_'
+}
+
+/// The points of an encoded polyline, or what is wrong with it.
+pub fn decode_polyline(text: &str, decimals: u32) -> Result<Vec<LatLng>, String> {
+    // The library lets both of these pass.
+    if let Some(at) = text.bytes().position(|byte| !(b'?'..=b'~').contains(&byte)) {
+        return Err(format!("is not an encoded polyline: character {} cannot occur in one", at + 1));
+    }
+    let hint = if text.contains(r"\\") { "; its backslashes may have been escaped twice" } else { "" };
+    let broken = || format!("is not a whole encoded polyline: it is probably cut short{hint}");
+    if text.bytes().last().is_some_and(|byte| !ends_a_number(byte)) {
+        return Err(broken());
+    }
+    // A longer number is far off the earth, and would overflow the library's sum.
+    if text.as_bytes().split(|&byte| ends_a_number(byte)).any(|digits| digits.len() > 7) {
+        return Err("is not an encoded polyline: it holds a number that is far too large".into());
+    }
+    let decode = |decimals| {
+        let line = polyline::decode_polyline(text, decimals)?;
+        Ok(line.0.into_iter().map(|point| LatLng { latitude: point.y, longitude: point.x }).collect::<Vec<_>>())
+    };
+    decode(decimals).map_err(|error| match error {
+        PolylineError::LatitudeCoordError { .. } | PolylineError::LongitudeCoordError { .. } => {
+            // With two more decimals nearly anything decodes, and each reading can be tried.
+            let Ok(small) = decode(decimals + 2) else { return broken() };
+            let fits =
+                |reading: &&Misreading| small.iter().all(|place| (reading.correct)(place.scaled(100.0)).is_on_earth());
+            let readings: &[Misreading] = if decimals == 5 { &[SWAPPED, SIX_DECIMALS] } else { &[SWAPPED] };
+            let advice: Vec<_> = readings.iter().filter(fits).map(|reading| reading.advice).collect();
+            let advice = if advice.is_empty() { "it is probably damaged".into() } else { advice.join(", or else ") };
+            format!("has points outside the range of latitude and longitude: {advice}{hint}")
+        }
+        _ => broken(),
+    })
+}

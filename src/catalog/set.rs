@@ -1,0 +1,53 @@
+//! The catalogs that a corridor can name.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::Catalog;
+use super::names::listed;
+use crate::model::{ErrorKind, RouteError};
+
+pub const DEFAULT_CATALOG: &str = "default";
+
+/// An empty name stands for the default.
+pub fn catalog_name(given: &str) -> &str {
+    if given.is_empty() { DEFAULT_CATALOG } else { given }
+}
+
+/// Something that lives as long as a catalog is in any set, such as its share of a memory budget.
+type Companion = Arc<dyn Debug + Send + Sync>;
+type Loaded = Result<Arc<Catalog>, RouteError>;
+
+/// Catalogs by name. One that could not be read is kept as its error, for the routes that ask for it.
+#[derive(Clone, Debug, Default)]
+pub struct Catalogs(BTreeMap<String, (Loaded, Option<Companion>)>);
+
+impl Catalogs {
+    /// Adds a catalog, or replaces the one of that name.
+    pub fn insert(&mut self, name: &str, catalog: Loaded, companion: Option<Companion>) {
+        let companion = companion.filter(|_| catalog.is_ok());
+        self.0.insert(catalog_name(name).to_owned(), (catalog, companion));
+    }
+
+    /// These, and those of `others` that they do not shadow.
+    pub fn over(&self, others: &Self) -> Self {
+        Self(others.0.iter().chain(&self.0).map(|(name, catalog)| (name.clone(), catalog.clone())).collect())
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn find(&self, name: &str) -> Result<&Catalog, RouteError> {
+        let name = catalog_name(name);
+        match self.0.get(name) {
+            Some((catalog, _)) => catalog.as_deref().map_err(RouteError::clone),
+            None => {
+                let known: Vec<&str> = self.0.keys().map(String::as_str).collect();
+                let problem = format!("is {name:?}, which the planner lacks{}", listed(name, &known));
+                Err(RouteError::new(ErrorKind::CatalogNotFound, "corridor.catalog", problem))
+            }
+        }
+    }
+}

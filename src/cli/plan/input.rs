@@ -1,0 +1,139 @@
+//! Opens everything that `plan` reads, and checks it, before anything is written.
+
+use std::io::{self, BufRead, Cursor, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use indicatif::ProgressBar;
+
+use super::reader::Routes;
+use super::route_flags::{CorridorFlags, Extra, RouteFlags, report};
+use super::setting::{Place, Setting};
+use crate::catalog::Corridor;
+use crate::cli::shell::{open, tell};
+use crate::files::catalog::{CatalogOptions, CatalogSpec};
+use crate::files::routes::RoutesTable;
+use crate::files::stations::StationTable;
+use crate::files::{Source, decode};
+use crate::planner::{Defaults, Trip};
+use crate::wire::pre_encoded;
+
+/// Enough of the input to tell JSON from a table.
+const SNIFF_BYTES: usize = 4096;
+
+#[derive(Args)]
+pub struct InputFlags {
+    /// Routes: JSON Lines, JSON, CSV, TSV or xlsx; `-` for standard input
+    file: Option<PathBuf>,
+    /// A table of stations, given to routes by its route_id column, or to all
+    #[arg(long, value_name = "FILE")]
+    stations: Option<PathBuf>,
+    /// A price list to find stations in, along each route's path
+    #[arg(long, value_name = "[NAME=]FILE[,FILE]")]
+    pub catalog: Vec<CatalogSpec>,
+    /// Extras in each result
+    #[arg(long, value_delimiter = ',', value_name = "WHAT")]
+    report: Vec<Extra>,
+    #[command(flatten)]
+    route: RouteFlags,
+    #[command(flatten)]
+    corridor: CorridorFlags,
+}
+
+pub struct Input {
+    pub name: String,
+    pub routes: Routes,
+    pub setting: Arc<Setting>,
+    /// The route that the flags describe.
+    pub flags: Trip,
+    pub stations: Option<StationTable>,
+    /// Follows the bytes read, where their number is known.
+    pub progress: ProgressBar,
+    /// The files that output must not overwrite.
+    pub files: Vec<PathBuf>,
+}
+
+impl Input {
+    pub fn open(flags: InputFlags, options: &CatalogOptions, place: Place) -> Result<Self> {
+        let InputFlags { file, route: RouteFlags(route), corridor, .. } = &flags;
+        let defaults = Defaults {
+            vehicle: route.vehicle,
+            policy: route.policy,
+            corridor: corridor.corridor()?,
+            report: report(&flags.report),
+        };
+        let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
+        let stations = flags.stations.as_deref().map(|file| read_stations(file, options, place)).transpose()?;
+
+        let progress = ProgressBar::hidden();
+        let (name, routes) = if file.is_none() && (corridor.path.is_some() || route.distance.is_some()) {
+            ("the flags".to_owned(), Routes::FromFlags)
+        } else {
+            ensure!(
+                file.is_some() || !io::stdin().is_terminal(),
+                "give a FILE of routes, or describe one with --distance or --path; see --help"
+            );
+            let (name, input) = open(file.as_deref())?;
+            let routes = Routes::open(&name, input, file.as_deref(), &flags, options, &progress)
+                .with_context(|| format!("cannot read {name}"))?;
+            (name, routes)
+        };
+        options.table.check_used()?;
+
+        let trip = Trip { corridor: corridor.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
+        let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
+        let files = [file, &flags.stations, &corridor.path].into_iter().flatten().chain(catalogs).cloned().collect();
+        Ok(Self { name, routes, setting, flags: trip, stations, progress, files })
+    }
+}
+
+fn read_stations(file: &Path, options: &CatalogOptions, place: Place) -> Result<StationTable> {
+    let mut table = StationTable::read(&Source::file(file)?, &options.table)?;
+    table.warnings.iter().for_each(tell);
+    if place == Place::Servers {
+        table.list = Arc::new(pre_encoded(&table.list));
+    }
+    Ok(table)
+}
+
+impl Routes {
+    fn open(
+        name: &str,
+        input: impl Read + Send + 'static,
+        file: Option<&Path>,
+        flags: &InputFlags,
+        options: &CatalogOptions,
+        progress: &ProgressBar,
+    ) -> Result<Self> {
+        let on_disk = file.filter(|file| file.as_os_str() != "-" && file.is_file());
+        let mut text = decode(progress.wrap_read(input))?;
+        // A pipe may hold one short line for now, and wait for its answer. So read no more than it takes to decide.
+        let mut start = Vec::new();
+        while start.len() < SNIFF_BYTES && !begins_like_json(&start) && !text.fill_buf()?.is_empty() {
+            let length = text.fill_buf().inspect(|ready| start.extend_from_slice(ready))?.len();
+            text.consume(length);
+        }
+        let extension = file.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
+        let is_json = match extension.as_ref().and_then(|extension| extension.to_str()) {
+            _ if start.starts_with(b"PK\x03\x04") => false,
+            Some("json" | "jsonl" | "ndjson") => true,
+            Some("csv" | "tsv" | "xlsx") => start.trim_ascii_start().starts_with(b"{\""),
+            // The first line may be the one that is broken.
+            _ => start.trim_ascii().is_empty() || start.split(|&byte| byte == b'\n').take(20).any(begins_like_json),
+        };
+        let whole = Cursor::new(start).chain(text);
+        if is_json {
+            on_disk.and_then(|file| file.metadata().ok()).inspect(|file| progress.set_length(file.len()));
+            return Ok(Self::Json(Box::new(whole)));
+        }
+        let source = on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole), Source::file)?;
+        let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new(""));
+        Ok(Self::Table(Box::new(RoutesTable::open(&source, folder, flags.corridor.path_precision, &options.table)?)))
+    }
+}
+
+fn begins_like_json(text: &[u8]) -> bool {
+    matches!(text.trim_ascii_start(), [b'{' | b'[', ..])
+}

@@ -1,0 +1,130 @@
+//! `fuelplan plan`: input, then planning here or on servers, then output in input order.
+
+mod input;
+mod printer;
+mod reader;
+mod remote;
+mod route_flags;
+mod setting;
+mod stages;
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use futures_util::{StreamExt, TryStreamExt};
+
+use super::flags::{TableFlags, worker_count};
+use super::shell::{Exit, available_cores, block_on, tell};
+use super::signals::Signals;
+use crate::batch::{FanOut, Order, WorkerPool};
+use crate::report::{Format, Renderer};
+use input::{Input, InputFlags};
+use printer::Printer;
+use reader::Reader;
+use remote::{Remote, RemoteFlags};
+use setting::Place;
+use stages::Stages;
+
+/// For very large routes that are planned at one time.
+const PLANNING_MEMORY: usize = 1 << 30;
+
+const EXAMPLES: &str = "\
+Examples:
+  fuelplan plan routes.jsonl
+  fuelplan plan routes.csv --stations stations.csv --format csv --html plans.html
+  fuelplan plan --catalog prices.csv --path road.geojson --distance-unit mi --max-offset 5 \\
+    --tank-capacity 200 --start-fuel 140 --distance-per-fuel 6.5 --reserve 30
+  fuelplan plan routes.jsonl --server planner.example.com:50051 > plans.jsonl
+
+Exit codes: 0 every route has a plan; 1 some has none; 3 some has an error; 2 the run itself failed.";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct PlanArgs {
+    /// [default: table on a terminal, csv for an --output that ends in .csv, else jsonl]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write the results here, not to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also write a self-contained page with charts
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Threads that plan [default: one a core]
+    #[arg(long, value_name = "N", value_parser = worker_count)]
+    workers: Option<usize>,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    tables: TableFlags,
+    #[command(flatten)]
+    remote: RemoteFlags,
+}
+
+pub fn run(args: PlanArgs) -> Result<Exit> {
+    let on_terminal = args.output.is_none() && io::stdout().is_terminal();
+    let to_csv = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+    let format = args.format.or(to_csv.then_some(Format::Csv)).unwrap_or(if on_terminal {
+        Format::Table
+    } else {
+        Format::Jsonl
+    });
+    let has_catalog = !args.input.catalog.is_empty();
+    let remote = Remote::new(args.remote)?;
+    let place = if remote.is_some() { Place::Servers } else { Place::Here };
+    let input = Input::open(args.input, &args.tables.into(), place)?;
+    let create = |path: &Option<PathBuf>| path.as_deref().map(|path| create_output(path, &input.files)).transpose();
+    let mut printer = Printer::start(format, create(&args.output)?, create(&args.html)?, input.progress.clone())?;
+    let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
+    let renderer = Renderer { format, on_terminal, html: args.html.is_some() };
+    let (reader, items) = Reader::start(input.name.clone(), input.routes, input.setting)?;
+    let stages = Arc::new(Stages { input_name: input.name, flags: input.flags, stations: input.stations, renderer });
+
+    block_on(1, async {
+        tokio::spawn(exit_between_lines(Signals::catch()?));
+        let mut outputs = match remote {
+            Some(remote) => remote.plan(items, Arc::clone(&stages), pool.workers()).boxed(),
+            None => FanOut::new(pool.workers(), Arc::clone(&stages), items, Order::AsGiven).err_into().boxed(),
+        };
+        while let Some(rendered) = outputs.next().await {
+            printer.print(rendered.map_err(|error| error.context(printer.how_far()))?)?;
+        }
+        Ok(())
+    })?;
+
+    let read = reader.finish();
+    let summary = printer.finish()?;
+    read?;
+    let strays = stages.stations.as_ref().map(|table| table.unclaimed()).unwrap_or_default();
+    strays.iter().for_each(tell);
+    summary.warnings(has_catalog).for_each(tell);
+    Ok(match summary {
+        _ if summary.errors > 0 || !strays.is_empty() => Exit::SomeErrors,
+        _ if summary.infeasible > 0 => Exit::SomeInfeasible,
+        _ => Exit::Success,
+    })
+}
+
+fn create_output(path: &Path, inputs: &[PathBuf]) -> Result<File> {
+    let is_input = path
+        .canonicalize()
+        .is_ok_and(|output| inputs.iter().flat_map(|input| input.canonicalize()).any(|input| input == output));
+    ensure!(!is_input, "writing {} would overwrite an input", path.display());
+    File::create(path).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Output is written in whole lines under a lock, so holding that lock means that no line is half out.
+async fn exit_between_lines(mut signals: Signals) {
+    let code = 128 + signals.next().await as i32;
+    std::thread::spawn(move || {
+        let _whole_lines = io::stdout().lock();
+        std::process::exit(code)
+    });
+    // If the reader has stopped, that write never ends. A second signal does not wait for it.
+    signals.next().await;
+    std::process::exit(code)
+}

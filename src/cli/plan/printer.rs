@@ -1,0 +1,92 @@
+//! Writes rendered results to standard output and the page, and shows progress.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::files::counted;
+use crate::report::{CSV_HEADER, Format, Page, Rendered, Summary};
+
+/// A shorter run shows no progress.
+const LONG_RUN: Duration = Duration::from_millis(500);
+
+pub struct Printer {
+    format: Format,
+    /// Takes the place of standard output.
+    file: Option<File>,
+    page: Option<Page>,
+    summary: Summary,
+    progress: ProgressBar,
+    shows_progress: bool,
+    /// Standard output was closed, but the page is still wanted.
+    closed: bool,
+}
+
+impl Printer {
+    pub fn start(format: Format, file: Option<File>, html: Option<File>, progress: ProgressBar) -> Result<Self> {
+        let page = html.map(Page::new).transpose()?;
+        let template = match progress.length() {
+            Some(_) => "{wide_bar} {percent:>3}%  {msg}, {eta} left",
+            None => "{spinner} {msg} in {elapsed}",
+        };
+        progress.set_style(ProgressStyle::with_template(template)?);
+        // Results on the terminal show progress themselves.
+        let shows_progress = io::stderr().is_terminal() && (file.is_some() || !io::stdout().is_terminal());
+        let mut printer =
+            Self { format, file, page, summary: Summary::default(), progress, shows_progress, closed: false };
+        if format == Format::Csv {
+            printer.write(CSV_HEADER.as_bytes())?;
+        }
+        Ok(printer)
+    }
+
+    pub fn print(&mut self, rendered: Rendered) -> Result<()> {
+        self.write(&rendered.text)?;
+        self.summary.absorb(&rendered.summary);
+        if let Some(page) = &mut self.page {
+            rendered.cards.iter().try_for_each(|card| page.add(card))?;
+        }
+        if self.shows_progress && self.progress.elapsed() > LONG_RUN {
+            if self.progress.is_hidden() {
+                self.progress.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            self.progress.set_message(counted(self.summary.routes(), "route"));
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, lines: &[u8]) -> Result<()> {
+        // A signal waits for this lock before it ends the process, so it is held for a file too.
+        let mut stdout = io::stdout().lock();
+        let out: &mut dyn Write = match &mut self.file {
+            Some(file) => file,
+            None => &mut stdout,
+        };
+        match if self.closed { Ok(()) } else { out.write_all(lines).and_then(|()| out.flush()) } {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && self.page.is_some() => self.closed = true,
+            written => written.context("cannot write the results")?,
+        }
+        Ok(())
+    }
+
+    pub fn how_far(&self) -> String {
+        format!("stopped after {}, whose results were written", counted(self.summary.routes(), "route"))
+    }
+
+    pub fn finish(mut self) -> Result<Summary> {
+        if self.format == Format::Table && self.summary.routes() > 1 {
+            self.write(format!("{}\n", self.summary).as_bytes())?;
+        }
+        self.page.take().map(|page| page.finish(&self.summary)).transpose()?;
+        Ok(std::mem::take(&mut self.summary))
+    }
+}
+
+impl Drop for Printer {
+    fn drop(&mut self) {
+        self.progress.finish_and_clear();
+    }
+}

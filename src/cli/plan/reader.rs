@@ -1,0 +1,150 @@
+//! The thread that reads routes and hands them on in lots. It blocks while the planner is behind.
+
+use std::io::BufRead;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use anyhow::{Context, Result, anyhow};
+use futures_util::{Stream, StreamExt, stream};
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+
+use super::setting::Setting;
+use crate::cli::shell::tell;
+use crate::files::json::{self, JsonSink, Value};
+use crate::files::routes::{RouteRow, RoutesTable};
+use crate::model::{ErrorKind, RouteError};
+use crate::planner::Trip;
+
+/// Routes are handed over in lots of this size, and this many lots may wait.
+const LOT_BYTES: usize = 192 << 10;
+const LOTS_WAITING: usize = 4;
+
+pub enum Routes {
+    FromFlags,
+    Json(Box<dyn BufRead + Send>),
+    Table(Box<RoutesTable>),
+}
+
+/// One route as it was read.
+pub struct Item {
+    pub content: Content,
+    /// Where it begins in the input; 0 for a route made of flags.
+    pub line: usize,
+    pub setting: Arc<Setting>,
+}
+
+pub enum Content {
+    /// Workers parse it.
+    Json(Vec<u8>),
+    Trip(Box<Trip>),
+    /// The route's id, and an error that says where.
+    Unreadable(String, RouteError),
+}
+
+impl Item {
+    /// About the bytes that planning it has to read.
+    pub fn size(&self) -> usize {
+        self.setting.defaults_bytes
+            + match &self.content {
+                Content::Json(text) => text.len(),
+                Content::Trip(trip) => {
+                    size_of::<Trip>() + trip.corridor.as_ref().map_or(0, |corridor| corridor.bytes())
+                }
+                Content::Unreadable(id, _) => size_of::<Trip>() + id.len(),
+            }
+    }
+}
+
+pub struct Reader(JoinHandle<Result<()>>);
+
+impl Reader {
+    pub fn start(
+        name: String,
+        routes: Routes,
+        flags: Arc<Setting>,
+    ) -> Result<(Self, impl Stream<Item = Item> + Unpin + Send)> {
+        let (lots, received) = mpsc::channel(LOTS_WAITING);
+        let (setting, request) = (Arc::clone(&flags), Default::default());
+        let mut sink = Sink { name: name.clone(), lots, lot: Vec::new(), bytes: 0, flags, setting, request };
+        let thread = std::thread::Builder::new().name("fuelplan-reader".into()).spawn(move || {
+            let read = match routes {
+                Routes::FromFlags => sink.push(Content::Trip(Box::default()), 0),
+                Routes::Json(text) => json::read(text, &name, &mut sink),
+                Routes::Table(table) => sink.push_rows(*table),
+            };
+            sink.flush().and(read.with_context(|| format!("cannot read {name}")))
+        })?;
+        Ok((Self(thread), ReceiverStream::new(received).flat_map(stream::iter)))
+    }
+
+    /// Whether the input was read to its end. Call it once the routes have run out.
+    pub fn finish(self) -> Result<()> {
+        self.0.join().map_err(|_| anyhow!("a fault in fuelplan stopped the reading"))?
+    }
+}
+
+struct Sink {
+    name: String,
+    lots: mpsc::Sender<Vec<Item>>,
+    lot: Vec<Item>,
+    bytes: usize,
+    flags: Arc<Setting>,
+    setting: Arc<Setting>,
+    /// The texts of the defaults and the catalogs that `setting` was made from.
+    request: [Vec<Vec<u8>>; 2],
+}
+
+impl Sink {
+    fn push(&mut self, content: Content, line: usize) -> Result<()> {
+        let item = Item { content, line, setting: Arc::clone(&self.setting) };
+        self.bytes += size_of::<Item>() + item.size();
+        self.lot.push(item);
+        if self.bytes >= LOT_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    fn push_rows(&mut self, mut table: RoutesTable) -> Result<()> {
+        loop {
+            let row = table.next_route();
+            table.take_warnings().iter().for_each(tell);
+            match row? {
+                Some(RouteRow { line, trip: Ok(trip) }) => self.push(Content::Trip(Box::new(trip)), line)?,
+                Some(RouteRow { line, trip: Err((id, error)) }) => self.push(Content::Unreadable(id, error), line)?,
+                None => return Ok(()),
+            }
+        }
+    }
+}
+
+impl JsonSink for Sink {
+    fn route(&mut self, (text, line): Value) -> Result<()> {
+        self.push(Content::Json(text), line)
+    }
+
+    fn unreadable(&mut self, line: usize, problem: String) -> Result<()> {
+        let error = RouteError::worded(ErrorKind::Invalid, "", format_args!("{}, line {line}: {problem}", self.name));
+        self.push(Content::Unreadable(String::new(), error), line)
+    }
+
+    fn request(&mut self, defaults: Vec<Value>, catalogs: Vec<Value>) -> Result<()> {
+        let is_same = |values: &[Value], texts: &[Vec<u8>]| values.iter().map(|value| &value.0).eq(texts);
+        if is_same(&defaults, &self.request[0]) && is_same(&catalogs, &self.request[1]) {
+            return Ok(());
+        }
+        // A lot's size does not count catalogs, so it must not hold those of many requests.
+        if !catalogs.is_empty() {
+            self.flush()?;
+        }
+        self.setting = Arc::new(self.flags.over(&defaults, &catalogs)?);
+        self.request = [defaults, catalogs].map(|values| values.into_iter().map(|value| value.0).collect());
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.bytes = 0;
+        match std::mem::take(&mut self.lot) {
+            lot if lot.is_empty() => Ok(()),
+            lot => self.lots.blocking_send(lot).map_err(|_| anyhow!("the run has ended")),
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! The flags that describe a route, or fill what the routes of a file leave unset.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::PossibleValue;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_parser};
+
+use crate::catalog::{Corridor, DistanceUnit};
+use crate::cli::shell::tell;
+use crate::files::path::{Precision, read_path};
+use crate::files::route_fields::read_route;
+use crate::files::table::{Field, Kind, Values, fields_read_by};
+use crate::model::{ErrorKind, RouteError};
+use crate::planner::{Report, Trip};
+
+/// A flag for each of a route's own fields, and the trip that they describe.
+pub struct RouteFlags(pub Trip);
+
+fn flag_name(field: Field) -> String {
+    field.name.replace('_', "-")
+}
+
+fn flag(field: Field) -> Arg {
+    let flag = Arg::new(field.name).long(flag_name(field)).help(field.help);
+    let number = |name| flag.clone().value_name(name).value_parser(value_parser!(f64)).allow_negative_numbers(true);
+    match field.kind {
+        Kind::Text => flag.value_name(field.name.to_uppercase()).allow_negative_numbers(true),
+        Kind::Flag => {
+            let flag = flag.value_name("BOOL").value_parser(value_parser!(bool));
+            flag.num_args(0..=1).require_equals(true).default_missing_value("true")
+        }
+        Kind::Count => number("N"),
+        Kind::Number => number("MONEY"),
+        Kind::Fuel => number("FUEL"),
+        Kind::Distance => number("DISTANCE"),
+        Kind::DistancePerFuel | Kind::FuelPerHundred => number("RATE"),
+        Kind::Price => number("PRICE"),
+        Kind::Degrees => number("DEGREES"),
+    }
+}
+
+impl Args for RouteFlags {
+    fn augment_args(command: Command) -> Command {
+        let command = command.next_help_heading("Route (fills what a route leaves unset)").allow_negative_numbers(true);
+        command.args(fields_read_by(read_route).into_iter().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for RouteFlags {
+    fn from_arg_matches(mut matches: &ArgMatches) -> Result<Self, clap::Error> {
+        read_route(&mut matches)
+            .map(Self)
+            .map_err(|error| clap::Error::raw(clap::error::ErrorKind::InvalidValue, error))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl Values for &ArgMatches {
+    fn text(&mut self, field: Field) -> Option<String> {
+        self.get_one(field.name).cloned()
+    }
+
+    fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        Ok(self.get_one(field.name).copied())
+    }
+
+    fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError> {
+        Ok(self.get_one(field.name).copied())
+    }
+
+    fn fault(&self, field: Field, problem: impl Display) -> RouteError {
+        RouteError::worded(ErrorKind::Invalid, field.name, format_args!("--{}: {problem}", flag_name(field)))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Stations from a catalog")]
+pub struct CorridorFlags {
+    /// The road: GeoJSON, GPX, an encoded polyline, or a reply of OSRM, Mapbox, Valhalla or Google Routes
+    #[arg(long, value_name = "FILE")]
+    pub path: Option<PathBuf>,
+    /// The decimals of an encoded polyline, where its file does not show them
+    #[arg(long, value_name = "DECIMALS")]
+    pub path_precision: Option<Precision>,
+    /// The unit of every distance
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    distance_unit: Option<Unit>,
+    /// How far a site may lie from the path
+    #[arg(long, value_name = "DISTANCE")]
+    max_offset: Option<f64>,
+    /// A station's detour is its offset times this [default: 1.3]
+    #[arg(long, value_name = "FACTOR")]
+    detour_factor: Option<f64>,
+    /// The fuel to buy, if the catalog has several
+    #[arg(long)]
+    product: Option<String>,
+    /// The catalog to use [default: default]
+    #[arg(long, value_name = "NAME")]
+    catalog_name: Option<String>,
+    /// Only sites of these brands
+    #[arg(long, alias = "brand", value_delimiter = ',')]
+    brands: Vec<String>,
+    /// Sites to leave out
+    #[arg(long, alias = "exclude-id", value_delimiter = ',', value_name = "IDS")]
+    exclude_ids: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Unit {
+    #[value(aliases = ["kilometers", "kilometres"])]
+    Km,
+    #[value(alias = "miles")]
+    Mi,
+}
+
+impl ValueEnum for Precision {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Five, Self::Six]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new((*self as u8).to_string()))
+    }
+}
+
+impl CorridorFlags {
+    pub fn corridor(&self) -> Result<Corridor> {
+        let mut warnings = Vec::new();
+        let geometry = self.path.as_deref().map(|path| read_path(path, self.path_precision, &mut warnings));
+        warnings.iter().for_each(tell);
+        let unit = |unit| match unit {
+            Unit::Km => DistanceUnit::Kilometers,
+            Unit::Mi => DistanceUnit::Miles,
+        };
+        let list = |texts: &[String]| texts.iter().map(|text| text.as_str().into()).collect();
+        Ok(Corridor {
+            catalog: self.catalog_name.clone().unwrap_or_default(),
+            product: self.product.clone().unwrap_or_default(),
+            geometry: geometry.transpose()?,
+            distance_unit: self.distance_unit.map(unit),
+            max_offset: self.max_offset,
+            detour_factor: self.detour_factor,
+            brands: list(&self.brands),
+            exclude_ids: list(&self.exclude_ids),
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Extra {
+    /// The cheapest plan for each smaller number of stops
+    Alternatives,
+    /// Every station that was considered
+    Stations,
+}
+
+pub fn report(extras: &[Extra]) -> Report {
+    let asked = |extra| extras.contains(&extra).then_some(true);
+    Report { alternatives: asked(Extra::Alternatives), stations: asked(Extra::Stations) }
+}

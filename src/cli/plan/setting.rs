@@ -1,0 +1,109 @@
+//! The defaults and catalogs that routes are planned with: indexed for planning here, or encoded for a server.
+
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use bytes::Bytes;
+
+use crate::catalog::{Catalog, Catalogs};
+use crate::cli::shell::tell;
+use crate::client::RequestStart;
+use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, check_names};
+use crate::files::json::Value;
+use crate::files::{counted, utf8};
+use crate::planner::{Defaults, Limits, Planner};
+use crate::wire::field::PlanBatchRequest;
+use crate::wire::{CATALOG, DEFAULTS, json_to_protobuf, put_field};
+use crate::wire::{read_catalog, read_defaults, write_catalog, write_defaults};
+
+/// Where routes are planned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Here,
+    Servers,
+}
+
+pub struct Setting {
+    /// For servers it has the defaults alone.
+    pub planner: Planner,
+    /// Empty for planning here.
+    pub request_start: RequestStart,
+    pub defaults_bytes: usize,
+    /// The parts of `request_start` that are catalogs.
+    sent_catalogs: Vec<Bytes>,
+    place: Place,
+}
+
+fn request_field(field: PlanBatchRequest, value: &[u8]) -> Bytes {
+    let mut encoded = Vec::new();
+    put_field(&mut encoded, field as u32, value);
+    encoded.into()
+}
+
+impl Setting {
+    pub fn from_flags(
+        defaults: Defaults,
+        specs: &[CatalogSpec],
+        options: &CatalogOptions,
+        place: Place,
+    ) -> Result<Self> {
+        check_names(specs)?;
+        let (mut catalogs, mut sent) = (Catalogs::default(), Vec::new());
+        for spec in specs {
+            let loaded = LoadedCatalog::load(spec, &spec.read()?, options)?;
+            loaded.warnings.iter().for_each(tell);
+            if !loaded.skipped.is_empty() {
+                let files: Vec<_> = spec.files.iter().map(|file| file.display().to_string()).collect();
+                let (files, rows) = (files.join(","), counted(loaded.skipped.len(), "row"));
+                tell(format_args!("skipped all or part of {rows} of the catalog; `fuelplan catalog {files}` says why"));
+            }
+            match place {
+                Place::Here => catalogs.insert(&spec.name, Catalog::new(loaded.sites).map(Arc::new), None),
+                Place::Servers => {
+                    sent.push(request_field(PlanBatchRequest::Catalogs, &write_catalog(&spec.name, &loaded.sites)))
+                }
+            }
+        }
+        Self::new(defaults, catalogs, sent, place)
+    }
+
+    /// Adds what a request in a file brings. Flags win over it.
+    pub fn over(&self, defaults: &[Value], catalogs: &[Value]) -> Result<Self> {
+        let encode = |field: &str, message, (text, line): &Value| {
+            let mut encoded = Vec::new();
+            let read = json_to_protobuf(&utf8(text), message, &mut encoded);
+            read.map(|()| encoded).map_err(|error| anyhow!("{field}, {}", error.describe(*line)))
+        };
+        let limits = &self.planner.limits;
+        let defaults = defaults.iter().map(|json| encode("defaults", &DEFAULTS, json)).collect::<Result<Vec<_>>>()?;
+        let defaults = self.planner.defaults.or(&read_defaults(&defaults.concat(), limits)?);
+        let (mut own, mut sent) = (Catalogs::default(), Vec::new());
+        for (index, json) in catalogs.iter().enumerate() {
+            let encoded = encode("catalogs", &CATALOG, json)?;
+            match self.place {
+                Place::Here => {
+                    let (name, catalog) = read_catalog(index, &encoded, limits);
+                    own.insert(&name, catalog.map(Arc::new), None);
+                }
+                Place::Servers => sent.push(request_field(PlanBatchRequest::Catalogs, &encoded)),
+            }
+        }
+        sent.extend_from_slice(&self.sent_catalogs);
+        Self::new(defaults, self.planner.catalogs.over(&own), sent, self.place)
+    }
+
+    fn new(defaults: Defaults, catalogs: Catalogs, sent_catalogs: Vec<Bytes>, place: Place) -> Result<Self> {
+        let (limits, request_start) = match place {
+            Place::Here => (Limits::LOCAL, RequestStart::default()),
+            Place::Servers => {
+                // A path that could not be read is not sent. Each route that needs it gets its error here.
+                let mut sendable = defaults.clone();
+                sendable.corridor.geometry.take_if(|geometry| geometry.fault().is_some());
+                let defaults = request_field(PlanBatchRequest::Defaults, &write_defaults(&sendable)?);
+                (Limits::LOOSEST, RequestStart([&[defaults], &sent_catalogs[..]].concat()))
+            }
+        };
+        let (defaults_bytes, planner) = (defaults.bytes(), Planner { defaults: Arc::new(defaults), catalogs, limits });
+        Ok(Self { planner, request_start, defaults_bytes, sent_catalogs, place })
+    }
+}

@@ -1,0 +1,122 @@
+//! What happens to each route before and after it is planned, wherever that is.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::reader::{Content, Item};
+use super::setting::Setting;
+use crate::batch::Job;
+use crate::catalog::Corridor;
+use crate::files::stations::StationTable;
+use crate::files::utf8;
+use crate::model::{ErrorKind, RouteError};
+use crate::planner::{Answer, RouteResult, Trip};
+use crate::report::{Rendered, Renderer};
+use crate::solver::Budget;
+use crate::wire::{id_of, read_trip, route_from_json, route_id_in_json};
+
+pub struct Stages {
+    pub input_name: String,
+    /// What the flags set. Only the parts that `Defaults` has no place for are taken from here.
+    pub flags: Trip,
+    pub stations: Option<StationTable>,
+    pub renderer: Renderer,
+}
+
+/// A route with all that the command adds to it.
+pub struct Prepared {
+    index: u64,
+    line: usize,
+    /// If it cannot be read: its id, and an error that says where.
+    pub trip: Result<Trip, (String, RouteError)>,
+    pub setting: Arc<Setting>,
+}
+
+impl Stages {
+    pub fn prepare(&self, index: u64, Item { content, line, setting }: Item) -> Prepared {
+        let trip = match content {
+            Content::Json(text) => self.parse(&utf8(&text), line, &setting),
+            Content::Trip(trip) => Ok(*trip),
+            Content::Unreadable(id, error) => Err((id, error)),
+        };
+        if let (Some(table), Err((id, _))) = (&self.stations, &trip) {
+            // Its stations have found their route, though it cannot be planned.
+            table.claim(id);
+        }
+        Prepared { index, line, trip: trip.and_then(|trip| self.complete(trip)), setting }
+    }
+
+    fn parse(&self, json: &str, line: usize, setting: &Setting) -> Result<Trip, (String, RouteError)> {
+        let encoded = route_from_json(json).map_err(|error| {
+            let message = format_args!("{}, {}", self.input_name, error.describe(line));
+            (route_id_in_json(json), RouteError::worded(ErrorKind::Invalid, &*error.field, message))
+        })?;
+        read_trip(&encoded, &setting.planner.limits)
+            .map_err(|error| (id_of(&encoded).to_owned(), self.at_line(line, error)))
+    }
+
+    fn complete(&self, mut trip: Trip) -> Result<Trip, (String, RouteError)> {
+        let Trip { id, distance, start_position, corridor, vehicle: _, policy: _, report: _, stations: _, legs: _ } =
+            &self.flags;
+        trip.id = trip.id.or_else(|| id.clone());
+        trip.distance = trip.distance.or(*distance);
+        trip.start_position = trip.start_position.or(*start_position);
+        trip.corridor = trip.corridor.or_else(|| corridor.as_ref().map(|_| Corridor::default()));
+        if let Some(table) = &self.stations {
+            let id = trip.id.as_deref().unwrap_or_default();
+            table.add_to(&mut trip.stations, id).map_err(|error| (id.to_owned(), error))?;
+        }
+        Ok(trip)
+    }
+
+    /// Gives `plan` the trip as the planner must see it: the page's charts need every station.
+    pub fn as_asked<T>(&self, trip: &Trip, plan: impl FnOnce(&Trip) -> T) -> T {
+        if self.renderer.html { plan(&trip.clone().report(trip.report.stations(true))) } else { plan(trip) }
+    }
+
+    /// `answer` is asked only about a route that could be read.
+    pub fn finish(
+        &self,
+        route: &Prepared,
+        answer: impl FnOnce(&Trip) -> Result<Answer, RouteError>,
+        output: &mut Rendered,
+    ) {
+        let (id, answer) = match &route.trip {
+            Ok(trip) => (trip.id_or_empty(), answer(trip).map_err(|error| self.locate(trip, route.line, error))),
+            Err((id, error)) => (&**id, Err(error.clone())),
+        };
+        let filled = route.trip.as_ref().ok().map(|trip| trip.filled(&route.setting.planner.defaults));
+        self.renderer.render(filled.as_ref(), RouteResult { index: route.index, id: id.to_owned(), answer }, output);
+    }
+
+    /// The planner names a field. This adds the line that the field came from.
+    fn locate(&self, trip: &Trip, line: usize, error: RouteError) -> RouteError {
+        let station = self.stations.as_ref().zip(error.field().station_index());
+        match station.and_then(|(table, index)| table.origin(&trip.stations, index)) {
+            Some(origin) => error.at(origin),
+            None => self.at_line(line, error),
+        }
+    }
+
+    fn at_line(&self, line: usize, error: RouteError) -> RouteError {
+        if line == 0 { error } else { error.at(format_args!("{}, line {line}", self.input_name)) }
+    }
+}
+
+/// Planning here.
+impl Job for Stages {
+    type Item = Item;
+    type Output = Rendered;
+
+    fn size(item: &Item) -> usize {
+        item.size()
+    }
+
+    fn run(&self, index: u64, item: Item, output: &mut Rendered, cancelled: &AtomicBool) -> ControlFlow<()> {
+        let route = self.prepare(index, item);
+        let plan = |trip: &Trip| route.setting.planner.plan_with(trip, Budget::default().cancelled_by(cancelled));
+        self.finish(&route, |trip| self.as_asked(trip, plan), output);
+        if output.is_large() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}

@@ -1,0 +1,41 @@
+//! What the library offers of the readers.
+
+use std::path::Path;
+
+use super::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog};
+use crate::catalog::{Catalog, DEFAULT_CATALOG, Geometry};
+
+/// Why a file could not be read. It prints as a message for people, with the line where one is at fault.
+#[derive(Debug, thiserror::Error)]
+#[error("{0:#}")]
+pub struct FileError(anyhow::Error);
+
+/// What a file holds, and the doubts about it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Reading<T> {
+    /// What was read.
+    pub value: T,
+    /// For people: each row that was skipped, and each guess that was made.
+    pub warnings: Vec<String>,
+}
+
+/// Reads one file of sites and prices, or one of sites and then one of prices.
+pub fn read_catalog(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Reading<Catalog>, FileError> {
+    let files = files.into_iter().map(|file| file.as_ref().to_owned()).collect();
+    let spec = CatalogSpec { name: DEFAULT_CATALOG.into(), files };
+    let read = || {
+        let LoadedCatalog { sites, skipped, mut warnings, .. } =
+            LoadedCatalog::load(&spec, &spec.read()?, &CatalogOptions::default())?;
+        warnings.extend(skipped.iter().map(|row| format!("skipped {}", row.describe(&spec))));
+        Ok(Reading { value: Catalog::new(sites)?, warnings })
+    };
+    read().map_err(FileError)
+}
+
+/// Reads a road path, in any form that `fuelplan plan --path` takes.
+pub fn read_path(file: impl AsRef<Path>) -> Result<Reading<Geometry>, FileError> {
+    let mut warnings = Vec::new();
+    let value = super::path::read_path(file.as_ref(), None, &mut warnings).map_err(FileError)?;
+    Ok(Reading { value, warnings })
+}

@@ -1,0 +1,157 @@
+//! Routes as JSON: one a line, one after another over many lines, in a list, or in a `PlanBatchRequest`.
+//!
+//! The text is only cut into values here, so that workers can parse them.
+
+mod scanner;
+
+use std::io::{BufRead, Cursor, Read};
+
+use anyhow::{Result, bail};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::source::Source;
+use super::text::{Lines, decode, utf8};
+use scanner::{LARGEST_VALUE, Scanner};
+
+/// The most that is read to learn the form.
+const LOOKAHEAD_BYTES: usize = 1 << 20;
+const REQUEST_FIELDS: [&str; 5] = ["routes", "defaults", "keepOrder", "keep_order", "catalogs"];
+
+/// The text of a JSON value, and the line that it begins on.
+pub type Value = (Vec<u8>, usize);
+
+/// Takes the values of a file, in order.
+pub trait JsonSink {
+    fn route(&mut self, route: Value) -> Result<()>;
+    /// A route that is too long to hold.
+    fn unreadable(&mut self, line: usize, problem: String) -> Result<()>;
+    /// What the routes that follow are planned with.
+    fn request(&mut self, defaults: Vec<Value>, catalogs: Vec<Value>) -> Result<()>;
+    /// The next value may be a while in coming.
+    fn flush(&mut self) -> Result<()>;
+}
+
+#[derive(Debug, PartialEq)]
+enum Form {
+    Lines,
+    Values,
+    Requests,
+}
+
+pub fn read(mut text: Box<dyn BufRead + Send>, name: &str, sink: &mut impl JsonSink) -> Result<()> {
+    let mut start = Vec::new();
+    let form = loop {
+        let length = text.fill_buf().inspect(|ready| start.extend_from_slice(ready))?.len();
+        text.consume(length);
+        if let Some(form) = form_of(&start, length == 0, length == 0 || start.len() > LOOKAHEAD_BYTES) {
+            break form;
+        }
+    };
+    let text = Cursor::new(start).chain(text);
+    match form {
+        Form::Lines => read_lines(Lines::new(Box::new(text), LARGEST_VALUE), sink),
+        Form::Values => read_values(&mut Scanner::new(text), sink),
+        // Defaults may follow the routes that they apply to, so the text is read twice.
+        Form::Requests => read_requests(&Source::copy_of(name.to_owned(), text)?, sink),
+    }
+}
+
+/// `None` asks for more of the text.
+fn form_of(start: &[u8], is_whole: bool, must_decide: bool) -> Option<Form> {
+    let start = start.trim_ascii_start();
+    let inside = start.get(1..).unwrap_or_default().trim_ascii_start();
+    let first_key =
+        inside.strip_prefix(b"\"").and_then(|rest| rest.split(|&byte| byte == b'"').next()).unwrap_or_default();
+    match (start.first(), inside.first()) {
+        (Some(b'{'), _) if REQUEST_FIELDS.iter().any(|field| field.as_bytes() == first_key) => {
+            return Some(Form::Requests);
+        }
+        (Some(b'['), Some(b'{' | b']')) => return Some(Form::Values),
+        _ => {}
+    }
+    let Some(line_end) = memchr::memchr2(b'\n', b'\r', start) else { return must_decide.then_some(Form::Lines) };
+    let parse = |text| IgnoredAny::deserialize(&mut serde_json::Deserializer::from_slice(text));
+    if parse(&start[..line_end]).is_ok() {
+        return Some(Form::Lines);
+    }
+    match parse(start) {
+        Ok(_) => Some(Form::Values),
+        Err(error) if error.is_eof() && !is_whole => must_decide.then_some(Form::Values),
+        // The first value is broken. Are the lines after it whole routes?
+        Err(_) => {
+            let mut later = start[line_end..].split(|&byte| byte == b'\n' || byte == b'\r');
+            let has_whole_line = later.any(|line| line.starts_with(b"{") && line.trim_ascii_end().ends_with(b"}"));
+            if has_whole_line { Some(Form::Lines) } else { must_decide.then_some(Form::Values) }
+        }
+    }
+}
+
+fn read_lines(mut lines: Lines, sink: &mut impl JsonSink) -> Result<()> {
+    while let Some(mut line) = lines.next_line()? {
+        // Files that were joined keep their byte-order marks.
+        if line.starts_with("\u{FEFF}".as_bytes()) {
+            line.drain(..3);
+        }
+        if line.len() > LARGEST_VALUE {
+            sink.unreadable(lines.number, format!("longer than {} MiB", LARGEST_VALUE >> 20))?;
+        } else if !line.trim_ascii().is_empty() {
+            sink.route((line, lines.number))?;
+        }
+        if lines.drained {
+            sink.flush()?;
+        }
+    }
+    Ok(())
+}
+
+fn read_values(scanner: &mut Scanner<impl BufRead>, sink: &mut impl JsonSink) -> Result<()> {
+    while scanner.peek()?.is_some() {
+        if scanner.accept(b'[')? {
+            scanner.elements(b']', |scanner| sink.route(scanner.value()?))?;
+        } else {
+            sink.route(scanner.value()?)?;
+        }
+        scanner.accept(b',')?;
+        sink.flush()?;
+    }
+    Ok(())
+}
+
+fn read_requests(source: &Source, sink: &mut impl JsonSink) -> Result<()> {
+    let (mut ahead, mut behind) = (Scanner::new(decode(source.open()?)?), Scanner::new(decode(source.open()?)?));
+    while ahead.peek()?.is_some() {
+        let (mut defaults, mut catalogs) = (Vec::new(), Vec::new());
+        walk_request(&mut ahead, |field, value| {
+            match field {
+                "defaults" => defaults.push(value),
+                "catalogs" => catalogs.push(value),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        sink.request(defaults, catalogs)?;
+        walk_request(&mut behind, |field, value| if field == "routes" { sink.route(value) } else { Ok(()) })?;
+    }
+    Ok(())
+}
+
+/// Calls `each` with every field's value, and with every element of a list.
+fn walk_request<R: BufRead>(scanner: &mut Scanner<R>, mut each: impl FnMut(&str, Value) -> Result<()>) -> Result<()> {
+    scanner.expect(b'{')?;
+    scanner.elements(b'}', |scanner| {
+        let (key, line) = scanner.value()?;
+        let Some(field) = REQUEST_FIELDS.iter().find(|field| key == format!("\"{field}\"").as_bytes()) else {
+            let key = utf8(&key[..key.len().min(60)]);
+            bail!("line {line}: unknown field {key}; a request has routes, defaults, keep_order and catalogs");
+        };
+        scanner.expect(b':')?;
+        match (scanner.peek()?, *field) {
+            (Some(b'n'), _) => scanner.value().map(drop),
+            (_, "routes" | "catalogs") => {
+                scanner.expect(b'[').and_then(|()| scanner.elements(b']', |scanner| each(field, scanner.value()?)))
+            }
+            _ => each(field, scanner.value()?),
+        }
+    })
+}

@@ -1,0 +1,70 @@
+//! A route's own fields. Each is declared here, once, and is then both a column and a flag.
+
+use super::table::{Field, Kind, Values};
+use crate::model::{Economy, Policy, RouteError, Vehicle};
+use crate::planner::Trip;
+
+/// What the column that names a route may be called, here and in other tables.
+pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
+
+/// A trip with these fields alone.
+pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
+    let field = Field::new;
+    let distance = field("distance", Kind::Distance, "length miles km distancia distanza entfernung strecke");
+    Ok(Trip {
+        id: values.text(field("id", Kind::Text, ROUTE_NAMES).help("The route's id")),
+        distance: values.number(distance.help("The trip's length; with no FILE, the flags describe one route"))?,
+        start_position: values.number(field("start_position", Kind::Distance, "").help("Where the trip begins"))?,
+        vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
+        policy: policy(values)?,
+        // These do not fit one cell.
+        stations: Default::default(),
+        legs: Vec::new(),
+        corridor: None,
+        report: Default::default(),
+    })
+}
+
+fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
+    let fuel = |name, synonyms, help| Field::new(name, Kind::Fuel, synonyms).within("vehicle").help(help);
+    let tank_names = "tank tanksize deposito serbatoio reservoir tankinhalt";
+    Ok(Vehicle {
+        tank_capacity: values.number(fuel("tank_capacity", tank_names, "What the tank holds"))?,
+        start_fuel: values.number(fuel("start_fuel", "startingfuel initialfuel", "What is in it at the start"))?,
+        economy: economy(values)?,
+    })
+}
+
+fn economy(values: &mut impl Values) -> Result<Option<Economy>, RouteError> {
+    let rate = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("vehicle.economy").help(help);
+    let names = "*mpg *kml *kmpl kmperl kmperlitre milespergallon";
+    let per_fuel = rate("distance_per_fuel", Kind::DistancePerFuel, names, "Economy, as mpg or km/L");
+    let per_hundred =
+        rate("fuel_per_hundred", Kind::FuelPerHundred, "*l100km *lper100km fuelper100", "Economy, as L/100 km");
+    match (values.number(per_fuel)?, values.number(per_hundred)?) {
+        (Some(_), Some(_)) => Err(values.fault(per_hundred, "distance_per_fuel is given too; give one of the two")),
+        (per_fuel, per_hundred) => {
+            Ok(per_fuel.map(Economy::DistancePerFuel).or(per_hundred.map(Economy::FuelPerHundred)))
+        }
+    }
+}
+
+fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
+    let rule = |field: Field, help| field.within("policy").help(help);
+    let new = |name, kind, help| rule(Field::new(name, kind, ""), help);
+    let reserve = Field::new("reserve", Kind::Fuel, "reservefuel fuelreserve reserva riserva");
+    let low_start = "The reserve up to the first stop, for a vehicle too low to reach any pump otherwise";
+    let detour_cost = "What a unit of detour distance costs, apart from its fuel";
+    Ok(Policy {
+        reserve: values.number(rule(reserve, "The least fuel on reaching each pump and the end"))?,
+        first_stop_reserve: values.number(new("first_stop_reserve", Kind::Fuel, low_start))?,
+        end_fuel: values.number(new("end_fuel", Kind::Fuel, "The least fuel at the destination"))?,
+        end_fuel_value: values.number(new("end_fuel_value", Kind::Price, "What a unit beyond that is worth there"))?,
+        min_purchase: values.number(rule(Field::MIN_PURCHASE, "The least that a stop buys"))?,
+        max_purchase: values.number(rule(Field::MAX_PURCHASE, "The most that a stop buys"))?,
+        stop_cost: values.number(rule(Field::STOP_COST, "What a stop costs in itself"))?,
+        detour_cost: values.number(new("detour_cost", Kind::Price, detour_cost))?,
+        max_stops: values.count(rule(Field::new("max_stops", Kind::Count, "maximumstops"), "The most stops"))?,
+        fill_only: values.flag(new("fill_only", Kind::Flag, "Every stop fills the tank; needs --end-fuel-value"))?,
+    })
+}

@@ -1,0 +1,171 @@
+//! The `--stations` table. It is held in memory, since its rows may come in any order.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Result;
+
+use super::route_fields::ROUTE_NAMES;
+use super::source::Source;
+use super::table::{Cells, Field, Kind, Table, TableOptions, Values, Vocabulary, fields_read_by};
+use super::text::counted;
+use crate::model::{Identity, LatLng, NamedStation, RouteError, Station};
+use crate::planner::{StationList, Stations};
+
+const ROUTE_ID: Field = Field::new("route_id", Kind::Text, ROUTE_NAMES);
+const UNCLAIMED_LISTED: usize = 20;
+
+/// Each column of the table is declared here, once.
+fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
+    let id = values.text(Field::new("id", Kind::Text, "stationid siteid")).unwrap_or_default();
+    let name = values.text(Field::NAME).unwrap_or_default();
+    let position_names = "pos mile milepost milemarker km kilometer kilometre pk posicion posizione";
+    let station = Station {
+        position: values.required(Field::new("position", Kind::Distance, position_names))?,
+        price: values.required(Field::PRICE)?,
+        discount: values.number(Field::DISCOUNT)?.unwrap_or(0.0),
+        recoverable_tax: values.number(Field::RECOVERABLE_TAX)?.unwrap_or(0.0),
+        detour: values.number(Field::DETOUR)?.unwrap_or(0.0),
+        min_purchase: values.number(Field::MIN_PURCHASE)?,
+        max_purchase: values.number(Field::MAX_PURCHASE)?,
+        stop_cost: values.number(Field::STOP_COST)?,
+        required: values.flag(Field::REQUIRED)?.unwrap_or(false),
+    };
+    let latitude = values.number(Field::LATITUDE.within("location"))?;
+    let longitude = values.number(Field::LONGITUDE.within("location"))?;
+    let location = latitude.or(longitude).map(|_| LatLng::from_halves(latitude, longitude)).transpose();
+    let location = location.map_err(|error| {
+        let half = if error.field().to_string() == Field::LATITUDE.name { Field::LATITUDE } else { Field::LONGITUDE };
+        values.fault(half.within("location"), error)
+    });
+    Ok(NamedStation { station, identity: Identity { id, name, location: location?, labels: Default::default() } })
+}
+
+pub struct StationTable {
+    name: String,
+    /// The rows that could be read, in the table's order.
+    pub list: Arc<StationList>,
+    /// The line of each.
+    lines: Vec<usize>,
+    /// The empty id stands for every route.
+    by_route: HashMap<String, Group>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Default)]
+struct Group {
+    first_line: usize,
+    rows: usize,
+    /// Indices into the list, up to the first row that cannot be read.
+    runs: Vec<std::ops::Range<usize>>,
+    /// That row's line and its fault.
+    unreadable: Option<(usize, RouteError)>,
+    claimed: AtomicBool,
+}
+
+impl Group {
+    fn push(&mut self, index: usize) {
+        match self.runs.last_mut() {
+            Some(run) if run.end == index => run.end += 1,
+            _ => self.runs.push(index..index + 1),
+        }
+    }
+}
+
+impl StationTable {
+    pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
+        let fields = [vec![ROUTE_ID], fields_read_by(read_station)].concat();
+        let vocabulary = Vocabulary { fields: &fields, examples: "position and price", also_knows: |_| false };
+        let mut table = Table::open(source, &vocabulary, options)?;
+        table.require("position").and(table.require("price"))?;
+        table.study_numbers(&[])?;
+        let (mut by_route, labels) = (HashMap::<_, Group>::new(), table.other_columns());
+        let (mut stations, mut lines, mut first_free) = (Vec::new(), Vec::new(), None);
+        for row in table.rows()? {
+            let row = row?;
+            let group = by_route.entry(row.text(table.column(ROUTE_ID.name)).to_owned());
+            let group = group.or_insert_with(|| Group { first_line: row.line, ..Group::default() });
+            group.rows += 1;
+            match Cells::of(&table, &row).and_then(|mut cells| read_station(&mut cells)) {
+                _ if group.unreadable.is_some() => {}
+                Ok(mut named) => {
+                    first_free = first_free.or((named.station.price == 0.0).then_some(row.line));
+                    named.identity.labels = table.labels(&row, &labels).collect();
+                    group.push(stations.len());
+                    stations.push(named);
+                    lines.push(row.line);
+                }
+                Err(fault) => group.unreadable = Some((row.line, fault)),
+            }
+        }
+
+        // Each of these is allowed, and each is more often a slip.
+        let unrecognised = table.unrecognised_headers();
+        let doubts = [
+            (!unrecognised.is_empty()).then(|| format!("keeping {unrecognised:?} as labels, which change no plan")),
+            by_route.is_empty().then(|| "it holds no station".to_owned()),
+            table
+                .column("route_id")
+                .is_none()
+                .then(|| "it has no route_id column, so every route gets every station".to_owned()),
+            by_route
+                .get("")
+                .filter(|_| by_route.len() > 1)
+                .map(|all| format!("line {} has no route_id, so every route gets it", all.first_line)),
+            first_free.map(|line| format!("line {line} has a price of 0, which here means free fuel")),
+        ];
+        let doubts = doubts.iter().flatten().map(|doubt| format!("{}: {doubt}", table.name));
+        let warnings = table.warnings.iter().cloned().chain(doubts).collect();
+        Ok(Self { name: table.name, list: Arc::new(stations.into_iter().collect()), lines, by_route, warnings })
+    }
+
+    /// The rows that are a route's own, and those for every route.
+    fn groups(&self, route_id: &str) -> impl Iterator<Item = &Group> {
+        let own = self.by_route.get(route_id.trim()).filter(|_| !route_id.trim().is_empty());
+        own.into_iter().chain(self.by_route.get(""))
+    }
+
+    pub fn claim(&self, route_id: &str) {
+        self.by_route.get(route_id.trim()).inspect(|group| group.claimed.store(true, Ordering::Relaxed));
+    }
+
+    /// Adds a route's stations, in the table's order. One unreadable row fails the route: without it the plan could
+    /// be wrong.
+    pub fn add_to(&self, stations: &mut Stations, route_id: &str) -> Result<(), RouteError> {
+        self.claim(route_id);
+        let mut runs: Vec<_> = self.groups(route_id).flat_map(|group| group.runs.iter().cloned()).collect();
+        runs.sort_by_key(|run| run.start);
+        if let Some((line, fault)) = self.groups(route_id).flat_map(|group| &group.unreadable).min_by_key(|row| row.0) {
+            let before = runs.into_iter().flatten().filter(|&index| self.lines[index] < *line).count();
+            return Err(fault.clone().within_element("stations", stations.count() + before));
+        }
+        runs.into_iter().for_each(|run| stations.push_run(&self.list, run));
+        Ok(())
+    }
+
+    /// The file and line of one of a route's stations, if it comes from this table.
+    pub fn origin(&self, stations: &Stations, index: usize) -> Option<String> {
+        let (_, index) = stations.source(index).filter(|(list, _)| Arc::ptr_eq(list, &self.list))?;
+        Some(format!("{}, line {}", self.name, self.lines[index]))
+    }
+
+    pub fn unclaimed(&self) -> Vec<String> {
+        let strays =
+            self.by_route.iter().filter(|(id, group)| !id.is_empty() && !group.claimed.load(Ordering::Relaxed));
+        let mut strays: Vec<_> = strays.map(|(id, group)| (group.first_line, id, group.rows)).collect();
+        strays.sort_unstable();
+        let message = |&(line, id, rows): &(usize, &String, usize)| {
+            format!(
+                "{}, line {line}: no route has the id {id:?}, so {} went unused",
+                self.name,
+                counted(rows, "station row")
+            )
+        };
+        let more = strays
+            .len()
+            .checked_sub(UNCLAIMED_LISTED + 1)
+            .map(|more| format!("and so for {} more", counted(more + 1, "id")));
+        strays.iter().take(UNCLAIMED_LISTED).map(message).chain(more).collect()
+    }
+}

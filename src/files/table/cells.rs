@@ -1,0 +1,73 @@
+//! The values in one row, by field.
+
+use std::fmt::Display;
+
+use super::columns::{Field, Kind};
+use super::values::Values;
+use super::{Row, Table};
+use crate::catalog::fold;
+use crate::model::{ErrorKind, RouteError, checked};
+
+pub struct Cells<'a> {
+    table: &'a Table,
+    row: &'a Row,
+}
+
+impl<'a> Cells<'a> {
+    pub fn of(table: &'a Table, row: &'a Row) -> Result<Self, RouteError> {
+        table.check_alignment(row).map(|()| Self { table, row }).map_err(|problem| {
+            RouteError::worded(
+                ErrorKind::Invalid,
+                "",
+                format_args!("{}, line {}: the row {problem}", table.name, row.line),
+            )
+        })
+    }
+
+    fn cell(&self, field: Field) -> &'a str {
+        self.row.text(self.table.column(field.name))
+    }
+}
+
+impl Values for Cells<'_> {
+    fn text(&mut self, field: Field) -> Option<String> {
+        Some(self.cell(field)).filter(|text| !text.is_empty()).map(str::to_owned)
+    }
+
+    fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        let Some(column) = self.table.column(field.name) else { return Ok(None) };
+        match self.table.number(self.row, column).map_err(|problem| self.fault(field, problem))? {
+            Some(number) if field.kind != Kind::Degrees => {
+                checked(field.name, number).map(Some).map_err(|problem| self.fault(field, problem))
+            }
+            other => Ok(other),
+        }
+    }
+
+    fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError> {
+        match self.cell(field) {
+            "" => Ok(None),
+            text => yes_or_no(text)
+                .map(Some)
+                .ok_or_else(|| self.fault(field, format_args!("{text:?} is neither yes nor no"))),
+        }
+    }
+
+    fn fault(&self, field: Field, problem: impl Display) -> RouteError {
+        let place = match self.table.column(field.name) {
+            Some(column) => self.table.place(self.row, column),
+            None => format!("{}, line {}", self.table.name, self.row.line),
+        };
+        RouteError::worded(ErrorKind::Invalid, field.name, format_args!("{place}: {problem}")).within(field.parent)
+    }
+}
+
+pub fn yes_or_no(text: &str) -> Option<bool> {
+    match fold(text).as_str() {
+        "true" | "yes" | "y" | "x" | "1" | "1.0" | "si" | "oui" | "ja" | "verdadero" | "vero" | "vrai" | "wahr" => {
+            Some(true)
+        }
+        "false" | "no" | "n" | "0" | "0.0" | "non" | "nein" | "falso" | "faux" | "falsch" => Some(false),
+        _ => None,
+    }
+}

@@ -1,0 +1,61 @@
+//! One function both declares the fields of a kind of record and reads them, so no field can be in only one list.
+
+use std::fmt::Display;
+
+use super::columns::Field;
+use crate::model::RouteError;
+
+/// Where the values of one record come from: a row, or flags. An absent or empty value is `None`.
+pub trait Values {
+    fn text(&mut self, field: Field) -> Option<String>;
+    fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError>;
+    fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError>;
+    /// An error that says where the field's value was given.
+    fn fault(&self, field: Field, problem: impl Display) -> RouteError;
+
+    fn required(&mut self, field: Field) -> Result<f64, RouteError> {
+        self.number(field)?.ok_or_else(|| self.fault(field, "the cell is empty"))
+    }
+
+    fn count(&mut self, field: Field) -> Result<Option<u32>, RouteError> {
+        let whole = |number: f64| Some(number as u32).filter(|&whole| f64::from(whole) == number);
+        self.number(field)?
+            .map(|number| whole(number).ok_or_else(|| self.fault(field, "must be a whole number")))
+            .transpose()
+    }
+}
+
+/// Notes each field that it is asked for, and has no value for any.
+pub struct Asked(Vec<Field>);
+
+/// The fields that `read` asks for, in order. It must ask for each one, whatever the others hold.
+pub fn fields_read_by<T>(read: impl FnOnce(&mut Asked) -> T) -> Vec<Field> {
+    let mut asked = Asked(Vec::new());
+    read(&mut asked);
+    asked.0
+}
+
+impl Values for Asked {
+    fn text(&mut self, field: Field) -> Option<String> {
+        self.0.push(field);
+        None
+    }
+
+    fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        self.0.push(field);
+        Ok(None)
+    }
+
+    fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError> {
+        self.0.push(field);
+        Ok(None)
+    }
+
+    fn fault(&self, field: Field, problem: impl Display) -> RouteError {
+        RouteError::invalid(field.name, problem)
+    }
+
+    fn required(&mut self, field: Field) -> Result<f64, RouteError> {
+        self.number(field).map(|_| 0.0)
+    }
+}

@@ -1,0 +1,181 @@
+//! What tells people which station is meant. None of it changes a plan.
+
+use std::fmt::{self, Write};
+
+use super::{RouteError, Station, check_text};
+
+/// A place, in WGS 84 degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LatLng {
+    /// From -90 to 90.
+    pub latitude: f64,
+    /// From -180 to 180.
+    pub longitude: f64,
+}
+
+impl LatLng {
+    /// Latitude comes first. GeoJSON has the two the other way round.
+    pub fn new(latitude: f64, longitude: f64) -> Self {
+        Self { latitude, longitude }
+    }
+
+    /// A place from a form in which either half can be missing.
+    pub(crate) fn from_halves(latitude: Option<f64>, longitude: Option<f64>) -> Result<Self, RouteError> {
+        let latitude = latitude.ok_or_else(|| RouteError::missing("latitude"))?;
+        Self { latitude, longitude: longitude.ok_or_else(|| RouteError::missing("longitude"))? }.checked()
+    }
+
+    pub(crate) fn checked(self) -> Result<Self, RouteError> {
+        if self.is_on_earth() {
+            return Ok(self);
+        }
+        let hint = if self.swapped().is_on_earth() { "; latitude and longitude are probably swapped" } else { "" };
+        Err(match self.latitude.abs() <= 90.0 {
+            true => RouteError::invalid("longitude", format_args!("is {:?}, outside -180 to 180", self.longitude)),
+            false => RouteError::invalid("latitude", format_args!("is {:?}, outside -90 to 90{hint}", self.latitude)),
+        })
+    }
+
+    pub(crate) fn is_on_earth(self) -> bool {
+        self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
+    }
+
+    pub(crate) fn swapped(self) -> Self {
+        Self { latitude: self.longitude, longitude: self.latitude }
+    }
+
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        Self { latitude: self.latitude * factor, longitude: self.longitude * factor }
+    }
+}
+
+/// Texts by name, such as an address or an exit. Collect them from pairs; of two with one name, the later counts.
+#[derive(Clone, Default, PartialEq, Eq)]
+// One string, as in `4:exit2:12`: a map would take ten times the memory, and a catalog has one for every site.
+pub struct Labels(Box<str>);
+
+impl Labels {
+    /// Each name and its text, ordered by name.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        let mut rest = &*self.0;
+        let mut next = move || {
+            let (length, after) = rest.split_once(':')?;
+            let text;
+            (text, rest) = after.split_at_checked(length.parse().ok()?)?;
+            Some(text)
+        };
+        std::iter::from_fn(move || next().zip(next()))
+    }
+
+    /// The text of the label with exactly this name.
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.iter().find(|label| label.0 == name).map(|label| label.1)
+    }
+
+    /// About what they take, in memory or in a message.
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl<Name: AsRef<str>, Text: AsRef<str>> FromIterator<(Name, Text)> for Labels {
+    fn from_iter<I: IntoIterator<Item = (Name, Text)>>(labels: I) -> Self {
+        let mut labels: Vec<_> = labels.into_iter().collect();
+        labels.reverse();
+        labels.sort_by(|a, b| a.0.as_ref().cmp(b.0.as_ref()));
+        labels.dedup_by(|a, b| a.0.as_ref() == b.0.as_ref());
+        let mut packed = String::new();
+        for text in labels.iter().flat_map(|(name, text)| [name.as_ref(), text.as_ref()]) {
+            // Writing to a string cannot fail.
+            let _ = write!(packed, "{}:{text}", text.len());
+        }
+        Self(packed.into())
+    }
+}
+
+impl fmt::Debug for Labels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}
+
+/// Which station it is. Start from `Identity::default()`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Identity {
+    /// The caller's own key for it.
+    pub id: String,
+    /// What a driver looks for.
+    pub name: String,
+    /// Where it is, if that is known.
+    pub location: Option<LatLng>,
+    /// Anything else: address, exit, state.
+    pub labels: Labels,
+}
+
+impl Identity {
+    pub(crate) fn check(&self, text_limit: usize) -> Result<(), RouteError> {
+        check_text("id", &self.id, text_limit)?;
+        check_text("name", &self.name, text_limit)?;
+        if self.labels.bytes() > text_limit {
+            let mut texts = self.labels.iter().flat_map(<[&str; 2]>::from);
+            texts.try_for_each(|text| check_text("labels", text, text_limit))?;
+        }
+        self.location.map(LatLng::checked).transpose().map(drop).map_err(|error| error.within("location"))
+    }
+
+    /// About what its texts take, in memory or in a message.
+    pub(crate) fn bytes(&self) -> usize {
+        self.id.len() + self.name.len() + self.labels.bytes()
+    }
+}
+
+/// A station, and which one it is.
+#[derive(Clone, Debug)]
+pub struct NamedStation {
+    /// What a plan depends on.
+    pub station: Station,
+    /// What is only echoed.
+    pub identity: Identity,
+}
+
+impl NamedStation {
+    /// Where the vehicle leaves the route.
+    pub fn position(&self) -> f64 {
+        self.station.position
+    }
+
+    /// The distance from there to the pump, one way.
+    pub fn detour(&self) -> f64 {
+        self.station.detour
+    }
+
+    /// The listed price, before the discount.
+    pub fn price(&self) -> f64 {
+        self.station.price
+    }
+}
+
+impl From<Station> for NamedStation {
+    fn from(station: Station) -> Self {
+        Self { station, identity: Identity::default() }
+    }
+}
+
+impl Station {
+    /// The same station with an id and a name, for a [`Trip`](crate::Trip).
+    pub fn named(self, id: impl Into<String>, name: impl Into<String>) -> NamedStation {
+        NamedStation { station: self, identity: Identity { id: id.into(), name: name.into(), ..Identity::default() } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_keep_any_text_in_order_and_the_later_of_two() {
+        let labels: Labels = [("z", "1"), ("3:a", "é:"), ("", ""), ("z", "2")].into_iter().collect();
+        assert_eq!(labels.iter().collect::<Vec<_>>(), [("", ""), ("3:a", "é:"), ("z", "2")]);
+    }
+}

@@ -1,0 +1,197 @@
+//! A station's numbers: as its caller gives them, and checked and rounded.
+
+use super::check::{Checked, at_most, optional};
+use super::{Distance, Fuel, Price, RouteError, checked, setters};
+
+/// With inputs of at most 10^9, this many stops still cost less than an `i128` holds.
+pub(crate) const MAX_STATIONS: usize = 10_000_000;
+/// Marks a station's limit or cost that the policy is still to fill. Real ones are never negative.
+const INHERIT: i64 = -1;
+
+/// A pump along the route.
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    pub(crate) position: f64,
+    pub(crate) price: f64,
+    pub(crate) discount: f64,
+    pub(crate) recoverable_tax: f64,
+    pub(crate) detour: f64,
+    pub(crate) min_purchase: Option<f64>,
+    pub(crate) max_purchase: Option<f64>,
+    pub(crate) stop_cost: Option<f64>,
+    pub(crate) required: bool,
+}
+
+impl Station {
+    /// A station at `position` that charges `price` a unit of fuel.
+    pub fn new(position: f64, price: f64) -> Self {
+        Self {
+            position,
+            price,
+            discount: 0.0,
+            recoverable_tax: 0.0,
+            detour: 0.0,
+            min_purchase: None,
+            max_purchase: None,
+            stop_cost: None,
+            required: false,
+        }
+    }
+
+    setters! {
+        /// Money a unit of fuel, taken off at the pump.
+        discount: f64,
+        /// Money a unit of fuel, refunded later.
+        recoverable_tax: f64,
+        /// The distance from the route to the pump, one way.
+        detour: f64,
+        /// Replaces the policy's.
+        min_purchase: f64,
+        /// Replaces the policy's.
+        max_purchase: f64,
+        /// Replaces the policy's.
+        stop_cost: f64,
+        /// The plan must stop here, even to buy nothing.
+        required: bool,
+    }
+
+    #[inline]
+    pub(crate) fn round(&self) -> Checked<RouteStation> {
+        let Self {
+            position,
+            price,
+            discount,
+            recoverable_tax,
+            detour,
+            min_purchase,
+            max_purchase,
+            stop_cost,
+            required,
+        } = *self;
+        Ok(RouteStation {
+            position: Distance::round(checked("position", position)?),
+            net_price: net_price(price, discount, recoverable_tax)?,
+            recoverable_tax: Price::round(recoverable_tax),
+            detour: Distance::round(checked("detour", detour)?),
+            min_purchase: optional("min_purchase", min_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
+            max_purchase: optional("max_purchase", max_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
+            stop_cost: optional("stop_cost", stop_cost, Price::round)?.unwrap_or(Price(INHERIT)),
+            required,
+        })
+    }
+}
+
+/// What a unit of fuel costs in the end.
+#[inline]
+pub(crate) fn net_price(price: f64, discount: f64, recoverable_tax: f64) -> Checked<Price> {
+    let price = Price::round(checked("price", price)?);
+    let discount = at_most("discount", Price::round(checked("discount", discount)?), price, "the price")?;
+    let tax = Price::round(checked("recoverable_tax", recoverable_tax)?);
+    Ok(price - discount - at_most("recoverable_tax", tax, price - discount, "the price after the discount")?)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RouteStation {
+    pub position: Distance,
+    pub net_price: Price,
+    pub recoverable_tax: Price,
+    pub detour: Distance,
+    pub min_purchase: Fuel,
+    /// [`Fuel::UNLIMITED`] if there is none.
+    pub max_purchase: Fuel,
+    pub stop_cost: Price,
+    pub required: bool,
+}
+
+impl RouteStation {
+    /// One with no stop terms.
+    pub fn plain(position: Distance, net_price: Price) -> Self {
+        Self {
+            position,
+            net_price,
+            recoverable_tax: Price::ZERO,
+            detour: Distance::ZERO,
+            min_purchase: Fuel::ZERO,
+            max_purchase: Fuel::UNLIMITED,
+            stop_cost: Price::ZERO,
+            required: false,
+        }
+    }
+
+    /// What a unit costs at the pump.
+    pub fn pump_price(&self) -> Price {
+        self.net_price + self.recoverable_tax
+    }
+
+    /// Whether stopping here matters in itself, apart from the fuel that is paid for.
+    pub fn has_stop_terms(&self, tank_capacity: Fuel) -> bool {
+        let Self {
+            position: _,
+            net_price: _,
+            recoverable_tax: _,
+            detour,
+            min_purchase,
+            max_purchase,
+            stop_cost,
+            required,
+        } = *self;
+        detour > Distance::ZERO
+            || stop_cost > Price::ZERO
+            || min_purchase > Fuel::ZERO
+            || max_purchase < tank_capacity
+            || required
+    }
+}
+
+/// The parts of the policy that a station may replace.
+pub(super) struct PurchaseRules {
+    pub min_purchase: Fuel,
+    pub max_purchase: Fuel,
+    pub stop_cost: Price,
+}
+
+/// Stations, rounded as they are added so that a long list is held only once.
+#[derive(Clone, Debug, Default)]
+pub(super) struct RoundedStations {
+    rounded: Vec<RouteStation>,
+    first_fault: Option<RouteError>,
+}
+
+impl RoundedStations {
+    pub fn extend(&mut self, stations: impl Iterator<Item = Station>) {
+        if self.first_fault.is_some() {
+            return;
+        }
+        let (fewest, most) = stations.size_hint();
+        self.rounded.reserve(most.unwrap_or(fewest).min(MAX_STATIONS));
+        for station in stations {
+            let fault = match station.round() {
+                Ok(station) if self.rounded.len() < MAX_STATIONS => {
+                    self.rounded.push(station);
+                    continue;
+                }
+                Ok(_) => RouteError::invalid("stations", format!("must not number more than {MAX_STATIONS}")),
+                Err(fault) => fault.within_element("stations", self.rounded.len()),
+            };
+            self.first_fault = Some(fault);
+            return;
+        }
+    }
+
+    pub fn finish(mut self, distance: Distance, policy: &PurchaseRules) -> Checked<Vec<RouteStation>> {
+        for (index, station) in self.rounded.iter_mut().enumerate() {
+            at_most("position", station.position, distance, "the route's distance")
+                .map_err(|fault| fault.within_element("stations", index))?;
+            if station.min_purchase.0 == INHERIT {
+                station.min_purchase = policy.min_purchase;
+            }
+            if station.max_purchase.0 == INHERIT {
+                station.max_purchase = policy.max_purchase;
+            }
+            if station.stop_cost.0 == INHERIT {
+                station.stop_cost = policy.stop_cost;
+            }
+        }
+        self.first_fault.map_or(Ok(self.rounded), Err)
+    }
+}

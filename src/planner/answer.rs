@@ -1,0 +1,52 @@
+//! What a trip gets back.
+
+use crate::model::{NamedStation, Outcome, Plan, RouteError, Stop};
+use crate::solver::Engine;
+
+/// A plan or the reason that there is none, with the stations that it speaks of.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The plan, or why there is none.
+    pub outcome: Outcome,
+    /// A hash of the catalog's sites, if the trip was matched against one.
+    pub catalog_digest: Option<String>,
+    /// Set when no site of the catalog lies along the path, whatever the outcome.
+    pub note: Option<String>,
+    /// By their index, rising: those of the stops, or all if they are listed.
+    pub(crate) stations: Vec<(usize, NamedStation)>,
+    pub(crate) lists_stations: bool,
+    /// Unknown for an answer from a server.
+    pub(crate) engine: Option<Engine>,
+}
+
+impl Answer {
+    /// The plan, if there is one.
+    pub fn plan(&self) -> Option<&Plan> {
+        match &self.outcome {
+            Outcome::Planned { plan, .. } => Some(plan),
+            Outcome::Infeasible(_) => None,
+        }
+    }
+
+    /// The station of one of this answer's stops, as it was given or matched.
+    pub fn station(&self, stop: &Stop) -> Option<&NamedStation> {
+        let found = self.stations.binary_search_by_key(&stop.station_index, |station| station.0);
+        found.ok().map(|at| &self.stations[at].1)
+    }
+
+    /// With [`Report::stations`](crate::Report::stations): the trip's own stations, then the matched ones. This is
+    /// the list that [`Stop::station_index`] counts.
+    pub fn stations(&self) -> impl ExactSizeIterator<Item = &NamedStation> + Clone {
+        self.stations[..if self.lists_stations { self.stations.len() } else { 0 }].iter().map(|station| &station.1)
+    }
+}
+
+/// What one route of many came to.
+#[derive(Clone, Debug)]
+pub struct RouteResult {
+    /// Counts routes from 0.
+    pub index: u64,
+    pub id: String,
+    pub answer: Result<Answer, RouteError>,
+}

@@ -1,0 +1,16 @@
+//! The typed centre: a [`Trip`] in, an [`Answer`] out. Every format is an adapter around this.
+
+mod answer;
+mod limits;
+mod plan;
+mod stations;
+mod trip;
+
+pub use answer::Answer;
+pub use limits::Limits;
+pub use plan::Planner;
+pub use trip::{Defaults, Report, Trip};
+
+pub(crate) use answer::RouteResult;
+pub(crate) use plan::catching_faults;
+pub(crate) use stations::{Identities, LazyIdentities, StationList, Stations};

@@ -1,0 +1,197 @@
+//! One trip in, its answer out: fill in defaults, match, validate, solve.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use super::{Answer, Defaults, Limits, Trip};
+use crate::catalog::{Along, Catalog, Catalogs, Matched};
+use crate::model::{ErrorKind, NamedStation, Outcome, Profile, Purchase, Route, RouteBuilder, RouteError, check_text};
+use crate::solver::{Budget, solve_within};
+
+/// What a station takes in a result apart from its texts, and what a stop adds to that: at least this much.
+const STATION_BYTES: usize = 18;
+const STOP_BYTES: usize = 24;
+
+/// Everything that trips are planned with, apart from themselves. A clone shares the catalogs.
+///
+/// The server and the command plan with this too, so all three give the same answer.
+#[derive(Clone, Debug)]
+pub struct Planner {
+    pub(crate) defaults: Arc<Defaults>,
+    pub(crate) catalogs: Catalogs,
+    pub(crate) limits: Limits,
+}
+
+impl Default for Planner {
+    fn default() -> Self {
+        Self::with_limits(Limits::LOCAL)
+    }
+}
+
+impl Planner {
+    /// No defaults and no catalogs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    #[doc(hidden)]
+    pub fn with_limits(limits: Limits) -> Self {
+        Self { defaults: Arc::default(), catalogs: Catalogs::default(), limits }
+    }
+
+    /// Fills what a trip leaves unset.
+    #[must_use]
+    pub fn defaults(self, defaults: Defaults) -> Self {
+        Self { defaults: Arc::new(defaults), ..self }
+    }
+
+    /// Adds a catalog, or replaces the one of that name. A corridor that names none gets the one named `default`.
+    #[must_use]
+    pub fn catalog(mut self, name: &str, catalog: impl Into<Arc<Catalog>>) -> Self {
+        self.catalogs.insert(name, Ok(catalog.into()), None);
+        self
+    }
+
+    /// Finds the cheapest plan, or says why there is none.
+    ///
+    /// # Errors
+    ///
+    /// A value that is missing or impossible, a route past a limit, or one whose proof takes too much work.
+    pub fn plan(&self, trip: &Trip) -> Result<Answer, RouteError> {
+        self.plan_with(trip, Budget::default())
+    }
+
+    /// [`Self::plan`] with more work or less, or with a way to cancel it.
+    pub fn plan_with(&self, trip: &Trip, mut budget: Budget) -> Result<Answer, RouteError> {
+        catching_faults(|| self.answer(&trip.filled(&self.defaults), &mut budget))
+    }
+
+    /// The same as [`Self::plan`], if the trip has no corridor and needs fewer than `steps`.
+    pub(crate) fn plan_if_quick(&self, trip: &Trip, steps: u64) -> Option<Result<Answer, RouteError>> {
+        if trip.corridor.is_some() {
+            return None;
+        }
+        let mut budget = Budget::exactly(steps);
+        let answer = catching_faults(|| self.answer(&trip.filled(&self.defaults), &mut budget));
+        (!budget.is_spent()).then_some(answer)
+    }
+
+    fn answer(&self, trip: &Trip, budget: &mut Budget) -> Result<Answer, RouteError> {
+        self.check_outline(trip)?;
+        let matched = self.matched(trip, budget)?;
+        let distance = trip.distance.or(matched.as_ref().map(|matched| matched.distance)).unwrap_or_default();
+        let own = trip.stations.runs().map(|(list, run)| list.stations[run].iter().copied());
+        let route = own.fold(without_stations(trip, distance), RouteBuilder::stations);
+        let route = matched.iter().map(Matched::stations).fold(route, RouteBuilder::stations).build()?;
+        trip.stations.check_identities(self.limits.text_bytes)?;
+        trip.stations.unreadable.clone().map_or(Ok(()), Err)?;
+
+        let (mut outcome, engine) = solve_within(&route, budget)?;
+        drop(route);
+        let lists_stations = trip.report.stations == Some(true);
+        let stations = self.stations_of(&outcome, trip, matched.as_ref(), lists_stations)?;
+        let (catalog_digest, note) = matched.map(|matched| (matched.catalog.digest().to_owned(), matched.note)).unzip();
+        let note = note.flatten();
+        if let (Outcome::Infeasible(why), Some(note)) = (&mut outcome, &note) {
+            why.message = format!("{note} {}", why.message);
+        }
+        Ok(Answer { outcome, catalog_digest, note, stations, lists_stations, engine: Some(engine) })
+    }
+
+    /// What can be refused before any work is done.
+    fn check_outline(&self, trip: &Trip) -> Result<(), RouteError> {
+        let Limits { stations, legs, text_bytes, .. } = self.limits;
+        check_text("id", trip.id_or_empty(), text_bytes)?;
+        if trip.stations.count() > stations {
+            return Err(RouteError::too_many("stations", stations, "stations"));
+        }
+        if trip.legs.len() > legs {
+            return Err(RouteError::too_many("legs", legs, "legs"));
+        }
+        if trip.distance.is_none() && trip.corridor.is_none() {
+            return Err(RouteError::invalid("distance", "is required, unless a corridor gives it"));
+        }
+        trip.vehicle.ok_or_else(|| RouteError::missing("vehicle"))?.required()?;
+        trip.corridor.as_ref().map_or(Ok(()), |corridor| corridor.check_sizes(text_bytes, stations))
+    }
+
+    fn matched(&self, trip: &Trip, budget: &mut Budget) -> Result<Option<Matched<'_>>, RouteError> {
+        let along = Along {
+            distance: trip.distance,
+            legs: &trip.legs,
+            own_stations: trip.stations.count(),
+            max_stations: self.limits.stations,
+            max_points: self.limits.path_points,
+        };
+        trip.corridor.as_ref().map(|corridor| corridor.find(&along, &self.catalogs, budget)).transpose()
+    }
+
+    /// The stations that an answer speaks of, by their index: the trip's own, then the matched ones.
+    fn stations_of(
+        &self,
+        outcome: &Outcome,
+        trip: &Trip,
+        matched: Option<&Matched>,
+        lists_all: bool,
+    ) -> Result<Vec<(usize, NamedStation)>, RouteError> {
+        let (own, mut wanted) = (&trip.stations, Vec::new());
+        if let Outcome::Planned { plan, alternatives } = outcome {
+            wanted
+                .extend(alternatives.iter().chain([plan]).flat_map(|plan| &plan.stops).map(|stop| stop.station_index));
+        }
+        let stop_bytes = STOP_BYTES * wanted.len();
+        if lists_all {
+            wanted.extend(0..own.count() + matched.map_or(0, |matched| matched.stations().len()));
+        }
+        // Refuse before building: identities take many times their bytes. Half, since some bytes are not echoed.
+        let bytes =
+            |&index: &usize| own.identity_bytes(index).or_else(|| Some(matched?.identity_bytes(index - own.count())));
+        let station_bytes = wanted.iter().filter_map(bytes).map(|bytes| STATION_BYTES + bytes).sum::<usize>();
+        self.limits.check_result((stop_bytes + station_bytes) / 2)?;
+
+        wanted.sort_unstable();
+        wanted.dedup();
+        let named = |index: usize| match own.source(index) {
+            Some((list, there)) => Some((index, list.named(there))),
+            None => matched.map(|matched| (index, matched.named(index - own.count()))),
+        };
+        Ok(wanted.into_iter().filter_map(named).collect())
+    }
+}
+
+fn without_stations(trip: &Trip, distance: f64) -> RouteBuilder {
+    let Trip { id: _, distance: _, start_position, vehicle, policy, stations: _, legs, corridor: _, report } = trip;
+    Route::builder(distance, vehicle.unwrap_or_default())
+        .start_position(start_position.unwrap_or(0.0))
+        .policy(*policy)
+        .alternatives(report.alternatives == Some(true))
+        .legs(legs.iter().copied())
+}
+
+impl Answer {
+    /// The tank along the plan. `trip` is the one that got this answer, here or on a server, with its defaults filled.
+    pub(crate) fn profile(&self, trip: &Trip) -> Option<Profile> {
+        let plan = self.plan()?;
+        let stations = plan.stops.iter().filter_map(|stop| Some(self.station(stop)?.station));
+        let route = without_stations(trip, plan.distance.to_f64()).stations(stations).build().ok()?;
+        let purchases = (0..).zip(&plan.stops).map(|(station, stop)| Purchase { station, quantity: stop.quantity });
+        Some(route.profile(&purchases.take(route.stations.len()).collect::<Vec<_>>()))
+    }
+}
+
+/// Runs `work`, and makes a panic in it this one route's error.
+pub fn catching_faults<T>(work: impl FnOnce() -> Result<T, RouteError>) -> Result<T, RouteError> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+        Err(RouteError::new(ErrorKind::Internal, "", "hit a fault in fuelplan; please report it, with the route"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_that_routes_internal_error() {
+        assert_eq!(catching_faults::<()>(|| panic!("a bug")).unwrap_err().kind(), ErrorKind::Internal);
+    }
+}

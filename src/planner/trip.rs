@@ -1,0 +1,157 @@
+//! A request for a plan, and the defaults that fill it.
+
+use super::Stations;
+use crate::catalog::Corridor;
+use crate::model::{Leg, NamedStation, Policy, Vehicle, setters};
+
+/// Extras for the answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Report {
+    pub(crate) alternatives: Option<bool>,
+    pub(crate) stations: Option<bool>,
+}
+
+impl Report {
+    /// No extras.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// Adds the cheapest plan for each smaller number of stops.
+        alternatives: bool,
+        /// Adds every station that was considered.
+        stations: bool,
+    }
+
+    fn or(self, defaults: Self) -> Self {
+        Self {
+            alternatives: self.alternatives.or(defaults.alternatives),
+            stations: self.stations.or(defaults.stations),
+        }
+    }
+}
+
+/// Fills, field by field, what a trip leaves unset.
+#[derive(Clone, Debug, Default)]
+pub struct Defaults {
+    pub(crate) vehicle: Option<Vehicle>,
+    pub(crate) policy: Policy,
+    pub(crate) corridor: Corridor,
+    pub(crate) report: Report,
+}
+
+impl Defaults {
+    /// Nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// Required values are checked after filling.
+        vehicle: Vehicle,
+        /// The fleet's rules.
+        policy: Policy,
+        /// Applies only to trips that have a corridor.
+        corridor: Corridor,
+        /// What answers include.
+        report: Report,
+    }
+
+    /// About what each trip may have to read of them.
+    pub(crate) fn bytes(&self) -> usize {
+        self.corridor.bytes()
+    }
+
+    /// Takes what it leaves unset from `others`.
+    pub(crate) fn or(&self, others: &Self) -> Self {
+        Self {
+            vehicle: filled_vehicle(self.vehicle, others.vehicle),
+            policy: self.policy.or(others.policy),
+            corridor: self.corridor.or(&others.corridor),
+            report: self.report.or(others.report),
+        }
+    }
+}
+
+fn filled_vehicle(own: Option<Vehicle>, default: Option<Vehicle>) -> Option<Vehicle> {
+    own.map(|own| own.or(default.unwrap_or_default())).or(default)
+}
+
+/// What a [`Planner`](crate::Planner) is asked. Nothing is checked until it is planned.
+///
+/// It needs a vehicle, and a distance or a corridor. A clone shares its stations and its path.
+#[derive(Clone, Debug, Default)]
+pub struct Trip {
+    pub(crate) id: Option<String>,
+    pub(crate) distance: Option<f64>,
+    pub(crate) start_position: Option<f64>,
+    pub(crate) vehicle: Option<Vehicle>,
+    pub(crate) policy: Policy,
+    pub(crate) stations: Stations,
+    pub(crate) legs: Vec<Leg>,
+    pub(crate) corridor: Option<Corridor>,
+    pub(crate) report: Report,
+}
+
+impl Trip {
+    /// Nothing is set yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// The position of the destination. Required unless a corridor gives it.
+        distance: f64,
+        /// Where the trip begins. Earlier stations and legs are ignored, and positions stay absolute.
+        start_position: f64,
+        /// The vehicle as it is there.
+        vehicle: Vehicle,
+        /// The rules to keep.
+        policy: Policy,
+        /// Adds the stations of a catalog that lie along a road path.
+        corridor: Corridor,
+        /// What the answer includes.
+        report: Report,
+    }
+
+    /// The caller's own key for it, which a server echoes.
+    #[must_use]
+    pub fn id(self, id: impl Into<String>) -> Self {
+        Self { id: Some(id.into()), ..self }
+    }
+
+    /// Adds stations, with names or without, in any order. Those at one position are passed in the order added.
+    #[must_use]
+    pub fn stations(mut self, stations: impl IntoIterator<Item = impl Into<NamedStation>>) -> Self {
+        self.stations.push(stations.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Adds legs, by increasing end position.
+    #[must_use]
+    pub fn legs(mut self, legs: impl IntoIterator<Item = Leg>) -> Self {
+        self.legs.extend(legs);
+        self
+    }
+
+    pub(crate) fn id_or_empty(&self) -> &str {
+        self.id.as_deref().unwrap_or_default()
+    }
+
+    /// Takes what it leaves unset from `defaults`.
+    pub(crate) fn filled(&self, defaults: &Defaults) -> Self {
+        let Defaults { vehicle, policy, corridor, report } = defaults;
+        Self {
+            id: self.id.clone(),
+            distance: self.distance,
+            start_position: self.start_position,
+            vehicle: filled_vehicle(self.vehicle, *vehicle),
+            policy: self.policy.or(*policy),
+            stations: self.stations.clone(),
+            legs: self.legs.clone(),
+            corridor: self.corridor.as_ref().map(|own| own.or(corridor)),
+            report: self.report.or(*report),
+        }
+    }
+}

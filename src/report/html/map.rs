@@ -1,0 +1,56 @@
+//! A route's path with its stations and stops, north up.
+
+use maud::{Markup, html};
+
+use super::charts::{dots, polyline, stop_marker};
+use crate::model::{LatLng, NamedStation};
+use crate::planner::{Answer, Trip};
+
+const WIDTH: f64 = 340.0;
+const HEIGHT: f64 = 250.0;
+const MARGIN: f64 = 26.0;
+/// Enough for any road at this size, and a bound for a path that scribbles.
+const MOST_POINTS: usize = 2000;
+
+/// Nothing for a trip without a path.
+pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
+    let path = trip.corridor.as_ref()?.geometry.as_ref()?.places(usize::MAX).ok()?;
+    let middle = path[path.len() / 2];
+    // Longitude counts from the middle of the path, so that one across the antimeridian stays in one piece.
+    let flat = |place: LatLng| {
+        let east = (place.longitude - middle.longitude + 540.0) % 360.0 - 180.0;
+        [east * middle.latitude.to_radians().cos().max(0.05), -place.latitude]
+    };
+    let extent = |axis: usize| {
+        let (low, high) = path
+            .iter()
+            .map(|&place| flat(place)[axis])
+            .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        ((low + high) / 2.0, (high - low).max(1e-6))
+    };
+    let ((center_x, span_x), (center_y, span_y)) = (extent(0), extent(1));
+    let scale = f64::min((WIDTH - 2.0 * MARGIN) / span_x, (HEIGHT - 2.0 * MARGIN) / span_y);
+    let pixel = |place: LatLng| {
+        let [x, y] = flat(place);
+        ((WIDTH / 2.0 + (x - center_x) * scale).round() as i32, (HEIGHT / 2.0 + (y - center_y) * scale).round() as i32)
+    };
+    let locate = |station: &NamedStation| station.identity.location.map(pixel);
+
+    let mut line: Vec<_> = path.iter().map(|&place| pixel(place)).collect();
+    let ends = [("start", line[0]), ("end", line[line.len() - 1])];
+    line.dedup_by(|next, kept| (next.0 - kept.0).abs() + (next.1 - kept.1).abs() < 4);
+    let line: Vec<_> = line.iter().copied().step_by(line.len().div_ceil(MOST_POINTS)).chain([ends[1].1]).collect();
+    Some(html! {
+        svg .map viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } role="img" aria-label="The path with its stops" {
+            (dots(answer.stations().filter_map(locate)))
+            path .level d=(polyline(&line)) {}
+            @for ((name, (x, y)), offset) in ends.into_iter().zip([21, -12]) {
+                rect .bar x=(x - 4) y=(y - 4) width="8" height="8" {}
+                text x=(x) y=(y + offset) { (name) }
+            }
+            @for (index, stop) in answer.plan().iter().flat_map(|plan| &plan.stops).enumerate() {
+                @if let Some(pixel) = answer.station(stop).and_then(locate) { (stop_marker(index, pixel)) }
+            }
+        }
+    })
+}

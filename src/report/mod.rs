@@ -1,0 +1,16 @@
+//! Answers as text, CSV, JSON and HTML. Nothing about fuel is worked out here.
+
+mod csv;
+mod grid;
+mod html;
+mod render;
+mod summary;
+mod table;
+mod wording;
+
+pub use csv::HEADER as CSV_HEADER;
+pub use grid::Grid;
+pub use html::Page;
+pub use render::{Format, Rendered, Renderer};
+pub use summary::Summary;
+pub use table::write_table;

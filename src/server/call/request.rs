@@ -1,0 +1,166 @@
+//! Reads a call's request messages. Each is charged to the memory budget before its bytes are taken.
+
+use std::io::Read;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use bytes::{Buf, Bytes};
+use flate2::read::MultiGzDecoder;
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use memmap2::MmapMut;
+use tokio::time::sleep;
+use tonic::Status;
+
+use super::record::Call;
+use crate::server::memory::{Charge, Full, tied};
+use crate::server::metrics::Refusal;
+
+/// Request bytes that one call may send ahead of what the server has taken.
+pub const STREAM_WINDOW: usize = 256 << 10;
+/// A flag for compression, then the length.
+const PREFIX_BYTES: usize = 5;
+const LARGE_MESSAGE: usize = 1 << 20;
+const PAGE_BYTES: usize = 4096;
+const INFLATE_STEP: usize = 256 << 10;
+/// A stream that is under way may be waiting for its own earlier messages to be finished.
+const MEMORY_RETRIES: usize = 100;
+const MEMORY_RETRY_PAUSE: Duration = Duration::from_millis(20);
+
+/// How a body travels through tonic, whose request extensions must be `Clone`.
+type Attached = Arc<Mutex<Option<RequestBody>>>;
+
+pub struct RequestBody {
+    pub call: Arc<Call>,
+    body: Incoming,
+    is_gzip: bool,
+    unread: Bytes,
+    messages: usize,
+    /// Once the server is stopping, what had already arrived is still taken. That is at most one window.
+    left_after_stop: usize,
+}
+
+impl RequestBody {
+    pub fn new(body: Incoming, is_gzip: bool, call: Arc<Call>) -> Self {
+        Self { call, body, is_gzip, unread: Bytes::new(), messages: 0, left_after_stop: STREAM_WINDOW }
+    }
+
+    pub fn attach_to(self, extensions: &mut http::Extensions) {
+        extensions.insert::<Attached>(Arc::new(Mutex::new(Some(self))));
+    }
+
+    /// The body that the router attached.
+    pub fn of<T>(request: tonic::Request<T>) -> Result<Self, Status> {
+        let body = request.extensions().get::<Attached>().and_then(|attached| attached.lock().ok()?.take());
+        body.ok_or_else(|| Status::internal("the call did not come through the router"))
+    }
+
+    /// The message of a call that has exactly one.
+    pub async fn only(mut self) -> Result<Bytes, Status> {
+        self.message(false).await?.ok_or_else(|| Status::invalid_argument("the call has no request message"))
+    }
+
+    /// The next message of a stream, which may be idle for as long as it likes.
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Status> {
+        self.message(true).await
+    }
+
+    async fn message(&mut self, may_idle: bool) -> Result<Option<Bytes>, Status> {
+        if !self.fill(may_idle).await? {
+            return Ok(None);
+        }
+        let prefix = self.take([0; PREFIX_BYTES]).await?;
+        let (length, limit) = ((&prefix[1..]).get_u32() as usize, self.call.state.config.max_request_bytes);
+        if length > limit {
+            let message =
+                format!("the request message has {length} bytes, and the limit is {limit}; send fewer routes in each");
+            return Err(self.call.refuse(Refusal::RequestSize, Status::out_of_range(message)));
+        }
+        let charge = self.reserve(length).await?;
+        let message = match length {
+            ..LARGE_MESSAGE => tied(self.take(vec![0; length]).await?, charge),
+            _ => tied(self.take(pages(length, &self.call)?).await?, charge),
+        };
+        self.messages += 1;
+        match prefix[0] {
+            0 => Ok(Some(message)),
+            1 if self.is_gzip => {
+                let call = Arc::clone(&self.call);
+                let inflated = tokio::task::spawn_blocking(move || inflate(&message, &call)).await;
+                inflated.map_err(|_| Status::internal("inflating failed"))?.map(Some)
+            }
+            _ => Err(Status::internal("the message is marked as compressed, but grpc-encoding is not gzip")),
+        }
+    }
+
+    async fn reserve(&self, bytes: usize) -> Result<Charge, Status> {
+        let retries = if self.messages > 0 { MEMORY_RETRIES } else { 0 };
+        for _ in 0..retries {
+            match self.call.state.memory.charge(self.call.traffic, bytes) {
+                Ok(charge) => return Ok(charge),
+                Err(_) => sleep(MEMORY_RETRY_PAUSE).await,
+            }
+        }
+        self.call.charge(bytes)
+    }
+
+    /// Fills `buffer` from the request.
+    async fn take<B: AsMut<[u8]>>(&mut self, mut buffer: B) -> Result<B, Status> {
+        let mut empty = buffer.as_mut();
+        while !empty.is_empty() {
+            if !self.fill(false).await? {
+                return Err(Status::internal("the request ended in the middle of a message"));
+            }
+            let part;
+            (part, empty) = empty.split_at_mut(self.unread.len().min(empty.len()));
+            self.unread.copy_to_slice(part);
+        }
+        Ok(buffer)
+    }
+
+    /// Waits until there is something unread. False at the end of the request.
+    async fn fill(&mut self, may_idle: bool) -> Result<bool, Status> {
+        let state = &self.call.state;
+        while self.unread.is_empty() {
+            let frame = tokio::select! {
+                biased;
+                frame = self.body.frame(), if self.left_after_stop > 0 => frame,
+                () = state.stopping.cancelled() => return Err(self.call.draining()),
+                () = sleep(state.config.stall_timeout), if !may_idle => {
+                    self.call.mark_stalled();
+                    return Err(Status::cancelled("the client stopped in the middle of its request"));
+                }
+            };
+            let Some(frame) = frame else { return Ok(false) };
+            self.unread =
+                frame.map_err(|_| Status::cancelled("the request broke off"))?.into_data().unwrap_or_default();
+            if state.stopping.is_cancelled() {
+                self.left_after_stop = self.left_after_stop.saturating_sub(self.unread.len());
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// A large message gets pages of its own. An allocator would keep them after the budget has counted them as free.
+fn pages(length: usize, call: &Call) -> Result<MmapMut, Status> {
+    MmapMut::map_anon(length).map_err(|_| call.out_of_memory(Full))
+}
+
+fn inflate(compressed: &[u8], call: &Call) -> Result<Bytes, Status> {
+    let limit = call.state.config.max_request_bytes.min(u32::MAX as usize);
+    // Pages take no memory until they are written.
+    let (mut message, mut length, mut charge) = (pages(limit + 1, call)?, 0, call.charge(0)?);
+    let mut gzip = MultiGzDecoder::new(compressed);
+    while length <= limit {
+        let step = &mut message[length..(length + INFLATE_STEP).min(limit + 1)];
+        match gzip.read(step).map_err(|_| Status::internal("the message is not valid gzip"))? {
+            0 => return Ok(tied(message, charge).slice(..length)),
+            read => length += read,
+        }
+        charge.grow_to(length.next_multiple_of(PAGE_BYTES)).map_err(|full| call.out_of_memory(full))?;
+    }
+    let status =
+        Status::resource_exhausted(format!("the request message inflates to more than the limit of {limit} bytes"));
+    Err(call.refuse(Refusal::RequestSize, status))
+}

@@ -1,0 +1,100 @@
+//! Turns the messages of a batch or a stream into routes, each with the defaults and catalogs that hold for it.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use tonic::Status;
+
+use crate::batch::Order;
+use crate::catalog::Catalogs;
+use crate::planner::{Defaults, Planner};
+use crate::server::call::{Call, internal};
+use crate::server::catalogs::snapshot;
+use crate::server::memory::Charge;
+use crate::wire::{Request, catalog_memory, defaults_memory, read_catalog, read_defaults};
+
+/// A larger message could hold so many fields that walking them would delay other I/O.
+const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
+/// Larger defaults are read by a worker.
+const READ_IN_PLACE_BYTES: usize = 16 << 10;
+const CATALOGS_PER_CALL: usize = 100;
+
+/// An encoded route, and what it is planned with.
+pub struct Task {
+    pub route: Bytes,
+    pub setting: Arc<Setting>,
+}
+
+pub struct Setting {
+    pub planner: Planner,
+    /// What each route may have to read of the defaults.
+    pub defaults_bytes: usize,
+    _defaults_charge: Option<Arc<Charge>>,
+}
+
+/// What a call's messages have set so far.
+#[derive(Clone)]
+pub struct Messages {
+    call: Arc<Call>,
+    defaults: Arc<Defaults>,
+    defaults_bytes: usize,
+    defaults_charge: Option<Arc<Charge>>,
+    own_catalogs: Catalogs,
+}
+
+impl Messages {
+    pub fn new(call: Arc<Call>) -> Self {
+        let (defaults, defaults_bytes, defaults_charge, own_catalogs) = Default::default();
+        Self { call, defaults, defaults_bytes, defaults_charge, own_catalogs }
+    }
+
+    pub async fn take(&mut self, message: Bytes) -> Result<(Order, impl Iterator<Item = Task> + use<>), Status> {
+        let request = match message.len() {
+            ..=SPLIT_IN_PLACE_BYTES => Request::split(message),
+            _ => tokio::task::spawn_blocking(|| Request::split(message)).await.map_err(internal)?,
+        };
+        let mut request = request.map_err(|malformed| Status::invalid_argument(format!("the request {malformed}")))?;
+        if request.has_catalogs
+            || request.defaults.as_ref().is_some_and(|defaults| defaults.len() > READ_IN_PLACE_BYTES)
+        {
+            let mut next = self.clone();
+            let reading =
+                self.call.state.workers.spawn(0, move || next.read_setting(&request).map(|()| (next, request)));
+            (*self, request) = reading.await.map_err(internal)??;
+        } else {
+            self.read_setting(&request)?;
+        }
+        let state = &self.call.state;
+        let planner = Planner {
+            defaults: Arc::clone(&self.defaults),
+            catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)),
+            limits: state.config.limits,
+        };
+        let (defaults_bytes, _defaults_charge) = (self.defaults_bytes, self.defaults_charge.clone());
+        let setting = Arc::new(Setting { planner, defaults_bytes, _defaults_charge });
+        let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
+        Ok((order, request.routes.map(move |route| Task { route, setting: Arc::clone(&setting) })))
+    }
+
+    fn read_setting(&mut self, request: &Request) -> Result<(), Status> {
+        let limits = &self.call.state.config.limits;
+        if let Some(encoded) = &request.defaults {
+            self.defaults_charge = Some(Arc::new(self.call.charge(defaults_memory(encoded, limits))?));
+            let defaults =
+                read_defaults(encoded, limits).map_err(|error| Status::invalid_argument(error.to_string()))?;
+            (self.defaults_bytes, self.defaults) = (defaults.bytes(), Arc::new(defaults));
+        }
+        if !request.has_catalogs {
+            return Ok(());
+        }
+        for (index, encoded) in request.catalogs().enumerate() {
+            let charge = Arc::new(self.call.charge(catalog_memory(encoded))?);
+            let (name, catalog) = read_catalog(index, encoded, limits);
+            self.own_catalogs.insert(&name, catalog.map(Arc::new), Some(charge));
+            if index >= CATALOGS_PER_CALL || self.own_catalogs.count() > CATALOGS_PER_CALL {
+                return Err(Status::invalid_argument(format!("a call may bring at most {CATALOGS_PER_CALL} catalogs")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! The four calls of `PlannerService`.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use bytes::Bytes;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{Stream, StreamExt, TryStreamExt};
+use tonic::{Code, Request, Response, Status, Streaming};
+use tonic_types::{ErrorDetails, StatusExt};
+
+use super::job::Planning;
+use super::messages::Messages;
+use crate::batch::{CancelOnDrop, FanOut, Order};
+use crate::planner::Planner;
+use crate::server::call::{Call, RequestBody, internal};
+use crate::server::catalogs::snapshot;
+use crate::server::generated::planner_service_server::PlannerService;
+use crate::server::memory::tied;
+use crate::server::state::State;
+use crate::wire::pb::route_result::Outcome;
+use crate::wire::{Encoded, Planned, Unread, append_result, pb, plan_encoded, plan_encoded_if_quick, route_of};
+
+/// A single route this small, and done within these steps (some 100 µs), is planned on the spot. That is quicker
+/// than waking a worker, and it never waits behind bulk work.
+const QUICK_BYTES: usize = 16 << 10;
+const QUICK_STEPS: u64 = 30_000;
+
+type Responses = BoxStream<'static, Result<Encoded, Status>>;
+
+pub struct Handlers {
+    /// Without defaults or catalogs.
+    bare: Planner,
+    state: Arc<State>,
+}
+
+impl Handlers {
+    pub fn new(state: Arc<State>) -> Self {
+        Self { bare: Planner::with_limits(state.config.limits), state }
+    }
+
+    async fn plan_one(&self, request: Bytes) -> Result<Planned, Status> {
+        let malformed = |malformed| Status::invalid_argument(format!("the request {malformed}"));
+        if request.len() <= QUICK_BYTES {
+            let began = Instant::now();
+            let steps = QUICK_STEPS.min(self.state.config.max_work);
+            if let Some(answer) = plan_encoded_if_quick(&self.bare, &route_of(&request).map_err(malformed)?, steps) {
+                self.state.metrics.answered(&answer, began.elapsed());
+                return Ok(answer);
+            }
+        }
+        let planner = Planner { catalogs: snapshot(&self.state.catalogs), ..self.bare.clone() };
+        let cancel = CancelOnDrop::default();
+        let (cancelled, state) = (cancel.flag(), Arc::clone(&self.state));
+        let planning = self.state.workers.spawn_urgent(request.len(), move || {
+            let began = Instant::now();
+            let answer = plan_encoded(&planner, 0, &route_of(&request).map_err(malformed)?, state.budget(&cancelled));
+            answer
+                .inspect(|answer| state.metrics.answered(answer, began.elapsed()))
+                .ok_or_else(|| Status::cancelled("cancelled"))
+        });
+        planning.await.map_err(internal)?
+    }
+}
+
+#[tonic::async_trait]
+impl PlannerService for Handlers {
+    type PlanBatchStream = Responses;
+    type PlanStreamStream = Responses;
+
+    async fn plan_route(&self, request: Request<Unread>) -> Result<Response<Encoded>, Status> {
+        let body = RequestBody::of(request)?;
+        let call = Arc::clone(&body.call);
+        let Planned { result, .. } = tokio::select! {
+            biased;
+            answer = async { self.plan_one(body.only().await?).await } => answer?,
+            status = call.expired() => return Err(status),
+        };
+        call.count_routes(1);
+        if let Some(Outcome::Error(error)) = result.outcome {
+            return Err(status_of(error));
+        }
+        let mut response = Vec::with_capacity(512);
+        append_result(&mut response, &result);
+        let charge = call.charge(response.len())?;
+        Ok(Response::new(Encoded(tied(response, charge))))
+    }
+
+    async fn plan_batch(&self, request: Request<Unread>) -> Result<Response<Responses>, Status> {
+        let body = RequestBody::of(request)?;
+        Ok(respond(Arc::clone(&body.call), stream::once(body.only())))
+    }
+
+    async fn plan_stream(&self, request: Request<Streaming<Unread>>) -> Result<Response<Responses>, Status> {
+        let body = RequestBody::of(request)?;
+        let call = Arc::clone(&body.call);
+        let messages =
+            stream::try_unfold(body, |mut body| async { Ok(body.next().await?.map(|message| (message, body))) });
+        Ok(respond(call, messages))
+    }
+
+    async fn list_catalogs(&self, _: Request<Unread>) -> Result<Response<pb::ListCatalogsResponse>, Status> {
+        let mut catalogs: Vec<_> = self.state.catalogs.iter().map(|live| live.load().info.clone()).collect();
+        catalogs.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(Response::new(pb::ListCatalogsResponse { catalogs }))
+    }
+}
+
+fn status_of(error: pb::RouteError) -> Status {
+    let code = match error.code() {
+        pb::ErrorCode::CatalogNotFound => Code::NotFound,
+        pb::ErrorCode::Internal => Code::Internal,
+        _ => Code::InvalidArgument,
+    };
+    // A status travels in headers, which clients limit to 8 KiB, and the message is in there three times.
+    let message = &error.message[..error.message.floor_char_boundary(1000)];
+    let mut details = ErrorDetails::with_bad_request_violation(&error.field, message);
+    details.set_error_info(error.code().as_str_name(), "fuelplan", []);
+    Status::with_error_details(code, message, details)
+}
+
+/// Plans the routes of `messages`. hyper polls the result only while the client reads, and drops it when the
+/// client goes: that is all there is to back-pressure and cancellation.
+fn respond(
+    call: Arc<Call>,
+    messages: impl Stream<Item = Result<Bytes, Status>> + Send + 'static,
+) -> Response<Responses> {
+    // If reading fails, or the server stops, the routes taken until then are still answered first.
+    let failure = Arc::new(OnceLock::new());
+    let reading = (Box::pin(messages), Messages::new(Arc::clone(&call)), Arc::clone(&failure));
+    let batches = stream::unfold(reading, |(mut messages, mut read, failure)| async {
+        let batch = match messages.next().await? {
+            Ok(message) => read.take(message).await,
+            Err(status) => Err(status),
+        };
+        let batch = batch.map_err(|status| failure.set(status)).ok()?;
+        Some((batch, (messages, read, failure)))
+    });
+
+    let state = Arc::clone(&call.state);
+    let outputs = stream::once(async move {
+        let (first, later) = Box::pin(batches.fuse()).into_future().await;
+        let order = first.as_ref().map_or(Order::AsFinished, |(order, _)| *order);
+        let tasks = stream::iter(first).chain(later).flat_map(|(_, tasks)| stream::iter(tasks));
+        FanOut::new(state.workers.clone(), Arc::new(Planning(state)), tasks, order)
+    });
+
+    let (answering, expiring, expiry) = (Arc::clone(&call), call, Arc::clone(&failure));
+    let responses = outputs
+        .flatten()
+        .take_until(async move { expiry.set(expiring.expired().await) })
+        .map(move |output| output.map_err(internal)?.into_messages(&answering))
+        .map_ok(|messages| stream::iter(messages).map(Ok))
+        .try_flatten()
+        .chain(stream::once(async move { failure.get().cloned() }).filter_map(|failure| async { failure.map(Err) }));
+    Response::new(responses.boxed())
+}

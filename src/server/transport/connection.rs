@@ -1,0 +1,146 @@
+//! Accepts connections, speaks HTTP/2 on them, and ends them when they are old or the server drains.
+
+use std::convert::Infallible;
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use hyper::server::conn::http2;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, copy, sink};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::time::{sleep, timeout};
+use tokio_util::task::TaskTracker;
+
+use super::router::Router;
+use super::socket::Gathering;
+use crate::server::call::{STREAM_WINDOW, StallWatch};
+use crate::server::metrics::Refusal;
+use crate::server::state::State;
+
+const STREAMS_PER_CONNECTION: usize = 256;
+const SEND_BUFFER: usize = 128 << 10;
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+const KEEP_ALIVE: Duration = Duration::from_secs(30);
+/// How long a closing connection with no calls left waits for a client that does not answer its GOAWAY.
+const LINGER: Duration = Duration::from_millis(500);
+const HANG_UP_TIMEOUT: Duration = Duration::from_secs(8);
+
+pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
+    loop {
+        match listener.accept().await {
+            Ok(accepted) => return accepted,
+            // Out of file descriptors, most likely. Trying again at once would spin.
+            Err(_) => sleep(Duration::from_millis(50)).await,
+        }
+    }
+}
+
+/// Returns once the server is stopping and every connection has ended.
+pub async fn serve(listener: TcpListener, router: Router, state: Arc<State>) {
+    let (connections, router) = (TaskTracker::new(), Arc::new(router));
+    while let Some((socket, peer)) = state.stopping.run_until_cancelled(accept(&listener)).await {
+        if connections.len() < state.config.max_connections {
+            connections.spawn(open(socket, peer, Arc::clone(&router), Arc::clone(&state)));
+        } else {
+            state.metrics.refused(Refusal::Connections);
+        }
+    }
+    drop(listener);
+    connections.close();
+    connections.wait().await;
+}
+
+async fn open(socket: TcpStream, peer: SocketAddr, router: Arc<Router>, state: Arc<State>) {
+    // Without this, each small response waits 40 ms for an acknowledgement. Failing costs only that.
+    let _ = socket.set_nodelay(true);
+    let has_spoken = state
+        .stopping
+        .run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, socket.peek(&mut [0])))
+        .await
+        .is_some_and(|peeked| matches!(peeked, Ok(Ok(1))));
+    if !has_spoken {
+        return;
+    }
+    let Some(tls) = &state.tls else { return converse(socket, peer, router, &state).await };
+    match state.stopping.run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, tls.load().accept(socket))).await {
+        Some(Ok(Ok(secured))) => converse(secured, peer, router, &state).await,
+        Some(Ok(Err(error))) => {
+            state.metrics.refused(Refusal::Handshake);
+            tracing::info!(%peer, error = error.to_string(), "TLS handshake failed");
+        }
+        Some(Err(_)) | None => {}
+    }
+}
+
+async fn converse(
+    mut socket: impl AsyncRead + AsyncWrite + Unpin,
+    peer: SocketAddr,
+    router: Arc<Router>,
+    state: &State,
+) {
+    let has_called = AtomicBool::new(false);
+    speak_http2(&mut socket, peer, router, state, &has_called).await;
+    // A closed socket answers anything more from the client with a reset, which costs it the results that it has not
+    // yet read. So the client closes first. However that ends, there is nothing left to do about it.
+    if has_called.into_inner() {
+        let _ =
+            timeout(HANG_UP_TIMEOUT, async { socket.shutdown().await.and(copy(&mut socket, &mut sink()).await) }).await;
+    }
+}
+
+async fn speak_http2(
+    socket: impl AsyncRead + AsyncWrite + Unpin,
+    peer: SocketAddr,
+    router: Arc<Router>,
+    state: &State,
+    has_called: &AtomicBool,
+) {
+    // Counts calls, and responses that are not yet written to the socket.
+    let busy = TaskTracker::new();
+    let tokens = busy.clone();
+    let service = service_fn(move |request| {
+        has_called.store(true, Ordering::Relaxed);
+        Arc::clone(&router).route(request, peer, tokens.token()).map(Ok::<_, Infallible>)
+    });
+    let connection = http2::Builder::new(StallWatch::new(state.config.stall_timeout))
+        .timer(TokioTimer::new())
+        .auto_date_header(false)
+        .max_concurrent_streams(STREAMS_PER_CONNECTION as u32)
+        .initial_stream_window_size(STREAM_WINDOW as u32)
+        // Any smaller, and a few paused streams would block all the others.
+        .initial_connection_window_size((STREAMS_PER_CONNECTION * STREAM_WINDOW) as u32)
+        .max_frame_size(64 << 10)
+        .max_send_buf_size(SEND_BUFFER)
+        .keep_alive_interval(KEEP_ALIVE)
+        .keep_alive_timeout(KEEP_ALIVE)
+        .serve_connection(TokioIo::new(Gathering::new(socket)), service);
+    let mut connection = pin!(connection);
+
+    // Ageing moves clients onto new replicas. The port spreads it by a tenth, so that they do not all move at once.
+    let age = state.config.max_connection_age.mul_f64(0.9 + f64::from(peer.port() % 100) / 1000.0);
+    tokio::select! {
+        _ = &mut connection => return,
+        () = sleep(age) => {}
+        () = state.stopping.cancelled() => {}
+    }
+    connection.as_mut().graceful_shutdown();
+    busy.close();
+    let idle = async {
+        loop {
+            busy.wait().await;
+            sleep(LINGER).await;
+            if busy.is_empty() {
+                break;
+            }
+        }
+    };
+    tokio::select! {
+        _ = connection => {}
+        () = idle => {}
+    }
+}

@@ -1,0 +1,8 @@
+//! Ports, connections and admission.
+
+pub mod admin;
+pub mod connection;
+mod router;
+mod socket;
+
+pub use router::Router;

@@ -1,0 +1,122 @@
+//! `RouteResult`, coming in from a server. Sent on again, it is the same message.
+
+use std::collections::BTreeMap;
+
+use super::pb;
+use super::pb::route_result::Outcome as Kind;
+use super::pb::{ErrorCode, InfeasibleReason as Reason};
+use super::station::read_station;
+use crate::model::{Distance, ErrorKind, Fuel, Infeasible, InfeasibleReason, Money, NamedStation, Outcome};
+use crate::model::{Plan, Price, RouteError, Stop};
+use crate::planner::Answer;
+
+/// A result that this version cannot make sense of.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the server sent a result that this version cannot read; upgrade it")]
+pub struct Unknown;
+
+type Named = BTreeMap<usize, NamedStation>;
+
+pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>, Unknown> {
+    let pb::RouteResult { index: _, id: _, outcome, alternatives, stations: listed, catalog_digest, note } = result;
+    let named = |(index, station)| Ok((index, read_station(station).map_err(|_| Unknown)?));
+    let mut stations: Named = listed.iter().enumerate().map(named).collect::<Result<_, _>>()?;
+    let mut plan = |plan| read_plan(plan, &mut stations);
+    let outcome = match outcome.ok_or(Unknown)? {
+        Kind::Plan(best) => Outcome::Planned {
+            plan: plan(best)?,
+            alternatives: alternatives.into_iter().map(plan).collect::<Result<_, _>>()?,
+        },
+        Kind::Infeasible(why) => Outcome::Infeasible(read_infeasible(why).ok_or(Unknown)?),
+        Kind::Error(error) => return read_error(error).map(Err),
+    };
+    Ok(Ok(Answer {
+        outcome,
+        catalog_digest: Some(catalog_digest).filter(|digest| !digest.is_empty()),
+        note,
+        stations: stations.into_iter().collect(),
+        lists_stations: !listed.is_empty(),
+        engine: None,
+    }))
+}
+
+fn read_plan(plan: pb::Plan, stations: &mut Named) -> Result<Plan, Unknown> {
+    let pb::Plan {
+        stops,
+        total_cost,
+        fuel_cost,
+        tax_credit,
+        stop_cost,
+        detour_cost,
+        end_fuel_credit,
+        distance,
+        fuel_bought,
+        end_fuel,
+        average_price,
+        saving,
+        reserve_lowered,
+    } = plan;
+    Ok(Plan {
+        stops: stops.into_iter().map(|stop| read_stop(stop, stations).ok_or(Unknown)).collect::<Result<_, _>>()?,
+        total_cost: Money::from_f64(total_cost),
+        fuel_cost: Money::from_f64(fuel_cost),
+        tax_credit: Money::from_f64(tax_credit),
+        stop_cost: Money::from_f64(stop_cost),
+        detour_cost: Money::from_f64(detour_cost),
+        end_fuel_credit: Money::from_f64(end_fuel_credit),
+        distance: Distance::from_f64(distance),
+        fuel_bought: Fuel::from_f64(fuel_bought),
+        end_fuel: Fuel::from_f64(end_fuel),
+        average_price: average_price.map(Price::from_f64),
+        saving: saving.map(Money::from_f64),
+        reserve_lowered,
+    })
+}
+
+fn read_stop(stop: pb::Stop, stations: &mut Named) -> Option<Stop> {
+    let pb::Stop { station_index, station, arrival_fuel, quantity, departure_fuel, cost, fills_tank } = stop;
+    let (station_index, named) = (station_index? as usize, read_station(&station?).ok()?);
+    let station = named.station.round().ok()?;
+    stations.insert(station_index, named);
+    Some(Stop {
+        station_index,
+        position: station.position,
+        detour: station.detour,
+        price: station.pump_price(),
+        net_price: station.net_price,
+        arrival_fuel: Fuel::from_f64(arrival_fuel),
+        quantity: Fuel::from_f64(quantity),
+        departure_fuel: Fuel::from_f64(departure_fuel),
+        cost: Money::from_f64(cost),
+        fills_tank,
+    })
+}
+
+fn read_infeasible(why: pb::Infeasible) -> Option<Infeasible> {
+    let pb::Infeasible { reason, message, from_position, to_position, shortfall, reach, min_stops } = why;
+    let to_position = to_position.map(Distance::from_f64);
+    let reason = match Reason::try_from(reason).ok()? {
+        Reason::Unspecified => return None,
+        Reason::TooFewStops => InfeasibleReason::TooFewStops { min_stops: min_stops? },
+        Reason::RulesConflict => InfeasibleReason::RulesConflict { to_position },
+        Reason::OutOfRange => InfeasibleReason::OutOfRange {
+            from_position: Distance::from_f64(from_position?),
+            to_position: to_position?,
+            shortfall: Fuel::from_f64(shortfall?),
+            reach: Distance::from_f64(reach?),
+        },
+    };
+    Some(Infeasible { reason, message })
+}
+
+fn read_error(pb::RouteError { code, message, field }: pb::RouteError) -> Result<RouteError, Unknown> {
+    let kind = match ErrorCode::try_from(code).map_err(|_| Unknown)? {
+        ErrorCode::Unspecified => return Err(Unknown),
+        ErrorCode::InvalidArgument => ErrorKind::Invalid,
+        ErrorCode::LimitExceeded => ErrorKind::LimitExceeded,
+        ErrorCode::WorkLimitExceeded => ErrorKind::WorkLimitExceeded,
+        ErrorCode::CatalogNotFound => ErrorKind::CatalogNotFound,
+        ErrorCode::Internal => ErrorKind::Internal,
+    };
+    Ok(RouteError::worded(kind, &*field, message))
+}

@@ -1,0 +1,5 @@
+//! The library as a Rust service uses it. These need no cargo feature.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod matching;
+mod planning;
