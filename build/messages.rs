@@ -10,6 +10,10 @@ use tonic_prost_build::Builder;
 /// These stay bytes in tonic, so that workers, not I/O threads, encode and decode them.
 const PLANNING_CALLS: [&str; 3] = ["PlanRoute", "PlanBatch", "PlanStream"];
 
+/// JSON shows every field, even an empty one, but a strict reader refuses a name that it does not know. So lists and
+/// maps that were added to a released message are shown only when they hold something.
+const SHOWN_ONLY_WHEN_SET: [(&str, &str); 1] = [("RouteResult", "warnings")];
+
 pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
     let descriptors = files.encode_to_vec();
     fs::write(out.join("descriptors.bin"), &descriptors)?;
@@ -26,6 +30,7 @@ pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
         .btree_map(["."])
         .emit_fields()
         .build(&[".fuelplan"])?;
+    hide_when_empty(&out.join("own/fuelplan.v1.serde.rs"))?;
 
     // The proto gains fields, and that must not break a caller's code. Our own copy stays exhaustive, so that it does.
     into("public")?.build_server(false).type_attribute(".", "#[non_exhaustive]").compile_fds(files.clone())?;
@@ -46,4 +51,19 @@ pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
     methods()
         .fold(server, |builder, method| builder.extern_path(method.input_type(), "crate::wire::Unread"))
         .compile_fds(files.clone())
+}
+
+/// pbjson has one setting for all fields. It guards each with `if true`.
+fn hide_when_empty(file: &Path) -> io::Result<()> {
+    let mut code = fs::read_to_string(file)?;
+    for (message, field) in SHOWN_ONLY_WHEN_SET {
+        let guard = || {
+            let start = code.find(&format!("impl serde::Serialize for {message} {{"))?;
+            let written = start + code[start..].find(&format!(", &self.{field})?;"))?;
+            code[..written].rfind("if true").filter(|&guard| code[guard..written].lines().count() == 2)
+        };
+        let guard = guard().ok_or_else(|| io::Error::other(format!("pbjson writes {message}.{field} another way")))?;
+        code.replace_range(guard..guard + "if true".len(), &format!("if !self.{field}.is_empty()"));
+    }
+    fs::write(file, code)
 }

@@ -16,7 +16,7 @@ pub struct Digest {
 
 impl Digest {
     pub fn add(&mut self, site: &Site) {
-        let Site { id, name, brand, location, offers, labels } = site;
+        let Site { id, name, brand, location, offers, labels, rules, id_is_row_number: _ } = site;
         let record = &mut self.record;
         record.0.clear();
         record.text(1, id).text(2, name).text(3, brand);
@@ -28,6 +28,9 @@ impl Digest {
         }
         for (name, text) in labels.iter() {
             record.nested(6, |label| label.text(1, name).text(2, text));
+        }
+        for (tag, value) in (7..).zip(rules.named()).filter_map(|(tag, rule)| Some((tag, rule.1?))) {
+            record.number(tag, value);
         }
         self.hashes.push(Sha256::digest(&record.0).into());
     }

@@ -83,7 +83,7 @@ impl Geometry {
     pub(crate) fn places(&self, limit: usize) -> Result<Cow<'_, [LatLng]>, RouteError> {
         let too_many = || RouteError::too_many(self.field(), limit, "points");
         let decoded = |text: &str, decimals| {
-            if text.bytes().filter(|&byte| ends_a_number(byte)).count() / 2 > limit {
+            if points_in(text) > limit {
                 return Err(too_many());
             }
             decode_polyline(text, decimals)
@@ -109,7 +109,11 @@ impl Geometry {
     }
 }
 
-fn ends_a_number(byte: u8) -> bool {
+pub fn points_in(polyline: &str) -> usize {
+    polyline.bytes().filter(|&byte| ends_a_number(byte)).count() / 2
+}
+
+pub fn ends_a_number(byte: u8) -> bool {
     byte < b'_'
 }
 

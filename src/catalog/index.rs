@@ -3,28 +3,34 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::digest::Digest;
 use super::sphere::Point;
-use super::{Offer, Site, fold};
+use super::{Offer, Site, SiteRules, fold};
 use crate::model::{Identity, Labels, LatLng, Price, RouteError, Station, net_price};
+
+/// In a label's name, what stands before the one product that the label is for.
+pub(crate) const FOR_PRODUCT: char = '@';
 
 pub(super) struct IndexedSite {
     pub id: Box<str>,
+    pub id_is_row_number: bool,
     name: Box<str>,
     pub brand: u32,
     location: LatLng,
     offers: Range<u32>,
     labels: Labels,
+    /// Few sites have any.
+    rules: Option<Box<SiteRules>>,
 }
 
 impl IndexedSite {
-    pub fn identity(&self) -> Identity {
-        let (id, name) = (self.id.to_string(), self.name.to_string());
-        Identity { id, name, location: Some(self.location), labels: self.labels.clone() }
+    pub fn rules(&self) -> SiteRules {
+        self.rules.as_deref().copied().unwrap_or_default()
     }
 
     pub fn identity_bytes(&self) -> usize {
@@ -33,7 +39,7 @@ impl IndexedSite {
 }
 
 pub(super) struct IndexedOffer {
-    product: u32,
+    pub product: u32,
     price: f64,
     discount: f64,
     recoverable_tax: f64,
@@ -82,6 +88,7 @@ impl CatalogBuilder {
     /// After an error, the builder is of no more use.
     pub fn add(&mut self, mut site: Site) -> Result<(), RouteError> {
         site.location.checked().map_err(|error| error.within("location"))?;
+        site.rules.check()?;
         let first = self.offers.len() as u32;
         for (index, offer) in site.offers.iter().enumerate().filter(|(_, offer)| offer.price != 0.0) {
             let Offer { ref product, price, discount, recoverable_tax } = *offer;
@@ -93,16 +100,19 @@ impl CatalogBuilder {
         site.offers.retain(|offer| offer.price != 0.0);
         self.digest.add(&site);
 
-        let Site { id, name, brand, location, offers: _, labels } = site;
+        let Site { id, name, brand, location, offers: _, labels, rules, id_is_row_number } = site;
+        let rules = (rules != SiteRules::default()).then(|| Box::new(rules));
         let (brand, offers) = (self.brands.intern(&brand), first..self.offers.len() as u32);
         self.located.push(Located::new(Point::at(location).0, self.sites.len() as u32));
-        self.sites.push(IndexedSite { id: id.into(), name: name.into(), brand, location, offers, labels });
+        let (id, name) = (id.into(), name.into());
+        self.sites.push(IndexedSite { id, id_is_row_number, name, brand, location, offers, labels, rules });
         Ok(())
     }
 
     pub fn build(self) -> Catalog {
         let Self { sites, offers, products, brands, located, digest } = self;
-        Catalog { sites, offers, products, brands, digest: digest.finish(), index: RTree::bulk_load(located) }
+        let (digest, index) = (digest.finish(), RTree::bulk_load(located));
+        Catalog { sites, offers, products, brands, digest, index, by_id: OnceLock::new() }
     }
 }
 
@@ -114,6 +124,8 @@ pub struct Catalog {
     pub(super) brands: Names,
     pub(super) index: RTree<Located>,
     digest: String,
+    /// The sites in the order of their ids, once someone has looked for one.
+    by_id: OnceLock<Vec<u32>>,
 }
 
 impl Catalog {
@@ -155,6 +167,31 @@ impl Catalog {
         }
         counts.sort_unstable();
         counts.into_iter().map(|(_, name)| name).filter(|name| !name.is_empty()).collect()
+    }
+
+    pub(super) fn site_with_id(&self, id: &str) -> Option<&IndexedSite> {
+        let site = |index: u32| &self.sites[index as usize];
+        let by_id = self.by_id.get_or_init(|| {
+            let mut order: Vec<u32> = (0..self.sites.len() as u32).collect();
+            order.sort_by_key(|&index| &site(index).id);
+            order
+        });
+        by_id.binary_search_by_key(&id, |&index| &site(index).id).ok().map(|at| site(by_id[at]))
+    }
+
+    /// Which station a site is, for a vehicle that buys `product`.
+    pub(super) fn identity(&self, site: &IndexedSite, product: u32) -> Identity {
+        let scope = |name: &'_ str| {
+            let (own_name, product) = name.split_once(FOR_PRODUCT)?;
+            Some((own_name.len(), *self.products.by_folded.get(&fold(product))?))
+        };
+        let labels = site.labels.iter().filter_map(|(name, text)| match scope(name) {
+            Some((length, only)) => (only == product).then_some((&name[..length], text)),
+            None => Some((name, text)),
+        });
+        let is_scoped = site.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
+        let labels = if is_scoped { labels.collect() } else { site.labels.clone() };
+        Identity { id: site.id.to_string(), name: site.name.to_string(), location: Some(site.location), labels }
     }
 
     pub(super) fn cheapest_offer(&self, site: &IndexedSite, product: u32) -> Option<&IndexedOffer> {

@@ -1,13 +1,11 @@
 //! Turns a corridor into stations, in the route's own unit of distance.
 
-use super::names::listed;
+use super::names::{listed, some_of};
 use super::passes::{Match, MatchError, Search};
 use super::path::Path;
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE};
 use super::{Catalog, Catalogs, Corridor, DistanceUnit, Geometry};
-use crate::model::{
-    Distance, ErrorKind, FieldPath, LatLng, Leg, NamedStation, RouteError, SolveError, Station, checked,
-};
+use crate::model::{Distance, ErrorKind, FieldPath, LatLng, NamedStation, RouteError, SolveError, Station, checked};
 use crate::solver::{Budget, Interrupt};
 
 const DETOUR_FACTOR: f64 = 1.3;
@@ -20,7 +18,8 @@ const REGION_KM: f64 = 25.0;
 pub struct Along<'a> {
     /// As given.
     pub distance: Option<f64>,
-    pub legs: &'a [Leg],
+    /// Where the rules change so that a site close by is one station before, and another after.
+    pub splits: &'a [f64],
     pub own_stations: usize,
     pub max_stations: usize,
     pub max_points: usize,
@@ -32,6 +31,8 @@ pub struct Matched<'a> {
     pub distance: f64,
     /// Says that there are none.
     pub note: Option<String>,
+    pub warnings: Vec<String>,
+    product: u32,
     found: Vec<(usize, Station)>,
 }
 
@@ -42,7 +43,7 @@ impl Matched<'_> {
 
     pub fn named(&self, index: usize) -> NamedStation {
         let (site, station) = self.found[index];
-        NamedStation { station, identity: self.catalog.sites[site].identity() }
+        NamedStation { station, identity: self.catalog.identity(&self.catalog.sites[site], self.product) }
     }
 
     pub fn identity_bytes(&self, index: usize) -> usize {
@@ -82,25 +83,26 @@ impl Corridor {
         }
         let scale = if path.length() > 0.0 { distance / path.length() } else { 0.0 };
         // Legs that are out of order are refused when the route is built.
-        let mut ends: Vec<f64> =
-            route.legs.iter().map(|leg| leg.end_position).filter(|end| 0.0 < *end && *end < distance).collect();
+        let mut ends: Vec<f64> = route.splits.iter().copied().filter(|end| 0.0 < *end && *end < distance).collect();
         ends.dedup_by(|later, earlier| later <= earlier);
         let search = Search {
             product,
             brands,
             exclude_ids,
             max_offset: max_offset / radius,
-            leg_ends: &ends.iter().map(|end| end / scale).collect::<Vec<_>>(),
+            splits: &ends.iter().map(|end| end / scale).collect::<Vec<_>>(),
             max_matches: route.max_stations - route.own_stations,
         };
         let matches = catalog.along(&path, &search, budget).map_err(|error| self.explain(error, catalog, route))?;
 
         let station = |found: &Match| {
             // A station on a boundary belongs to the leg before, so one that this leg passes must lie past it.
-            let earliest = found.leg.checked_sub(1).map_or(0.0, |before| Distance::round(ends[before]).to_f64() + 1e-6);
-            let position = (found.along * scale).max(earliest).min(ends.get(found.leg).copied().unwrap_or(distance));
+            let earliest =
+                found.part.checked_sub(1).map_or(0.0, |before| Distance::round(ends[before]).to_f64() + 1e-6);
+            let position = (found.along * scale).max(earliest).min(ends.get(found.part).copied().unwrap_or(distance));
             let detour = Distance::round((found.offset * radius * detour_factor).min(1e9));
-            found.offer.station_at(Distance::round(position).to_f64()).detour(detour.to_f64())
+            let station = found.offer.station_at(Distance::round(position).to_f64()).detour(detour.to_f64());
+            catalog.sites[found.site].rules().over(station)
         };
         let mut found: Vec<_> = matches.iter().map(|found| (found.site, station(found))).collect();
         found.sort_by(|(a_site, a), (b_site, b)| {
@@ -116,7 +118,21 @@ impl Corridor {
                 "No site{which} lies along the path, within the corridor.max_offset of {max_offset} {unit}."
             ));
         }
-        Ok(Matched { catalog, distance, note, found })
+        let unknown = exclude_ids.iter().map(|id| &**id).filter(|id| catalog.site_with_id(id).is_none());
+        let unknown = some_of(unknown).map(|ids| format!("corridor.exclude_ids has {ids}, which the catalog lacks"));
+        let by_row = self.excluded_by_row(|id| catalog.site_with_id(id).is_some_and(|site| site.id_is_row_number));
+        let (warnings, product) =
+            (unknown.into_iter().chain(by_row).collect(), matches.first().map_or(0, |found| found.offer.product));
+        Ok(Matched { catalog, distance, note, warnings, product, found })
+    }
+
+    /// The warning for excluding a site by an id that is only its row's number.
+    pub(crate) fn excluded_by_row(&self, is_row_number: impl Fn(&str) -> bool) -> Option<String> {
+        let ids = some_of(self.exclude_ids.iter().map(|id| &**id).filter(|id| is_row_number(id)))?;
+        Some(format!(
+            "corridor.exclude_ids has {ids}, but the catalog's ids are only row numbers, which change with its file; \
+             name its ids with --column id=HEADER"
+        ))
     }
 
     fn explain(&self, error: MatchError, catalog: &Catalog, route: &Along) -> RouteError {

@@ -17,9 +17,11 @@ pub use geometry::Geometry;
 pub use index::Catalog;
 pub use site::{Offer, Site};
 
-pub(crate) use geometry::{Shape, decode_polyline};
-pub(crate) use index::CatalogBuilder;
+pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, points_in};
+pub(crate) use index::{CatalogBuilder, FOR_PRODUCT};
 pub(crate) use matching::{Along, Matched};
 pub(crate) use names::{fold, nearest_name, words};
 pub(crate) use path::length_km;
 pub(crate) use set::{Catalogs, DEFAULT_CATALOG, catalog_name};
+pub(crate) use site::SiteRules;
+pub(crate) use sphere::KM_PER_MILE;

@@ -55,3 +55,12 @@ pub(super) fn listed(unknown: &str, known: &[&str]) -> String {
     }
     format!(".{} It has {}.", guess.unwrap_or_default(), names.join(", "))
 }
+
+/// The first few names in quotes, and how many more there are. `None` if there are none.
+pub(super) fn some_of<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<String> {
+    let first: Vec<String> = names.by_ref().take(5).map(|name| format!("{name:?}")).collect();
+    match names.count() {
+        0 => (!first.is_empty()).then(|| first.join(", ")),
+        more => Some(format!("{} and {more} more", first.join(", "))),
+    }
+}

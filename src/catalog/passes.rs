@@ -26,16 +26,16 @@ pub struct Search<'a> {
     pub brands: &'a [Box<str>],
     pub exclude_ids: &'a [Box<str>],
     pub max_offset: f64,
-    /// Rising lengths along the path at which one leg ends and the next begins.
-    pub leg_ends: &'a [f64],
+    /// Rising lengths along the path at which any stretch ends, and another begins.
+    pub splits: &'a [f64],
     pub max_matches: usize,
 }
 
 /// The closest point of one stretch of the path that passes a site.
 pub struct Match<'a> {
     pub site: usize,
-    /// How many of the leg ends lie before the stretch.
-    pub leg: usize,
+    /// How many of the splits lie before the stretch.
+    pub part: usize,
     pub along: f64,
     pub offset: f64,
     pub offer: &'a IndexedOffer,
@@ -84,10 +84,10 @@ impl Catalog {
         };
 
         let mut matches = Vec::new();
-        for leg in 0..=search.leg_ends.len() {
-            let from = leg.checked_sub(1).map_or(0.0, |previous| search.leg_ends[previous]);
-            let to = search.leg_ends.get(leg).copied().unwrap_or(path.length());
-            let part = (!search.leg_ends.is_empty()).then(|| path.part(from, to));
+        for index in 0..=search.splits.len() {
+            let from = index.checked_sub(1).map_or(0.0, |previous| search.splits[previous]);
+            let to = search.splits.get(index).copied().unwrap_or(path.length());
+            let part = (!search.splits.is_empty()).then(|| path.part(from, to));
             let part = part.as_ref().unwrap_or(path);
             let most = search.max_matches - matches.len();
             let passes = self.passes(part, search.max_offset, offer, most, budget)?;
@@ -96,7 +96,7 @@ impl Catalog {
             }
             matches.extend(passes.iter().map(|pass| Match {
                 site: pass.site as usize,
-                leg,
+                part: index,
                 along: part.along[pass.closest_arc] + part.arc(pass.closest_arc).angle_to_closest(pass.point),
                 offset: angle_of(pass.separation),
                 offer: pass.wanted,

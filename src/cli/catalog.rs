@@ -9,12 +9,14 @@ use clap::{Args, ValueEnum};
 use super::flags::TableFlags;
 use super::shell::{Exit, tell};
 use crate::catalog::{Catalog, fold};
-use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, median};
+use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, Skipped, median};
 use crate::files::{counted, printable};
 use crate::report::Grid;
 use crate::wire::site_message;
 
 const BRANDS_SHOWN: usize = 12;
+const ROWS_SHOWN: usize = 5;
+const LABELS_SHOWN: usize = 12;
 
 #[derive(Args)]
 #[command(
@@ -49,7 +51,7 @@ pub fn run(args: CatalogArgs) -> Result<Exit> {
             for site in &loaded.sites {
                 writeln!(out, "{}", serde_json::to_string(&site_message(site))?)?;
             }
-            loaded.skipped.iter().for_each(|skipped| tell(format_args!("skipped {}", skipped.describe(&spec))));
+            loaded.skipped.iter().for_each(|skipped| tell(format_args!("skipped {skipped}")));
         }
     }
     out.flush()?;
@@ -60,10 +62,21 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) ->
     let catalog = Catalog::new(loaded.sites.iter().cloned())?;
     let (sites, skipped) = (counted(loaded.sites.len(), "site"), counted(loaded.rows_skipped(), "row"));
     writeln!(out, "{sites}, {skipped} skipped. Digest {}.", catalog.digest())?;
+    if let Some((_, date)) = &loaded.newest {
+        let replaced = counted(loaded.replaced, "older price");
+        writeln!(out, "The newest price is of {}. Newer rows replace {replaced}.", printable(date))?;
+    }
 
     for (file, columns) in spec.files.iter().zip(&loaded.columns) {
         let mut grid = Grid::new([("column", false), ("read as", false)]);
-        columns.iter().for_each(|(role, header)| grid.push([header.clone(), role.clone()]));
+        let (labels, fields): (Vec<_>, Vec<_>) = columns.iter().partition(|(role, _)| role == "label");
+        fields
+            .iter()
+            .chain(labels.iter().take(LABELS_SHOWN))
+            .for_each(|(role, header)| grid.push([header.clone(), role.clone()]));
+        if labels.len() > LABELS_SHOWN {
+            grid.push([format!("and {} more", labels.len() - LABELS_SHOWN), "label".into()]);
+        }
         write!(out, "\n{}\n{grid}", printable(&file.display().to_string()))?;
     }
 
@@ -87,12 +100,19 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) ->
         let commonest = printable(&brands[..brands.len().min(BRANDS_SHOWN)].join(", "));
         writeln!(out, "\n{}, the commonest first: {commonest}", counted(brands.len(), "brand"))?;
     }
-    for (title, whole_row) in [("Prices skipped in rows that are otherwise used", false), ("Rows skipped", true)] {
-        let mut listed = loaded.skipped.iter().filter(|skipped| skipped.whole_row == whole_row).peekable();
-        if listed.peek().is_some() {
-            writeln!(out, "\n{title}")?;
+    list_skipped(out, &loaded.skipped)
+}
+
+fn list_skipped(out: &mut impl Write, skipped: &[Skipped]) -> Result<()> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    skipped.iter().for_each(|row| groups.entry((!row.whole_row, row.fault.cause)).or_default().push(row));
+    for ((is_partial, cause), rows) in groups {
+        let part = if is_partial { " in part" } else { "" };
+        writeln!(out, "\n{} skipped{part} for {}", counted(rows.len(), "row"), cause.title())?;
+        rows.iter().take(ROWS_SHOWN).try_for_each(|row| writeln!(out, "  {}", printable(&row.to_string())))?;
+        if rows.len() > ROWS_SHOWN {
+            writeln!(out, "  and {} more; --format jsonl lists all on standard error", rows.len() - ROWS_SHOWN)?;
         }
-        listed.try_for_each(|skipped| writeln!(out, "  {}", printable(&skipped.describe(spec))))?;
     }
     Ok(())
 }

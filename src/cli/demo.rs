@@ -44,7 +44,7 @@ pub fn run() -> Result<Exit> {
         while let Some(response) = responses.message().await? {
             for result in response.results {
                 let result = RouteResult { index: result.index(), id: result.id.clone(), answer: read_result(result)? };
-                write_table(&mut out, &result)?;
+                write_table(&mut out, None, &result)?;
                 summary.count(None, &result);
             }
         }

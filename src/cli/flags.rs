@@ -5,7 +5,8 @@ use std::time::Duration;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
-use crate::files::catalog::CatalogOptions;
+use crate::files::catalog::{CatalogOptions, MAX_PRICE_AGE};
+use crate::files::table::date::DateOrder;
 use crate::files::table::{ColumnChoice, DecimalMark, TableOptions};
 
 #[derive(Args, Clone)]
@@ -17,6 +18,12 @@ pub struct TableFlags {
     /// How to read a number such as 1,040 where the file itself does not show it
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
+    /// How to read a date such as 02/03/2031 where its column does not show it
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// Skip a catalog's prices that are this much older than its newest; `off` keeps them
+    #[arg(long, value_name = "DAYS", default_value_t = MAX_PRICE_AGE, value_parser = days)]
+    max_price_age: f64,
     /// Keep a catalog's prices that are under a third, or over three times, their product's median
     #[arg(long, value_parser = clap::builder::BoolishValueParser::new())]
     keep_outliers: bool,
@@ -25,7 +32,12 @@ pub struct TableFlags {
 impl From<TableFlags> for CatalogOptions {
     fn from(flags: TableFlags) -> Self {
         Self {
-            table: TableOptions { columns: flags.column, decimal_mark: flags.decimal_mark },
+            table: TableOptions {
+                columns: flags.column,
+                decimal_mark: flags.decimal_mark,
+                date_order: flags.date_order,
+            },
+            max_price_age: flags.max_price_age,
             keep_outliers: flags.keep_outliers,
         }
     }
@@ -42,6 +54,51 @@ impl ValueEnum for DecimalMark {
             Self::Comma => PossibleValue::new("comma").help("1.040,5"),
         })
     }
+}
+
+impl ValueEnum for DateOrder {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::DayFirst, Self::MonthFirst]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::DayFirst => PossibleValue::new("dmy").alias("day-first").help("31/12/2031"),
+            Self::MonthFirst => PossibleValue::new("mdy").alias("month-first").help("12/31/2031"),
+        })
+    }
+}
+
+/// The flags that give `options`, as they would be typed.
+pub fn as_typed(options: &CatalogOptions) -> String {
+    let CatalogOptions { table: TableOptions { columns, decimal_mark, date_order }, keep_outliers, max_price_age } =
+        options;
+    let named = |flag, value: Option<PossibleValue>| Some(format!(" --{flag} {}", value?.get_name()));
+    let age = if max_price_age.is_finite() { max_price_age.to_string() } else { "off".into() };
+    let others = [
+        named("decimal-mark", decimal_mark.and_then(|mark| mark.to_possible_value())),
+        named("date-order", date_order.and_then(|order| order.to_possible_value())),
+        (*max_price_age != MAX_PRICE_AGE).then(|| format!(" --max-price-age {age}")),
+        keep_outliers.then(|| " --keep-outliers".into()),
+    ];
+    // Those for other tables would be refused.
+    let columns = columns.iter().filter(|choice| choice.is_used());
+    columns
+        .map(|choice| format!(" --column {}", quoted(&choice.to_string())))
+        .chain(others.into_iter().flatten())
+        .collect()
+}
+
+/// One word for a shell.
+pub fn quoted(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-./=,:".contains(c));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+fn days(text: &str) -> Result<f64, &'static str> {
+    let days =
+        if ["off", "none"].contains(&text) { Some(f64::INFINITY) } else { text.trim_end_matches('d').parse().ok() };
+    days.filter(|&days| days >= 0.0).ok_or("expected a number of days, or off")
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

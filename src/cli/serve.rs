@@ -27,6 +27,8 @@ Examples:
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("column", |flag| flag.env("FUELPLAN_COLUMN").value_delimiter(';')))]
 #[command(mut_arg("decimal_mark", |flag| flag.env("FUELPLAN_DECIMAL_MARK")))]
+#[command(mut_arg("date_order", |flag| flag.env("FUELPLAN_DATE_ORDER")))]
+#[command(mut_arg("max_price_age", |flag| flag.env("FUELPLAN_MAX_PRICE_AGE")))]
 #[command(mut_arg("keep_outliers", |flag| flag.env("FUELPLAN_KEEP_OUTLIERS")))]
 pub struct ServeArgs {
     /// Where to serve gRPC

@@ -12,6 +12,7 @@ mod api;
 pub(crate) mod catalog;
 pub(crate) mod json;
 pub(crate) mod path;
+mod raw_json;
 pub(crate) mod route_fields;
 pub(crate) mod routes;
 mod source;
@@ -22,6 +23,6 @@ mod tokens;
 
 pub use api::{FileError, Reading, read_catalog, read_path};
 
-pub(crate) use source::Source;
+pub(crate) use source::{LARGEST_PIPED_TABLE, Source};
 pub(crate) use text::{Lines, counted, decode, printable, utf8};
 pub(crate) use tokens::read_tokens;

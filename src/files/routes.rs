@@ -1,5 +1,6 @@
 //! Routes as the rows of a table.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -7,7 +8,7 @@ use anyhow::Result;
 use super::path::{Precision, read_path};
 use super::route_fields::read_route;
 use super::source::Source;
-use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Values, Vocabulary, fields_read_by};
+use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use crate::catalog::{Corridor, Geometry, fold};
 use crate::model::RouteError;
 use crate::planner::Trip;
@@ -48,6 +49,23 @@ impl RoutesTable {
             table.warnings.push(warning);
         }
         Ok(Self { rows: table.rows()?, table, folder: folder.to_owned(), precision, last_path: None })
+    }
+
+    pub fn units(&self) -> Units {
+        self.table.units.clone()
+    }
+
+    /// The files that its rows name as paths, and that exist.
+    pub fn path_files(&self) -> Result<Vec<PathBuf>> {
+        let Some(column) = self.table.column(PATH.name) else { return Ok(Vec::new()) };
+        let mut files = HashSet::new();
+        for row in self.table.rows()? {
+            let file = self.folder.join(row?.text(column));
+            if !files.contains(&file) && file.exists() {
+                files.insert(file);
+            }
+        }
+        Ok(files.into_iter().collect())
     }
 
     /// The warnings since this was last called.

@@ -1,12 +1,15 @@
 //! A file that can be read more than once, as tables must be.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use bytes::Bytes;
+
+/// A table is read more than once, so one that never ends must be refused before it fills the disk.
+pub const LARGEST_PIPED_TABLE: u64 = 1 << 30;
 
 #[derive(Clone)]
 pub struct Source {
@@ -18,7 +21,7 @@ pub struct Source {
 #[derive(Clone)]
 enum Content {
     File(PathBuf),
-    Copy(Arc<Mutex<File>>),
+    Pipe(Arc<Mutex<PipeCopy>>),
     Memory(Bytes),
 }
 
@@ -28,15 +31,15 @@ impl Source {
         let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
         match file.metadata()?.is_file() {
             true => Ok(Self { name, content: Content::File(path.to_owned()) }),
-            false => Self::copy_of(name, file),
+            false => Self::copy_of(name, file, LARGEST_PIPED_TABLE),
         }
     }
 
-    /// A pipe goes to a temporary file, so that memory does not grow with it.
-    pub fn copy_of(name: String, mut pipe: impl Read) -> Result<Self> {
-        let mut copy = tempfile::tempfile().with_context(|| format!("cannot make a temporary copy of {name}"))?;
-        io::copy(&mut pipe, &mut copy).with_context(|| format!("cannot read {name}"))?;
-        Ok(Self { name, content: Content::Copy(Arc::new(Mutex::new(copy))) })
+    /// A pipe goes to a temporary file as far as it is read, so that memory does not grow with it.
+    pub fn copy_of(name: String, pipe: impl Read + Send + 'static, limit: u64) -> Result<Self> {
+        let copy = tempfile::tempfile().with_context(|| format!("cannot make a temporary copy of {name}"))?;
+        let copy = PipeCopy { pipe: Box::new(pipe), copy, copied: 0, limit, has_ended: false };
+        Ok(Self { name, content: Content::Pipe(Arc::new(Mutex::new(copy))) })
     }
 
     pub fn memory(name: String, content: Bytes) -> Self {
@@ -47,9 +50,19 @@ impl Source {
         let context = || format!("cannot open {}", self.name);
         Ok(match &self.content {
             Content::File(path) => Box::new(File::open(path).with_context(context)?),
-            Content::Copy(copy) => Box::new(CopyReader { file: Arc::clone(copy), at: 0 }),
+            Content::Pipe(copy) => Box::new(CopyReader { copy: Arc::clone(copy), at: 0 }),
             Content::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
         })
+    }
+
+    /// In bytes. A pipe is read to its end.
+    pub fn length(&self) -> Result<u64> {
+        let length = match &self.content {
+            Content::File(path) => path.metadata().map(|file| file.len()),
+            Content::Pipe(_) => io::copy(&mut io::BufReader::with_capacity(1 << 16, self.open()?), &mut io::sink()),
+            Content::Memory(bytes) => Ok(bytes.len() as u64),
+        };
+        length.with_context(|| format!("cannot read {}", self.name))
     }
 
     /// The first `length` bytes, or all if there are fewer.
@@ -63,16 +76,39 @@ impl Source {
     }
 }
 
-/// The copy has no name to open it by, so that nothing is left behind. Each reader keeps its own place in it.
+/// The copy has no name to open it by, so that nothing is left behind.
+struct PipeCopy {
+    pipe: Box<dyn Read + Send>,
+    copy: File,
+    copied: u64,
+    limit: u64,
+    has_ended: bool,
+}
+
+/// Each reader keeps its own place in the copy.
 struct CopyReader {
-    file: Arc<Mutex<File>>,
+    copy: Arc<Mutex<PipeCopy>>,
     at: u64,
 }
 
 impl Read for CopyReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.at))?;
-        file.read(buffer).inspect(|&read| self.at += read as u64)
+        let this = &mut *self.copy.lock().unwrap_or_else(PoisonError::into_inner);
+        this.copy.seek(SeekFrom::Start(self.at))?;
+        let read = if self.at < this.copied || this.has_ended || buffer.is_empty() {
+            this.copy.read(buffer)?
+        } else if this.copied > this.limit {
+            return Err(io::Error::other(format!(
+                "over {} GiB came through a pipe; give it as a file",
+                this.limit >> 30
+            )));
+        } else {
+            let read = this.pipe.read(buffer)?;
+            this.copy.write_all(&buffer[..read])?;
+            (this.copied, this.has_ended) = (this.copied + read as u64, read == 0);
+            read
+        };
+        self.at += read as u64;
+        Ok(read)
     }
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::route_fields::ROUTE_NAMES;
 use super::source::Source;
-use super::table::{Cells, Field, Kind, Table, TableOptions, Values, Vocabulary, fields_read_by};
+use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::counted;
 use crate::model::{Identity, LatLng, NamedStation, RouteError, Station};
 use crate::planner::{StationList, Stations};
@@ -50,6 +50,7 @@ pub struct StationTable {
     lines: Vec<usize>,
     /// The empty id stands for every route.
     by_route: HashMap<String, Group>,
+    pub units: Units,
     pub warnings: Vec<String>,
 }
 
@@ -117,7 +118,14 @@ impl StationTable {
         ];
         let doubts = doubts.iter().flatten().map(|doubt| format!("{}: {doubt}", table.name));
         let warnings = table.warnings.iter().cloned().chain(doubts).collect();
-        Ok(Self { name: table.name, list: Arc::new(stations.into_iter().collect()), lines, by_route, warnings })
+        Ok(Self {
+            name: table.name,
+            list: Arc::new(stations.into_iter().collect()),
+            lines,
+            by_route,
+            units: table.units,
+            warnings,
+        })
     }
 
     /// The rows that are a route's own, and those for every route.

@@ -9,6 +9,8 @@ use anyhow::{Context, Result, ensure};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::source::Source;
+
 const BUFFER_BYTES: usize = 256 << 10;
 const LARGEST_WHOLE_FILE: u64 = 128 << 20;
 
@@ -33,12 +35,26 @@ pub fn utf8(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
+    read_whole(
+        File::open(path).with_context(|| format!("cannot read {}", path.display()))?,
+        &path.display().to_string(),
+    )
+}
+
+pub fn whole_text(source: &Source) -> Result<String> {
+    read_whole(source.open()?, &source.name)
+}
+
+fn read_whole(raw: impl Read + Send + 'static, name: &str) -> Result<String> {
     let mut bytes = Vec::new();
-    let read =
-        File::open(path).and_then(decode).and_then(|text| text.take(LARGEST_WHOLE_FILE + 1).read_to_end(&mut bytes));
-    let length = read.with_context(|| format!("cannot read {}", path.display()))?;
-    ensure!(length as u64 <= LARGEST_WHOLE_FILE, "{} is larger than {} MiB", path.display(), LARGEST_WHOLE_FILE >> 20);
-    Ok(utf8(&bytes).into_owned())
+    let read = decode(raw).and_then(|text| text.take(LARGEST_WHOLE_FILE + 1).read_to_end(&mut bytes));
+    let length = read.with_context(|| format!("cannot read {name}"))?;
+    ensure!(length as u64 <= LARGEST_WHOLE_FILE, "{name} is larger than {} MiB", LARGEST_WHOLE_FILE >> 20);
+    String::from_utf8(bytes).or_else(|error| {
+        // Such text can take three times its bytes.
+        ensure!(length as u64 <= LARGEST_WHOLE_FILE / 2, "{name} is not UTF-8, and too large to convert");
+        Ok(utf8(error.as_bytes()).into_owned())
+    })
 }
 
 /// Users' text for a terminal: what could move the cursor, or reorder the line, becomes a visible mark.
@@ -62,6 +78,8 @@ pub struct Lines {
     text: Box<dyn BufRead + Send>,
     longest: usize,
     after_cr: bool,
+    /// The rest of a line that was cut is still to be passed over.
+    in_long_line: bool,
     /// Of the last line read, counted from 1.
     pub number: usize,
     /// The last read used up all that the input had ready, so the next may have to wait.
@@ -71,7 +89,7 @@ pub struct Lines {
 impl Lines {
     /// A line of more than `longest` bytes is cut one byte after that, so that the caller can tell.
     pub fn new(text: Box<dyn BufRead + Send>, longest: usize) -> Self {
-        Self { text, longest, after_cr: false, number: 0, drained: false }
+        Self { text, longest, after_cr: false, in_long_line: false, number: 0, drained: false }
     }
 
     /// The next line, without its end.
@@ -86,12 +104,17 @@ impl Lines {
             let skip = usize::from(std::mem::take(&mut self.after_cr) && ready[0] == b'\n');
             let end = memchr::memchr2(b'\n', b'\r', &ready[skip..]).map(|end| skip + end);
             let part = &ready[skip..end.unwrap_or(ready.len())];
-            line.extend_from_slice(&part[..part.len().min(self.longest + 1 - line.len())]);
+            let room = if self.in_long_line { 0 } else { self.longest + 1 - line.len() };
+            line.extend_from_slice(&part[..part.len().min(room)]);
             let used = end.map_or(ready.len(), |end| end + 1);
             self.after_cr = end.is_some_and(|end| ready[end] == b'\r');
             self.drained = ready.len() - used <= usize::from(self.after_cr);
             self.text.consume(used);
-            if end.is_some() {
+            if self.in_long_line {
+                self.in_long_line = end.is_none();
+            } else if end.is_some() || line.len() > self.longest {
+                // A line may never end, so its caller is told at once.
+                self.in_long_line = end.is_none();
                 self.number += 1;
                 return Ok(Some(line));
             }

@@ -135,7 +135,7 @@ impl Leg {
     }
 
     setters! {
-        /// Replaces the vehicle's.
+        /// Replaces the vehicle's. On a ferry it is `FuelPerHundred(0.0)`.
         economy: Economy,
         /// Replaces the policy's.
         reserve: f64,

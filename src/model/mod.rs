@@ -30,6 +30,14 @@ pub(crate) use station::{MAX_STATIONS, RouteStation, net_price};
 
 /// A method for each field, named after it, that sets it.
 macro_rules! setters {
+    (in $part:ident: $($(#[$doc:meta])* $name:ident: $type:ty),* $(,)?) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(mut self, $name: $type) -> Self {
+            self.$part.$name = $name.into();
+            self
+        }
+    )*};
     ($($(#[$doc:meta])* $name:ident: $type:ty),* $(,)?) => {$(
         $(#[$doc])*
         #[must_use]

@@ -20,7 +20,7 @@ impl BurnRate {
         Self((ECONOMY_SCALE << FRACTION_BITS) / scaled(economy))
     }
 
-    /// `economy` lies in `10^-6..=10^9`.
+    /// `economy` lies in `0..=10^9`.
     pub fn from_fuel_per_hundred(economy: f64) -> Self {
         let (fuel, distance) = (scaled(economy), 100 * ECONOMY_SCALE);
         Self(((fuel / distance) << FRACTION_BITS) + ((fuel % distance) << FRACTION_BITS) / distance)
@@ -38,9 +38,9 @@ impl BurnRate {
         FineFuel((self.0 * u128::from(distance.0 as u64)) as i128)
     }
 
-    /// How far `fuel` carries, to the nearest millionth.
+    /// How far `fuel` carries, to the nearest millionth. At a rate of 0, only a lack of fuel is asked about.
     pub fn range(self, fuel: FineFuel) -> Distance {
-        let distance = (fuel.0.max(0) as u128 + self.0 / 2) / self.0;
+        let distance = (fuel.0.max(0) as u128 + self.0 / 2).checked_div(self.0).unwrap_or(0);
         Distance(distance.min(1 << 56) as i64)
     }
 }

@@ -49,7 +49,10 @@ fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>) -> C
     let ceiling = optional("max_fuel", leg.max_fuel, Fuel::round)?.map_or(whole.ceiling, |max| max.min(whole.ceiling));
     Ok(RouteLeg {
         end: at_most("end_position", end, whole.end, "the route's distance")?,
-        rate: leg.economy.map_or(Ok(whole.rate), burn_rate)?,
+        rate: match leg.economy {
+            Some(Economy::FuelPerHundred(0.0)) => BurnRate::from_fuel_per_hundred(0.0),
+            other => other.map_or(Ok(whole.rate), burn_rate)?,
+        },
         reserve: match optional("reserve", leg.reserve, Fuel::round)? {
             Some(reserve) => at_most("reserve", reserve, ceiling, "the most fuel that this leg allows")?,
             None => whole.reserve,

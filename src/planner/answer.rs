@@ -13,6 +13,8 @@ pub struct Answer {
     pub catalog_digest: Option<String>,
     /// Set when no site of the catalog lies along the path, whatever the outcome.
     pub note: Option<String>,
+    /// For people: what was allowed, but is more often a slip.
+    pub warnings: Vec<String>,
     /// By their index, rising: those of the stops, or all if they are listed.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,

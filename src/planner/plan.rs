@@ -90,12 +90,12 @@ impl Planner {
         drop(route);
         let lists_stations = trip.report.stations == Some(true);
         let stations = self.stations_of(&outcome, trip, matched.as_ref(), lists_stations)?;
-        let (catalog_digest, note) = matched.map(|matched| (matched.catalog.digest().to_owned(), matched.note)).unzip();
-        let note = note.flatten();
+        let catalog_digest = matched.as_ref().map(|matched| matched.catalog.digest().to_owned());
+        let (note, warnings) = matched.map(|matched| (matched.note, matched.warnings)).unwrap_or_default();
         if let (Outcome::Infeasible(why), Some(note)) = (&mut outcome, &note) {
             why.message = format!("{note} {}", why.message);
         }
-        Ok(Answer { outcome, catalog_digest, note, stations, lists_stations, engine: Some(engine) })
+        Ok(Answer { outcome, catalog_digest, note, warnings, stations, lists_stations, engine: Some(engine) })
     }
 
     /// What can be refused before any work is done.
@@ -116,14 +116,15 @@ impl Planner {
     }
 
     fn matched(&self, trip: &Trip, budget: &mut Budget) -> Result<Option<Matched<'_>>, RouteError> {
+        let Some(corridor) = &trip.corridor else { return Ok(None) };
         let along = Along {
             distance: trip.distance,
-            legs: &trip.legs,
+            splits: &ceiling_changes(trip),
             own_stations: trip.stations.count(),
             max_stations: self.limits.stations,
             max_points: self.limits.path_points,
         };
-        trip.corridor.as_ref().map(|corridor| corridor.find(&along, &self.catalogs, budget)).transpose()
+        corridor.find(&along, &self.catalogs, budget).map(Some)
     }
 
     /// The stations that an answer speaks of, by their index: the trip's own, then the matched ones.
@@ -157,6 +158,14 @@ impl Planner {
         };
         Ok(wanted.into_iter().filter_map(named).collect())
     }
+}
+
+/// The ends of the legs after which the vehicle may carry more fuel, or less.
+fn ceiling_changes(trip: &Trip) -> Vec<f64> {
+    let tank = trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0);
+    let ceiling = |index: usize| trip.legs.get(index).and_then(|leg| leg.max_fuel).map_or(tank, |most| most.min(tank));
+    let changes = trip.legs.iter().enumerate().filter(|(index, _)| ceiling(*index) != ceiling(index + 1));
+    changes.map(|(_, leg)| leg.end_position).collect()
 }
 
 fn without_stations(trip: &Trip, distance: f64) -> RouteBuilder {

@@ -39,6 +39,8 @@ pub struct Renderer {
     pub format: Format,
     pub on_terminal: bool,
     pub html: bool,
+    /// Whether JSON has each route's warnings.
+    pub warnings: bool,
 }
 
 impl Renderer {
@@ -51,10 +53,11 @@ impl Renderer {
         if let Some((trip, answer)) = trip.zip(result.answer.as_mut().ok()) {
             // The charts ask for every station, whether or not the route does.
             answer.lists_stations &= trip.report.stations == Some(true);
+            answer.warnings.retain(|_| self.warnings);
         }
         let text = &mut output.text;
         let written = match self.format {
-            Format::Table => table::write_table(text, &result),
+            Format::Table => table::write_table(text, trip, &result),
             Format::Csv => csv::write_rows(text, &result, self.on_terminal),
             Format::Jsonl => serde_json::to_writer(&mut *text, &result_message(&result))
                 .map(|()| text.push(b'\n'))

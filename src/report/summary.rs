@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use super::wording::route_name;
 use crate::catalog::catalog_name;
 use crate::files::counted;
 use crate::planner::{RouteResult, Trip};
 
 /// Enough to warn with.
 const DIGESTS_KEPT: usize = 5;
+const WARNINGS_KEPT: usize = 50;
 
 /// Millionths, so that a sum does not depend on how the routes were chunked.
 #[derive(Clone, Copy, Default)]
@@ -34,6 +36,16 @@ pub struct Summary {
     pub fuel: Total,
     pub saving: Total,
     digests: BTreeMap<String, BTreeSet<String>>,
+    /// In the order first seen.
+    warnings: Vec<Warning>,
+    warnings_left_out: usize,
+}
+
+#[derive(Clone)]
+struct Warning {
+    text: String,
+    first_route: String,
+    routes: usize,
 }
 
 impl Summary {
@@ -47,6 +59,9 @@ impl Summary {
             trip.and_then(|trip| trip.corridor.as_ref()).zip(answer.catalog_digest.as_ref())
         {
             self.note_digest(catalog_name(&corridor.catalog), digest);
+        }
+        for text in &answer.warnings {
+            self.note_warning(&Warning { text: text.clone(), first_route: route_name(result), routes: 1 });
         }
         let Some(plan) = answer.plan() else { return self.infeasible += 1 };
         self.planned += 1;
@@ -63,7 +78,17 @@ impl Summary {
         }
     }
 
+    fn note_warning(&mut self, warning: &Warning) {
+        match self.warnings.iter().position(|known| known.text == warning.text) {
+            Some(known) => self.warnings[known].routes += warning.routes,
+            None if self.warnings.len() < WARNINGS_KEPT => self.warnings.push(warning.clone()),
+            None => self.warnings_left_out += warning.routes,
+        }
+    }
+
     pub fn absorb(&mut self, other: &Self) {
+        other.warnings.iter().for_each(|warning| self.note_warning(warning));
+        self.warnings_left_out += other.warnings_left_out;
         self.planned += other.planned;
         self.infeasible += other.infeasible;
         self.errors += other.errors;
@@ -87,7 +112,14 @@ impl Summary {
             }
             _ => None,
         };
-        mixed.chain(unused.map(str::to_owned))
+        let own = self.warnings.iter().map(|Warning { text, first_route, routes }| match routes - 1 {
+            0 => format!("warning: {first_route}: {text}"),
+            more => format!("warning: {first_route} and {}: {text}", counted(more, "more route")),
+        });
+        let left_out = Some(self.warnings_left_out).filter(|&count| count > 0);
+        let left_out =
+            left_out.map(|count| format!("and {}; --report warnings lists all", counted(count, "more warning")));
+        own.chain(left_out).chain(mixed).chain(unused.map(str::to_owned))
     }
 }
 

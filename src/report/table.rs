@@ -6,9 +6,9 @@ use super::grid::Grid;
 use super::wording::{LOW_ON_FUEL, STOP_COLUMNS, breakdown, route_name, stop_cells};
 use crate::files::{counted, printable};
 use crate::model::{Money, NamedStation, Outcome, Plan};
-use crate::planner::{Answer, RouteResult};
+use crate::planner::{Answer, RouteResult, Trip};
 
-pub fn write_table(out: &mut impl Write, result: &RouteResult) -> io::Result<()> {
+pub fn write_table(out: &mut impl Write, trip: Option<&Trip>, result: &RouteResult) -> io::Result<()> {
     let name = printable(&route_name(result));
     let answer = match &result.answer {
         Ok(answer) => answer,
@@ -17,7 +17,7 @@ pub fn write_table(out: &mut impl Write, result: &RouteResult) -> io::Result<()>
     match &answer.outcome {
         Outcome::Planned { plan, alternatives } => {
             writeln!(out, "{name}: {}, total cost {:.2}", counted(plan.stops.len(), "stop"), plan.total_cost)?;
-            write_plan(out, answer, plan, alternatives)?;
+            write_plan(out, trip, answer, plan, alternatives)?;
         }
         Outcome::Infeasible(why) => writeln!(out, "{name}: no plan\n  {}", printable(&why.message))?,
     }
@@ -33,10 +33,16 @@ pub fn write_table(out: &mut impl Write, result: &RouteResult) -> io::Result<()>
     writeln!(out)
 }
 
-fn write_plan(out: &mut impl Write, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> io::Result<()> {
+fn write_plan(
+    out: &mut impl Write,
+    trip: Option<&Trip>,
+    answer: &Answer,
+    plan: &Plan,
+    alternatives: &[Plan],
+) -> io::Result<()> {
     if !plan.stops.is_empty() {
         let mut grid = Grid::new(STOP_COLUMNS);
-        plan.stops.iter().for_each(|stop| grid.push(stop_cells(answer, stop)));
+        plan.stops.iter().for_each(|stop| grid.push(stop_cells(trip, answer, stop)));
         write!(out, "{grid}")?;
     }
     write!(out, "  Arrive at {:.1} with {:.1}.", plan.distance, plan.end_fuel)?;

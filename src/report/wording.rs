@@ -1,8 +1,10 @@
 //! The words and figures that the terminal and the page share.
 
 use crate::catalog::fold;
+use crate::files::catalog::date_rank;
+use crate::files::table::date::is_date;
 use crate::model::{Fuel, Money, Plan, Stop};
-use crate::planner::{Answer, RouteResult};
+use crate::planner::{Answer, RouteResult, Trip};
 
 pub const LOW_ON_FUEL: &str = "Low on fuel: this plan dips into the reserve before its first stop.";
 /// The labels that say where a station is, in the order that they are shown.
@@ -26,11 +28,22 @@ fn station_name(answer: &Answer, stop: &Stop) -> String {
     [name].into_iter().chain(place).collect::<Vec<_>>().join(", ")
 }
 
+/// The date of a stop's price, if its labels have one.
+fn price_date<'a>(trip: Option<&Trip>, answer: &'a Answer, stop: &Stop) -> Option<&'a str> {
+    let product = trip.and_then(|trip| trip.corridor.as_ref()).map_or("", |corridor| &corridor.product);
+    let labels = answer.station(stop)?.identity.labels.iter();
+    let (_, date) = labels
+        .filter(|label| is_date(label.1))
+        .filter_map(|(name, text)| Some((date_rank(name, product)?, text)))
+        .min()?;
+    date.split(" (").next()
+}
+
 /// The columns of a table of stops, each with whether it is a number.
 pub const STOP_COLUMNS: [(&str, bool); 6] =
     [("at", true), ("stop at", false), ("arrive with", true), ("buy", true), ("price", true), ("pay", true)];
 
-pub fn stop_cells(answer: &Answer, stop: &Stop) -> [String; 6] {
+pub fn stop_cells(trip: Option<&Trip>, answer: &Answer, stop: &Stop) -> [String; 6] {
     let Stop { position, detour, price, arrival_fuel, cost, .. } = stop;
     let detour = if detour.to_f64() >= 0.05 { format!(" ({detour:.1} off the route)") } else { String::new() };
     let quantity = match stop.quantity {
@@ -40,6 +53,7 @@ pub fn stop_cells(answer: &Answer, stop: &Stop) -> [String; 6] {
         quantity => format!("{quantity:.1}"),
     };
     let name = station_name(answer, stop) + &detour;
+    let name = price_date(trip, answer, stop).map_or_else(|| name.clone(), |date| format!("{name}, price of {date}"));
     [
         format!("{position:.1}"),
         name,

@@ -63,9 +63,13 @@ impl Served {
             load_time: humantime::format_rfc3339_seconds(now).to_string(),
         };
         let written = spec.files.last().and_then(|prices| prices.metadata().and_then(|file| file.modified()).ok());
-        // In UTF-16 a zero byte may follow the line end.
-        let ends_a_line =
-            |content: &Bytes| matches!(content[..], [.., b'\n' | b'\r'] | [.., b'\n', 0] | [b'P', b'K', ..]);
+        // In UTF-16 a zero byte may follow the line end. A workbook or JSON that is cut cannot be read at all.
+        let ends_a_line = |content: &Bytes| {
+            matches!(
+                content[..],
+                [.., b'\n' | b'\r'] | [.., b'\n', 0] | [b'P', b'K', ..] | [0xD0, 0xCF, ..] | [.., b'}' | b']']
+            )
+        };
         let ends_its_last_line = contents.iter().map(ends_a_line).collect();
         Ok(Self { catalog: Arc::new(catalog), info, written: written.unwrap_or(now), ends_its_last_line })
     }

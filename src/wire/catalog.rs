@@ -5,7 +5,7 @@ use prost::Message;
 use super::identity::{check_label, check_string, labels_message, place_message, read_place};
 use super::scan::{Fields, Value, put_field, repeated};
 use super::{field, pb};
-use crate::catalog::{Catalog, CatalogBuilder, Offer, Site};
+use crate::catalog::{Catalog, CatalogBuilder, Offer, Site, SiteRules};
 use crate::model::{RouteError, check_text};
 use crate::planner::Limits;
 
@@ -37,7 +37,8 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
     }
     repeated(encoded, field::Site::Labels as u32)
         .try_for_each(|label| check_label(Value::Bytes(label?), text_limit))?;
-    let pb::Site { id, name, brand, location, offers, labels } = pb::Site::decode(encoded)?;
+    let pb::Site { id, name, brand, location, offers, labels, min_purchase, max_purchase, stop_cost, detour } =
+        pb::Site::decode(encoded)?;
     for (field, text) in [("id", &id), ("name", &name), ("brand", &brand)] {
         check_text(field, text, text_limit)?;
     }
@@ -51,7 +52,8 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
         Ok(Offer { product, price, discount, recoverable_tax })
     };
     let offers = offers.into_iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
-    Ok(Site { id, name, brand, location, offers, labels: labels.into_iter().collect() })
+    let (labels, rules) = (labels.into_iter().collect(), SiteRules { min_purchase, max_purchase, stop_cost, detour });
+    Ok(Site { id, name, brand, location, offers, labels, rules, id_is_row_number: false })
 }
 
 /// An upper estimate of the memory that reading an encoded `Catalog` takes.
@@ -62,12 +64,13 @@ pub fn catalog_memory(encoded: &[u8]) -> usize {
             (Some(field::Site::Brand | field::Site::Offers), Ok(bytes)) => 160 + 2 * bytes.len(),
             _ => 0,
         };
-        256 + Fields(site).flatten().map(named).sum::<usize>()
+        320 + Fields(site).flatten().map(named).sum::<usize>()
     };
     encoded.len() + repeated(encoded, SITES).flatten().map(site_memory).sum::<usize>()
 }
 
-pub fn site_message(Site { id, name, brand, location, offers, labels }: &Site) -> pb::Site {
+pub fn site_message(Site { id, name, brand, location, offers, labels, rules, id_is_row_number: _ }: &Site) -> pb::Site {
+    let SiteRules { min_purchase, max_purchase, stop_cost, detour } = *rules;
     let offer = |&Offer { ref product, price, discount, recoverable_tax }: &Offer| pb::Offer {
         product: product.clone(),
         price: Some(price),
@@ -81,6 +84,10 @@ pub fn site_message(Site { id, name, brand, location, offers, labels }: &Site) -
         location: Some(place_message(*location)),
         offers: offers.iter().map(offer).collect(),
         labels: labels_message(labels),
+        min_purchase,
+        max_purchase,
+        stop_cost,
+        detour,
     }
 }
 
@@ -104,6 +111,7 @@ mod tests {
         let labels = [("", "no name"), ("empty", ""), ("note", &"long ".repeat(40))].into_iter().collect();
         let full = Offer::new(1.5).product("é").discount(0.1).recoverable_tax(0.2);
         let site = Site::new("7", LatLng::new(0.0, -3.0)).name("A").brand("B").labels(labels).offer(full);
+        let site = site.min_purchase(0.0).max_purchase(2.0).stop_cost(3.0).detour(4.0);
         for site in [site.offer(Offer::new(2.0).discount(-0.0)), Site::new("", LatLng::new(1.0, 0.0))] {
             let hash = Sha256::digest(Sha256::digest(site_message(&site).encode_to_vec()));
             let hex: String = hash[..16].iter().map(|byte| format!("{byte:02x}")).collect();

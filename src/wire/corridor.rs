@@ -7,7 +7,7 @@ use prost::Message;
 use super::identity::{place_message, read_place, read_string};
 use super::scan::{Fields, Malformed, repeated};
 use super::{field, pb};
-use crate::catalog::{Corridor, DistanceUnit, Geometry, Shape};
+use crate::catalog::{Corridor, DistanceUnit, Geometry, Shape, points_in};
 use crate::model::RouteError;
 use crate::planner::Limits;
 
@@ -49,7 +49,12 @@ pub fn read_corridor(encoded: &[u8], limits: &Limits) -> Result<Corridor, RouteE
         }
     }
     corridor.distance_unit = read_unit(unit)?;
+    // Refused here, so that it is not copied first.
+    let is_too_long = |text: &str| text.len() / 2 > limits.path_points && points_in(text) > limits.path_points;
+    let refused = |field| Geometry(Shape::Unreadable(RouteError::too_many(field, limits.path_points, "points")));
     corridor.geometry = geometry.map(|geometry| match geometry {
+        EncodedGeometry::Polyline(text) if is_too_long(text) => refused("corridor.polyline"),
+        EncodedGeometry::Polyline6(text) if is_too_long(text) => refused("corridor.polyline6"),
         EncodedGeometry::Polyline(text) => Geometry::polyline(text),
         EncodedGeometry::Polyline6(text) => Geometry::polyline6(text),
         EncodedGeometry::Path(path) => {

@@ -18,7 +18,8 @@ pub struct Unknown;
 type Named = BTreeMap<usize, NamedStation>;
 
 pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>, Unknown> {
-    let pb::RouteResult { index: _, id: _, outcome, alternatives, stations: listed, catalog_digest, note } = result;
+    let pb::RouteResult { index: _, id: _, outcome, alternatives, stations: listed, catalog_digest, note, warnings } =
+        result;
     let named = |(index, station)| Ok((index, read_station(station).map_err(|_| Unknown)?));
     let mut stations: Named = listed.iter().enumerate().map(named).collect::<Result<_, _>>()?;
     let mut plan = |plan| read_plan(plan, &mut stations);
@@ -34,6 +35,7 @@ pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>
         outcome,
         catalog_digest: Some(catalog_digest).filter(|digest| !digest.is_empty()),
         note,
+        warnings,
         stations: stations.into_iter().collect(),
         lists_stations: !listed.is_empty(),
         engine: None,

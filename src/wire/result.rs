@@ -33,7 +33,7 @@ pub fn result_message(RouteResult { index, id, answer }: &RouteResult) -> pb::Ro
             };
         }
     };
-    let Answer { outcome, catalog_digest, note, stations: _, lists_stations: _, engine: _ } = answer;
+    let Answer { outcome, catalog_digest, note, warnings, stations: _, lists_stations: _, engine: _ } = answer;
     let plan = |plan| plan_message(plan, answer);
     let (outcome, alternatives) = match outcome {
         Outcome::Planned { plan: best, alternatives } => {
@@ -49,6 +49,7 @@ pub fn result_message(RouteResult { index, id, answer }: &RouteResult) -> pb::Ro
         stations: answer.stations().map(station_message).collect(),
         catalog_digest: catalog_digest.clone().unwrap_or_default(),
         note: note.clone(),
+        warnings: warnings.clone(),
     }
 }
 

@@ -136,14 +136,60 @@ fn matching_agrees_with_brute_force_anywhere_on_earth() {
 }
 
 #[test]
-fn a_leg_end_gives_a_round_trip_the_site_at_its_turn_twice() {
+fn only_a_new_ceiling_gives_a_round_trip_the_site_at_its_turn_twice() {
     let round_trip = trip(corridor(points(&[(0.0, 0.0), (0.0, 1.0), (0.0, 0.0)]))).distance(220.0);
     let planner =
         planner([site("half way", (0.01, 0.5)), site("beyond", (0.0, 1.01))].map(|at| at.offer(Offer::new(1.0))));
     let positions =
         |trip: &Trip| planner.plan(trip).unwrap().stations().map(NamedStation::position).collect::<Vec<_>>();
     assert_eq!(positions(&round_trip), [55.0, 110.0, 165.0]);
-    assert_eq!(positions(&round_trip.legs([Leg::new(110.0)])), [55.0, 110.0, 110.000001, 165.0]);
+    let with_leg = |leg| {
+        positions(&round_trip.clone().vehicle(Vehicle::new(900.0, 500.0, Economy::DistancePerFuel(1.0))).legs([leg]))
+    };
+    assert_eq!(with_leg(Leg::new(110.0).reserve(5.0).max_fuel(900.0)), [55.0, 110.0, 165.0]);
+    assert_eq!(with_leg(Leg::new(110.0).max_fuel(500.0)), [55.0, 110.0, 110.000001, 165.0]);
+}
+
+#[test]
+fn legs_that_set_nothing_change_nothing() {
+    let mut rng = ChaCha8Rng::seed_from_u64(11);
+    let mut stops = 0;
+    for _ in 0..200 {
+        let mut place = || (rng.random_range(-0.04..0.04), rng.random_range(0.0..2.0));
+        let places: Vec<Place> = (0..25).map(|_| place()).collect();
+        let planner = planner(places.iter().map(|&at| site("", at).offer(Offer::new(rng.random_range(1.0..2.0)))));
+        let plain = trip(corridor(points(&[(0.0, 0.0), (0.0, 2.0), (0.0, 1.0)])))
+            .vehicle(Vehicle::new(120.0, 60.0, Economy::DistancePerFuel(1.0)))
+            .policy(Policy::new().reserve(5.0).max_purchase(rng.random_range(30.0..90.0)));
+        let step = rng.random_range(0.5..80.0);
+        let legs = (1..).map(|count| f64::from(count) * step).take_while(|&end| end < 333.0).map(Leg::new);
+        let [without, with] = [plain.clone(), plain.legs(legs)].map(|trip| planner.plan(&trip).unwrap());
+        assert_eq!((with.plan(), with.stations().len()), (without.plan(), without.stations().len()));
+        stops += with.plan().map_or(0, |plan| plan.stops.len());
+    }
+    assert!(stops > 500, "{stops}");
+}
+
+#[test]
+fn a_ferry_burns_nothing_but_a_vehicle_must() {
+    let on = |economy| Trip::new().distance(500.0).vehicle(Vehicle::new(40.0, 30.0, economy));
+    let (car, ferry) = (on(Economy::DistancePerFuel(10.0)), Economy::FuelPerHundred(0.0));
+    let crossing = |reserve| car.clone().legs([Leg::new(100.0), Leg::new(350.0).economy(ferry).reserve(reserve)]);
+    assert_eq!(Planner::new().plan(&crossing(0.0)).unwrap().plan().unwrap().end_fuel.to_f64(), 5.0);
+    let Outcome::Infeasible(why) = Planner::new().plan(&crossing(25.0)).unwrap().outcome else { panic!("a plan") };
+    assert!(matches!(why.reason, InfeasibleReason::OutOfRange { reach, .. } if reach.to_f64() == 100.0));
+    assert_eq!(Planner::new().plan(&on(ferry)).unwrap_err().field().to_string(), "vehicle.economy.fuel_per_hundred");
+}
+
+#[test]
+fn a_label_for_one_product_reaches_only_its_stations() {
+    let labels = [("date@Diesel", "1"), ("date@E10", "2"), ("a@b", "3")].into_iter().collect();
+    let offers = [Offer::new(1.0).product("diesel"), Offer::new(1.0).product("e10")];
+    let planner = planner([offers.into_iter().fold(site("a", (45.0, 9.5)).labels(labels), Site::offer)]);
+    let answer = planner.plan(&trip(corridor(points(&ROAD)).product("E10").exclude_ids(["A"]))).unwrap();
+    let labels = &answer.stations().next().unwrap().identity.labels;
+    assert_eq!(labels.iter().collect::<Vec<_>>(), [("a@b", "3"), ("date", "2")]);
+    assert_eq!(answer.warnings, ["corridor.exclude_ids has \"A\", which the catalog lacks"]);
 }
 
 const ROAD: [Place; 2] = [(45.0, 9.0), (45.0, 11.0)];

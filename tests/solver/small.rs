@@ -49,8 +49,8 @@ pub fn with_linear_rules(rng: &mut ChaCha8Rng) -> pb::Route {
     while let Some(next) = dice.maybe(if end < distance { 0.5 } else { 0.0 }, end + 1.0, distance) {
         end = next;
         let max_fuel = dice.maybe(0.4, 3.0, tank);
-        let economy = dice.maybe(0.2, 100.0, 100.0).map_or(economy(0.5), |per_hundred| {
-            Some(pb::Economy { rate: Some(pb::economy::Rate::FuelPerHundred(per_hundred)) })
+        let economy = dice.maybe(0.5, 0.0, 1.0).map_or(economy(0.5), |rate| {
+            Some(pb::Economy { rate: Some(pb::economy::Rate::FuelPerHundred(100.0 * rate)) })
         });
         let economy = economy.filter(|_| dice.0.random_bool(0.2));
         route.legs.push(pb::Leg { end_position: Some(end), economy, reserve: dice.maybe(0.4, 0.0, 3.0), max_fuel });

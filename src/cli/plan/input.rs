@@ -16,7 +16,7 @@ use crate::cli::shell::{open, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
 use crate::files::routes::RoutesTable;
 use crate::files::stations::StationTable;
-use crate::files::{Source, decode};
+use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
 use crate::planner::{Defaults, Trip};
 use crate::wire::pre_encoded;
 
@@ -25,7 +25,7 @@ const SNIFF_BYTES: usize = 4096;
 
 #[derive(Args)]
 pub struct InputFlags {
-    /// Routes: JSON Lines, JSON, CSV, TSV or xlsx; `-` for standard input
+    /// Routes: JSON Lines, JSON, CSV, TSV or a workbook; `-` for standard input
     file: Option<PathBuf>,
     /// A table of stations, given to routes by its route_id column, or to all
     #[arg(long, value_name = "FILE")]
@@ -35,7 +35,7 @@ pub struct InputFlags {
     pub catalog: Vec<CatalogSpec>,
     /// Extras in each result
     #[arg(long, value_delimiter = ',', value_name = "WHAT")]
-    report: Vec<Extra>,
+    pub report: Vec<Extra>,
     #[command(flatten)]
     route: RouteFlags,
     #[command(flatten)]
@@ -51,8 +51,8 @@ pub struct Input {
     pub stations: Option<StationTable>,
     /// Follows the bytes read, where their number is known.
     pub progress: ProgressBar,
-    /// The files that output must not overwrite.
-    pub files: Vec<PathBuf>,
+    /// Those that flags name.
+    files: Vec<PathBuf>,
 }
 
 impl Input {
@@ -81,11 +81,22 @@ impl Input {
             (name, routes)
         };
         options.table.check_used()?;
+        let mut units = corridor.units();
+        if let Routes::Table(table) = &routes {
+            units.agree(&table.units())?;
+        }
+        stations.iter().try_for_each(|table| units.agree(&table.units))?;
 
         let trip = Trip { corridor: corridor.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
         let files = [file, &flags.stations, &corridor.path].into_iter().flatten().chain(catalogs).cloned().collect();
         Ok(Self { name, routes, setting, flags: trip, stations, progress, files })
+    }
+
+    /// The files that output must not overwrite.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        let paths = if let Routes::Table(table) = &self.routes { table.path_files()? } else { Vec::new() };
+        Ok([self.files.clone(), paths].concat())
     }
 }
 
@@ -117,7 +128,7 @@ impl Routes {
         }
         let extension = file.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
         let is_json = match extension.as_ref().and_then(|extension| extension.to_str()) {
-            _ if start.starts_with(b"PK\x03\x04") => false,
+            _ if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xD0\xCF\x11\xE0") => false,
             Some("json" | "jsonl" | "ndjson") => true,
             Some("csv" | "tsv" | "xlsx") => start.trim_ascii_start().starts_with(b"{\""),
             // The first line may be the one that is broken.
@@ -128,7 +139,8 @@ impl Routes {
             on_disk.and_then(|file| file.metadata().ok()).inspect(|file| progress.set_length(file.len()));
             return Ok(Self::Json(Box::new(whole)));
         }
-        let source = on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole), Source::file)?;
+        let source =
+            on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole, LARGEST_PIPED_TABLE), Source::file)?;
         let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new(""));
         Ok(Self::Table(Box::new(RoutesTable::open(&source, folder, flags.corridor.path_precision, &options.table)?)))
     }

@@ -1,6 +1,7 @@
 //! `fuelplan plan`: input, then planning here or on servers, then output in input order.
 
 mod input;
+mod outputs;
 mod printer;
 mod reader;
 mod remote;
@@ -8,12 +9,11 @@ mod route_flags;
 mod setting;
 mod stages;
 
-use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use clap::Args;
 use futures_util::{StreamExt, TryStreamExt};
 
@@ -26,6 +26,7 @@ use input::{Input, InputFlags};
 use printer::Printer;
 use reader::Reader;
 use remote::{Remote, RemoteFlags};
+use route_flags::Extra;
 use setting::Place;
 use stages::Stages;
 
@@ -74,13 +75,16 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
         Format::Jsonl
     });
     let has_catalog = !args.input.catalog.is_empty();
+    let warnings = args.input.report.contains(&Extra::Warnings);
+    let secrets = args.remote.files();
     let remote = Remote::new(args.remote)?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
     let input = Input::open(args.input, &args.tables.into(), place)?;
-    let create = |path: &Option<PathBuf>| path.as_deref().map(|path| create_output(path, &input.files)).transpose();
-    let mut printer = Printer::start(format, create(&args.output)?, create(&args.html)?, input.progress.clone())?;
+    let inputs = || Ok([input.files()?, secrets].concat());
+    let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;
+    let mut printer = Printer::start(format, outputs, input.progress.clone())?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
-    let renderer = Renderer { format, on_terminal, html: args.html.is_some() };
+    let renderer = Renderer { format, on_terminal, html: args.html.is_some(), warnings };
     let (reader, items) = Reader::start(input.name.clone(), input.routes, input.setting)?;
     let stages = Arc::new(Stages { input_name: input.name, flags: input.flags, stations: input.stations, renderer });
 
@@ -96,9 +100,8 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
         Ok(())
     })?;
 
-    let read = reader.finish();
+    reader.finish()?;
     let summary = printer.finish()?;
-    read?;
     let strays = stages.stations.as_ref().map(|table| table.unclaimed()).unwrap_or_default();
     strays.iter().for_each(tell);
     summary.warnings(has_catalog).for_each(tell);
@@ -107,14 +110,6 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
         _ if summary.infeasible > 0 => Exit::SomeInfeasible,
         _ => Exit::Success,
     })
-}
-
-fn create_output(path: &Path, inputs: &[PathBuf]) -> Result<File> {
-    let is_input = path
-        .canonicalize()
-        .is_ok_and(|output| inputs.iter().flat_map(|input| input.canonicalize()).any(|input| input == output));
-    ensure!(!is_input, "writing {} would overwrite an input", path.display());
-    File::create(path).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Output is written in whole lines under a lock, so holding that lock means that no line is half out.

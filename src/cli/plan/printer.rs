@@ -7,6 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::outputs::OutputFile;
 use crate::files::counted;
 use crate::report::{CSV_HEADER, Format, Page, Rendered, Summary};
 
@@ -16,8 +17,11 @@ const LONG_RUN: Duration = Duration::from_millis(500);
 pub struct Printer {
     format: Format,
     /// Takes the place of standard output.
+    output: Option<OutputFile>,
+    /// That, once there is something to write.
     file: Option<File>,
-    page: Option<Page>,
+    has_begun: bool,
+    page: Option<(Page, OutputFile)>,
     summary: Summary,
     progress: ProgressBar,
     shows_progress: bool,
@@ -26,27 +30,42 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn start(format: Format, file: Option<File>, html: Option<File>, progress: ProgressBar) -> Result<Self> {
-        let page = html.map(Page::new).transpose()?;
+    pub fn start(format: Format, [output, html]: [Option<OutputFile>; 2], progress: ProgressBar) -> Result<Self> {
+        let page = html.map(|file| Page::new().map(|page| (page, file))).transpose()?;
         let template = match progress.length() {
             Some(_) => "{wide_bar} {percent:>3}%  {msg}, {eta} left",
             None => "{spinner} {msg} in {elapsed}",
         };
         progress.set_style(ProgressStyle::with_template(template)?);
         // Results on the terminal show progress themselves.
-        let shows_progress = io::stderr().is_terminal() && (file.is_some() || !io::stdout().is_terminal());
-        let mut printer =
-            Self { format, file, page, summary: Summary::default(), progress, shows_progress, closed: false };
-        if format == Format::Csv {
-            printer.write(CSV_HEADER.as_bytes())?;
+        let shows_progress = io::stderr().is_terminal() && (output.is_some() || !io::stdout().is_terminal());
+        let summary = Summary::default();
+        Ok(Self {
+            format,
+            output,
+            file: None,
+            has_begun: false,
+            page,
+            summary,
+            progress,
+            shows_progress,
+            closed: false,
+        })
+    }
+
+    fn begin(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.has_begun, true) {
+            return Ok(());
         }
-        Ok(printer)
+        self.file = self.output.as_ref().map(OutputFile::create).transpose()?;
+        if self.format == Format::Csv { self.write(CSV_HEADER.as_bytes()) } else { Ok(()) }
     }
 
     pub fn print(&mut self, rendered: Rendered) -> Result<()> {
+        self.begin()?;
         self.write(&rendered.text)?;
         self.summary.absorb(&rendered.summary);
-        if let Some(page) = &mut self.page {
+        if let Some((page, _)) = &mut self.page {
             rendered.cards.iter().try_for_each(|card| page.add(card))?;
         }
         if self.shows_progress && self.progress.elapsed() > LONG_RUN {
@@ -76,11 +95,15 @@ impl Printer {
         format!("stopped after {}, whose results were written", counted(self.summary.routes(), "route"))
     }
 
+    /// For a run that has read all of its input.
     pub fn finish(mut self) -> Result<Summary> {
+        self.begin()?;
         if self.format == Format::Table && self.summary.routes() > 1 {
             self.write(format!("{}\n", self.summary).as_bytes())?;
         }
-        self.page.take().map(|page| page.finish(&self.summary)).transpose()?;
+        if let Some((page, output)) = self.page.take() {
+            output.replace(|file| page.write(file, &self.summary))?;
+        }
         Ok(std::mem::take(&mut self.summary))
     }
 }

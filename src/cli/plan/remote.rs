@@ -59,6 +59,12 @@ pub struct RemoteFlags {
     retry_timeout: Duration,
 }
 
+impl RemoteFlags {
+    pub fn files(&self) -> Vec<PathBuf> {
+        [&self.tls_ca, &self.tls_cert, &self.tls_key, &self.token_file].into_iter().flatten().cloned().collect()
+    }
+}
+
 pub struct Remote(Arc<Caller>);
 
 impl Remote {

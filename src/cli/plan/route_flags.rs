@@ -11,7 +11,7 @@ use crate::catalog::{Corridor, DistanceUnit};
 use crate::cli::shell::tell;
 use crate::files::path::{Precision, read_path};
 use crate::files::route_fields::read_route;
-use crate::files::table::{Field, Kind, Values, fields_read_by};
+use crate::files::table::{Field, Kind, Units, Values, fields_read_by};
 use crate::model::{ErrorKind, RouteError};
 use crate::planner::{Report, Trip};
 
@@ -85,7 +85,7 @@ impl Values for &ArgMatches {
 #[derive(Args)]
 #[command(next_help_heading = "Stations from a catalog")]
 pub struct CorridorFlags {
-    /// The road: GeoJSON, GPX, an encoded polyline, or a reply of OSRM, Mapbox, Valhalla or Google Routes
+    /// The road: GeoJSON, GPX, KML, an encoded polyline, or a routing engine's reply
     #[arg(long, value_name = "FILE")]
     pub path: Option<PathBuf>,
     /// The decimals of an encoded polyline, where its file does not show them
@@ -133,6 +133,11 @@ impl ValueEnum for Precision {
 }
 
 impl CorridorFlags {
+    pub fn units(&self) -> Units {
+        let unit = self.distance_unit.and_then(|unit| unit.to_possible_value());
+        Units::in_text(unit.as_ref().map_or("", PossibleValue::get_name), "--distance-unit")
+    }
+
     pub fn corridor(&self) -> Result<Corridor> {
         let mut warnings = Vec::new();
         let geometry = self.path.as_deref().map(|path| read_path(path, self.path_precision, &mut warnings));
@@ -161,6 +166,8 @@ pub enum Extra {
     Alternatives,
     /// Every station that was considered
     Stations,
+    /// In JSON, each route's warnings, which go to standard error in any case
+    Warnings,
 }
 
 pub fn report(extras: &[Extra]) -> Report {

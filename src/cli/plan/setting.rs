@@ -1,17 +1,19 @@
 //! The defaults and catalogs that routes are planned with: indexed for planning here, or encoded for a server.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
 use bytes::Bytes;
 
-use crate::catalog::{Catalog, Catalogs};
+use crate::catalog::{Catalog, Catalogs, catalog_name};
+use crate::cli::flags::{as_typed, quoted};
 use crate::cli::shell::tell;
 use crate::client::RequestStart;
 use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, check_names};
 use crate::files::json::Value;
 use crate::files::{counted, utf8};
-use crate::planner::{Defaults, Limits, Planner};
+use crate::planner::{Defaults, Limits, Planner, Trip};
 use crate::wire::field::PlanBatchRequest;
 use crate::wire::{CATALOG, DEFAULTS, json_to_protobuf, put_field};
 use crate::wire::{read_catalog, read_defaults, write_catalog, write_defaults};
@@ -31,6 +33,8 @@ pub struct Setting {
     pub defaults_bytes: usize,
     /// The parts of `request_start` that are catalogs.
     sent_catalogs: Vec<Bytes>,
+    /// By catalog, the ids that are only row numbers. A server that is sent the sites cannot tell.
+    row_numbers: Arc<HashMap<String, HashSet<String>>>,
     place: Place,
 }
 
@@ -49,22 +53,33 @@ impl Setting {
     ) -> Result<Self> {
         check_names(specs)?;
         let (mut catalogs, mut sent) = (Catalogs::default(), Vec::new());
+        let mut row_numbers = HashMap::new();
         for spec in specs {
             let loaded = LoadedCatalog::load(spec, &spec.read()?, options)?;
             loaded.warnings.iter().for_each(tell);
             if !loaded.skipped.is_empty() {
                 let files: Vec<_> = spec.files.iter().map(|file| file.display().to_string()).collect();
-                let (files, rows) = (files.join(","), counted(loaded.skipped.len(), "row"));
+                let (files, rows) =
+                    (quoted(&files.join(",")) + &as_typed(options), counted(loaded.skipped.len(), "row"));
                 tell(format_args!("skipped all or part of {rows} of the catalog; `fuelplan catalog {files}` says why"));
             }
             match place {
                 Place::Here => catalogs.insert(&spec.name, Catalog::new(loaded.sites).map(Arc::new), None),
                 Place::Servers => {
+                    let numbered = loaded.sites.iter().filter(|site| site.id_is_row_number);
+                    row_numbers.insert(spec.name.clone(), numbered.map(|site| site.id.clone()).collect());
                     sent.push(request_field(PlanBatchRequest::Catalogs, &write_catalog(&spec.name, &loaded.sites)))
                 }
             }
         }
-        Self::new(defaults, catalogs, sent, place)
+        Ok(Self { row_numbers: Arc::new(row_numbers), ..Self::new(defaults, catalogs, sent, place)? })
+    }
+
+    /// What planning here would have warned of, and a server cannot. `trip` has its defaults filled in.
+    pub fn own_warning(&self, trip: &Trip) -> Option<String> {
+        let corridor = trip.corridor.as_ref()?;
+        let row_numbers = self.row_numbers.get(catalog_name(&corridor.catalog))?;
+        corridor.excluded_by_row(|id| row_numbers.contains(id))
     }
 
     /// Adds what a request in a file brings. Flags win over it.
@@ -89,7 +104,8 @@ impl Setting {
             }
         }
         sent.extend_from_slice(&self.sent_catalogs);
-        Self::new(defaults, self.planner.catalogs.over(&own), sent, self.place)
+        let setting = Self::new(defaults, self.planner.catalogs.over(&own), sent, self.place)?;
+        Ok(Self { row_numbers: Arc::clone(&self.row_numbers), ..setting })
     }
 
     fn new(defaults: Defaults, catalogs: Catalogs, sent_catalogs: Vec<Bytes>, place: Place) -> Result<Self> {
@@ -104,6 +120,6 @@ impl Setting {
             }
         };
         let (defaults_bytes, planner) = (defaults.bytes(), Planner { defaults: Arc::new(defaults), catalogs, limits });
-        Ok(Self { planner, request_start, defaults_bytes, sent_catalogs, place })
+        Ok(Self { planner, request_start, defaults_bytes, sent_catalogs, row_numbers: Arc::default(), place })
     }
 }

@@ -82,11 +82,14 @@ impl Stages {
         answer: impl FnOnce(&Trip) -> Result<Answer, RouteError>,
         output: &mut Rendered,
     ) {
-        let (id, answer) = match &route.trip {
+        let (id, mut answer) = match &route.trip {
             Ok(trip) => (trip.id_or_empty(), answer(trip).map_err(|error| self.locate(trip, route.line, error))),
             Err((id, error)) => (&**id, Err(error.clone())),
         };
         let filled = route.trip.as_ref().ok().map(|trip| trip.filled(&route.setting.planner.defaults));
+        if let Some((trip, answer)) = filled.as_ref().zip(answer.as_mut().ok()) {
+            answer.warnings.extend(route.setting.own_warning(trip));
+        }
         self.renderer.render(filled.as_ref(), RouteResult { index: route.index, id: id.to_owned(), answer }, output);
     }
 

@@ -1,15 +1,25 @@
-//! Works out which columns of a catalog's table hold its ids and its prices.
+//! Works out which columns of a catalog's table hold its ids, places, prices and dates.
 
-use anyhow::{Result, bail};
+use std::collections::HashSet;
 
+use anyhow::{Context, Result, bail};
+
+use super::headers::{Closure, date_rank, id_rank, is_fuel, is_id, is_location, is_own_price, is_time, product_in};
+use super::place::{names_longitude_first, read_place};
+use crate::catalog::fold;
 use crate::files::Source;
-use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words};
+use crate::files::table::date::{is_date, time_of_day};
+use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words, is_among, looks_numeric};
+
+/// These are fields only so that `--column` can name them. Otherwise they are told by their headers and their values.
+const FOUND_BY_VALUES: [&str; 3] = ["location", "date", "closed"];
 
 const VOCABULARY: Vocabulary<'static> = Vocabulary {
     fields: &[
         Field::new("id", Kind::Text, "ideess uuid stationuuid identifiant"),
         Field::NAME,
-        Field::new("brand", Kind::Text, "brandname chain rotulo marca bandiera marchio marque enseigne marke"),
+        Field::new("brand", Kind::Text, "brandname chain rotulo marca bandiera marchio marque enseigne marke")
+            .later("empresabandera bandeira"),
         Field::LATITUDE,
         Field::LONGITUDE,
         Field::new(
@@ -17,91 +27,250 @@ const VOCABULARY: Vocabulary<'static> = Vocabulary {
             Kind::Text,
             "productname fuel fueltype grade producto combustible carburante desccarburante prodotto produit carburant \
              produkt kraftstoff kraftstoffart sorte",
-        ),
+        )
+        .later("prixnom produto fuelname fuelcode fuelgrade productcode productdescription tipocombustible"),
         Field::PRICE,
         Field::DISCOUNT,
         Field::RECOVERABLE_TAX,
+        Field::MIN_PURCHASE.late(),
+        Field::MAX_PURCHASE.late(),
+        Field::STOP_COST.late(),
+        Field::DETOUR.late(),
+        Field::new(FOUND_BY_VALUES[0], Kind::Text, "").late(),
+        Field::new(FOUND_BY_VALUES[1], Kind::Text, "").late(),
+        Field::new(FOUND_BY_VALUES[2], Kind::Text, "").late(),
     ],
     examples: "latitude, longitude and price",
-    also_knows: |header| is_id(header) || product_in(header).is_some(),
+    also_knows: |header| id_rank(header).is_some() || product_in(header).is_some(),
 };
 
-const PRICE_WORDS: &str = "price prices precio precios prezzo prezzi prix preis preise";
-/// A header that begins with one of these is a product's price, even without a word for "price".
-const FUELS: &str = "\
-    diesel biodiesel gasoline petrol unleaded regular midgrade premium super superplus e5 e10 e85 b7 b10 sdv hvo \
-    hvo100 lpg cng lng def adblue gasoleo gasolina glp gnc gnl gasolio benzina gpl metano gazole sp95 sp98 gplc \
-    benzin autogas erdgas";
-/// A header with one of these is about a price, but is not one.
-const NOT_A_PRICE: &str = "\
-    min max avg average mean median source date time timestamp updated update change changed count id rank currency \
-    unit tax discount lanes pumps available fecha data maj mis datum rupture";
-
-fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
-}
-
-fn is_id(header: &str) -> bool {
-    let words = header_words(header);
-    [words.first(), words.last()].into_iter().flatten().any(|word| word == "id")
-}
-
-/// The product whose price a header names: `Precio gasóleo A`, `diesel_price`, `E10`.
-fn product_in(header: &str) -> Option<String> {
-    let words = header_words(header);
-    if words.iter().any(|word| is_among(word, NOT_A_PRICE)) {
-        return None;
-    }
-    let (first, last) = (words.first()?, words.last()?);
-    let bare = header.split(['(', '[']).next()?.trim_matches(|c: char| !c.is_alphanumeric() && c != '+');
-    // The words for "price" have no accents, so folding keeps their length.
-    let product = match () {
-        _ if is_among(first, PRICE_WORDS) => bare.get(first.len()..)?,
-        _ if is_among(last, PRICE_WORDS) => bare.get(..bare.len().checked_sub(last.len())?)?,
-        _ if is_among(first, FUELS) => bare,
-        _ if last.ends_with("preis") => bare.get(..bare.len().checked_sub("preis".len())?)?,
-        _ => return None,
-    };
-    Some(product.trim_matches(|c: char| c.is_whitespace() || "_-.:".contains(c)).to_owned())
-        .filter(|product| !product.is_empty())
+pub struct PriceColumn {
+    pub column: usize,
+    /// Absent if the row names it.
+    pub product: Option<String>,
+    /// What the buyer pays, where that differs from `column` and is given.
+    pub own: Option<usize>,
+    pub date: Option<usize>,
 }
 
 pub struct CatalogTable {
     pub table: Table,
     pub id: Option<usize>,
-    /// Each price column, with its product unless the row names that.
-    pub prices: Vec<(usize, Option<String>)>,
+    /// A column with both coordinates, and whether the longitude comes first in it.
+    pub location: Option<(usize, bool)>,
+    pub prices: Vec<PriceColumn>,
+    /// The time of day, for dates that lack it.
+    pub time: Option<usize>,
+    pub closures: Vec<(usize, Closure)>,
     pub labels: Vec<usize>,
 }
 
 impl CatalogTable {
     pub fn open(source: &Source, options: &TableOptions) -> Result<Self> {
         let mut table = Table::open(source, &VOCABULARY, options)?;
-        let mut labels = table.other_columns();
-        let open: Vec<usize> = labels.iter().copied().filter(|&column| !table.is_declared_label(column)).collect();
-        let id = table.column("id").or_else(|| open.iter().copied().find(|&column| is_id(&table.headers[column])));
-        let mut prices: Vec<_> = table.column("price").map(|column| (column, None)).into_iter().collect();
-        if prices.is_empty() {
-            for column in open {
-                if let Some(product) = product_in(&table.headers[column])
-                    && table.holds_numbers(column)?
+        release_unlikely_columns(&mut table)?;
+        let (id, location, prices, time, closures, labels) = Default::default();
+        let mut file = Self { table, id, location, prices, time, closures, labels };
+        file.find_id();
+        file.find_prices()?;
+        file.find_dates()?;
+        file.find_location()?;
+        file.find_closures();
+
+        let price_columns: Vec<usize> =
+            file.prices.iter().flat_map(|price| price.own.into_iter().chain([price.column])).collect();
+        file.table.study_numbers(&price_columns)?;
+        let table = &file.table;
+        // A column that was always a label stays one, whatever else it is now read as.
+        let also_labels = table.fields().filter(|(field, column)| {
+            field.kind == Kind::Text && (table.is_tentative(*column) || FOUND_BY_VALUES.contains(&field.name))
+        });
+        file.labels = table.other_columns().into_iter().chain(also_labels.map(|field| field.1)).collect();
+        file.labels.retain(|&column| {
+            let is_plain_id = Some(column) == file.id && is_id(&table.headers[column]);
+            !is_plain_id && file.prices.iter().all(|price| price.column != column)
+        });
+        let is_deduction = |header: &&str| header_words(header).iter().any(|word| is_among(word, "discount rebate"));
+        if let Some(header) = table
+            .unrecognised_headers()
+            .into_iter()
+            .find(is_deduction)
+            .filter(|_| file.prices.iter().all(|price| price.own.is_none()))
+        {
+            file.warn(format!("{header:?} is kept as a label; --column discount=HEADER deducts it from every price"));
+        }
+        Ok(file)
+    }
+
+    pub fn warn(&mut self, doubt: String) {
+        self.table.warnings.push(format!("{}: {doubt}", self.table.name));
+    }
+
+    /// The columns that no field has, and that the user has not called labels, with their headers.
+    pub fn open_columns(&self) -> impl Iterator<Item = (usize, &str)> {
+        let columns = self.table.other_columns().into_iter().filter(|&column| !self.table.is_declared_label(column));
+        columns.map(|column| (column, &*self.table.headers[column]))
+    }
+
+    fn find_id(&mut self) {
+        // "Site #" is read as a name too.
+        let name = self.table.column("name").map(|column| (column, &*self.table.headers[column]));
+        let ranked = self.open_columns().chain(name).filter_map(|(column, header)| Some((id_rank(header)?, column)));
+        self.id = self.table.column("id").or(ranked.min().map(|(_, column)| column));
+    }
+
+    fn find_prices(&mut self) -> Result<()> {
+        let plain = self.table.column("price");
+        let is_plain =
+            |column| Ok::<_, anyhow::Error>(self.table.is_chosen(column) || self.table.holds_numbers(column)?);
+        let mut by_product = Vec::new();
+        if !plain.map_or(Ok(false), is_plain)? {
+            for (column, header) in self.open_columns() {
+                if let Some(product) = product_in(header)
+                    && self.table.holds_numbers(column)?
                 {
-                    prices.push((column, Some(product)));
+                    by_product.push(PriceColumn { column, product: Some(product), own: None, date: None });
                 }
             }
         }
-        let price_columns: Vec<usize> = prices.iter().map(|price| price.0).collect();
-        labels.retain(|column| Some(*column) != id && !price_columns.contains(column));
-        table.study_numbers(&price_columns)?;
-        let is_deduction = |header: &&str| header_words(header).iter().any(|word| is_among(word, "discount rebate"));
-        if let Some(header) = table.unrecognised_headers().into_iter().find(is_deduction) {
-            let warning = format!(
-                "{}: {header:?} is kept as a label; --column discount=HEADER deducts it from every price",
-                table.name
-            );
-            table.warnings.push(warning);
+        // The rows name their fuels, so a lone "Card price" is not a fuel of its own.
+        if let ([lone], Some(products)) = (&mut by_product[..], self.table.column("product"))
+            && has_several_values(&self.table, products)?
+        {
+            lone.product.take_if(|product| !is_fuel(product));
         }
-        Ok(Self { table, id, prices, labels })
+        self.prices = match plain {
+            Some(column) if by_product.is_empty() => {
+                vec![PriceColumn { column, product: None, own: self.own_price(column)?, date: None }]
+            }
+            _ => {
+                plain.inspect(|&column| self.table.release(column));
+                by_product
+            }
+        };
+        let own =
+            self.prices.iter().filter(|price| price.product.is_some()).map(|price| &self.table.headers[price.column]);
+        if let Some(header) = own.clone().find(|header| is_own_price(header)).filter(|_| self.prices.len() > 1) {
+            self.warn(format!("{header:?} looks like your own price, but is read as a product; choose it with --product, or --column price=HEADER"));
+        }
+        Ok(())
+    }
+
+    /// The column with the buyer's own price, beside the `listed` one.
+    fn own_price(&mut self, listed: usize) -> Result<Option<usize>> {
+        let mut found = Vec::new();
+        for (column, header) in self.open_columns().filter(|_| !self.table.is_chosen(listed)) {
+            if is_own_price(header) && self.table.mostly_holds(column, looks_numeric)? == Some(true) {
+                found.push(column);
+            }
+        }
+        let Table { name, headers, .. } = &self.table;
+        let deductions = [self.table.column("discount"), self.table.column("recoverable_tax")];
+        let names: Vec<&String> = found.iter().map(|&column| &headers[column]).collect();
+        match found[..] {
+            [] => Ok(None),
+            [own] if deductions == [None; 2] => {
+                let listed = &headers[listed];
+                self.warn(format!(
+                    "using {:?} as the price, not {listed:?}; --column \"price={listed}\" uses that",
+                    names[0]
+                ));
+                Ok(Some(own))
+            }
+            [own] if self.is_after_deductions(own, listed, deductions)? => Ok(None),
+            _ => bail!(
+                "{name}: beside {:?}, {names:?} may be your own price; say which to use with --column price=HEADER, and \
+                 --column label=HEADER for any discount that it already includes",
+                headers[listed]
+            ),
+        }
+    }
+
+    /// Whether, in the first rows, `own` is only the listed price less the discount, or less the tax too.
+    fn is_after_deductions(&self, own: usize, listed: usize, [discount, tax]: [Option<usize>; 2]) -> Result<bool> {
+        for row in self.table.rows()?.take(100) {
+            let row = row?;
+            let number = |column: Option<usize>| {
+                let text = row.text(column).replace(',', ".");
+                text.trim_matches(|c: char| !c.is_ascii_digit() && c != '.').parse::<f64>().ok()
+            };
+            let Some((own, listed)) = number(Some(own)).zip(number(Some(listed))) else { continue };
+            let (discount, tax) = (number(discount).unwrap_or(0.0), number(tax).unwrap_or(0.0));
+            if [discount, discount + tax].iter().all(|less| (listed - less - own).abs() > 0.006) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn find_dates(&mut self) -> Result<()> {
+        let mut holds_dates = std::collections::HashMap::new();
+        for index in 0..self.prices.len() {
+            let product = self.prices[index].product.as_deref().unwrap_or_default();
+            let mut ranked: Vec<_> = self
+                .open_columns()
+                .filter_map(|(column, header)| Some((date_rank(header, product)?, column)))
+                .collect();
+            ranked.sort_unstable();
+            let mut date = self.table.column("date");
+            for (_, column) in ranked {
+                if date.is_none() && !holds_dates.contains_key(&column) {
+                    holds_dates.insert(column, self.table.mostly_holds(column, is_date)? == Some(true));
+                }
+                date = date.or(Some(column).filter(|column| holds_dates.get(column) == Some(&true)));
+            }
+            self.prices[index].date = date;
+        }
+        let is_dated = |column| self.prices.iter().any(|price| price.date == Some(column));
+        let time =
+            self.open_columns().find(|&(column, header)| is_time(header) && !is_dated(column)).map(|time| time.0);
+        if let Some(column) = time.filter(|_| self.is_dated())
+            && self.table.mostly_holds(column, |text| time_of_day(text).is_some())? == Some(true)
+        {
+            self.time = time;
+        }
+        Ok(())
+    }
+
+    pub fn is_dated(&self) -> bool {
+        self.prices.iter().any(|price| price.date.is_some())
+    }
+
+    fn find_location(&mut self) -> Result<()> {
+        let likely = self.open_columns().filter(|(_, header)| is_location(header)).map(|(column, _)| column);
+        for column in self.table.column("location").into_iter().chain(likely).collect::<Vec<_>>() {
+            let (header, sample) = (&self.table.headers[column], self.table.sample(column)?);
+            let said = names_longitude_first(header);
+            let places: Vec<_> = sample.iter().filter_map(|text| read_place(text, said)).collect();
+            if 2 * places.len() <= sample.len() {
+                continue;
+            }
+            let only_swapped_fits = places.iter().any(|place| !place.is_on_earth())
+                && places.iter().all(|place| place.swapped().is_on_earth());
+            self.location = Some((column, said != only_swapped_fits));
+            if sample[0].starts_with('[') && !said && !only_swapped_fits && self.table.column("latitude").is_none() {
+                self.warn(format!(
+                    "reading {header:?} as [latitude, longitude]; head it \"lon,lat\" if it is the reverse"
+                ));
+            }
+            break;
+        }
+        Ok(())
+    }
+
+    fn find_closures(&mut self) {
+        let found = self.open_columns().filter_map(|(column, header)| Some((column, Closure::in_header(header)?)));
+        let mut found: Vec<_> =
+            found.chain(self.table.column("closed").map(|column| (column, Closure::IfYes))).collect();
+        // A date may be that of a closure that is over, or was called off. A flag says how things stand.
+        let has_flag = found.iter().any(|closure| closure.1 == Closure::IfYes);
+        found.retain(|closure| !has_flag || closure.1 != Closure::From);
+        self.closures = found;
+    }
+
+    pub fn require_location(&self) -> Result<()> {
+        let require = |half| self.table.require(half).context("there are no coordinates");
+        if self.location.is_some() { Ok(()) } else { require("latitude").and(require("longitude")).map(drop) }
     }
 
     pub fn require_prices(&self) -> Result<()> {
@@ -117,11 +286,24 @@ impl CatalogTable {
 
     /// What each column was taken for, and its header.
     pub fn describe(&self) -> Vec<(String, String)> {
-        let role = |column: usize| match self.prices.iter().find(|price| price.0 == column) {
-            Some((_, Some(product))) => Some(format!("price of {product}")),
-            _ if self.id == Some(column) => Some("id".to_owned()),
-            _ if self.labels.contains(&column) => Some("label".to_owned()),
-            _ => self.table.fields().find(|field| field.1 == column).map(|field| field.0.name.to_owned()),
+        let role = |column: usize| {
+            let price = self.prices.iter().find(|price| price.column == column);
+            let is =
+                |part: fn(&PriceColumn) -> Option<usize>| self.prices.iter().any(|price| part(price) == Some(column));
+            let field = self.table.fields().find(|field| field.1 == column).map(|field| field.0.name);
+            let role = match price {
+                Some(PriceColumn { product: Some(product), .. }) => return Some(format!("price of {product}")),
+                Some(PriceColumn { own: Some(_), .. }) => "price, where you have none of your own",
+                Some(_) => "price",
+                None if self.id == Some(column) => "id",
+                None if is(|price| price.own) => "your own price",
+                None if is(|price| price.date) => "date",
+                None if self.time == Some(column) => "time",
+                None if self.location.is_some_and(|location| location.0 == column) => "location",
+                None if self.closures.iter().any(|closure| closure.0 == column) => "closed",
+                None => field.or(self.labels.contains(&column).then_some("label"))?,
+            };
+            Some(role.to_owned())
         };
         self.table
             .headers
@@ -130,4 +312,31 @@ impl CatalogTable {
             .filter_map(|(column, header)| Some((role(column)?, header.clone())))
             .collect()
     }
+}
+
+fn release_unlikely_columns(table: &mut Table) -> Result<()> {
+    let tentative =
+        table.fields().filter(|field| table.is_tentative(field.1)).map(|(field, column)| (field.name, column));
+    for (name, column) in tentative.collect::<Vec<_>>() {
+        let is_unlikely = match name {
+            // A stored file with one fuel is planned without --product.
+            "product" => !table.is_feed() && !has_several_values(table, column)?,
+            "name" => table.sample(column)?.iter().all(|text| is_fuel(text) && text.len() < 12),
+            _ => FOUND_BY_VALUES.contains(&name),
+        };
+        if is_unlikely {
+            table.release(column);
+        }
+    }
+    Ok(())
+}
+
+fn has_several_values(table: &Table, column: usize) -> Result<bool> {
+    let (mut rows, mut values) = (table.rows()?, HashSet::new());
+    while values.len() < 2
+        && let Some(row) = rows.next()
+    {
+        values.extend(Some(fold(row?.text(column))).filter(|value| !value.is_empty()));
+    }
+    Ok(values.len() > 1)
 }

@@ -1,24 +1,35 @@
 //! Turns a price file, or a file of sites and one of prices, into a catalog and an account of what was left out.
 
+mod current;
+mod draft;
+mod headers;
 mod layout;
-mod rows;
+mod mixing;
+mod place;
+mod row;
+mod skipped;
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
 
+pub use current::median;
+pub use headers::date_rank;
+pub use skipped::Skipped;
+
 use super::Source;
 use super::table::TableOptions;
-use crate::catalog::{DEFAULT_CATALOG, Site, fold};
+use super::table::date::DateOrder;
+use crate::catalog::{DEFAULT_CATALOG, Site};
+use draft::{DateEvidence, Draft};
 use layout::CatalogTable;
-use rows::Draft;
 
 const LARGEST_FILE: usize = 1 << 30;
-/// A price this many times above or below its product's median is taken for a typo.
-const OUTLIER_RATIO: f64 = 3.0;
+/// In days.
+pub const MAX_PRICE_AGE: f64 = 90.0;
 
 /// `[NAME=]FILE[,FILE]`.
 #[derive(Clone, Debug)]
@@ -48,9 +59,9 @@ impl CatalogSpec {
     /// The files' contents, read once so that everything made of them is of one moment.
     pub fn read(&self) -> Result<Vec<Bytes>> {
         let read = |path: &PathBuf| {
-            let content = Source::file(path)?.start(LARGEST_FILE + 1)?;
-            ensure!(content.len() <= LARGEST_FILE, "{} is larger than 1 GiB", path.display());
-            Ok(content.into())
+            let source = Source::file(path)?;
+            ensure!(source.length()? <= LARGEST_FILE as u64, "{} is larger than 1 GiB", path.display());
+            Ok(source.start(LARGEST_FILE)?.into())
         };
         self.files.iter().map(read).collect()
     }
@@ -68,26 +79,17 @@ pub fn check_names(specs: &[CatalogSpec]) -> Result<()> {
     Ok(())
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct CatalogOptions {
     pub table: TableOptions,
     pub keep_outliers: bool,
+    /// In days before the file's newest price. Infinite for no limit.
+    pub max_price_age: f64,
 }
 
-/// A row, or one price in it, that could not be used.
-#[derive(Debug)]
-pub struct Skipped {
-    /// An index into the spec's files.
-    pub file: usize,
-    pub line: usize,
-    pub reason: String,
-    /// False if other prices of the row are in use.
-    pub whole_row: bool,
-}
-
-impl Skipped {
-    pub fn describe(&self, spec: &CatalogSpec) -> String {
-        format!("{}, line {}: {}", spec.files[self.file].display(), self.line, self.reason)
+impl Default for CatalogOptions {
+    fn default() -> Self {
+        Self { table: TableOptions::default(), keep_outliers: false, max_price_age: MAX_PRICE_AGE }
     }
 }
 
@@ -97,6 +99,10 @@ pub struct LoadedCatalog {
     pub columns: Vec<Vec<(String, String)>>,
     /// By file and line.
     pub skipped: Vec<Skipped>,
+    /// The prices that newer ones replace.
+    pub replaced: usize,
+    /// The date of the newest price, in Unix time and as written.
+    pub newest: Option<(i64, String)>,
     pub warnings: Vec<String>,
 }
 
@@ -106,25 +112,79 @@ impl LoadedCatalog {
         let open = |(path, content): (&PathBuf, &Bytes)| {
             CatalogTable::open(&Source::memory(path.display().to_string(), content.clone()), &options.table)
         };
-        let tables = spec.files.iter().zip(contents).map(open).collect::<Result<Vec<_>>>()?;
-        let mut draft = match &tables[..] {
-            [both] => Draft::from_one_table(both)?,
-            [sites, prices] => Draft::from_two_tables(sites, prices)?,
-            _ => bail!("a catalog has one file or two"),
-        };
+        let mut files = spec.files.iter().zip(contents).map(open).collect::<Result<Vec<_>>>()?;
+        if let [sites, prices] = &mut files[..] {
+            find_shared_id(sites, prices)?;
+        }
+        let told = options.table.date_order;
+        let mut draft = Draft::read(&files, told.unwrap_or(DateOrder::DayFirst))?;
+        let DateEvidence { day_first, month_first, ambiguous, .. } = &draft.dates;
+        let mut other_reading = None;
+        if let Some(example) = ambiguous.clone().filter(|_| told.is_none() && (*month_first || !day_first)) {
+            let other = Draft::read(&files, DateOrder::MonthFirst)?;
+            match *month_first && !day_first {
+                true => draft = other,
+                false => other_reading = Some((Self::from_draft(other, &files, options), example)),
+            }
+        }
+        if let Some(prices) = files.last_mut() {
+            mixing::check(&draft, prices)?;
+        }
+
+        let loaded = Self::from_draft(draft, &files, options);
+        if let Some((_, example)) = other_reading.filter(|(other, _)| !other.prices().eq(loaded.prices())) {
+            bail!("{example} could be day or month first, which changes the prices; say --date-order dmy or mdy");
+        }
+        if loaded.sites.is_empty() {
+            let first = loaded.skipped.first().map(|row| format!("; {row}"));
+            bail!("{} has no usable row{}", files[0].table.name, first.unwrap_or_default());
+        }
+        Ok(loaded)
+    }
+
+    fn from_draft(mut draft: Draft, files: &[CatalogTable], options: &CatalogOptions) -> Self {
+        let mut warnings: Vec<String> = files.iter().flat_map(|file| file.table.warnings.clone()).collect();
+        warnings.extend(
+            draft
+                .dates
+                .unreadable
+                .take()
+                .map(|cell| format!("{cell} is no date, so any dated price of its site replaces it")),
+        );
+        let newest = draft.newest().and_then(|quote| Some((quote.date.clone()?, quote.origin)));
+        let replaced = draft.drop_replaced();
+        draft.drop_closed(newest.as_ref().map(|newest| newest.0.moment));
+        if let Some((date, (file, line))) = &newest
+            && draft.drop_stale(date.moment, options.max_price_age) > draft.quotes.len()
+        {
+            let origin = files[*file].table.origin(*line);
+            warnings.push(format!(
+                "{origin}: most prices are skipped as stale beside this one, of {}; is that date right?",
+                date.text
+            ));
+        }
         if !options.keep_outliers {
-            drop_outliers(&mut draft);
+            draft.drop_outliers();
         }
-        let (sites, skipped) = draft.finish();
-        if sites.is_empty() {
-            let first = skipped
-                .first()
-                .map(|row| format!("; line {} of {}: {}", row.line, tables[row.file].table.name, row.reason));
-            bail!("{} has no usable row{}", tables[0].table.name, first.unwrap_or_default());
-        }
-        let warnings = tables.iter().flat_map(|file| file.table.warnings.clone()).collect();
-        let columns = tables.iter().map(CatalogTable::describe).collect();
-        Ok(Self { sites, columns, skipped, warnings })
+        let (sites, skipped) = draft.finish(files);
+        let (columns, newest) = (
+            files.iter().map(CatalogTable::describe).collect(),
+            newest.map(|(date, _)| (date.moment, date.text.clone())),
+        );
+        Self { sites, columns, skipped, replaced, newest, warnings }
+    }
+
+    fn prices(&self) -> impl Iterator<Item = (&str, &str, [f64; 3])> {
+        self.sites.iter().flat_map(|site| {
+            let mut offers: Vec<_> = site
+                .offers
+                .iter()
+                .map(|offer| (&*site.id, &*offer.product, [offer.price, offer.discount, offer.recoverable_tax]))
+                .collect();
+            offers.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+            offers.dedup();
+            offers
+        })
     }
 
     pub fn rows_skipped(&self) -> usize {
@@ -132,27 +192,14 @@ impl LoadedCatalog {
     }
 }
 
-/// The planner would seek out every typo that is too low.
-fn drop_outliers(draft: &mut Draft) {
-    let mut prices: HashMap<String, Vec<f64>> = HashMap::new();
-    for offer in draft.offers() {
-        prices.entry(fold(&offer.product)).or_default().push(offer.price);
+/// A file of prices may call the sites' id something else, such as "Site", beside a "Rack ID".
+fn find_shared_id(sites: &CatalogTable, prices: &mut CatalogTable) -> Result<()> {
+    let is_sure = prices.table.column("id").is_some()
+        || prices.id.is_some_and(|id| headers::id_rank(&prices.table.headers[id]) < Some(2));
+    let Some((name, id)) = prices.table.column("name").zip(sites.id).filter(|_| !is_sure) else { return Ok(()) };
+    let ids = sites.table.rows()?.map(|row| Ok(row?.text(id).to_owned())).collect::<Result<HashSet<_>>>()?;
+    if prices.table.mostly_holds(name, |text| ids.contains(text))? == Some(true) {
+        prices.id = Some(name);
     }
-    let medians: HashMap<String, f64> =
-        prices.into_iter().map(|(product, mut prices)| (product, median(&mut prices))).collect();
-    draft.drop_offers(|offer| {
-        let (price, median) = (offer.price, medians[&fold(&offer.product)]);
-        let how = match price {
-            _ if price * OUTLIER_RATIO < median => "under a third of",
-            _ if price > median * OUTLIER_RATIO => "over three times",
-            _ => return None,
-        };
-        let of = if offer.product.is_empty() { String::new() } else { format!(" for {}", offer.product) };
-        Some(format!("outlier: the price {price}{of} is {how} the median, {median} (--keep-outliers keeps it)"))
-    });
-}
-
-/// Of two middle values the upper: a price that is too low does the greater harm.
-pub fn median(prices: &mut [f64]) -> f64 {
-    *prices.select_nth_unstable_by(prices.len() / 2, f64::total_cmp).1
+    Ok(())
 }

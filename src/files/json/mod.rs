@@ -16,6 +16,7 @@ use scanner::{LARGEST_VALUE, Scanner};
 
 /// The most that is read to learn the form.
 const LOOKAHEAD_BYTES: usize = 1 << 20;
+const LARGEST_REQUESTS: u64 = 16 << 30;
 const REQUEST_FIELDS: [&str; 5] = ["routes", "defaults", "keepOrder", "keep_order", "catalogs"];
 
 /// The text of a JSON value, and the line that it begins on.
@@ -53,7 +54,7 @@ pub fn read(mut text: Box<dyn BufRead + Send>, name: &str, sink: &mut impl JsonS
         Form::Lines => read_lines(Lines::new(Box::new(text), LARGEST_VALUE), sink),
         Form::Values => read_values(&mut Scanner::new(text), sink),
         // Defaults may follow the routes that they apply to, so the text is read twice.
-        Form::Requests => read_requests(&Source::copy_of(name.to_owned(), text)?, sink),
+        Form::Requests => read_requests(&Source::copy_of(name.to_owned(), text, LARGEST_REQUESTS)?, sink),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::columns::{Field, Kind};
+use super::field::{Field, Kind};
 use super::values::Values;
 use super::{Row, Table};
 use crate::catalog::fold;
@@ -16,11 +16,7 @@ pub struct Cells<'a> {
 impl<'a> Cells<'a> {
     pub fn of(table: &'a Table, row: &'a Row) -> Result<Self, RouteError> {
         table.check_alignment(row).map(|()| Self { table, row }).map_err(|problem| {
-            RouteError::worded(
-                ErrorKind::Invalid,
-                "",
-                format_args!("{}, line {}: the row {problem}", table.name, row.line),
-            )
+            RouteError::worded(ErrorKind::Invalid, "", format_args!("{}: the row {problem}", table.origin(row.line)))
         })
     }
 
@@ -56,7 +52,7 @@ impl Values for Cells<'_> {
     fn fault(&self, field: Field, problem: impl Display) -> RouteError {
         let place = match self.table.column(field.name) {
             Some(column) => self.table.place(self.row, column),
-            None => format!("{}, line {}", self.table.name, self.row.line),
+            None => self.table.origin(self.row.line),
         };
         RouteError::worded(ErrorKind::Invalid, field.name, format_args!("{place}: {problem}")).within(field.parent)
     }

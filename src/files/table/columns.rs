@@ -1,146 +1,18 @@
 //! Decides which column holds which field.
 
+use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 
+use super::field::{Field, Header, TENTATIVE};
+use super::units::contradicts;
 use crate::catalog::{nearest_name, words};
 
-/// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
-const UNITS: &str =
-    "km mi miles kilometers kilometres l litres liters litre liter gal gallon gallons usd eur euro gbp per deg wgs84";
 /// The field that `--column` names to keep a column from being read as any field.
 const LABEL: &str = "label";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Text,
-    Flag,
-    Number,
-    Count,
-    Fuel,
-    Distance,
-    /// The one that rises as consumption falls.
-    DistancePerFuel,
-    FuelPerHundred,
-    /// Money a unit of fuel: three decimals are usual, and thousands are not.
-    Price,
-    /// Never in the thousands.
-    Degrees,
-}
-
-impl Kind {
-    pub(super) fn is_numeric(self) -> bool {
-        !matches!(self, Self::Text | Self::Flag)
-    }
-
-    /// Whether a header's unit says that its numbers are something else. Units are never converted.
-    fn contradicts(self, header: &str) -> bool {
-        let units = words(&header.replace('%', " percent ").replace("100", " 100 "));
-        let has = |list: &str| units.iter().skip(1).any(|unit| list.split(' ').any(|listed| listed == unit));
-        match self {
-            Self::Text | Self::Flag => false,
-            _ if has("percent pct") => true,
-            Self::Fuel => has("km mi miles kilometers kilometres"),
-            Self::Distance => has("min mins minutes h hours"),
-            Self::DistancePerFuel => has("100"),
-            Self::FuelPerHundred => has("mpg"),
-            Self::Number | Self::Count | Self::Price | Self::Degrees => false,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Field {
-    pub name: &'static str,
-    /// The path of the message that holds it, for errors.
-    pub parent: &'static str,
-    /// For the flag of the same name.
-    pub help: &'static str,
-    pub kind: Kind,
-    /// In lower case, without accents or spaces. `*` stands for any beginning, and those after `|` are a last resort.
-    synonyms: &'static str,
-}
-
-impl Field {
-    pub const NAME: Self = Self::new(
-        "name",
-        Kind::Text,
-        "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation \
-         tankstelle bezeichnung",
-    );
-    pub const LATITUDE: Self =
-        Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite | *latitude locationlat");
-    pub const LONGITUDE: Self = Self::new(
-        "longitude",
-        Kind::Degrees,
-        "lon lng long longitud longitudine langengrad laengengrad lange laenge | *longitude locationlon locationlng",
-    );
-    pub const PRICE: Self = Self::new(
-        "price",
-        Kind::Price,
-        "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis",
-    );
-    pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "rebate descuento sconto remise rabatt");
-    pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
-    pub const DETOUR: Self = Self::new("detour", Kind::Distance, "*offroute outofroute desvio deviazione umweg");
-    pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
-    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
-    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
-    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
-
-    pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
-        Self { name, kind, synonyms, parent: "", help: "" }
-    }
-
-    pub const fn within(self, parent: &'static str) -> Self {
-        Self { parent, ..self }
-    }
-
-    pub const fn help(self, help: &'static str) -> Self {
-        Self { help, ..self }
-    }
-
-    /// Lower is a closer match: the name, a synonym, either of them followed by a unit, and last resorts.
-    fn rank(&self, header: &Header) -> Option<usize> {
-        let own = self.name.replace('_', "");
-        let (synonyms, last_resorts) = self.synonyms.split_once('|').unwrap_or((self.synonyms, ""));
-        let (whole, bare) = (&header.whole, &header.without_units);
-        let tries = [
-            (whole, &*own),
-            (whole, synonyms),
-            (bare, &own),
-            (bare, synonyms),
-            (whole, last_resorts),
-            (bare, last_resorts),
-        ];
-        tries.iter().position(|(key, list)| {
-            list.split_whitespace().any(|known| known.strip_prefix('*').map_or(known == *key, |end| key.ends_with(end)))
-        })
-    }
-}
-
-/// The words of a header, without what is in brackets.
-pub fn header_words(header: &str) -> Vec<String> {
-    words(header.split(['(', '[', '\u{FF08}']).next().unwrap_or_default())
-}
-
-struct Header {
-    whole: String,
-    without_units: String,
-}
-
-impl Header {
-    fn new(text: &str) -> Self {
-        // The second is how exports from XML write a space.
-        let text = &text[..text.floor_char_boundary(200)].replace("_x0020_", " ");
-        let mut bare = header_words(text);
-        while bare.len() > 1 && bare.pop_if(|last| UNITS.split(' ').any(|unit| unit == last)).is_some() {}
-        Self { whole: words(text).concat(), without_units: bare.concat() }
-    }
-}
 
 /// The fields of one kind of table.
 pub struct Vocabulary<'a> {
@@ -186,28 +58,45 @@ impl FromStr for ColumnChoice {
     }
 }
 
+impl fmt::Display for ColumnChoice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}={}", self.field, self.header)
+    }
+}
+
 impl ColumnChoice {
     fn names(&self, header: &str) -> bool {
         let wanted = words(&self.header).concat();
         header == self.header || (!wanted.is_empty() && words(header).concat() == wanted)
     }
 
+    /// Whether it has fitted a table so far.
+    pub fn is_used(&self) -> bool {
+        self.used.load(Ordering::Relaxed)
+    }
+
     pub(super) fn check_used(&self) -> Result<()> {
-        if !self.used.load(Ordering::Relaxed) {
-            bail!("--column {}={}: no table here has both that field and that header", self.field, self.header);
+        if !self.is_used() {
+            bail!("--column {self}: no table here has both that field and that header");
         }
         Ok(())
     }
 }
 
+#[derive(Default)]
 pub(super) struct Columns {
     pub fields: Vec<(Field, usize)>,
     pub labels: Vec<usize>,
+    /// The columns of `fields` that the user named.
+    pub chosen: Vec<usize>,
+    /// Those that are labels after all, unless their values fit.
+    pub tentative: Vec<usize>,
+    pub warnings: Vec<String>,
 }
 
 impl Columns {
     pub fn find(headers: &[String], vocabulary: &Vocabulary, choices: &[ColumnChoice]) -> Result<Self> {
-        let mut columns = Self { fields: Vec::new(), labels: Vec::new() };
+        let mut columns = Self::default();
         for choice in choices {
             let exact = headers.iter().position(|header| *header == choice.header);
             let Some(column) = exact.or_else(|| headers.iter().position(|header| choice.names(header))) else {
@@ -221,38 +110,52 @@ impl Columns {
             choice.used.store(true, Ordering::Relaxed);
         }
 
+        columns.chosen = columns.fields.iter().map(|field| field.1).collect();
+
         let parsed: Vec<Header> = headers.iter().map(|text| Header::new(text)).collect();
-        for field in vocabulary.fields {
+        let (late, early): (Vec<&Field>, Vec<&Field>) = vocabulary.fields.iter().partition(|field| field.is_late);
+        for field in early.into_iter().chain(late) {
             let ranked = columns.free(headers.len()).filter_map(|column| Some((field.rank(&parsed[column])?, column)));
             let mut ranked: Vec<_> = ranked.filter(|_| !columns.has(field)).collect();
             ranked.sort_unstable();
-            match ranked[..] {
-                [(best, first), (next, second), ..] if best == next => bail!(
-                    "the columns {:?} and {:?} could both be {name}; choose with --column {name}=HEADER, or rename one",
-                    headers[first],
-                    headers[second],
-                    name = field.name
+            let (name, Some(&(rank, column))) = (field.name, ranked.first()) else { continue };
+            let header = &headers[column];
+            let doubt = match ranked.get(1).filter(|next| next.0 == rank) {
+                Some(&(_, other)) => format!(
+                    "the columns {header:?} and {:?} could both be {name}; choose with --column {name}=HEADER, or \
+                     rename one",
+                    headers[other]
                 ),
-                [(_, column), ..] if field.kind.contradicts(&headers[column]) => bail!(
-                    "the column {:?} has a unit that {} does not, and nothing is converted; \
-                     put it right, or say --column \"{LABEL}={0}\"",
-                    headers[column],
-                    field.name
+                None if contradicts(field.kind, header) => format!(
+                    "the column {header:?} has a unit that {name} does not, and nothing is converted; \
+                     put it right, or say --column \"{LABEL}={header}\""
                 ),
-                [(_, column), ..] => columns.fields.push((*field, column)),
-                [] => {}
-            }
+                None => {
+                    columns.fields.push((*field, column));
+                    columns.tentative.extend((rank >= TENTATIVE).then_some(column));
+                    continue;
+                }
+            };
+            ensure!(rank >= TENTATIVE, doubt);
+            columns.warnings.extend(field.kind.is_numeric().then(|| format!("reading no {name}: {doubt}")));
         }
 
-        for column in columns.free(headers.len()).filter(|&column| !(vocabulary.also_knows)(&headers[column])) {
-            let lacking = vocabulary.fields.iter().filter(|field| !columns.has(field)).map(|field| field.name);
-            if let Some(meant) = nearest_name(&parsed[column].without_units, lacking) {
-                let header = &headers[column];
-                bail!(
+        for column in columns.free(headers.len()).collect::<Vec<_>>() {
+            let (header, bare) = (&headers[column], &parsed[column].without_units);
+            let nearest = |is_late: bool| {
+                let lacking = vocabulary.fields.iter().filter(|field| !columns.has(field) && field.is_late == is_late);
+                let lacking = lacking
+                    .filter(|field| !is_late || (field.kind.is_numeric() && field.rank(&parsed[column]).is_none()));
+                let meant =
+                    nearest_name(bare, lacking.map(|field| field.name)).filter(|_| !(vocabulary.also_knows)(header))?;
+                Some(format!(
                     "column {} is headed {header:?}: did you mean {meant}? If not, say --column \"{LABEL}={header}\"",
                     column + 1
-                );
-            }
+                ))
+            };
+            let (slip, late_slip) = (nearest(false), nearest(true));
+            slip.map_or(Ok(()), |slip| Err(anyhow!(slip)))?;
+            columns.warnings.extend(late_slip);
         }
         Ok(columns)
     }

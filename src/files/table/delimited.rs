@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use anyhow::{Context, Result, ensure};
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 
-use super::{Cell, MAX_COLUMNS, Row};
+use super::number::looks_numeric;
+use super::row::{Cell, MAX_COLUMNS, Row};
 use crate::files::{Lines, Source, decode, utf8};
 
 const LONGEST_LINE: usize = 4 << 20;
@@ -105,11 +106,9 @@ impl Records {
 
     /// The row that `first` begins, if its open quote is closed on a later line that is no row of its own.
     fn spanning_lines(&mut self, first: &str) -> Result<Option<Vec<Cell>>> {
-        let is_whole_row =
-            |this: &Self, line: &str| this.width.is_some_and(|width| line.matches(this.delimiter).count() + 1 >= width);
-        let mut text = first.to_owned();
+        let (mut text, first) = (first.to_owned(), self.split_plainly(first));
         for count in 1..LINES_PER_ROW {
-            if !self.read_ahead(count)? || (is_whole_row(self, first) && is_whole_row(self, &self.ahead[count - 1])) {
+            if !self.read_ahead(count)? || self.are_rows_alike(&first, &self.split_plainly(&self.ahead[count - 1])) {
                 break;
             }
             text.extend(["\n", &self.ahead[count - 1]]);
@@ -122,6 +121,14 @@ impl Records {
             }
         }
         Ok(None)
+    }
+
+    /// Whether both lines fill the header's width, and the second has numbers where the first does.
+    fn are_rows_alike(&self, first: &[Cell], second: &[Cell]) -> bool {
+        let Some(width) = self.width.filter(|&width| first.len().min(second.len()) >= width) else { return false };
+        let numeric: Vec<usize> = (0..width).filter(|&column| looks_numeric(&first[column].text)).collect();
+        let shared = numeric.iter().filter(|&&column| looks_numeric(&second[column].text)).count();
+        2 * shared > numeric.len()
     }
 
     fn without_stray_quote(&mut self, text: &str) -> Option<Vec<Cell>> {

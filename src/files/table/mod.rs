@@ -1,35 +1,48 @@
-//! The one table reader, for CSV, TSV and xlsx. It finds the header, names the columns and reads the numbers.
+//! The one table reader, for CSV, workbooks and JSON lists. It finds the header, names the columns and reads numbers.
 
 mod cells;
 mod columns;
+pub mod date;
 mod delimited;
+mod feed;
+mod field;
+mod format;
 mod number;
+mod row;
+mod sheet;
+mod units;
 mod values;
 mod workbook;
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-pub use cells::Cells;
-pub use columns::{ColumnChoice, Field, Kind, Vocabulary, header_words};
-pub use number::{DecimalMark, Unreadable};
+pub use cells::{Cells, yes_or_no};
+pub use columns::{ColumnChoice, Vocabulary};
+pub use field::{Field, Kind, header_words, innermost, is_among};
+pub use number::{DecimalMark, Unreadable, looks_numeric};
+pub use row::{Row, Rows};
+pub use units::Units;
 pub use values::{Values, fields_read_by};
 
-use super::Source;
+use super::{Source, counted};
 use columns::Columns;
+use format::Layout;
 use number::Evidence;
+use row::MAX_COLUMNS;
 
 /// The header is looked for among this many rows.
 const TITLE_ROWS: usize = 60;
-const MAX_COLUMNS: usize = 2000;
+/// What a column holds is judged by this many of its values.
+const SAMPLE: usize = 40;
 
 /// What the user says about the tables of one command.
 #[derive(Clone, Debug, Default)]
 pub struct TableOptions {
     pub columns: Vec<ColumnChoice>,
     pub decimal_mark: Option<DecimalMark>,
+    pub date_order: Option<date::DateOrder>,
 }
 
 impl TableOptions {
@@ -39,57 +52,14 @@ impl TableOptions {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Cell {
-    /// Trimmed.
-    pub text: String,
-    /// What a workbook stored as a number, and so needs no reading.
-    number: Option<f64>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Row {
-    /// Counted from 1, as an editor or a spreadsheet shows it.
-    pub line: usize,
-    cells: Vec<Cell>,
-}
-
-impl Row {
-    /// Empty for a column that the table, or this row, lacks.
-    pub fn text(&self, column: impl Into<Option<usize>>) -> &str {
-        column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| &cell.text)
-    }
-
-    /// Empty, a rule of dashes, or a comment.
-    fn is_decoration(&self) -> bool {
-        let is_rule = |cell: &Cell| cell.text.chars().all(|c| "-=_*`".contains(c));
-        self.cells.iter().all(is_rule) || (self.text(0).starts_with('#') && self.cells.len() == 1)
-    }
-}
-
-pub type Rows = Box<dyn Iterator<Item = Result<Row>> + Send>;
-
-enum Layout {
-    Delimited(Source, u8),
-    Sheet(Arc<workbook::Sheet>),
-}
-
-impl Layout {
-    /// `width` is the header's, once it is known.
-    fn rows(&self, width: Option<usize>) -> Result<Rows> {
-        Ok(match self {
-            Self::Delimited(source, delimiter) => Box::new(delimited::Records::open(source, *delimiter, width)?),
-            Self::Sheet(sheet) => Box::new(Arc::clone(sheet).rows().map(Ok)),
-        })
-    }
-}
-
 pub struct Table {
     pub name: String,
     pub headers: Vec<String>,
     pub header_line: usize,
     /// What the user should know about how it was read.
     pub warnings: Vec<String>,
+    /// Those that its headers state, once its numbers have been studied.
+    pub units: Units,
     layout: Layout,
     columns: Columns,
     decimal_mark: Option<DecimalMark>,
@@ -102,15 +72,7 @@ impl Table {
     /// Finds the header: the row, under any delimiter and on any sheet, that names the most fields.
     pub fn open(source: &Source, vocabulary: &Vocabulary, options: &TableOptions) -> Result<Self> {
         let name = &source.name;
-        let layouts: Vec<Layout> = match source.start(4)?[..] {
-            [] => bail!("{name} is empty"),
-            [b'P', b'K', 3, 4] => {
-                workbook::sheets(source)?.into_iter().map(|sheet| Layout::Sheet(Arc::new(sheet))).collect()
-            }
-            [0xD0, 0xCF, 0x11, 0xE0] => bail!("{name} is an old or encrypted Excel file: save it as .xlsx or CSV"),
-            [0x1F, 0x8B, ..] => bail!("{name} is compressed: unpack it first"),
-            _ => b",;\t|".iter().map(|&delimiter| Layout::Delimited(source.clone(), delimiter)).collect(),
-        };
+        let layouts = Layout::all_of(source)?;
         let (mut best, mut scores) = (None::<(usize, usize, Row)>, vec![0; layouts.len()]);
         for (index, layout) in layouts.iter().enumerate() {
             for row in layout.rows(None)?.take(TITLE_ROWS) {
@@ -128,29 +90,82 @@ impl Table {
         })?;
         let mut headers: Vec<String> = header.cells.into_iter().take(MAX_COLUMNS).map(|cell| cell.text).collect();
         while headers.pop_if(|last| last.is_empty()).is_some() {}
-        let columns = Columns::find(&headers, vocabulary, &options.columns)
-            .with_context(|| format!("{name}, line {}", header.line))?;
-        let alike = layouts.iter().zip(scores).filter_map(|(layout, own)| match layout {
-            Layout::Sheet(sheet) if own == score => Some(&sheet.name),
-            _ => None,
-        });
-        let warnings = match &alike.collect::<Vec<_>>()[..] {
+        let columns = Columns::find(&headers, vocabulary, &options.columns).with_context(|| match header.line {
+            0 => name.clone(),
+            line => format!("{name}, line {line}"),
+        })?;
+        let alike = layouts.iter().zip(scores).filter(|(_, own)| *own == score);
+        let mut doubts = match &alike.filter_map(|(layout, _)| Some(&layout.sheet()?.name)).collect::<Vec<_>>()[..] {
             [first, others @ ..] if !others.is_empty() => {
-                vec![format!("{name}: reading only the sheet {first:?}, not {others:?}")]
+                vec![format!("reading only the sheet {first:?}, not {others:?}")]
             }
             _ => Vec::new(),
         };
-        Ok(Self {
-            warnings,
+        let layout = layouts.into_iter().nth(index).context("the layout that was chosen")?;
+        let hidden =
+            || layout.sheet().into_iter().flat_map(|sheet| sheet.hidden_lines()).filter(|&line| line > header.line);
+        doubts.extend(hidden().next().map(|first| {
+            let rows = counted(hidden().count(), "hidden row");
+            format!("reading {rows} too, from line {first} on; delete a row to leave it out")
+        }));
+        let mut table = Self {
+            warnings: doubts.iter().chain(&columns.warnings).map(|doubt| format!("{name}: {doubt}")).collect(),
             name: name.clone(),
             headers,
             header_line: header.line,
-            layout: layouts.into_iter().nth(index).context("the layout that was chosen")?,
+            units: Units::default(),
+            layout,
             columns,
             decimal_mark: options.decimal_mark,
             evidence: HashMap::new(),
             file_evidence: Evidence::default(),
-        })
+        };
+        table.check_tentative_columns()?;
+        Ok(table)
+    }
+
+    /// A column that was a label before its header was a field's name stays one, unless its values are the field's.
+    fn check_tentative_columns(&mut self) -> Result<()> {
+        for (field, column) in self.columns.fields.clone() {
+            let fits =
+                |text: &str| if field.kind == Kind::Flag { yes_or_no(text).is_some() } else { looks_numeric(text) };
+            if field.kind != Kind::Text && self.is_tentative(column) && self.mostly_holds(column, fits)? == Some(false)
+            {
+                let Self { name, headers, .. } = &self;
+                let header = &headers[column];
+                self.warnings
+                    .push(format!("{name}: {header:?} is only a label, since its values cannot be a {}", field.name));
+                self.release(column);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the header alone makes it only likely that the column holds its field.
+    pub fn is_tentative(&self, column: usize) -> bool {
+        self.columns.tentative.contains(&column)
+    }
+
+    /// Whether the user named the field that this column holds.
+    pub fn is_chosen(&self, column: usize) -> bool {
+        self.columns.chosen.contains(&column)
+    }
+
+    /// Takes a column from its field.
+    pub fn release(&mut self, column: usize) {
+        self.columns.fields.retain(|field| field.1 != column);
+    }
+
+    /// The first values of a column.
+    pub fn sample(&self, column: usize) -> Result<Vec<String>> {
+        let texts = self.rows()?.map(|row| row.map(|row| row.text(column).to_owned()));
+        texts.filter(|text| !text.as_ref().is_ok_and(|text| number::is_absent(text))).take(SAMPLE).collect()
+    }
+
+    /// Whether at least half of those fit. `None` for an empty column.
+    pub fn mostly_holds(&self, column: usize, fits: impl Fn(&str) -> bool) -> Result<Option<bool>> {
+        let sample = self.sample(column)?;
+        Ok((!sample.is_empty()).then(|| 2 * sample.iter().filter(|text| fits(text)).count() >= sample.len()))
     }
 
     pub fn column(&self, field: &str) -> Option<usize> {
@@ -207,8 +222,12 @@ impl Table {
         for row in self.rows()? {
             let row = row?;
             for (column, (kind, evidence)) in &mut evidence {
-                if let Some(cell) = row.cells.get(*column).filter(|cell| cell.number.is_none()) {
-                    evidence.note(&cell.text, *kind);
+                match row.cells.get(*column) {
+                    Some(row::Cell { text, number: None }) => evidence.note(text, *kind),
+                    Some(&row::Cell { number, .. }) => {
+                        evidence.first = evidence.first.or(number.filter(|&number| number > 0.0))
+                    }
+                    None => {}
                 }
             }
         }
@@ -217,7 +236,30 @@ impl Table {
                 .push(format!("{}: {:?} mixes currencies, and none is converted", self.name, self.headers[*column]));
         }
         self.file_evidence = evidence.iter().fold(Evidence::default(), |all, (_, (_, column))| all.and(*column));
+        let checked = self.check_units(&evidence);
         self.evidence = evidence.into_iter().collect();
+        checked
+    }
+
+    fn check_units(&mut self, numeric: &[(usize, (Kind, Evidence))]) -> Result<()> {
+        // No fuel costs this much in whole dollars, euros or pounds.
+        const LARGE_PRICE: f64 = 30.0;
+        let (mut all, mut main, mut prices_are_large) = (Units::default(), Units::default(), false);
+        for &(column, (kind, evidence)) in numeric.iter().filter(|(_, (kind, _))| *kind != Kind::Degrees) {
+            let header = &self.headers[column];
+            let units = Units::in_text(header, &format!("{header:?} in {}", self.name));
+            let field = self.fields().find(|field| field.1 == column).map(|field| field.0.name);
+            if field.is_none_or(|name| is_among(name, "price position distance")) {
+                // Each product's column has a unit of its own.
+                main.agree(&units).or_else(|differs| if field.is_none() { Ok(()) } else { Err(differs) })?;
+                prices_are_large |= kind == Kind::Price && evidence.first >= Some(LARGE_PRICE);
+            } else if !self.is_chosen(column) {
+                all.agree(&units)?;
+            }
+        }
+        all.check_scale(&main, prices_are_large)?;
+        main.agree(&all)?;
+        self.units = main;
         Ok(())
     }
 
@@ -240,7 +282,7 @@ impl Table {
         let mut texts = 0;
         for row in self.rows()? {
             match row?.text(column) {
-                text if number::looks_numeric(text) => return Ok(true),
+                text if looks_numeric(text) => return Ok(true),
                 text => texts += usize::from(!number::is_absent(text)),
             }
             if texts > 3 {
@@ -255,10 +297,7 @@ impl Table {
         let cells = row.cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1);
         let surplus = cells.saturating_sub(self.headers.len());
         let if_shifted = row.text(self.evidence.keys().max().map(|last| last + surplus));
-        if surplus == 0
-            || matches!(self.layout, Layout::Sheet(_))
-            || !(if_shifted.is_empty() || number::looks_numeric(if_shifted))
-        {
+        if surplus == 0 || self.layout.sheet().is_some() || !(if_shifted.is_empty() || looks_numeric(if_shifted)) {
             return Ok(());
         }
         Err(format!(
@@ -272,8 +311,18 @@ impl Table {
         columns.iter().map(|&column| (&*self.headers[column], row.text(column))).filter(|label| !label.1.is_empty())
     }
 
+    /// Whether it is a list in a JSON file.
+    pub fn is_feed(&self) -> bool {
+        matches!(self.layout, Layout::Feed(_))
+    }
+
+    /// Names a row for a message.
+    pub fn origin(&self, line: usize) -> String {
+        format!("{}, {} {line}", self.name, if self.is_feed() { "entry" } else { "line" })
+    }
+
     /// Names a cell for a message.
     pub fn place(&self, row: &Row, column: usize) -> String {
-        format!("{}, line {}, column {} ({})", self.name, row.line, column + 1, self.headers[column])
+        format!("{}, column {} ({})", self.origin(row.line), column + 1, self.headers[column])
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::columns::Kind;
+use super::field::Kind;
 
 const CURRENCIES: [&str; 19] = [
     "US$", "CA$", "C$", "A$", "R$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CHF", "CAD", "MXN", "PLN", "zł",
@@ -56,7 +56,7 @@ pub(super) fn is_absent(text: &str) -> bool {
     ABSENT.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-pub(super) fn looks_numeric(text: &str) -> bool {
+pub fn looks_numeric(text: &str) -> bool {
     readings(text, Kind::Number) != [None, None]
 }
 
@@ -106,6 +106,8 @@ pub(super) struct Evidence {
     hundreds: bool,
     currency: Option<&'static str>,
     pub mixes_currencies: bool,
+    /// The first value above 0, in its smaller reading.
+    pub first: Option<f64>,
 }
 
 impl Evidence {
@@ -114,7 +116,9 @@ impl Evidence {
         if let Some(&sign) = CURRENCIES.iter().filter(|_| !is_plain).find(|sign| text.contains(**sign)) {
             self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
         }
-        match readings(text, kind) {
+        let readings = readings(text, kind);
+        self.first = self.first.or(readings.into_iter().flatten().reduce(f64::min).filter(|&value| value > 0.0));
+        match readings {
             [Some(_), None] => self.point = true,
             [None, Some(_)] => self.comma = true,
             [Some(a), Some(b)] => self.hundreds |= a == b && a >= 100.0,

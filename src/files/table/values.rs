@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::columns::Field;
+use super::field::Field;
 use crate::model::RouteError;
 
 /// Where the values of one record come from: a row, or flags. An absent or empty value is `None`.

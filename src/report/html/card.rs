@@ -65,13 +65,14 @@ fn planned(trip: &Trip, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> 
         (charts::prices(along, answer, None))
         div .beside {
             div {
-                @if !plan.stops.is_empty() { (stops(answer, plan)) }
+                @if !plan.stops.is_empty() { (stops(trip, answer, plan)) }
                 p {
                     (format!("Arrive at {:.1} with {:.1}. Cost: {}.", plan.distance, plan.end_fuel, breakdown(plan)))
                     @if let Some(saving) = plan.saving { (format!(" Saving against the average price: {saving:.2}.")) }
                 }
                 @if plan.reserve_lowered { p .problem { (LOW_ON_FUEL) } }
                 @if let Some(note) = &answer.note { p .problem { (note) } }
+                @for warning in &answer.warnings { p .problem { (warning) } }
                 @if !alternatives.is_empty() { (charts::alternatives(plan, alternatives)) }
             }
             @if let Some(map) = map::draw(trip, answer) { (map) }
@@ -79,14 +80,14 @@ fn planned(trip: &Trip, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> 
     }
 }
 
-fn stops(answer: &Answer, plan: &Plan) -> Markup {
+fn stops(trip: &Trip, answer: &Answer, plan: &Plan) -> Markup {
     html! {
         table {
             tr { th {} @for (title, is_number) in STOP_COLUMNS { th .text[!is_number] { (title) } } }
             @for (index, stop) in plan.stops.iter().enumerate() {
                 tr {
                     td { i { (index + 1) } }
-                    @for (cell, (_, is_number)) in stop_cells(answer, stop).iter().zip(STOP_COLUMNS) {
+                    @for (cell, (_, is_number)) in stop_cells(Some(trip), answer, stop).iter().zip(STOP_COLUMNS) {
                         td .text[!is_number] { (cell) }
                     }
                 }

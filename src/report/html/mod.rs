@@ -20,15 +20,14 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 
 /// The totals come first but are known last, so cards wait in temporary files.
 pub struct Page {
-    file: File,
     without_plan: BufWriter<File>,
     with_plan: BufWriter<File>,
 }
 
 impl Page {
-    pub fn new(file: File) -> Result<Self> {
+    pub fn new() -> Result<Self> {
         let spool = || tempfile::tempfile().map(BufWriter::new).context("cannot make a temporary file for the page");
-        Ok(Self { file, without_plan: spool()?, with_plan: spool()? })
+        Ok(Self { without_plan: spool()?, with_plan: spool()? })
     }
 
     pub fn add(&mut self, card: &Card) -> Result<()> {
@@ -36,25 +35,21 @@ impl Page {
         section.write_all(card.html.as_bytes()).context("cannot write a temporary file for the page")
     }
 
-    pub fn finish(mut self, summary: &Summary) -> Result<()> {
-        self.write(summary).context("cannot write the page")
-    }
-
-    fn write(&mut self, summary: &Summary) -> io::Result<()> {
-        write!(self.file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, totals(summary).0)?;
+    pub fn write(mut self, file: &mut File, summary: &Summary) -> io::Result<()> {
+        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, totals(summary).0)?;
         let sections = [
             ("Without a plan", summary.infeasible + summary.errors, &mut self.without_plan),
             ("Plans", summary.planned, &mut self.with_plan),
         ];
         for (title, count, cards) in sections {
             if count > 0 && summary.routes() > 1 {
-                write!(self.file, "<h2>{title}</h2>")?;
+                write!(file, "<h2>{title}</h2>")?;
             }
             cards.rewind()?;
-            io::copy(cards.get_mut(), &mut self.file)?;
+            io::copy(cards.get_mut(), file)?;
         }
         let script = if summary.routes() > 1 { concat!("<script>", include_str!("page.js"), "</script>") } else { "" };
-        writeln!(self.file, "</main>{script}</body></html>")
+        writeln!(file, "</main>{script}</body></html>")
     }
 }
 

@@ -1,0 +1,166 @@
+//! What one row of a catalog's table says.
+
+use anyhow::{Result, bail};
+
+use super::headers::{Closure, says_closed};
+use super::layout::{CatalogTable, PriceColumn};
+use super::place::read_place;
+use super::skipped::{Cause, Fault};
+use crate::catalog::{Offer, Site, SiteRules};
+use crate::files::table::date::readings;
+use crate::files::table::{Row, Unreadable, yes_or_no};
+use crate::model::{LatLng, net_price};
+use crate::planner::Limits;
+
+/// With room to spare for the offers, under the limit on one site of a catalog.
+const LARGEST_SITE: usize = 64 << 10;
+
+/// The outer error stops the whole load. The inner one is the reason to skip this row.
+pub type Read<T> = Result<Result<T, Fault>>;
+
+macro_rules! or_skip {
+    ($read:expr) => {
+        match $read {
+            Ok(value) => value,
+            Err(fault) => return Ok(Err(fault)),
+        }
+    };
+}
+
+pub struct Closed {
+    pub fault: Fault,
+    /// When it closes, if the file says.
+    pub from: Option<i64>,
+}
+
+impl CatalogTable {
+    fn number(&self, row: &Row, column: Option<usize>) -> Read<Option<f64>> {
+        let Some(column) = column else { return Ok(Ok(None)) };
+        let header = &self.table.headers[column];
+        Ok(match self.table.number(row, column) {
+            Ok(number) => Ok(number),
+            Err(Unreadable::Absent(_)) => Ok(None),
+            Err(ambiguous @ Unreadable::Ambiguous(..)) => bail!("{}: {ambiguous}", self.table.place(row, column)),
+            Err(unreadable) if self.table.is_tentative(column) => {
+                Err(Cause::Unreadable
+                    .with(format!("{header}: {unreadable}; mend it, or say --column \"label={header}\"")))
+            }
+            Err(unreadable) => Err(Cause::Unreadable.with(format!("{header}: {unreadable}"))),
+        })
+    }
+
+    fn field(&self, row: &Row, field: &str) -> Read<Option<f64>> {
+        self.number(row, self.table.column(field))
+    }
+
+    pub fn aligned(&self, row: &Row) -> Result<(), Fault> {
+        self.table.check_alignment(row).map_err(|problem| Cause::Unreadable.with(problem))
+    }
+
+    fn place(&self, row: &Row) -> Read<LatLng> {
+        let (latitude, longitude) = (self.field(row, "latitude")?, self.field(row, "longitude")?);
+        let apart =
+            latitude.and_then(|latitude| Ok(latitude.zip(longitude?).map(|(north, east)| LatLng::new(north, east))));
+        let together =
+            || self.location.and_then(|(column, longitude_first)| read_place(row.text(column), longitude_first));
+        let place = match apart {
+            Ok(Some(place)) if place.is_on_earth() => Some(place),
+            apart => or_skip!(together().map_or(apart, |place| Ok(Some(place)))),
+        };
+        Ok(match place {
+            None => Err(Cause::Coordinates.with("no coordinates")),
+            Some(LatLng { latitude: 0.0, longitude: 0.0 }) => Err(Cause::Coordinates.with("coordinates are 0, 0")),
+            Some(place @ LatLng { latitude, longitude }) if !place.is_on_earth() => {
+                let hint = if place.swapped().is_on_earth() { "; they may be swapped" } else { "" };
+                Err(Cause::Coordinates.with(format!("coordinates out of range: {latitude}, {longitude}{hint}")))
+            }
+            Some(place) => Ok(place),
+        })
+    }
+
+    pub fn rules(&self, row: &Row) -> Read<SiteRules> {
+        let rules = SiteRules {
+            min_purchase: or_skip!(self.field(row, "min_purchase")?),
+            max_purchase: or_skip!(self.field(row, "max_purchase")?),
+            stop_cost: or_skip!(self.field(row, "stop_cost")?),
+            detour: or_skip!(self.field(row, "detour")?),
+        };
+        Ok(rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string())))
+    }
+
+    /// Without its offers.
+    pub fn site(&self, row: &Row, row_number: usize) -> Read<Site> {
+        let (table, place) = (&self.table, self.place(row)?);
+        let location = or_skip!(self.aligned(row).and(place));
+        let (id, name, brand) = (row.text(self.id), row.text(table.column("name")), row.text(table.column("brand")));
+        let site = Site {
+            id: if id.is_empty() { row_number.to_string() } else { shortened(id).to_owned() },
+            id_is_row_number: id.is_empty(),
+            name: shortened(if name.is_empty() { brand } else { name }).to_owned(),
+            brand: shortened(brand).to_owned(),
+            location,
+            offers: Vec::new(),
+            labels: table.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text))).collect(),
+            rules: or_skip!(self.rules(row)?),
+        };
+        Ok(if site.labels.bytes() > LARGEST_SITE {
+            Err(Cause::Unreadable.with("its labels are too long"))
+        } else {
+            Ok(site)
+        })
+    }
+
+    pub fn closed(&self, row: &Row) -> Option<Closed> {
+        self.closures.iter().find_map(|&(column, closure)| {
+            let text = Some(row.text(column)).filter(|text| !text.is_empty())?;
+            let from = readings(text).into_iter().flatten().min();
+            let is_closed = match closure {
+                Closure::IfYes => {
+                    yes_or_no(text).unwrap_or_else(|| from.is_some() || says_closed(text) || is_for_how_long(text))
+                }
+                Closure::IfNo => yes_or_no(text) == Some(false) || says_closed(text),
+                Closure::Status => says_closed(text),
+                Closure::From => from.is_some(),
+            };
+            let fault = || {
+                Cause::Closed.with(format!(
+                    "the site is closed: {} is {:?}",
+                    self.table.headers[column],
+                    shortened(text)
+                ))
+            };
+            is_closed.then(|| Closed { fault: fault(), from })
+        })
+    }
+
+    pub fn product<'a>(&self, row: &'a Row, price: &'a PriceColumn) -> &'a str {
+        shortened(price.product.as_deref().unwrap_or_else(|| row.text(self.table.column("product"))))
+    }
+
+    /// `None` for "not sold".
+    pub fn offer(&self, row: &Row, columns: &PriceColumn) -> Read<Option<Offer>> {
+        let sold = |price: Option<f64>| price.filter(|&price| price != 0.0);
+        let price = match sold(or_skip!(self.number(row, columns.own)?)) {
+            None => sold(or_skip!(self.number(row, Some(columns.column))?)),
+            own => own,
+        };
+        let Some(price) = price else { return Ok(Ok(None)) };
+        let discount = or_skip!(self.field(row, "discount")?).unwrap_or(0.0);
+        let recoverable_tax = or_skip!(self.field(row, "recoverable_tax")?).unwrap_or(0.0);
+        or_skip!(
+            net_price(price, discount, recoverable_tax).map_err(|error| Cause::Unreadable.with(error.to_string()))
+        );
+        Ok(Ok(Some(Offer { product: self.product(row, columns).to_owned(), price, discount, recoverable_tax })))
+    }
+}
+
+/// What a column headed "closed" may hold in place of a yes.
+fn is_for_how_long(text: &str) -> bool {
+    let text = text.to_lowercase();
+    text == "t" || ["temp", "perm", "defini", "défini"].iter().any(|start| text.starts_with(start))
+}
+
+/// A long note is no reason to lose a site.
+pub fn shortened(text: &str) -> &str {
+    &text[..text.floor_char_boundary(Limits::DEFAULT.text_bytes)]
+}

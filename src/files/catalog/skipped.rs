@@ -1,0 +1,52 @@
+//! Why a row of a price file, or one price in it, was left out.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    Unreadable,
+    Coordinates,
+    Id,
+    NoPrice,
+    Closed,
+    Stale,
+    Outlier,
+}
+
+impl Cause {
+    /// For a list of the rows that share it.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Unreadable => "a value that cannot be used",
+            Self::Coordinates => "no usable coordinates",
+            Self::Id => "an id that is missing, repeated, or of no usable site",
+            Self::NoPrice => "no price",
+            Self::Closed => "a closed site",
+            Self::Stale => "a price that is too old",
+            Self::Outlier => "a price that is an outlier",
+        }
+    }
+
+    pub fn with(self, reason: impl Into<String>) -> Fault {
+        Fault { cause: self, reason: reason.into() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fault {
+    pub cause: Cause,
+    pub reason: String,
+}
+
+#[derive(Debug)]
+pub struct Skipped {
+    /// The file and the line.
+    pub origin: String,
+    pub fault: Fault,
+    /// False if other prices of the row are in use.
+    pub whole_row: bool,
+}
+
+impl std::fmt::Display for Skipped {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}: {}", self.origin, self.fault.reason)
+    }
+}

@@ -1,0 +1,50 @@
+//! The lines in GeoJSON, and in lists of points.
+
+use anyhow::{Context, Result, ensure};
+
+use super::line::Line;
+use crate::files::raw_json::{Json, Object};
+use crate::model::LatLng;
+
+const DEEPEST: usize = 8;
+
+/// Adds each line as a piece. Anything else in it is passed over.
+pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
+    ensure!(depth < DEEPEST, "its collections are nested too deeply");
+    let coordinates = object.get("coordinates");
+    let mut add_inner = |member: Json| add_lines(&member.object()?, line, depth + 1);
+    match object.get("type").text().as_deref() {
+        Some("LineString") => add_points(coordinates, line),
+        // Some trimmed replies keep only the coordinates.
+        None if coordinates.first().is_list() => add_points(coordinates, line),
+        Some("MultiLineString") => coordinates.each(|part| add_points(part, line)),
+        Some("Feature") => add_inner(object.get("geometry")),
+        Some("FeatureCollection") => object.get("features").each(add_inner),
+        Some("GeometryCollection") => object.get("geometries").each(add_inner),
+        _ => Ok(()),
+    }
+}
+
+/// Adds a list of `[longitude, latitude]`, or of objects that name both, as a piece.
+pub fn add_points(points: Json, line: &mut Line) -> Result<()> {
+    ensure!(points.is_list(), "its line has no coordinates");
+    line.begin_piece();
+    let mut count = 0;
+    points.each(|point| {
+        count += 1;
+        line.push(place(point).with_context(|| format!("point {count} of its line is not [longitude, latitude]"))?)
+    })
+}
+
+fn place(point: Json) -> Option<LatLng> {
+    if point.is_object() {
+        let point = point.object().ok()?;
+        let half = |names: &[&str]| names.iter().find_map(|name| point.get(name).number());
+        return Some(LatLng::new(half(&["latitude", "lat"])?, half(&["longitude", "lng", "lon"])?));
+    }
+    // It is valid JSON already, and there can be millions.
+    let halves = point.raw().strip_prefix('[')?.strip_suffix(']')?.split(',');
+    let mut halves = halves.map(|half| half.trim().trim_matches('"').parse().ok());
+    let (longitude, latitude) = (halves.next()??, halves.next()??);
+    Some(LatLng { latitude, longitude })
+}

@@ -1,0 +1,79 @@
+//! A path's points as they are read, piece by piece and within a bound.
+
+use anyhow::{Result, ensure};
+
+use crate::catalog::length_km;
+use crate::model::LatLng;
+
+pub const READABLE: &str = "a path can be GeoJSON, GPX, KML, an encoded polyline, or a reply of OSRM, Mapbox, \
+                            Valhalla, Google, HERE v8, TomTom, GraphHopper or openrouteservice";
+/// Above what a route may have by default, for servers that allow more.
+pub const MOST_POINTS: usize = 3_000_000;
+/// Pieces are one road if each begins this near the end of the one before.
+const JOIN_KM: f64 = 0.5;
+
+#[derive(Default)]
+pub struct Line {
+    pub points: Vec<LatLng>,
+    /// Where each piece but the first begins.
+    breaks: Vec<usize>,
+}
+
+impl Line {
+    pub fn begin_piece(&mut self) {
+        if !self.points.is_empty() && self.breaks.last() != Some(&self.points.len()) {
+            self.breaks.push(self.points.len());
+        }
+    }
+
+    pub fn push(&mut self, point: LatLng) -> Result<()> {
+        ensure!(self.points.len() < MOST_POINTS, "it has more than the limit of {MOST_POINTS} points");
+        self.points.push(point);
+        Ok(())
+    }
+
+    pub fn add_piece(&mut self, points: Vec<LatLng>) -> Result<()> {
+        self.begin_piece();
+        points.into_iter().try_for_each(|point| self.push(point))
+    }
+
+    /// The number of each piece that does not join the one before, and the gap in km.
+    fn gaps(&self) -> impl Iterator<Item = (usize, f64)> {
+        let starts = self.breaks.iter().filter(|&&start| start < self.points.len());
+        (2..)
+            .zip(starts)
+            .map(|(piece, &start)| (piece, length_km(&self.points[start - 1..=start])))
+            .filter(|gap| gap.1 > JOIN_KM)
+    }
+
+    /// For pieces that may be different roads.
+    pub fn check_joined(&self) -> Result<()> {
+        let count = self.breaks.iter().filter(|&&start| start < self.points.len()).count() + 1;
+        self.gaps().next().map_or(Ok(()), |(piece, gap)| {
+            anyhow::bail!(
+                "it holds {count} lines, and line {piece} begins {gap:.1} km from the end of the one before: keep one"
+            )
+        })
+    }
+
+    /// For pieces of one journey. Returns the length of the gaps.
+    pub fn bridge_gaps(&mut self, between: &str, warnings: &mut Vec<String>) -> f64 {
+        let (count, km) = self.gaps().fold((0, 0.0), |(count, km), gap| (count + 1, km + gap.1));
+        match count {
+            0 => {}
+            1 => warnings.push(format!("bridging a gap of {km:.1} km between {between} with a straight line")),
+            _ => warnings
+                .push(format!("bridging {count} gaps between {between}, {km:.1} km in all, with straight lines")),
+        }
+        self.breaks.clear();
+        km
+    }
+
+    /// In steps, so that a long line is never held twice.
+    pub fn km(&self) -> f64 {
+        (0..self.points.len())
+            .step_by(4096)
+            .map(|start| length_km(&self.points[start..self.points.len().min(start + 4097)]))
+            .sum()
+    }
+}

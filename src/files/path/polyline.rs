@@ -1,0 +1,115 @@
+//! Encoded polylines. Their text does not say how many decimals they have, or whether they hold elevation.
+
+use anyhow::{Result, anyhow, ensure};
+
+use super::line::MOST_POINTS;
+use crate::catalog::{Geometry, decode_polyline, ends_a_number};
+use crate::model::LatLng;
+
+/// A road's points take up to about this many characters each.
+const POINT_BYTES: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    Five = 5,
+    Six = 6,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Encoding {
+    pub precision: Precision,
+    pub has_elevation: bool,
+}
+
+fn check_size(text: &str, ends_a_number: impl Fn(&u8) -> bool) -> Result<()> {
+    let is_small =
+        text.len() <= POINT_BYTES * MOST_POINTS && text.bytes().filter(ends_a_number).count() <= 2 * MOST_POINTS;
+    ensure!(is_small, "it has more than the limit of {MOST_POINTS} points");
+    Ok(())
+}
+
+impl Encoding {
+    pub fn decode(self, text: &str) -> Result<Vec<LatLng>> {
+        check_size(text, |&byte| ends_a_number(byte))?;
+        let flat = if self.has_elevation {
+            &without_elevation(text).ok_or_else(|| anyhow!("its polyline is cut short"))?
+        } else {
+            text
+        };
+        decode_polyline(flat, self.precision as u32).map_err(|problem| anyhow!("its polyline {problem}"))
+    }
+}
+
+/// Every third number is dropped.
+fn without_elevation(text: &str) -> Option<String> {
+    let (mut flat, mut count) = (String::new(), 0);
+    for number in text.split_inclusive(|c: char| c.is_ascii() && ends_a_number(c as u8)) {
+        count += 1;
+        flat.extend((count % 3 != 0).then_some(number));
+    }
+    (count % 3 == 0).then_some(flat)
+}
+
+/// Whether it is a road with elevation, and a zigzag without.
+pub fn shows_elevation(text: &str) -> bool {
+    // With many decimals, any reading stays on the earth.
+    let straightness = |text: &str| {
+        let points = decode_polyline(text, 7).ok().filter(|points| points.len() > 3)?;
+        let steps =
+            points.windows(2).map(|ends| (ends[1].latitude - ends[0].latitude, ends[1].longitude - ends[0].longitude));
+        let headings: Vec<f64> =
+            steps.filter(|step| *step != (0.0, 0.0)).map(|(north, east)| north.atan2(east)).collect();
+        Some(
+            headings.windows(2).map(|pair| (pair[1] - pair[0]).cos()).sum::<f64>()
+                / headings.len().saturating_sub(1).max(1) as f64,
+        )
+    };
+    let is_small = check_size(text, |&byte| ends_a_number(byte)).is_ok();
+    let Some(with) = is_small.then(|| straightness(&without_elevation(text)?)).flatten() else { return false };
+    with > 0.7 && straightness(text).is_none_or(|without| without < with - 0.2)
+}
+
+/// A polyline with nothing beside it. A broken one is left for the planner, which says what is wrong with it.
+pub fn alone(text: &str, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
+    check_size(text, |&byte| ends_a_number(byte))?;
+    let flat = without_elevation(text).filter(|_| shows_elevation(text));
+    warnings.extend(flat.as_ref().map(|_| "reading the polyline as one with elevation: without, it zigzags".into()));
+    let text = flat.as_deref().unwrap_or(text);
+    Ok(match precision.or_else(|| evident_precision(text, warnings)) {
+        Some(Precision::Six) => Geometry::polyline6(text),
+        _ => Geometry::polyline(text),
+    })
+}
+
+fn evident_precision(text: &str, warnings: &mut Vec<String>) -> Option<Precision> {
+    let is_swapped_five = |six: &[LatLng]| six.iter().all(|place| place.scaled(10.0).swapped().is_on_earth());
+    let only_six_fits =
+        decode_polyline(text, 5).is_err() && decode_polyline(text, 6).is_ok_and(|six| !is_swapped_five(&six));
+    warnings
+        .extend(only_six_fits.then(|| "reading the polyline with 6 decimals: with 5 it would leave the earth".into()));
+    only_six_fits.then_some(Precision::Six)
+}
+
+/// HERE's form, which says what it holds.
+pub fn flexible(text: &str) -> Result<Vec<LatLng>> {
+    // The first 32 characters of its alphabet end a number.
+    let ends_a_number = |byte: &u8| matches!(byte, b'A'..=b'Z' | b'a'..=b'f');
+    check_size(text, ends_a_number)?;
+    // A longer number is far off the earth, and would overflow the library's sum.
+    ensure!(
+        text.as_bytes().split(ends_a_number).all(|digits| digits.len() < 8),
+        "its polyline holds a number that is far too large"
+    );
+    Ok(
+        match flexpolyline::Polyline::decode(text)
+            .map_err(|error| anyhow!("its flexible polyline is damaged: {error}"))?
+        {
+            flexpolyline::Polyline::Data2d { coordinates, .. } => {
+                coordinates.into_iter().map(|(north, east)| LatLng::new(north, east)).collect()
+            }
+            flexpolyline::Polyline::Data3d { coordinates, .. } => {
+                coordinates.into_iter().map(|(north, east, _)| LatLng::new(north, east)).collect()
+            }
+        },
+    )
+}

@@ -1,0 +1,171 @@
+//! JSON or GeoJSON as tables: one for each list of objects in it, with nested names joined by dots.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, ensure};
+
+use super::field::is_among;
+use super::row::{Cell, MAX_COLUMNS};
+use super::sheet::{Room, Sheet, TOO_LARGE};
+use crate::catalog::words;
+use crate::files::Source;
+use crate::files::raw_json::{Json, Object};
+use crate::files::text::whole_text;
+
+const DEEPEST: usize = 5;
+const LONGEST_NAME: usize = 200;
+/// A list inside an entry whose objects have one of these gives a row for each of them.
+const PRICE_WORDS: &str = "price prices precio prezzo prix preis valeur";
+/// What a feed says of itself under one of these goes to each row.
+const DATE_WORDS: &str = "date updated timestamp fecha";
+
+type Values = Vec<(String, Cell)>;
+
+pub fn lists(source: &Source) -> Result<Vec<Sheet>> {
+    let (text, mut room) = (whole_text(source)?, Room::default());
+    room.take(text.len(), 0)?;
+    let (mut values, mut lists) = (Json::all_in(&text).peekable(), Vec::new());
+    let first = values.next().transpose()?.unwrap_or_default();
+    if values.peek().is_none() {
+        find_lists(first, "", 0, &Values::new(), &mut lists, &mut room)?;
+    } else {
+        let mut list = List::new("", Values::new());
+        std::iter::once(Ok(first)).chain(values).try_for_each(|entry| list.add(entry?, &mut room))?;
+        lists.push(list.finish(&mut room)?);
+    }
+    ensure!(!lists.is_empty(), "it holds no list of objects");
+    Ok(lists)
+}
+
+fn find_lists(
+    json: Json,
+    name: &str,
+    depth: usize,
+    dates: &Values,
+    lists: &mut Vec<Sheet>,
+    room: &mut Room,
+) -> Result<()> {
+    if json.is_list_of_objects() {
+        room.take(size_of::<Sheet>() + name.len(), 0)?;
+        let mut list = List::new(name, dates.clone());
+        json.each(|entry| list.add(entry, room))?;
+        lists.push(list.finish(room)?);
+    } else if depth < DEEPEST {
+        let Object(members) = json.object()?;
+        let is_date = |(key, value): &&(String, Json)| value.raw().len() < 100 && has_word(key, DATE_WORDS);
+        let own = members
+            .iter()
+            .filter(is_date)
+            .filter_map(|(key, value)| Some((format!("feed.{key}"), Cell::text(&value.text()?))));
+        let dates = own.chain(dates.iter().cloned()).take(1).collect();
+        members.iter().try_for_each(|(key, value)| find_lists(*value, key, depth + 1, &dates, lists, room))?;
+    }
+    Ok(())
+}
+
+fn has_word(key: &str, list: &str) -> bool {
+    key.len() <= LONGEST_NAME && words(key).iter().any(|word| is_among(word, list))
+}
+
+struct List {
+    sheet: Sheet,
+    columns: HashMap<String, u32>,
+    for_every_row: Values,
+    entries: u32,
+}
+
+impl List {
+    fn new(name: &str, for_every_row: Values) -> Self {
+        let mut sheet = Sheet::named(name);
+        // The header's.
+        sheet.numbers.push(0);
+        Self { sheet, columns: HashMap::new(), for_every_row, entries: 0 }
+    }
+
+    fn add(&mut self, entry: Json, room: &mut Room) -> Result<()> {
+        self.entries += 1;
+        let (mut own, mut offers) = (self.for_every_row.clone(), None);
+        flatten(entry, "", 0, &mut own, &mut offers)?;
+        match offers {
+            None => self.add_row(&own, &Values::new(), room),
+            Some((name, offers)) => offers.each(|offer| {
+                let mut values = Values::new();
+                flatten(offer, &name, 1, &mut values, &mut Some(Default::default()))?;
+                self.add_row(&own, &values, room)
+            }),
+        }
+    }
+
+    fn add_row(&mut self, own: &Values, offer: &Values, room: &mut Room) -> Result<()> {
+        let row = self.sheet.numbers.len() as u32;
+        room.take(size_of::<u32>(), 0)?;
+        self.sheet.numbers.push(self.entries);
+        for (name, cell) in own.iter().chain(offer) {
+            let column = match self.columns.get(name) {
+                Some(&column) => column,
+                None => {
+                    let column = self.columns.len() as u32;
+                    ensure!(
+                        (column as usize) < MAX_COLUMNS,
+                        "its entries have more than {MAX_COLUMNS} different names"
+                    );
+                    self.sheet.put((0, column), &Cell::text(name), room)?;
+                    *self.columns.entry(name.clone()).or_insert(column)
+                }
+            };
+            self.sheet.put((row, column), cell, room)?;
+        }
+        Ok(())
+    }
+
+    fn finish(self, room: &mut Room) -> Result<Sheet> {
+        self.sheet.finish(room)
+    }
+}
+
+/// Adds the values in `json`. The first list of prices goes to `offers`, and any other list is one text.
+fn flatten<'a>(
+    json: Json<'a>,
+    name: &str,
+    depth: usize,
+    values: &mut Values,
+    offers: &mut Option<(String, Json<'a>)>,
+) -> Result<()> {
+    ensure!(values.len() < MAX_COLUMNS, TOO_LARGE);
+    let inner = |key: &str| match key {
+        "properties" if depth == 0 => String::new(),
+        _ if name.is_empty() => key[..key.floor_char_boundary(LONGEST_NAME)].to_owned(),
+        _ => format!("{name}.{}", &key[..key.floor_char_boundary(LONGEST_NAME)]),
+    };
+    if json.is_object() && depth < DEEPEST {
+        let object = json.object()?;
+        let kind = object.get("type").text();
+        if kind.as_deref() == Some("Point") {
+            let degrees: Vec<f64> = serde_json::from_str(
+                Some(object.get("coordinates").raw()).filter(|raw| raw.len() < 200).unwrap_or_default(),
+            )
+            .unwrap_or_default();
+            let halves = ["longitude", "latitude"].iter().zip(degrees);
+            values.extend(halves.map(|(half, degrees)| (inner(half), Cell::number(degrees))));
+            return Ok(());
+        }
+        let members = object.0.iter().filter(|(key, _)| key != "type" || kind.as_deref() != Some("Feature"));
+        return members
+            .into_iter()
+            .try_for_each(|(key, value)| flatten(*value, &inner(key), depth + 1, values, offers));
+    }
+    let names_a_price = || {
+        Ok::<_, anyhow::Error>(
+            has_word(name, PRICE_WORDS)
+                || json.first().object()?.0.iter().any(|member| has_word(&member.0, PRICE_WORDS)),
+        )
+    };
+    if offers.is_none() && json.is_list_of_objects() && names_a_price()? {
+        *offers = Some((name.to_owned(), json));
+    } else if !json.is_absent() && json.raw() != "[]" {
+        // A number keeps its own digits: a long id does not fit a double.
+        let bare = || Cell { text: json.raw().to_owned(), number: json.number() };
+        values.push((name.to_owned(), json.text().map_or_else(bare, |text| Cell::text(&text))));
+    }
+    Ok(())
+}

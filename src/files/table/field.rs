@@ -1,0 +1,167 @@
+//! A field that a column can hold, and the headers that name it.
+
+use crate::catalog::words;
+
+/// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
+const UNITS: &str =
+    "km mi miles kilometers kilometres l litres liters litre liter gal gallon gallons usd eur euro gbp per deg wgs84";
+/// Parts of a dotted header that only say where in a record the value was: `forecourts.location.latitude`.
+const CONTAINERS: &str = "\
+    forecourt forecourts station stations site sites store stores location locations properties fields data \
+    attributes geo geometry coordinates position prices fuels fuelprices offers vehicle economy policy corridor";
+/// Matches from this rank on were once only labels.
+pub(super) const TENTATIVE: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    Flag,
+    Number,
+    Count,
+    Fuel,
+    Distance,
+    /// The one that rises as consumption falls.
+    DistancePerFuel,
+    FuelPerHundred,
+    /// Money a unit of fuel: three decimals are usual, and thousands are not.
+    Price,
+    /// Never in the thousands.
+    Degrees,
+}
+
+impl Kind {
+    pub(super) fn is_numeric(self) -> bool {
+        !matches!(self, Self::Text | Self::Flag)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub name: &'static str,
+    /// The path of the message that holds it, for errors.
+    pub parent: &'static str,
+    /// For the flag of the same name.
+    pub help: &'static str,
+    pub kind: Kind,
+    /// In lower case, without accents or spaces. `*` stands for any beginning, and those after `|` are a last resort.
+    synonyms: &'static str,
+    /// Further synonyms, which stored files may have as labels.
+    later_synonyms: &'static str,
+    /// Stored files may have any of its names as a label.
+    pub(super) is_late: bool,
+}
+
+impl Field {
+    pub const NAME: Self = Self::new(
+        "name",
+        Kind::Text,
+        "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation \
+         tankstelle bezeichnung",
+    )
+    .later("tradingname storename locationname facilityname revenda");
+    pub const LATITUDE: Self =
+        Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite | *latitude locationlat");
+    pub const LONGITUDE: Self = Self::new(
+        "longitude",
+        Kind::Degrees,
+        "lon lng long longitud longitudine langengrad laengengrad lange laenge | *longitude locationlon locationlng",
+    );
+    pub const PRICE: Self = Self::new(
+        "price",
+        Kind::Price,
+        "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis",
+    )
+    .later("prixvaleur valordevenda");
+    pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "rebate descuento sconto remise rabatt");
+    pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
+    pub const DETOUR: Self = Self::new("detour", Kind::Distance, "*offroute outofroute desvio deviazione umweg");
+    pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
+    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
+    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
+    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
+
+    pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
+        Self { name, kind, synonyms, parent: "", help: "", later_synonyms: "", is_late: false }
+    }
+
+    pub const fn within(self, parent: &'static str) -> Self {
+        Self { parent, ..self }
+    }
+
+    pub const fn help(self, help: &'static str) -> Self {
+        Self { help, ..self }
+    }
+
+    /// For a field that a kind of table gains. It takes a column only if that clearly holds it, and never stops a run.
+    pub const fn late(self) -> Self {
+        Self { is_late: true, ..self }
+    }
+
+    /// Synonyms that are matched as a late field's are.
+    pub const fn later(self, later_synonyms: &'static str) -> Self {
+        Self { later_synonyms, ..self }
+    }
+
+    /// Lower is a closer match: the name, a synonym, either of them followed by a unit, last resorts, and then the
+    /// tentative ones.
+    pub(super) fn rank(&self, header: &Header) -> Option<usize> {
+        let own = self.name.replace('_', "");
+        let (synonyms, last_resorts) = self.synonyms.split_once('|').unwrap_or((self.synonyms, ""));
+        let Header { whole, without_units: bare, innermost } = header;
+        let tries = [
+            (whole, &*own),
+            (whole, synonyms),
+            (bare, &own),
+            (bare, synonyms),
+            (whole, last_resorts),
+            (bare, last_resorts),
+            (bare, self.later_synonyms),
+            (innermost, &own),
+            (innermost, synonyms),
+            (innermost, self.later_synonyms),
+        ];
+        let rank = tries.iter().position(|(key, list)| {
+            list.split_whitespace().any(|known| known.strip_prefix('*').map_or(known == *key, |end| key.ends_with(end)))
+        });
+        rank.map(|rank| if self.is_late { rank + TENTATIVE } else { rank })
+    }
+}
+
+/// The words of a header, without what is in brackets.
+pub fn header_words(header: &str) -> Vec<String> {
+    words(header.split(['(', '[', '\u{FF08}']).next().unwrap_or_default())
+}
+
+/// A dotted header without the parts at its start that only hold the rest.
+pub fn innermost(mut header: &str) -> &str {
+    while let Some((_, inner)) =
+        header.split_once('.').filter(|(outer, _)| is_among(&words(outer).concat(), CONTAINERS))
+    {
+        header = inner;
+    }
+    header
+}
+
+pub(super) struct Header {
+    pub whole: String,
+    pub without_units: String,
+    innermost: String,
+}
+
+impl Header {
+    pub fn new(text: &str) -> Self {
+        // The second is how exports from XML write a space.
+        let text = &text[..text.floor_char_boundary(200)].replace("_x0020_", " ");
+        let bare = |text| {
+            let mut bare = header_words(text);
+            while bare.len() > 1 && bare.pop_if(|last| is_among(last, UNITS)).is_some() {}
+            bare.concat()
+        };
+        Self { whole: words(text).concat(), without_units: bare(text), innermost: bare(innermost(text)) }
+    }
+}
+
+/// Whether a list of words, separated by spaces, has `word`.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
+}

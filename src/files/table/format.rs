@@ -1,0 +1,70 @@
+//! Tells what kind of file a table is in, and gives each way to read it as rows.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+
+use super::row::Rows;
+use super::sheet::Sheet;
+use super::{delimited, feed, workbook};
+use crate::files::{Source, decode};
+
+const SNIFF_BYTES: usize = 1024;
+
+pub enum Layout {
+    Delimited(Source, u8),
+    Sheet(Arc<Sheet>),
+    Feed(Arc<Sheet>),
+}
+
+impl Layout {
+    /// Under each delimiter, on each sheet, or in each list.
+    pub fn all_of(source: &Source) -> Result<Vec<Self>> {
+        let name = &source.name;
+        let start = source.start(SNIFF_BYTES)?;
+        let sheets = match start[..] {
+            [] => bail!("{name} is empty"),
+            [b'P', b'K', 3, 4, ..] => workbook::zipped(source),
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => workbook::compound(source),
+            [0x1F, 0x8B, ..] => bail!("{name} is compressed: unpack it first"),
+            _ => return Self::of_text(source, start),
+        };
+        let sheets = sheets.with_context(|| format!("cannot read {name} as a workbook"))?;
+        Ok(sheets.into_iter().map(|sheet| Self::Sheet(Arc::new(sheet))).collect())
+    }
+
+    fn of_text(source: &Source, start: Vec<u8>) -> Result<Vec<Self>> {
+        let mut text = Vec::new();
+        decode(std::io::Cursor::new(start))?.read_to_end(&mut text)?;
+        text.retain(|byte| !byte.is_ascii_whitespace());
+        let is_markup = text.starts_with(b"<")
+            && ["<?xml", "<!", "</", "/>", "><", "=\""]
+                .iter()
+                .any(|sign| memchr::memmem::find(&text, sign.as_bytes()).is_some());
+        match text[..] {
+            _ if is_markup => {
+                bail!("{} is XML or HTML, which is not read: ask for CSV, JSON or a workbook", source.name)
+            }
+            [b'{', b'"', ..] | [b'[', b'{', ..] => {
+                let lists = feed::lists(source).with_context(|| format!("cannot read {} as JSON", source.name))?;
+                Ok(lists.into_iter().map(|list| Self::Feed(Arc::new(list))).collect())
+            }
+            _ => Ok(b",;\t|".iter().map(|&delimiter| Self::Delimited(source.clone(), delimiter)).collect()),
+        }
+    }
+
+    /// `width` is the header's, once it is known.
+    pub fn rows(&self, width: Option<usize>) -> Result<Rows> {
+        Ok(match self {
+            Self::Delimited(source, delimiter) => Box::new(delimited::Records::open(source, *delimiter, width)?),
+            Self::Sheet(sheet) | Self::Feed(sheet) => Box::new(Arc::clone(sheet).rows().map(Ok)),
+        })
+    }
+
+    pub fn sheet(&self) -> Option<&Sheet> {
+        match self {
+            Self::Delimited(..) => None,
+            Self::Sheet(sheet) | Self::Feed(sheet) => Some(sheet),
+        }
+    }
+}
