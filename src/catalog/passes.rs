@@ -97,7 +97,7 @@ impl Catalog {
             matches.extend(passes.iter().map(|pass| Match {
                 site: pass.site as usize,
                 part: index,
-                along: part.along[pass.closest_arc] + part.arc(pass.closest_arc).angle_to_closest(pass.point),
+                along: part.corners[pass.closest_arc].along + part.arc(pass.closest_arc).angle_to_closest(pass.point),
                 offset: angle_of(pass.separation),
                 offer: pass.wanted,
             }));
@@ -151,7 +151,7 @@ impl Catalog {
                 if arcs.is_empty() {
                     arcs.extend(block.clone().map(|index| path.arc(index)));
                 }
-                let mut at_start = point.separation(path.points[block.start]);
+                let mut at_start = point.separation(path.corners[block.start].point);
                 // A pass goes on for as long as the points between its arcs are within reach.
                 let mut open = if at_start <= within { latest.get(&site).copied() } else { None };
                 for (index, arc) in block.clone().zip(&arcs) {
@@ -187,18 +187,19 @@ impl Catalog {
 fn blocks(path: &Path, length: f64) -> impl Iterator<Item = Range<usize>> {
     let mut start = 0;
     std::iter::from_fn(move || {
-        let ends = path.along.get(start + 1..).filter(|ends| !ends.is_empty())?;
-        let count =
-            ends[..ends.len().min(ARCS_PER_BLOCK)].partition_point(|&end| end - path.along[start] <= length).max(1);
+        let ends = path.corners.get(start + 1..).filter(|ends| !ends.is_empty())?;
+        let count = ends[..ends.len().min(ARCS_PER_BLOCK)]
+            .partition_point(|end| end.along - path.corners[start].along <= length)
+            .max(1);
         start += count;
         Some(start - count..start)
     })
 }
 
 fn bounds(path: &Path, block: &Range<usize>, reach: f64) -> AABB<[f64; 3]> {
-    let corners = AABB::from_points(path.points[block.start..=block.end].iter().map(|point| &point.0));
+    let corners = AABB::from_points(path.corners[block.start..=block.end].iter().map(|corner| &corner.point.0));
     // An arc bulges out of its chord by at most this.
-    let bulge = (path.along[block.end] - path.along[block.start]).powi(2) / 8.0;
+    let bulge = (path.corners[block.end].along - path.corners[block.start].along).powi(2) / 8.0;
     let margin = reach + bulge + 1e-12;
     AABB::from_corners(corners.lower().map(|low| low - margin), corners.upper().map(|high| high + margin))
 }

@@ -7,45 +7,45 @@ pub fn length_km(places: &[LatLng]) -> f64 {
     Path::new(places.iter().copied()).length() * EARTH_RADIUS_KM
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Corner {
+    pub point: Point,
+    /// The length of the path up to here.
+    pub along: f64,
+}
+
 /// Lengths are angles, in radians.
 pub struct Path {
-    pub(super) points: Vec<Point>,
-    /// The length up to each point.
-    pub(super) along: Vec<f64>,
+    pub(super) corners: Vec<Corner>,
 }
 
 impl Path {
     pub fn new(places: impl Iterator<Item = LatLng>) -> Self {
-        let points: Vec<Point> = places.map(Point::at).collect();
-        let (mut along, mut length) = (Vec::with_capacity(points.len()), 0.0);
-        along.push(0.0);
-        along.extend(points.windows(2).map(|ends| {
-            length += angle_of(ends[0].separation(ends[1]));
-            length
-        }));
-        Self { points, along }
+        let mut corners: Vec<Corner> = places.map(|place| Corner { point: Point::at(place), along: 0.0 }).collect();
+        for index in 1..corners.len() {
+            let Corner { point, along } = corners[index - 1];
+            corners[index].along = along + angle_of(point.separation(corners[index].point));
+        }
+        Self { corners }
     }
 
     pub fn length(&self) -> f64 {
-        self.along[self.along.len() - 1]
+        self.corners.last().map_or(0.0, |last| last.along)
     }
 
     pub(super) fn arc(&self, index: usize) -> Arc {
-        Arc::new(self.points[index], self.points[index + 1])
+        Arc::new(self.corners[index].point, self.corners[index + 1].point)
     }
 
     /// The part from `from` to `to` along the path. Its `along` still counts from the start of the whole.
     pub(super) fn part(&self, from: f64, to: f64) -> Self {
-        let first = self.along.partition_point(|&along| along <= from);
-        let inner = first..self.along.partition_point(|&along| along < to).max(first);
-        Self {
-            points: [&[self.point_at(from)], &self.points[inner.clone()], &[self.point_at(to)]].concat(),
-            along: [&[from], &self.along[inner], &[to]].concat(),
-        }
+        let first = self.corners.partition_point(|corner| corner.along <= from);
+        let inner = first..self.corners.partition_point(|corner| corner.along < to).max(first);
+        Self { corners: [&[self.corner_at(from)], &self.corners[inner], &[self.corner_at(to)]].concat() }
     }
 
-    fn point_at(&self, along: f64) -> Point {
-        let index = self.along.partition_point(|&start| start <= along).clamp(1, self.points.len() - 1) - 1;
-        self.arc(index).point_at(along - self.along[index])
+    fn corner_at(&self, along: f64) -> Corner {
+        let index = self.corners.partition_point(|start| start.along <= along).clamp(1, self.corners.len() - 1) - 1;
+        Corner { point: self.arc(index).point_at(along - self.corners[index].along), along }
     }
 }

@@ -32,9 +32,15 @@ pub fn signal(child: &Child, signal: Signal) {
 /// The most that a process has had resident, in MiB.
 #[cfg(target_os = "linux")]
 pub fn peak_mib(child: &Child) -> f64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
-    line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0
+    peak_mib_so_far(child).unwrap()
+}
+
+/// `None` once it has exited.
+#[cfg(target_os = "linux")]
+pub fn peak_mib_so_far(child: &Child) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0)
 }
 
 /// `fuelplan serve` on free loopback ports. Dropping it kills it.

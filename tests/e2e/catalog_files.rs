@@ -5,7 +5,7 @@ use fuelplan::internal::pb;
 use crate::support::*;
 
 /// Each site as "id name: product price ...", and what was said on standard error.
-fn read(files: &[&[u8]], flags: &str) -> (Vec<String>, Run) {
+pub fn read(files: &[&[u8]], flags: &str) -> (Vec<String>, Run) {
     let folder = Folder::new();
     let names: Vec<String> = (0..files.len()).map(|index| format!("{index}.csv")).collect();
     names.iter().zip(files).for_each(|(name, content)| drop(folder.write(name, content)));

@@ -12,6 +12,8 @@ mod fields;
 #[path = "../common/generate.rs"]
 mod generate;
 mod grpc;
+#[cfg(target_os = "linux")]
+mod huge_files;
 mod json_input;
 mod limits;
 mod manual;
@@ -19,10 +21,13 @@ mod manual;
 mod memory;
 mod operations;
 mod output;
+mod overwriting;
 mod paths;
+mod price_files;
 #[path = "../common/process.rs"]
 mod process;
 mod roads;
 mod security;
 mod support;
 mod tables;
+mod workbooks;

@@ -76,3 +76,54 @@ fn a_routes_table_finds_its_paths_beside_itself() {
     assert_has(&error_of(&results[1]).message, "line 3, column 2 (path)");
     assert_has(&std::fs::read_to_string(folder.path("page.html")).unwrap(), "The path with its stops");
 }
+
+/// The distance that is planned along a file, and what was said.
+fn length(path: impl ToString) -> (f64, String) {
+    let run = plan(path.to_string());
+    (plan_of(&run.results()[0]).distance.round(), run.stderr)
+}
+
+#[test]
+fn each_engines_reply_gives_its_whole_road() {
+    // A bend, so that the straight line between the ends, 157 km, is not the road.
+    let bent = [(45.0, 9.0), (45.004, 10.0), (45.2, 10.6), (45.0, 11.0)];
+    let (metres, halves) = (169_000, [&bent[..2], &bent[1..]]);
+    let [first, second] = halves.map(|half| encoded(half, 5));
+    let here = |half: &[(f64, f64)]| {
+        let line =
+            flexpolyline::Polyline::Data2d { coordinates: half.into(), precision2d: flexpolyline::Precision::Digits5 };
+        json!({"polyline": line.encode().unwrap(), "summary": {"length": metres / 2}})
+    };
+    let tomtom = |half: &[(f64, f64)]| json!({"points": half.iter().map(|at| json!({"latitude": at.0, "longitude": at.1})).collect::<Vec<_>>()});
+    let numbers: Vec<&str> = {
+        let whole = encoded(&bent, 5).leak();
+        whole.split_inclusive(|c| c < '_').collect()
+    };
+    let with_elevation: String = numbers.chunks(2).map(|point| point.concat() + "_q@").collect();
+    let steps = [&first, &second].map(|half| json!({"polyline": {"points": half}}));
+    let replies = [
+        json!({"routes": [{"sections": halves.map(here)}]}),
+        json!({"routes": [{"summary": {"lengthInMeters": metres}, "legs": halves.map(tomtom)}]}),
+        json!({"paths": [{"distance": metres, "points": encoded(&bent, 6), "points_encoded_multiplier": 1e6}]}),
+        json!({"paths": [{"distance": metres, "points": with_elevation}]}),
+        json!({"routes": [{"summary": {"distance": 169}, "geometry": with_elevation}], "metadata": {"query": {"units": "km"}}}),
+        json!({"routes": [{"overview_polyline": {"points": encoded(&ROAD, 5)}, "legs": [{"steps": steps}]}]}),
+        json!({"matchings": [{"geometry": first, "distance": 78_600}, {"geometry": second, "distance": 90_400}]}),
+    ];
+    let kml = "<kml><Placemark><LineString><coordinates>9,45,0 10, 45.004\n10.6,45.2 11,45</coordinates></LineString></Placemark>\
+               <Placemark><Point><coordinates>1,2</coordinates></Point></Placemark></kml>";
+    let garmin = "<gpx><rte><rtept lat='45' lon='9'><extensions><g:rpt lat='45.004' lon='10'/><g:rpt lat='45.2' lon='10.6'/>\
+                  </extensions></rtept><rtept lat='45' lon='11'/></rte></gpx>";
+    for file in replies.iter().map(ToString::to_string).chain([kml.into(), garmin.into()]) {
+        assert_eq!(length(&file), (169.0, String::new()), "{file}");
+    }
+}
+
+#[test]
+fn a_path_is_checked_against_the_length_that_its_reply_states() {
+    let valhalla = |miles| json!({"trip": {"units": "miles", "summary": {"length": miles}, "legs": [{"shape": encoded(&ROAD, 6)}]}});
+    assert_eq!(length(valhalla(98)), (157.0, String::new()));
+    assert_has(&length(valhalla(110)).1, "is it simplified?");
+    plan(valhalla(300).to_string()).assert_fails_with("its reply says 482.8");
+    plan(r#"{"answer": 1}"#).assert_fails_with("KML, an encoded polyline, or a reply of");
+}

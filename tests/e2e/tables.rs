@@ -36,7 +36,7 @@ fn tables_as_people_save_and_type_them_give_the_same_plan() {
         assert_eq!(plan(routes, stations, "").results(), clean());
     }
     for routes in [
-        "sep=;\nFleet, week 3\n\nID;Distance (km);Tank Capacity;startFuel;MPG;Fill only;\nZürich;1.040;200;30,5;5;FALSE;\n;;;;;;\n",
+        "sep=;\nFleet, week 3\n\nID;Distance (km);Tank Capacity;startFuel;km/L;Fill only;\nZürich;1.040;200;30,5;5;FALSE;\n;;;;;;\n",
         &format!("```csv\n{ROUTES}```\n"),
         "id\tdistance_km\ttank\tstart fuel\tdistance_per_fuel\n Zürich \t1 040\t200.0\t30.5\t5\n",
         "id | distance | tank_capacity | start_fuel | fuel_per_hundred | reserve\n---|---|---\n# a note\nZürich | 1,040 | 200 | 30.5 | 20\n",
@@ -73,7 +73,7 @@ fn a_workbook_is_read_from_the_sheet_that_holds_the_table() {
     let folder = Folder::new();
     folder.write("stations.csv", STATIONS);
     assert_eq!(folder.pipe("plan --stations stations.csv", workbook(ROUTES)).results(), clean());
-    plan(&workbook(ROUTES)[..500], STATIONS, "").assert_fails_with("as an xlsx workbook");
+    plan(&workbook(ROUTES)[..500], STATIONS, "").assert_fails_with("as a workbook");
 }
 
 #[test]
@@ -182,4 +182,35 @@ fn a_doubtful_header_stops_the_run() {
     plan(ROUTES, STATIONS, "--column price=cost").assert_fails_with("--column price=cost");
     plan("1,2,3\n", STATIONS, "").assert_fails_with("no header row");
     assert_has(&plan(ROUTES.replace("fill_only", "driver"), STATIONS, "").stderr, "ignoring [\"driver\"]");
+}
+
+#[test]
+fn a_quoted_cell_may_span_lines_that_look_like_rows() {
+    let stations =
+        "route_id,name,position,price,exit\nZürich,A,100,3.459,\"12\nMain St, Suite 2, Moab, UT, USA\"\n,B,300,3.1,\n";
+    let results = plan(ROUTES, stations, "").results();
+    assert_eq!(plan_of(&results[0]).total_cost, 560.8405);
+    assert_has(&plan_of(&results[0]).stops[0].station.as_ref().unwrap().labels["exit"], "12\nMain St");
+}
+
+#[test]
+fn units_that_contradict_each_other_or_change_the_scale_stop_the_run() {
+    let stations = |headers: &str, price| format!("{headers}\n100,{price},2\n300,{price},2\n");
+    for (routes, stations, cause) in [
+        (
+            ROUTES.replace("distance,", "Distance (km),").replace("distance_per_fuel", "mpg"),
+            STATIONS.into(),
+            "is in miles",
+        ),
+        (ROUTES.replace("tank_capacity", "Tank (L)"), stations("position,Price ($/gal),detour", 3.5), "is in gallons"),
+        (ROUTES.replace("distance,", "miles,"), stations("km,price,detour", 3.5), "is in kilometres"),
+        (ROUTES.replace("start_fuel", "Start fuel (1/8)"), STATIONS.into(), "(1/8)"),
+        (ROUTES.into(), stations("position,price,Discount (¢/gal)", 3.5), "is in cents"),
+        (ROUTES.into(), stations("position,price,Detour (m)", 3.5), "is in metres"),
+    ] {
+        plan(routes, stations, "").assert_fails_with(cause);
+    }
+    for headers in ["position,Price (cents),Discount (cents)", "position,price,Discount (p)"] {
+        assert_eq!(plan_of(&plan(ROUTES, stations(headers, 152.0), "").results()[0]).total_cost, 177.5 * 150.0);
+    }
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 
 /// Links are followed this far, as the system does.
@@ -35,9 +35,9 @@ pub fn check(
     let existing: Vec<_> = regular().filter_map(|output| Some((handle(&output.path)?, &output.name))).collect();
     if !existing.is_empty() {
         for input in inputs()?.iter().filter_map(|input| handle(input)).chain(Handle::stdin()) {
-            existing.iter().try_for_each(|(output, name)| {
-                Ok(ensure!(*output != input, "writing {name} would overwrite an input"))
-            })?;
+            if let Some((_, name)) = existing.iter().find(|(output, _)| *output == input) {
+                bail!("writing {name} would overwrite an input");
+            }
         }
     }
     let are_one = match (&regular().collect::<Vec<_>>()[..], &existing[..]) {

@@ -115,7 +115,8 @@ impl Draft {
                 None => self.faults.push(((0, line), Cause::NoPrice.with("no price"))),
             }
         }
-        self.faults.sort_by_key(|fault| fault.0);
+        // A row is listed under its first cause, and being closed explains the others.
+        self.faults.sort_by_key(|(origin, fault)| (*origin, fault.cause != Cause::Closed));
         self.faults.dedup_by(|(origin, later), (earlier_origin, earlier)| {
             if origin == earlier_origin && !earlier.reason.contains(&later.reason) {
                 earlier.reason = format!("{}; {}", earlier.reason, later.reason);

@@ -8,10 +8,10 @@ const PRICE_WORDS: &str = "price prices precio precios prezzo prezzi prix preis 
 const FUELS: &str = "\
     diesel biodiesel gasoline petrol unleaded regular midgrade premium super superplus e5 e10 e85 b7 b10 sdv hvo \
     hvo100 lpg cng lng def adblue gasoleo gasolina glp gnc gnl gasolio benzina gpl metano gazole sp95 sp98 gplc \
-    benzin autogas erdgas propane";
+    benzin autogas erdgas";
 /// Further words for fuels, as they stand in cells.
-const FUEL_CODES: &str =
-    "dsl ulsd ulsd2 derv reefer unl ulp u91 p95 p98 pdl dl b7s b7p b20 gas gasoil nafta etanol ethanol kerosene";
+const FUEL_CODES: &str = "dsl ulsd ulsd2 derv reefer unl ulp u91 p95 p98 pdl dl b7s b7p b20 gas gasoil nafta etanol ethanol \
+    kerosene propane";
 /// A header with one of these is about a price, but is not one.
 const NOT_A_PRICE: &str = "\
     min max avg average mean median source date time timestamp updated update change changed count id rank currency \
@@ -159,7 +159,8 @@ pub fn is_time(header: &str) -> bool {
 pub fn is_location(header: &str) -> bool {
     const PLACE: &str = "\
         geom geometry geo geopoint geolocation geocode geocoded georeference coordinates coordinate coords coord \
-        coordenadas coordonnees koordinaten latlng latlon latlong lonlat lnglat gps position location point wkt lat latitude";
+        coordenadas coordonnees koordinaten latlng latlon latlong lonlat lnglat gps position location \
+        point wkt lat latitude";
     any_among(&words(header), PLACE)
 }
 

@@ -151,7 +151,8 @@ impl CatalogTable {
         let own =
             self.prices.iter().filter(|price| price.product.is_some()).map(|price| &self.table.headers[price.column]);
         if let Some(header) = own.clone().find(|header| is_own_price(header)).filter(|_| self.prices.len() > 1) {
-            self.warn(format!("{header:?} looks like your own price, but is read as a product; choose it with --product, or --column price=HEADER"));
+            let advice = "choose it with --product, or --column price=HEADER";
+            self.warn(format!("{header:?} looks like your own price, but is read as a product; {advice}"));
         }
         Ok(())
     }
@@ -179,8 +180,8 @@ impl CatalogTable {
             }
             [own] if self.is_after_deductions(own, listed, deductions)? => Ok(None),
             _ => bail!(
-                "{name}: beside {:?}, {names:?} may be your own price; say which to use with --column price=HEADER, and \
-                 --column label=HEADER for any discount that it already includes",
+                "{name}: beside {:?}, {names:?} may be your own price; say which to use with --column price=HEADER, \
+                 and --column label=HEADER for any discount that it already includes",
                 headers[listed]
             ),
         }

@@ -61,8 +61,8 @@ pub fn check(draft: &Draft, file: &mut CatalogTable) -> Result<()> {
     let advice = |field: &str, (header, values): &(&str, Vec<[&str; 2]>)| {
         let [cheap, dear] = values[0].map(|value| &value[..value.floor_char_boundary(60)]);
         format!(
-            "{header:?} is {cheap:?} in one and {dear:?} in another. If it is the {field}, say --column \"{field}={header}\"; \
-             if not, --column \"label={header}\""
+            "{header:?} is {cheap:?} in one and {dear:?} in another. If it is the {field}, say \
+             --column \"{field}={header}\"; if not, --column \"label={header}\""
         )
     };
     if let Some(fuels) = both(is_fuel).filter(|_| !has_product || is_spread) {

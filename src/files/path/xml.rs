@@ -36,7 +36,8 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
             }
             Event::End(_) => {
                 // A track's segments are one line, whatever gaps the recording has.
-                if open.pop().is_some_and(|name| name == "trk" || name == "Placemark") {
+                let ended = open.pop().unwrap_or_default();
+                if ended == "trk" || ended == "Placemark" {
                     segments.bridge_gaps("two segments of the track", warnings);
                     tracks.add_piece(std::mem::take(&mut segments).points)?;
                 }

@@ -45,6 +45,9 @@ impl Layout {
             _ if is_markup => {
                 bail!("{} is XML or HTML, which is not read: ask for CSV, JSON or a workbook", source.name)
             }
+            [b'`' | b'/', ..] if memchr::memmem::find(&text, b"{\"").is_some() => {
+                bail!("{} is JSON with a comment or a Markdown fence before it: remove that", source.name)
+            }
             [b'{', b'"', ..] | [b'[', b'{', ..] => {
                 let lists = feed::lists(source).with_context(|| format!("cannot read {} as JSON", source.name))?;
                 Ok(lists.into_iter().map(|list| Self::Feed(Arc::new(list))).collect())
