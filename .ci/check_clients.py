@@ -1,9 +1,10 @@
-"""Calls a real server with grpcurl and the Python example, and runs the case files if they are beside the project."""
+"""Calls a real server with other people's clients, and runs the case files if they are beside the project."""
 
 import json
 import re
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,8 +14,8 @@ SHARED = Path("../shared")
 
 
 @contextmanager
-def serving(address: str) -> Iterator[tuple[subprocess.Popen[str], str]]:
-    command = [BINARY, "serve", "--listen", address, "--drain-delay", "0"]
+def serving(address: str, *flags: str) -> Iterator[tuple[subprocess.Popen[str], str]]:
+    command = [BINARY, "serve", "--listen", address, "--drain-delay", "0", *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             assert server.stderr
@@ -30,6 +31,31 @@ def check_grpcurl(address: str) -> None:
     listing, plan = (subprocess.check_output(["sh", "-c", command]) for command in commands)
     assert b"fuelplan.v1.PlannerService" in listing
     assert json.loads(plan)["result"]["plan"]["totalCost"] == 320
+    refused = subprocess.run(["sh", "-c", commands[1].split("<")[0]], input=b"{}", capture_output=True, check=False)
+    assert b"fieldViolations" in refused.stderr
+
+
+def check_json(address: str) -> None:
+    """The README's curl line, over both versions of HTTP, and `buf curl`, which reads Connect's errors itself."""
+    (curl,) = re.findall(r"^curl (?:.*\\\n)?.*", Path("README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    curl = curl.replace("127.0.0.1:50051", address) + " --silent --show-error --fail --noproxy '*'"
+    buf = f"buf curl --schema proto http://{address}/fuelplan.v1.PlannerService/PlanRoute"
+    h2c = "--http2-prior-knowledge"
+    for command in [curl, f"{curl} {h2c}", f"{buf} -d @examples/request.json", f"{buf} {h2c} -d @examples/request.json"]:
+        assert json.loads(subprocess.check_output(["sh", "-c", command]))["result"]["plan"]["totalCost"] == 320
+    error = json.loads(subprocess.run(["sh", "-c", buf + " -d {}"], capture_output=True, check=False).stderr)
+    assert error["code"] == "invalid_argument"
+    assert "google.rpc.BadRequest" in [detail["type"] for detail in error["details"]]
+
+    with tempfile.TemporaryDirectory() as folder:
+        key, certificate = f"{folder}/key", f"{folder}/certificate"
+        request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=check -addext subjectAltName=IP:127.0.0.1"
+        subprocess.run([*request.split(), "-keyout", key, "-out", certificate], capture_output=True, check=True)
+        with serving("127.0.0.1:0", "--tls-cert", certificate, "--tls-key", key) as (_, secured):
+            curl = curl.replace(f"http://{address}", f"https://{secured}") + f" --cacert {certificate} -o /dev/null"
+            for version in ["1.1", "2"]:
+                command = f"{curl} --http{version} -w '%{{http_version}}'"
+                assert subprocess.check_output(["sh", "-c", command], text=True) == version
 
 
 def check_cases(address: str) -> None:
@@ -61,6 +87,7 @@ def check_python(server: subprocess.Popen[str], address: str) -> None:
 
 with serving("127.0.0.1:0") as (first_server, first_address):
     check_grpcurl(first_address)
+    check_json(first_address)
     check_cases(first_address)
     check_python(first_server, first_address)
-print("grpcurl and the Python example work")
+print("grpcurl, curl, buf curl and the Python example work")

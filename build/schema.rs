@@ -14,6 +14,9 @@ use prost_types::{DescriptorProto, FieldDescriptorProto, FileDescriptorProto, Fi
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const PACKAGE: &str = ".fuelplan.v1.";
+const REVISION_MARK: &str = "Since revision ";
+/// The request fields that need no mark. The number never changes.
+const FIRST_REVISION_FIELDS: usize = 81;
 
 pub fn generate(files: &FileDescriptorSet) -> Result<String> {
     let file = files.file.last().ok_or("there is no proto")?;
@@ -30,21 +33,42 @@ pub fn generate(files: &FileDescriptorSet) -> Result<String> {
     }
 
     let mut waiting: Vec<&str> = methods.iter().map(|method| method.input_type()).collect();
-    let mut done = BTreeSet::new();
+    let (mut done, mut revisions) = (BTreeSet::new(), Vec::new());
     while let Some(name) = waiting.pop() {
         if done.insert(name) {
             let message = own_message(file, name).ok_or_else(|| format!("{name} is not a message of the proto"))?;
             write_table(&mut tables, file, message)?;
             write_enum(&mut enums, message)?;
+            revisions.extend((0..message.field.len()).map(|index| revision(file, message, index)));
             let inner = message.field.iter().map(FieldDescriptorProto::type_name);
             waiting.extend(inner.filter(|inner| own_message(file, inner).is_some()));
         }
     }
+    let unmarked = revisions.iter().filter(|&&revision| revision == 1).count();
+    if unmarked != FIRST_REVISION_FIELDS {
+        return Err(format!(
+            "{unmarked} request fields lack \"{REVISION_MARK}N.\" in their comment: mark the new ones"
+        )
+        .into());
+    }
+    writeln!(tables, "pub const REVISION: u32 = {};", revisions.iter().max().unwrap_or(&1))?;
     Ok(format!("{tables}pub mod field {{\n{enums}}}\n"))
 }
 
 fn own_message<'a>(file: &'a FileDescriptorProto, name: &str) -> Option<&'a DescriptorProto> {
     file.message_type.iter().find(|message| name.strip_prefix(PACKAGE) == Some(message.name()))
+}
+
+/// From the field's comment.
+fn revision(file: &FileDescriptorProto, message: &DescriptorProto, field: usize) -> u32 {
+    let marked = || {
+        // The numbers of `message_type` and `field` in descriptor.proto.
+        let path = [4, file.message_type.iter().position(|known| known.name == message.name)? as i32, 2, field as i32];
+        let place = file.source_code_info.as_ref()?.location.iter().find(|place| place.path == path)?;
+        let comment = place.leading_comments().split_whitespace().collect::<Vec<_>>().join(" ");
+        comment.split_once(REVISION_MARK)?.1.split('.').next()?.parse().ok()
+    };
+    marked().unwrap_or(1)
 }
 
 fn write_enum(out: &mut String, message: &DescriptorProto) -> Result<()> {
@@ -68,7 +92,8 @@ fn write_table(out: &mut String, file: &FileDescriptorProto, message: &Descripto
             |other: &FieldDescriptorProto| other.oneof_index.is_some() && other.oneof_index == field.oneof_index;
         let slot = message.field.iter().position(shares_slot).unwrap_or(index);
         let (repeated, number) = (field.label() == Label::Repeated && kind != "TextMap", field.number());
-        let names = format!("name: {:?}, json_name: {:?}", field.name(), field.json_name());
+        let since = revision(file, message, index);
+        let names = format!("name: {:?}, json_name: {:?}, since: {since}", field.name(), field.json_name());
         // Past 64 fields the shift overflows, which does not compile.
         writeln!(
             out,

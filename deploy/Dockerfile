@@ -8,10 +8,15 @@ RUN target="$(rustc --print host-tuple)" \
     && RUSTFLAGS='-C target-feature=+crt-static -C strip=symbols' cargo build --locked --release --target "$target" \
     && cp "target/$target/release/fuelplan" /fuelplan
 
+FROM scratch AS folders
+WORKDIR /tmp
+
 FROM scratch
+# `plan` needs a temporary folder for a batch file, a piped table and a page.
+COPY --from=folders --chmod=1777 / /
 COPY --from=build /fuelplan /fuelplan
 USER 65532:65532
-ENV FUELPLAN_LISTEN=0.0.0.0:50051
+ENV FUELPLAN_LISTEN=[::]:50051
 EXPOSE 50051
 ENTRYPOINT ["/fuelplan"]
 CMD ["serve"]

@@ -160,7 +160,7 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
         "prices.csv": (EXAMPLES / "prices.csv").read_text(),
     }
     addresses = {port["name"]: free_address() for port in container["ports"]}
-    changes = {f"0.0.0.0:{port['containerPort']}": addresses[port["name"]] for port in container["ports"]}
+    changes = {f"[::]:{port['containerPort']}": addresses[port["name"]] for port in container["ports"]}
     for mount in container.get("volumeMounts", []):
         changes[mount["mountPath"]] = tempfile.mkdtemp(dir=folder)
         for name, content in files.items():
@@ -168,7 +168,7 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
     arguments = container["args"]
     for old, new in changes.items():
         arguments = [argument.replace(old, new) for argument in arguments]
-    if any("0.0.0.0" in argument for argument in arguments):
+    if any("0.0.0.0" in argument or "[::]" in argument for argument in arguments):
         raise FailedError(f"it listens on a port that the container does not declare: {arguments}")
 
     plan = [binary, "plan", f"--server={addresses['grpc']}", "--retry-timeout=5"]
@@ -206,6 +206,10 @@ def main(binary: str, folder: Path) -> None:
 
         for name, flags in {"default": [], "full": [f"--values={DEPLOY}/full-values.yaml"]}.items():
             objects = json.loads(accept(render(*flags)))["items"]
+            ports = [port for found in objects if found["kind"] == "Service" for port in found["spec"]["ports"]]
+            protocols = [port.get("appProtocol") for port in ports if port["name"] == "grpc"]
+            if protocols != ["https" if flags else "kubernetes.io/h2c"] * 2:
+                raise FailedError(f"the Services' appProtocol is {protocols}")
             deployment = next(found for found in objects if found["kind"] == "Deployment")
             start_as_rendered(binary, deployment["spec"]["template"]["spec"]["containers"][0], folder)
             print(f"{name} values: accepted and started: {', '.join(found['kind'] for found in objects)}")

@@ -1,4 +1,5 @@
 # Every option of the chart, turned on.
+enabled: true
 image: {repository: example.com/fuelplan, tag: "1.0"}
 imagePullSecrets: [{name: registry}]
 workers: 4

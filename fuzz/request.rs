@@ -7,7 +7,7 @@ use prost::Message;
 
 const SEED: &str = include_str!("seed.json");
 /// Small, so that inputs of this size reach them.
-const LIMITS: Limits = Limits { stations: 12, path_points: 6, legs: 3, ..Limits::DEFAULT };
+const LIMITS: Limits = Limits { stations: 12, path_points: 6, legs: 3, refuses_unknown_fields: false, ..Limits::DEFAULT };
 const WORK: u64 = 20_000;
 
 libfuzzer_sys::fuzz_target!(init: write_seeds(), |bytes: &[u8]| check(bytes));
@@ -23,7 +23,8 @@ fn check(bytes: &[u8]) {
         pb::Route::decode(&*encoded).expect("JSON that was accepted is a valid route");
     }
 
-    let results = plan(bytes.to_vec());
+    plan(bytes.to_vec(), Limits { refuses_unknown_fields: true, ..LIMITS });
+    let results = plan(bytes.to_vec(), LIMITS);
     if let Ok(request) = pb::PlanBatchRequest::decode(bytes) {
         // An unknown unit is valid protobuf, and in the defaults it fails the call.
         let unit = request.defaults.as_ref().and_then(|defaults| defaults.corridor.as_ref()?.distance_unit);
@@ -33,7 +34,7 @@ fn check(bytes: &[u8]) {
         let results = results.expect("a valid request is split");
         assert_eq!(results.len(), request.routes.len());
         // However oddly it was encoded, it means what its plain encoding means.
-        for (odd, plain) in results.iter().zip(plan(request.encode_to_vec()).unwrap()) {
+        for (odd, plain) in results.iter().zip(plan(request.encode_to_vec(), LIMITS).unwrap()) {
             use pb::route_result::Outcome::Error;
             match (&odd.outcome, &plain.outcome) {
                 (Some(Error(_)), Some(Error(_))) => assert_eq!(odd.id, plain.id),
@@ -43,8 +44,8 @@ fn check(bytes: &[u8]) {
     }
 }
 
-fn plan(request: Vec<u8>) -> Option<Vec<pb::RouteResult>> {
+fn plan(request: Vec<u8>, limits: Limits) -> Option<Vec<pb::RouteResult>> {
     let request = Request::split(request.into()).ok()?;
-    let planner = request.planner(Planner::with_limits(LIMITS)).ok()?;
+    let planner = request.planner(Planner::with_limits(limits)).ok()?;
     Some(request.routes.map(|route| plan_encoded(&planner, 0, &route, Budget::new(WORK)).unwrap().result).collect())
 }

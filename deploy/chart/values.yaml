@@ -1,3 +1,6 @@
+# For a parent chart's `condition`. This chart itself does not look at it.
+enabled: true
+
 image:
   # Build deploy/Dockerfile, push it to your registry, and name it here.
   repository: fuelplan
@@ -17,7 +20,7 @@ catalogMemoryMiB: 192
 resources: {}
 
 drain:
-  # A terminating pod keeps taking calls this long, while its endpoint is removed.
+  # A terminating pod keeps taking calls this long, while its endpoint is removed: at most half of timeoutSeconds.
   delaySeconds: 5
   # It exits within this time. The pod's grace period is 5 seconds more.
   timeoutSeconds: 25
@@ -41,7 +44,8 @@ tokens:
   secretName: ""
   key: tokens
 
-# Price lists, reloaded when their files change:
+# Price lists, reloaded when their files change. Every replica mounts the volume, on any node, so a claim must be
+# ReadOnlyMany or ReadWriteMany:
 #   - name: default
 #     files: [prices.csv]          # or [sites.csv, prices.csv]
 #     volume:                      # any volume source; a ConfigMap holds at most 1 MiB

@@ -31,7 +31,7 @@ Examples:
 #[command(mut_arg("max_price_age", |flag| flag.env("FUELPLAN_MAX_PRICE_AGE")))]
 #[command(mut_arg("keep_outliers", |flag| flag.env("FUELPLAN_KEEP_OUTLIERS")))]
 pub struct ServeArgs {
-    /// Where to serve gRPC
+    /// Where to serve gRPC and JSON; [::]:PORT is every address, with IPv6 or without
     #[arg(long, env = "FUELPLAN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:50051")]
     listen: String,
     /// Where to serve /metrics, /healthz and /readyz, over plain HTTP
@@ -113,6 +113,9 @@ struct LimitFlags {
     /// Legs a route
     #[arg(long, env = "FUELPLAN_MAX_LEGS", value_name = "N", default_value_t = Limits::DEFAULT.legs)]
     max_legs: usize,
+    /// Plan a route that has fields of a later revision as if it had none, in place of refusing it
+    #[arg(long, env = "FUELPLAN_IGNORE_UNKNOWN_FIELDS", value_parser = clap::builder::BoolishValueParser::new())]
+    ignore_unknown_fields: bool,
     /// Steps of matching and solving a route; the default is up to about two seconds of a core
     #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
@@ -161,6 +164,7 @@ impl ServeArgs {
                 legs: limits.max_legs,
                 text_bytes: limits.max_text_bytes,
                 result_bytes: limits.max_result_bytes,
+                refuses_unknown_fields: !limits.ignore_unknown_fields,
             },
             max_work: limits.max_work,
         })

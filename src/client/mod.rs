@@ -1,7 +1,13 @@
-//! The bulk client's calls: each batch goes to the least busy server, and what is not answered is sent again.
+//! The bulk client's calls: each batch goes to the least busy server, and what is late or not answered goes elsewhere.
 
+mod batch;
 mod call;
+mod caller;
+mod failure;
+mod server;
 mod servers;
 
-pub use call::{Caller, RequestStart, TokenSource};
+pub use batch::{Answered, Batch};
+pub use call::RequestStart;
+pub use caller::{Caller, TokenSource};
 pub use servers::{Servers, Target, Tls};

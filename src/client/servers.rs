@@ -1,22 +1,21 @@
-//! The servers that calls can go to: looked up again as the run goes on, and rested after a failure.
+//! The servers that calls can go to: looked up again as the run goes on.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
-use tokio::time::{Instant, timeout};
-use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tokio::time::timeout;
+use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 
-const LOOKUP_INTERVAL: Duration = Duration::from_secs(2);
+use super::server::Server;
+
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// A pod that vanishes sends no reset. Pings find that out.
 const KEEP_ALIVE: Duration = Duration::from_secs(5);
-const FIRST_REST: Duration = Duration::from_millis(50);
-const LONGEST_REST: Duration = Duration::from_secs(2);
 
 /// One `--server`.
 #[derive(Clone)]
@@ -46,43 +45,11 @@ pub struct Tls {
     pub server_name: Option<String>,
 }
 
-pub struct Server {
-    pub address: SocketAddr,
-    pub channel: Channel,
-    /// Until when it is left alone, and how long the next rest will be.
-    rest: Mutex<(Instant, Duration)>,
-}
-
-impl Server {
-    fn rest(&self) -> std::sync::MutexGuard<'_, (Instant, Duration)> {
-        self.rest.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn succeeded(&self) {
-        self.rest().1 = FIRST_REST;
-    }
-
-    pub fn failed(&self) {
-        let (mut rest, now) = (self.rest(), Instant::now());
-        // Calls that fail together count once.
-        if rest.0 <= now {
-            *rest = (now + rest.1, LONGEST_REST.min(rest.1 * 2));
-        }
-    }
-}
-
 pub struct Servers {
     targets: Vec<(Target, Option<ClientTlsConfig>)>,
-    known: tokio::sync::Mutex<Known>,
-    count: AtomicUsize,
-}
-
-#[derive(Default)]
-struct Known {
     /// By the target's index and the address.
-    servers: BTreeMap<(usize, SocketAddr), Arc<Server>>,
-    next_lookup: Option<Instant>,
-    turn: usize,
+    known: Mutex<BTreeMap<(usize, SocketAddr), Arc<Server>>>,
+    turn: AtomicUsize,
 }
 
 impl Servers {
@@ -102,33 +69,32 @@ impl Servers {
                 .context("the TLS flags cannot be used")?;
             Ok((target.clone(), tls))
         };
-        let count = AtomicUsize::new(targets.len());
         let targets = targets.iter().map(with_tls).collect::<Result<_>>()?;
-        Ok(Self { targets, known: Default::default(), count })
+        Ok(Self { targets, known: Default::default(), turn: Default::default() })
     }
 
     pub fn use_tls(&self) -> bool {
         self.targets.iter().any(|(_, tls)| tls.is_some())
     }
 
-    pub fn count(&self) -> usize {
-        self.count.load(Ordering::Relaxed)
+    fn known(&self) -> MutexGuard<'_, BTreeMap<(usize, SocketAddr), Arc<Server>>> {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The least busy server that is not resting, if there is one. Holding it is what counts as busy.
-    pub async fn pick(&self) -> Result<Option<Arc<Server>>> {
-        let mut known = self.known.lock().await;
-        if known.next_lookup.is_none_or(|due| due <= Instant::now()) {
-            self.look_up(&mut known).await?;
-        }
-        known.turn += 1;
-        let (now, count) = (Instant::now(), known.servers.len());
-        let in_turn = known.servers.values().cycle().skip(known.turn % count.max(1)).take(count);
-        Ok(in_turn.filter(|server| server.rest().0 <= now).min_by_key(|server| Arc::strong_count(server)).cloned())
+    pub fn count(&self) -> usize {
+        self.known().len().max(1)
+    }
+
+    /// Each time beginning with another, so that ties go round.
+    pub fn all(&self) -> Vec<Arc<Server>> {
+        let mut all: Vec<_> = self.known().values().cloned().collect();
+        let first = self.turn.fetch_add(1, Ordering::Relaxed) % all.len().max(1);
+        all.rotate_left(first);
+        all
     }
 
     /// A name that does not resolve keeps its last addresses. It is an error only if that leaves none at all.
-    async fn look_up(&self, known: &mut Known) -> Result<()> {
+    pub async fn look_up(&self) -> Result<()> {
         let mut failure = None;
         for (index, (target, tls)) in self.targets.iter().enumerate() {
             let lookup =
@@ -140,17 +106,16 @@ impl Servers {
                     continue;
                 }
             };
-            known.servers.retain(|(owner, address), _| *owner != index || addresses.contains(address));
+            let mut known = self.known();
+            known.retain(|(owner, address), _| *owner != index || addresses.contains(address));
             for address in addresses {
-                if let std::collections::btree_map::Entry::Vacant(entry) = known.servers.entry((index, address)) {
+                if let std::collections::btree_map::Entry::Vacant(entry) = known.entry((index, address)) {
                     let channel = endpoint(target, address, tls.as_ref())?.connect_lazy();
-                    entry.insert(Arc::new(Server { address, channel, rest: Mutex::new((Instant::now(), FIRST_REST)) }));
+                    entry.insert(Arc::new(Server::new(address, channel)));
                 }
             }
         }
-        known.next_lookup = Some(Instant::now() + LOOKUP_INTERVAL);
-        self.count.store(known.servers.len(), Ordering::Relaxed);
-        failure.filter(|_| known.servers.is_empty()).map_or(Ok(()), Err)
+        failure.filter(|_| self.known().is_empty()).map_or(Ok(()), Err)
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Limits {
     pub text_bytes: usize,
     /// Bytes in its encoded result.
     pub result_bytes: usize,
+    /// Whether a field of a later revision is an error, or is passed over.
+    pub refuses_unknown_fields: bool,
 }
 
 impl Limits {
@@ -26,10 +28,12 @@ impl Limits {
         text_bytes: 1024,
         // What gRPC clients accept by default.
         result_bytes: 4 << 20,
+        refuses_unknown_fields: true,
     };
 
-    /// For planning in this process. No message has to carry the result, so its limit only bounds memory.
-    pub const LOCAL: Self = Self { result_bytes: 256 << 20, ..Self::DEFAULT };
+    /// For planning in this process. No message has to carry the result, so its limit only bounds memory. Its
+    /// own readers have refused unknown names already.
+    pub const LOCAL: Self = Self { result_bytes: 256 << 20, refuses_unknown_fields: false, ..Self::DEFAULT };
 
     /// For a route that is only passed on, to a server whose own limits decide.
     pub const LOOSEST: Self = Self {

@@ -77,6 +77,7 @@ impl Planner {
     }
 
     fn answer(&self, trip: &Trip, budget: &mut Budget) -> Result<Answer, RouteError> {
+        self.defaults.unreadable.clone().map_or(Ok(()), Err)?;
         self.check_outline(trip)?;
         let matched = self.matched(trip, budget)?;
         let distance = trip.distance.or(matched.as_ref().map(|matched| matched.distance)).unwrap_or_default();

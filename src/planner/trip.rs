@@ -2,7 +2,7 @@
 
 use super::Stations;
 use crate::catalog::Corridor;
-use crate::model::{Leg, NamedStation, Policy, Vehicle, setters};
+use crate::model::{Leg, NamedStation, Policy, RouteError, Vehicle, setters};
 
 /// Extras for the answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -39,6 +39,8 @@ pub struct Defaults {
     pub(crate) policy: Policy,
     pub(crate) corridor: Corridor,
     pub(crate) report: Report,
+    /// A part of their request could not be understood, so no trip can be planned with them.
+    pub(crate) unreadable: Option<RouteError>,
 }
 
 impl Defaults {
@@ -70,6 +72,7 @@ impl Defaults {
             policy: self.policy.or(others.policy),
             corridor: self.corridor.or(&others.corridor),
             report: self.report.or(others.report),
+            unreadable: self.unreadable.as_ref().or(others.unreadable.as_ref()).cloned(),
         }
     }
 }
@@ -141,7 +144,7 @@ impl Trip {
 
     /// Takes what it leaves unset from `defaults`.
     pub(crate) fn filled(&self, defaults: &Defaults) -> Self {
-        let Defaults { vehicle, policy, corridor, report } = defaults;
+        let Defaults { vehicle, policy, corridor, report, unreadable: _ } = defaults;
         Self {
             id: self.id.clone(),
             distance: self.distance,

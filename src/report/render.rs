@@ -9,7 +9,7 @@ use crate::planner::{RouteResult, Trip};
 use crate::wire::result_message;
 
 /// Rendered text is handed on once there is this much.
-const LARGE_BYTES: usize = 1 << 20;
+const LARGE_BYTES: usize = 512 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -26,12 +26,13 @@ pub enum Format {
 pub struct Rendered {
     pub text: Vec<u8>,
     pub cards: Vec<Card>,
+    card_bytes: usize,
     pub summary: Summary,
 }
 
 impl Rendered {
     pub fn is_large(&self) -> bool {
-        self.text.len() >= LARGE_BYTES
+        self.text.len() + self.card_bytes >= LARGE_BYTES
     }
 }
 
@@ -48,7 +49,9 @@ impl Renderer {
     pub fn render(&self, trip: Option<&Trip>, mut result: RouteResult, output: &mut Rendered) {
         output.summary.count(trip, &result);
         if self.html {
-            output.cards.extend(Card::new(trip, &result));
+            let card = Card::new(trip, &result);
+            output.card_bytes += card.as_ref().map_or(0, Card::bytes);
+            output.cards.extend(card);
         }
         if let Some((trip, answer)) = trip.zip(result.answer.as_mut().ok()) {
             // The charts ask for every station, whether or not the route does.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use anyhow::{Result, ensure};
+use arc_swap::ArcSwap;
 use bytes::Bytes;
 
 use super::config::Config;
@@ -19,8 +20,10 @@ const SITES_THAT_MAY_ALWAYS_GO: usize = 10;
 pub struct Served {
     pub catalog: Arc<Catalog>,
     pub info: pb::CatalogInfo,
-    /// When the file of prices was last written.
-    pub written: SystemTime,
+    /// When the file of prices was last written, even if with the same prices.
+    pub written: ArcSwap<SystemTime>,
+    /// In Unix time, by the file's own dates.
+    pub newest_price: Option<i64>,
     ends_its_last_line: Vec<bool>,
 }
 
@@ -38,7 +41,14 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
         tracing::info!(catalog = name, digest, sites = site_count, rows_skipped, "catalog loaded");
         Ok(served)
     };
-    reloader.watch("catalog", move || files.read(), build)
+    let looked_at = files.clone();
+    let confirm =
+        move |served: &Served| written(&looked_at).into_iter().for_each(|time| served.written.store(time.into()));
+    reloader.watch_and_confirm("catalog", move || files.read(), build, confirm)
+}
+
+fn written(spec: &CatalogSpec) -> Option<SystemTime> {
+    spec.files.last()?.metadata().and_then(|file| file.modified()).ok()
 }
 
 /// One whole version of each.
@@ -62,7 +72,8 @@ impl Served {
             rows_skipped,
             load_time: humantime::format_rfc3339_seconds(now).to_string(),
         };
-        let written = spec.files.last().and_then(|prices| prices.metadata().and_then(|file| file.modified()).ok());
+        let (written, newest_price) =
+            (ArcSwap::from_pointee(written(spec).unwrap_or(now)), loaded.newest.map(|date| date.0));
         // In UTF-16 a zero byte may follow the line end. A workbook or JSON that is cut cannot be read at all.
         let ends_a_line = |content: &Bytes| {
             matches!(
@@ -71,7 +82,7 @@ impl Served {
             )
         };
         let ends_its_last_line = contents.iter().map(ends_a_line).collect();
-        Ok(Self { catalog: Arc::new(catalog), info, written: written.unwrap_or(now), ends_its_last_line })
+        Ok(Self { catalog: Arc::new(catalog), info, written, newest_price, ends_its_last_line })
     }
 
     /// A file that stops short is still a valid table, so only the version before can give it away.

@@ -15,7 +15,11 @@ pub struct Memory {
 
 /// The budget has no room.
 #[derive(Clone, Copy, Debug)]
-pub struct Full;
+pub enum Full {
+    ForNow,
+    /// It would have none even if nothing else were charged.
+    Always,
+}
 
 /// Bulk work may not take the last of the budget, so that single calls get through while it is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +69,10 @@ impl Charge {
             Traffic::Single => self.memory.total,
         };
         let grown = |used: usize| used.checked_add(more).filter(|&used| used <= ceiling);
-        self.memory.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grown).map_err(|_| Full)?;
+        self.memory
+            .used
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, grown)
+            .map_err(|_| if bytes > ceiling { Full::Always } else { Full::ForNow })?;
         self.bytes = bytes;
         Ok(())
     }

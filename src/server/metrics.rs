@@ -7,8 +7,8 @@ use prometheus::{GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, I
 use prometheus::{Opts, Registry, Result, TextEncoder};
 
 use crate::solver::Engine;
-use crate::wire::Planned;
 use crate::wire::pb::route_result::Outcome;
+use crate::wire::{METHODS, Planned};
 
 const SECONDS: [f64; 13] = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
 const ROUTE_LABELS: [[&str; 2]; 5] =
@@ -23,8 +23,10 @@ pub enum Refusal {
     Draining,
     Connections,
     Handshake,
+    Malformed,
 }
-const REFUSAL_LABELS: [&str; 6] = ["memory", "request_size", "token", "draining", "connections", "handshake"];
+const REFUSAL_LABELS: [&str; 7] =
+    ["memory", "request_size", "token", "draining", "connections", "handshake", "malformed"];
 
 pub struct Metrics {
     registry: Registry,
@@ -41,6 +43,7 @@ pub struct Metrics {
     pub memory_used: IntGauge,
     pub memory_total: IntGauge,
     pub catalog_age: GaugeVec,
+    pub catalog_newest_price: IntGaugeVec,
     pub catalog_sites: IntGaugeVec,
 }
 
@@ -64,15 +67,24 @@ impl Metrics {
             reloads.with_label_values(&[source, "ok"]);
             reloads.with_label_values(&[source, "failed"]);
         }
+        let calls = counters("calls_total", "Calls that have ended.", &["method", "code"])?;
+        for (_, method) in METHODS {
+            calls.with_label_values(&[method, "INTERNAL"]);
+        }
+        let newest_price = Opts::new(
+            "catalog_newest_price_timestamp_seconds",
+            "The date of the newest price in service, if its file has dates.",
+        );
         let solve_seconds = seconds("solve_duration_seconds", "Time to decode, match and solve one route.");
         let call_seconds = seconds("call_duration_seconds", "Time from the start of a call to its end.");
-        let catalog_age = Opts::new("catalog_age_seconds", "Time since the file of prices in service was written.");
+        let catalog_age =
+            Opts::new("catalog_age_seconds", "Time since the file of prices in service was last written.");
         let catalog_sites = Opts::new("catalog_sites", "Sites in service.");
         Ok(Self {
             routes: ROUTE_LABELS.map(|labels| routes.with_label_values(&labels)),
             solve_seconds: add(&registry, Histogram::with_opts(solve_seconds))?,
             refusals: REFUSAL_LABELS.map(|label| refusals.with_label_values(&[label])),
-            calls: counters("calls_total", "Calls that have ended.", &["method", "code"])?,
+            calls,
             call_seconds: add(&registry, HistogramVec::new(call_seconds, &["method"]))?,
             calls_in_flight: gauge("calls_in_flight", "Calls that have not yet ended.")?,
             stalls: add(&registry, IntCounter::new("stalls_total", "Calls cancelled because the client stalled."))?,
@@ -82,6 +94,7 @@ impl Metrics {
             memory_used: gauge("admitted_bytes", "Memory charged to calls, their requests and their results.")?,
             memory_total: gauge("admitted_limit_bytes", "The part of the memory budget that calls may be charged.")?,
             catalog_age: add(&registry, GaugeVec::new(catalog_age, &["catalog"]))?,
+            catalog_newest_price: add(&registry, IntGaugeVec::new(newest_price, &["catalog"]))?,
             catalog_sites: add(&registry, IntGaugeVec::new(catalog_sites, &["catalog"]))?,
             registry,
         })

@@ -1,4 +1,4 @@
-//! The gRPC server. `transport` accepts a call and admits it, `call` carries its messages, and `handlers` plans.
+//! The server. `transport` accepts a call and admits it, `call` carries its messages, and `handlers` plans.
 
 mod call;
 mod catalogs;
@@ -127,7 +127,18 @@ impl Server {
 }
 
 async fn listen(address: &str) -> Result<TcpListener> {
-    TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
+    let bound = match (TcpListener::bind(address).await, without_ipv6(address)) {
+        (Err(error), Some(address)) if error.kind() != std::io::ErrorKind::AddrInUse => {
+            TcpListener::bind(address).await
+        }
+        (bound, _) => bound,
+    };
+    bound.with_context(|| format!("cannot listen on {address}"))
+}
+
+/// `[::]` takes both kinds of connection, so it stands for every address on a machine without IPv6 too.
+fn without_ipv6(address: &str) -> Option<String> {
+    address.strip_prefix("[::]:").map(|port| format!("0.0.0.0:{port}"))
 }
 
 fn exposure(address: IpAddr, has_tls: bool, has_tokens: bool) -> Option<&'static str> {

@@ -26,20 +26,35 @@ impl Reloader {
         Self { checks: Vec::new(), metrics }
     }
 
-    /// Builds a value now, and again whenever what `read` returns has changed. `build` also gets the value in service.
+    /// [`Self::watch_and_confirm`], for a value that need not know that its files are still the same.
     pub fn watch<T: Send + Sync + 'static>(
         &mut self,
         source: &'static str,
         read: impl Fn() -> Result<Vec<Bytes>> + Send + 'static,
         build: impl Fn(&[Bytes], Option<&T>) -> Result<T> + Send + 'static,
     ) -> Result<Live<T>> {
+        self.watch_and_confirm(source, read, build, |_| {})
+    }
+
+    /// Builds a value now, and again whenever what `read` returns has changed. `build` also gets the value in service.
+    /// `confirm` gets that value whenever the files are seen to hold what it was built from.
+    pub fn watch_and_confirm<T: Send + Sync + 'static>(
+        &mut self,
+        source: &'static str,
+        read: impl Fn() -> Result<Vec<Bytes>> + Send + 'static,
+        build: impl Fn(&[Bytes], Option<&T>) -> Result<T> + Send + 'static,
+        confirm: impl Fn(&T) + Send + 'static,
+    ) -> Result<Live<T>> {
         let contents = read()?;
         let live = Arc::new(ArcSwap::from_pointee(build(&contents, None)?));
         let (value, metrics) = (Arc::clone(&live), Arc::clone(&self.metrics));
-        let (mut tried, mut seen) = (fingerprint(Some(&contents)), fingerprint(Some(&contents)));
+        let [mut tried, mut seen, mut in_service] = [fingerprint(Some(&contents)); 3];
         self.checks.push(Box::new(move || {
             let contents = read();
             let now = fingerprint(contents.as_deref().ok());
+            if now == in_service {
+                confirm(&value.load());
+            }
             // A file that is still being written differs from one look to the next.
             if std::mem::replace(&mut seen, now) != now || std::mem::replace(&mut tried, now) == now {
                 return;
@@ -48,6 +63,7 @@ impl Reloader {
             let result = match built {
                 Ok(built) => {
                     value.store(Arc::new(built));
+                    in_service = now;
                     tracing::info!(source, "reloaded");
                     "ok"
                 }

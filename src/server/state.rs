@@ -45,7 +45,11 @@ impl State {
             metrics
                 .catalog_age
                 .with_label_values(&name)
-                .set(served.written.elapsed().unwrap_or_default().as_secs_f64());
+                .set(served.written.load().elapsed().unwrap_or_default().as_secs_f64());
+            match served.newest_price {
+                Some(date) => metrics.catalog_newest_price.with_label_values(&name).set(date),
+                None => drop(metrics.catalog_newest_price.remove_label_values(&name)),
+            }
             metrics.catalog_sites.with_label_values(&name).set(served.info.site_count.into());
         }
         metrics.render()

@@ -49,7 +49,7 @@ fn acceptor(contents: &[Bytes]) -> Result<TlsAcceptor> {
     let config = ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
     let config = config.with_client_cert_verifier(verifier).with_single_cert(chain, key);
     let mut config = config.context("--tls-key does not go with --tls-cert")?;
-    config.alpn_protocols = vec![b"h2".to_vec()];
+    config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
     Ok(Arc::new(config).into())
 }
 

@@ -3,7 +3,9 @@
 use prost::Message;
 
 use super::identity::{check_label, check_string, labels_message, place_message, read_place};
+use super::revision::check_known;
 use super::scan::{Fields, Value, put_field, repeated};
+use super::schema::CATALOG;
 use super::{field, pb};
 use crate::catalog::{Catalog, CatalogBuilder, Offer, Site, SiteRules};
 use crate::model::{RouteError, check_text};
@@ -17,6 +19,7 @@ const MAX_SITE_BYTES: usize = 256 << 10;
 pub fn read_catalog(index: usize, encoded: &[u8], limits: &Limits) -> (String, Result<Catalog, RouteError>) {
     let name = repeated(encoded, field::Catalog::Name as u32).flatten().last().unwrap_or_default();
     let catalog = check_string("name", Value::Bytes(name), limits.text_bytes)
+        .and_then(|()| if limits.refuses_unknown_fields { check_known(encoded, &CATALOG) } else { Ok(()) })
         .and_then(|()| read_sites(encoded, limits))
         .map_err(|error| error.within_element("catalogs", index));
     (String::from_utf8_lossy(&name[..name.len().min(limits.text_bytes)]).into_owned(), catalog)

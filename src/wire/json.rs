@@ -40,16 +40,28 @@ impl JsonError {
 pub fn route_from_json(json: &str) -> Result<Bytes, JsonError> {
     let is_request = json.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with("\"route\""));
     let mut encoded = Vec::with_capacity(json.len() / 4 * 3);
-    json_to_protobuf(json, if is_request { &PLAN_ROUTE_REQUEST } else { &ROUTE }, &mut encoded)?;
+    json_to_protobuf(json, if is_request { &PLAN_ROUTE_REQUEST } else { &ROUTE }, Unknowns::Refused, &mut encoded)?;
     Ok(if is_request { route_of(&encoded.into()).unwrap_or_default() } else { encoded.into() })
 }
 
+/// What becomes of a name that the message does not have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unknowns {
+    Refused,
+    Ignored,
+}
+
 /// Appends the encoded message to `out`.
-pub fn json_to_protobuf(json: &str, message: &'static Message, out: &mut Vec<u8>) -> Result<(), JsonError> {
-    let path = RefCell::new(Vec::new());
+pub fn json_to_protobuf(
+    json: &str,
+    message: &'static Message,
+    unknowns: Unknowns,
+    out: &mut Vec<u8>,
+) -> Result<(), JsonError> {
+    let reading = Reading { unknowns, path: RefCell::default() };
     let mut parser = serde_json::Deserializer::from_str(json);
-    parser.deserialize_map(Object { message, out, path: &path }).and_then(|()| parser.end()).map_err(|error| {
-        let field: String = path.take().into_iter().rev().collect();
+    parser.deserialize_map(Object { message, out, reading: &reading }).and_then(|()| parser.end()).map_err(|error| {
+        let field: String = reading.path.take().into_iter().rev().collect();
         let field = field.trim_start_matches('.').to_owned();
         JsonError { field, problem: problem(&error, json), line: error.line(), column: error.column() }
     })
@@ -95,13 +107,16 @@ pub fn route_id_in_json(json: &str) -> String {
     id
 }
 
-/// The parts of the failing field's path, innermost first. Empty until something fails.
-type Path = RefCell<Vec<String>>;
+struct Reading {
+    unknowns: Unknowns,
+    /// The parts of the failing field's path, innermost first. Empty until something fails.
+    path: RefCell<Vec<String>>,
+}
 
 struct Object<'a> {
     message: &'static Message,
     out: &'a mut Vec<u8>,
-    path: &'a Path,
+    reading: &'a Reading,
 }
 
 impl<'de> Visitor<'de> for Object<'_> {
@@ -113,10 +128,15 @@ impl<'de> Visitor<'de> for Object<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         let mut filled = 0;
-        while let Some(field) = map.next_key_seed(Name { message: self.message, path: self.path })? {
+        while let Some(field) = map.next_key_seed(Name { message: self.message, reading: self.reading })? {
+            let Some(field) = field else {
+                map.next_value::<IgnoredAny>()?;
+                continue;
+            };
             let before = self.out.len();
-            let read =
-                map.next_value_seed(Slot { field, in_list: false, out: self.out, path: self.path }).and_then(|()| {
+            let read = map
+                .next_value_seed(Slot { field, in_list: false, out: self.out, reading: self.reading })
+                .and_then(|()| {
                     let slot = if self.out.len() > before { field.slot } else { 0 };
                     let clashes = filled & slot != 0;
                     filled |= slot;
@@ -126,7 +146,7 @@ impl<'de> Visitor<'de> for Object<'_> {
                         Ok(())
                     }
                 });
-            read.inspect_err(|_| self.path.borrow_mut().push(format!(".{}", field.name)))?;
+            read.inspect_err(|_| self.reading.path.borrow_mut().push(format!(".{}", field.name)))?;
         }
         Ok(())
     }
@@ -134,11 +154,11 @@ impl<'de> Visitor<'de> for Object<'_> {
 
 struct Name<'a> {
     message: &'static Message,
-    path: &'a Path,
+    reading: &'a Reading,
 }
 
 impl<'de> DeserializeSeed<'de> for Name<'_> {
-    type Value = &'static Field;
+    type Value = Option<&'static Field>;
 
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
         json.deserialize_str(self)
@@ -146,7 +166,7 @@ impl<'de> DeserializeSeed<'de> for Name<'_> {
 }
 
 impl Visitor<'_> for Name<'_> {
-    type Value = &'static Field;
+    type Value = Option<&'static Field>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a field name")
@@ -154,8 +174,12 @@ impl Visitor<'_> for Name<'_> {
 
     fn visit_str<E: Error>(self, name: &str) -> Result<Self::Value, E> {
         let fields = self.message.fields;
-        fields.iter().find(|field| field.json_name == name || field.name == name).ok_or_else(|| {
-            self.path.borrow_mut().push(format!(".{}", &name[..name.floor_char_boundary(64)]));
+        let found = fields.iter().find(|field| field.json_name == name || field.name == name);
+        if self.reading.unknowns == Unknowns::Ignored {
+            return Ok(found);
+        }
+        found.map(Some).ok_or_else(|| {
+            self.reading.path.borrow_mut().push(format!(".{}", &name[..name.floor_char_boundary(64)]));
             let names = fields.iter().map(|field| field.name);
             E::custom(match nearest_name(name, names.clone()) {
                 Some(meant) => format!("unknown field; did you mean {meant}?"),
@@ -170,7 +194,7 @@ struct Slot<'a> {
     field: &'static Field,
     in_list: bool,
     out: &'a mut Vec<u8>,
-    path: &'a Path,
+    reading: &'a Reading,
 }
 
 impl Slot<'_> {
@@ -266,8 +290,8 @@ impl<'de> Visitor<'de> for Slot<'_> {
         }
         for index in 0.. {
             let element =
-                list.next_element_seed(Slot { field: self.field, in_list: true, out: self.out, path: self.path });
-            if element.inspect_err(|_| self.path.borrow_mut().push(format!("[{index}]")))?.is_none() {
+                list.next_element_seed(Slot { field: self.field, in_list: true, out: self.out, reading: self.reading });
+            if element.inspect_err(|_| self.reading.path.borrow_mut().push(format!("[{index}]")))?.is_none() {
                 break;
             }
         }
@@ -277,7 +301,7 @@ impl<'de> Visitor<'de> for Slot<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         match self.kind() {
             Some(Kind::Message(message)) => {
-                nested(self.out, self.field.number, |out| Object { message, out, path: self.path }.visit_map(map))
+                nested(self.out, self.field.number, |out| Object { message, out, reading: self.reading }.visit_map(map))
             }
             Some(Kind::TextMap) => {
                 while let Some((key, value)) = map.next_entry::<String, String>()? {

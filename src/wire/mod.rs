@@ -12,6 +12,7 @@ mod plan;
 mod received;
 mod request;
 mod result;
+mod revision;
 mod route;
 mod scan;
 mod schema;
@@ -19,14 +20,18 @@ mod station;
 
 pub use catalog::{catalog_memory, read_catalog, site_message, write_catalog};
 pub use encoded::{Encoded, Unread};
-pub use json::{json_to_protobuf, route_from_json, route_id_in_json};
+pub use json::{Unknowns, json_to_protobuf, route_from_json, route_id_in_json};
 pub use plan::{Planned, plan_encoded, plan_encoded_if_quick};
-pub use received::read_result;
-pub use request::{Request, route_of};
+pub use received::{read_result, results_in};
+pub use request::{Request, checked_route_of, route_of};
 pub use result::{append_result, result_message};
+pub use revision::{REVISION_HEADER, revision_needed};
 pub use route::{defaults_memory, id_of, read_defaults, read_trip, write_defaults, write_trip};
 pub use scan::put_field;
-pub use schema::{CATALOG, DEFAULTS, METHODS, Method, field};
+pub use schema::{
+    CATALOG, DEFAULTS, LIST_CATALOGS_REQUEST, METHODS, Method, PLAN_BATCH_REQUEST, PLAN_ROUTE_REQUEST, REVISION, ROUTE,
+    field,
+};
 pub use station::pre_encoded;
 
 /// The published messages, with their JSON form and a client.
@@ -44,3 +49,7 @@ pub mod service {
 
 /// The proto as a `FileDescriptorSet`.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+/// The reasons in the `ErrorInfo` of a RESOURCE_EXHAUSTED: to send again later helps with the first, not the second.
+pub const BUDGET_SPENT: &str = "MEMORY_BUDGET_SPENT";
+pub const NEVER_FITS: &str = "LARGER_THAN_MEMORY_BUDGET";

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use bytes::Bytes;
+
 use super::pb;
 use super::pb::route_result::Outcome as Kind;
 use super::pb::{ErrorCode, InfeasibleReason as Reason};
+use super::scan::{Fields, Malformed, repeated};
 use super::station::read_station;
 use crate::model::{Distance, ErrorKind, Fuel, Infeasible, InfeasibleReason, Money, NamedStation, Outcome};
 use crate::model::{Plan, Price, RouteError, Stop};
@@ -16,6 +19,17 @@ use crate::planner::Answer;
 pub struct Unknown;
 
 type Named = BTreeMap<usize, NamedStation>;
+
+/// The encoded results in a response, each with its index.
+pub fn results_in(response: &Bytes) -> impl Iterator<Item = Result<(u64, Bytes), Malformed>> {
+    /// The field numbers of `results`, and of `index` in each.
+    const FIRST: u32 = 1;
+    repeated(response, FIRST).map(|result| {
+        let result = result?;
+        let index = Fields(result).flatten().find(|field| field.0 == FIRST).map_or(Ok(0), |field| field.1.varint())?;
+        Ok((index, response.slice_ref(result)))
+    })
+}
 
 pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>, Unknown> {
     let pb::RouteResult { index: _, id: _, outcome, alternatives, stations: listed, catalog_digest, note, warnings } =

@@ -2,10 +2,12 @@
 
 use bytes::{Buf, Bytes};
 
+use super::revision::{check_known_outside, unknown_field};
 use super::scan::{Fields, Malformed, repeated};
+use super::schema::PLAN_ROUTE_REQUEST;
 use super::{field, read_catalog, read_defaults};
 use crate::model::RouteError;
-use crate::planner::Planner;
+use crate::planner::{Limits, Planner};
 
 /// A `PlanBatchRequest` or a `PlanStreamRequest`: the two have the same fields, as the build checks.
 pub struct Request {
@@ -17,6 +19,8 @@ pub struct Request {
     pub keep_order: bool,
     /// Whether [`Self::catalogs`] has any.
     pub has_catalogs: bool,
+    /// The error for the first of its own fields that is not in the proto.
+    pub unknown_field: Option<RouteError>,
     message: Bytes,
 }
 
@@ -25,6 +29,7 @@ impl Request {
     pub fn split(message: Bytes) -> Result<Self, Malformed> {
         use field::PlanBatchRequest::*;
         let (mut has_defaults, mut keep_order, mut has_catalogs) = (false, false, false);
+        let mut unknown = None;
         for field in Fields(&message) {
             let (number, value) = field?;
             match field::PlanBatchRequest::numbered(number) {
@@ -32,11 +37,12 @@ impl Request {
                 Some(Defaults) => has_defaults = true,
                 Some(KeepOrder) => keep_order = value.varint()? != 0,
                 Some(Catalogs) => has_catalogs = value.bytes().map(|_| true)?,
-                None => {}
+                None => unknown = unknown.or(Some(number)),
             }
         }
         let defaults = has_defaults.then(|| joined(&message, Defaults as u32)).transpose()?;
-        Ok(Self { routes: self::Routes(message.clone()), defaults, keep_order, has_catalogs, message })
+        let unknown_field = unknown.map(|number| unknown_field(number).within("request"));
+        Ok(Self { routes: self::Routes(message.clone()), defaults, keep_order, has_catalogs, unknown_field, message })
     }
 
     /// The encoded catalogs.
@@ -82,6 +88,17 @@ impl Iterator for Routes {
 /// The route in a `PlanRouteRequest`.
 pub fn route_of(request: &Bytes) -> Result<Bytes, Malformed> {
     joined(request, field::PlanRouteRequest::Route as u32)
+}
+
+/// The same, for a server, with its errors in words.
+pub fn checked_route_of(request: &Bytes, limits: &Limits) -> Result<Bytes, RouteError> {
+    let route = field::PlanRouteRequest::Route as u32;
+    let known = if limits.refuses_unknown_fields {
+        check_known_outside(request, &PLAN_ROUTE_REQUEST, &[route])
+    } else {
+        Ok(())
+    };
+    known.and_then(|()| Ok(route_of(request)?)).map_err(|error| error.within("request"))
 }
 
 /// A message field that occurs twice is the two joined.

@@ -7,7 +7,9 @@ use prost::Message;
 
 use super::corridor::{corridor_memory, corridor_message, read_corridor};
 use super::identity::read_string;
+use super::revision::{check_known, check_known_outside};
 use super::scan::{Fields, Value, merge, repeated, span_of};
+use super::schema::{DEFAULTS, ROUTE};
 use super::station::{read_stations, write_stations};
 use super::{field, pb};
 use crate::catalog::Corridor;
@@ -52,6 +54,9 @@ impl<'a> Shared<'a> {
 /// Reads an encoded `Route`. The trip keeps `encoded`, for its stations' texts.
 pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
     use field::Route::*;
+    if limits.refuses_unknown_fields {
+        check_known_outside(encoded, &ROUTE, &[Stations as u32])?;
+    }
     let (mut id, mut distance, mut start_position) = (None, None, None);
     let (mut shared, mut legs) = (Shared::default(), Vec::<pb::Leg>::new());
     // A valid station takes 20 bytes or more.
@@ -79,7 +84,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
     }
     let legs = legs.into_iter().enumerate().map(read_leg).collect::<Result<_, _>>()?;
     let (vehicle, policy, corridor, report) = shared.finish(limits)?;
-    let (id, stations) = (id.map(str::to_owned), read_stations(encoded, stations, limits.text_bytes));
+    let (id, stations) = (id.map(str::to_owned), read_stations(encoded, stations, limits));
     Ok(Trip { id, distance, start_position, vehicle, policy, stations, legs, corridor, report })
 }
 
@@ -101,7 +106,9 @@ pub fn read_defaults(encoded: &[u8], limits: &Limits) -> Result<Defaults, RouteE
         shared.finish(limits)
     };
     let (vehicle, policy, corridor, report) = read().map_err(|error| error.within("defaults"))?;
-    Ok(Defaults { vehicle, policy, corridor: corridor.unwrap_or_default(), report })
+    let unknown = limits.refuses_unknown_fields.then(|| check_known(encoded, &DEFAULTS).err()).flatten();
+    let unreadable = unknown.map(|error| error.within("defaults"));
+    Ok(Defaults { vehicle, policy, corridor: corridor.unwrap_or_default(), report, unreadable })
 }
 
 /// An upper estimate of the memory that an encoded `Defaults` takes once it is read.
@@ -130,7 +137,9 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
 }
 
 /// An encoded `Defaults`. It fails only for a path that could not be read.
-pub fn write_defaults(Defaults { vehicle, policy, corridor, report }: &Defaults) -> Result<Vec<u8>, RouteError> {
+pub fn write_defaults(
+    Defaults { vehicle, policy, corridor, report, unreadable: _ }: &Defaults,
+) -> Result<Vec<u8>, RouteError> {
     let message = pb::Defaults {
         vehicle: vehicle.map(vehicle_message),
         policy: if_set(policy_message(*policy)),

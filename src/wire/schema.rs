@@ -10,6 +10,8 @@ pub struct Field {
     pub name: &'static str,
     pub json_name: &'static str,
     pub number: u32,
+    /// The first revision that has it.
+    pub since: u32,
     pub kind: Kind,
     pub repeated: bool,
     /// One bit for the field, shared by the members of a oneof.

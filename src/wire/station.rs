@@ -7,10 +7,12 @@ use bytes::Bytes;
 use prost::Message;
 
 use super::identity::{check_label, check_string, labels_message, place_message, read_label, read_place};
+use super::revision::{check_known, unknown_field};
 use super::scan::{Fields, merge, put_field};
+use super::schema::LAT_LNG;
 use super::{field, pb};
 use crate::model::{Identity, NamedStation, RouteError, Station};
-use crate::planner::{Identities, LazyIdentities, StationList, Stations};
+use crate::planner::{Identities, LazyIdentities, Limits, StationList, Stations};
 
 /// Encoded stations, and where each lies in their bytes.
 #[derive(Debug)]
@@ -48,10 +50,10 @@ impl LazyIdentities for EncodedStations {
 }
 
 /// Reads the stations that lie at `spans` in `route`, up to the first that cannot be read.
-pub(super) fn read_stations(route: &Bytes, mut spans: Vec<Range<usize>>, text_limit: usize) -> Stations {
+pub(super) fn read_stations(route: &Bytes, mut spans: Vec<Range<usize>>, limits: &Limits) -> Stations {
     let (mut stations, mut unreadable) = (Vec::with_capacity(spans.len()), None);
     for span in &spans {
-        match read_numbers(&route[span.clone()], text_limit) {
+        match read_numbers(&route[span.clone()], limits) {
             Ok(station) => stations.push(station),
             Err(error) => {
                 unreadable = Some(error.within_element("stations", stations.len()));
@@ -72,8 +74,9 @@ pub(super) fn read_stations(route: &Bytes, mut spans: Vec<Range<usize>>, text_li
 }
 
 #[inline]
-fn read_numbers(encoded: &[u8], text_limit: usize) -> Result<Station, RouteError> {
+fn read_numbers(encoded: &[u8], limits: &Limits) -> Result<Station, RouteError> {
     use field::Station::*;
+    let Limits { text_bytes: text_limit, refuses_unknown_fields, .. } = *limits;
     let mut station = Station::new(0.0, 0.0);
     let (mut position, mut price, mut location) = (None, None, None::<pb::LatLng>);
     for field in Fields(encoded) {
@@ -90,8 +93,14 @@ fn read_numbers(encoded: &[u8], text_limit: usize) -> Result<Station, RouteError
             Some(MaxPurchase) => station.max_purchase = Some(value.double()?),
             Some(StopCost) => station.stop_cost = Some(value.double()?),
             Some(Required) => station.required = value.varint()? != 0,
-            Some(Location) => merge("location", location.get_or_insert_default(), value)?,
+            Some(Location) => {
+                merge("location", location.get_or_insert_default(), value)?;
+                if refuses_unknown_fields {
+                    check_known(value.bytes()?, &LAT_LNG).map_err(|error| error.within("location"))?;
+                }
+            }
             Some(Labels) => check_label(value, text_limit)?,
+            None if refuses_unknown_fields => return Err(unknown_field(number)),
             None => {}
         }
     }
@@ -107,7 +116,7 @@ pub(super) fn read_station(message: &pb::Station) -> Result<NamedStation, RouteE
         spans: std::iter::once(0..message.encoded_len()).collect(),
         bytes: message.encode_to_vec().into(),
     };
-    Ok(NamedStation { station: read_numbers(&encoded.bytes, usize::MAX)?, identity: encoded.build(0) })
+    Ok(NamedStation { station: read_numbers(&encoded.bytes, &Limits::LOOSEST)?, identity: encoded.build(0) })
 }
 
 pub(super) fn station_message(NamedStation { station, identity }: &NamedStation) -> pb::Station {

@@ -35,9 +35,18 @@ pub fn peak_mib(child: &Child) -> f64 {
     peak_mib_so_far(child).unwrap()
 }
 
+/// Waits for a process that writes little, and gives its peak too.
+#[cfg(target_os = "linux")]
+pub fn run_to_peak(child: Child) -> (std::process::Output, f64) {
+    let peaks =
+        std::iter::from_fn(|| peak_mib_so_far(&child)).inspect(|_| std::thread::sleep(Duration::from_millis(1)));
+    let peak = peaks.last().unwrap_or(0.0);
+    (child.wait_with_output().unwrap(), peak)
+}
+
 /// `None` once it has exited.
 #[cfg(target_os = "linux")]
-pub fn peak_mib_so_far(child: &Child) -> Option<f64> {
+fn peak_mib_so_far(child: &Child) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     Some(line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0)

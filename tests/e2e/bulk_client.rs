@@ -6,6 +6,7 @@ use fuelplan::internal::pb;
 use rustix::process::Signal;
 
 use crate::process::{Server, signal};
+use crate::proxy::{self, Fault};
 use crate::support::*;
 
 #[test]
@@ -68,4 +69,42 @@ fn calls_shrink_to_fit_and_only_a_route_that_cannot_fit_fails() {
     assert_eq!(error_of(&remote.remove(100)).code(), pb::ErrorCode::LimitExceeded);
     local.remove(100);
     assert!(remote == local);
+}
+
+#[test]
+fn a_frozen_replica_holds_nothing_up_and_gets_work_again_once_it_answers() {
+    let (folder, [frozen, healthy]) = (Folder::new(), [(); 2].map(|()| Server::start(&[])));
+    let input = jsonl(&fleet(3000, 30));
+    signal(&frozen.child, Signal::STOP);
+    // A call that waited for the frozen one would outlast this timeout, and end the run.
+    let line = format!("plan --server {},{} --retry-timeout 4", frozen.address, healthy.address);
+    assert!(folder.pipe(&line, &input).stdout == folder.pipe("plan", &input).stdout);
+    folder.pipe(&format!("plan --server {} --retry-timeout 1", frozen.address), &input).assert_fails_with("is silent");
+
+    let mut client = folder.command(&format!("{line} --output plans")).spawn().unwrap();
+    let mut stdin = client.stdin.take().unwrap();
+    stdin.write_all(input.as_bytes()).unwrap();
+    healthy.wait_for_metric("routes_total", |routes| routes >= 6000.0);
+    signal(&frozen.child, Signal::CONT);
+    crate::process::eventually("it plans again, after a probe", || {
+        stdin.write_all(jsonl(&[small_route("")]).as_bytes()).unwrap();
+        let log = frozen.log();
+        log.split_once("ListCatalogs\" code=\"OK")?.1.contains("code=\"OK\" routes=1 ").then_some(())
+    });
+    drop(stdin);
+    assert!(client.wait().unwrap().success());
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_route_that_never_fits_a_budget_or_a_proxy_costs_only_itself() {
+    let (folder, small, large) = (Folder::new(), Server::start(&["--memory-budget", "2MiB"]), Server::start(&[]));
+    let input = jsonl(&[fleet(100, 30), fleet(1, 60_000), fleet(100, 30), fleet(1, 61_000)].concat());
+    let planned = |mut results: Vec<pb::RouteResult>| ([results.remove(201), results.remove(100)], results);
+    let (_, expected) = planned(folder.pipe("plan", &input).results());
+    for address in [small.address.clone(), proxy::start(&large, Fault::RequestLimit(1 << 20)).await] {
+        let (refused, others) =
+            planned(folder.pipe(&format!("plan --server {address} --retry-timeout 1"), &input).results());
+        assert_eq!(refused.map(|result| error_of(&result).code()), [pb::ErrorCode::LimitExceeded; 2]);
+        assert!(others == expected);
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::process::peak_mib_so_far;
+use crate::process::run_to_peak;
 use crate::support::*;
 
 fn assert_refused(line: &str, file: impl AsRef<[u8]>, endless: &'static str, cause: &str) {
@@ -11,12 +11,7 @@ fn assert_refused(line: &str, file: impl AsRef<[u8]>, endless: &'static str, cau
     let mut child = folder.command(line).spawn().unwrap();
     let (mut stdin, block) = (child.stdin.take().unwrap(), endless.repeat(10_000));
     std::thread::spawn(move || (0..200_000).try_for_each(|_| stdin.write_all(block.as_bytes())));
-    let mut peak = 0.0;
-    while let Some(so_far) = peak_mib_so_far(&child) {
-        peak = so_far;
-        std::thread::sleep(std::time::Duration::from_millis(1));
-    }
-    let output = child.wait_with_output().unwrap();
+    let (output, peak) = run_to_peak(child);
     assert_has(&String::from_utf8_lossy(&output.stderr), cause);
     println!("{cause}: {peak:.0} MiB");
     assert!(output.status.code() == Some(2) && peak < 300.0, "{peak} MiB");

@@ -6,6 +6,7 @@ mod bulk_client;
 mod catalog_files;
 mod catalog_serving;
 mod classic;
+mod connect;
 mod drain;
 mod fields;
 #[allow(dead_code, reason = "shared with the other tests")]
@@ -26,6 +27,9 @@ mod paths;
 mod price_files;
 #[path = "../common/process.rs"]
 mod process;
+mod protocol;
+mod proxy;
+mod revisions;
 mod roads;
 mod security;
 mod support;

@@ -14,14 +14,9 @@ use tonic::codegen::Service;
 use tonic::{Code, Status};
 
 use crate::generate::{np_hard, station};
-use crate::process::{Server, peak_mib};
+use crate::process::{Server, peak_mib, run_to_peak};
+use crate::roads::{ROAD, encoded};
 use crate::support::*;
-
-fn field(number: u8, content: &[u8]) -> Vec<u8> {
-    let mut encoded = vec![number << 3 | 2];
-    prost::encode_length_delimiter(content.len(), &mut encoded).unwrap();
-    [&encoded, content].concat()
-}
 
 /// 30 MB of empty messages in field `number`.
 fn empties(number: u8) -> Vec<u8> {
@@ -118,6 +113,27 @@ fn the_plan_command_does_not_keep_what_it_has_read() {
     assert_peak_under(&child, 60.0);
     drop(stdin);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn the_bulk_client_bounds_what_is_in_flight_both_ways() {
+    let (folder, server) = (Folder::new(), Server::start(&[]));
+    let stations = (0..3000).map(|index| format!("station number {index},{},3.{}\n", index / 3, index % 97));
+    folder.write("stations.csv", format!("name,position,price\n{}", stations.collect::<String>()));
+    let sites = (0..1000)
+        .map(|index| format!("45.004,{},3.{},{}\n", 9.0 + f64::from(index) / 500.0, index % 97, "a".repeat(300)));
+    folder.write("sites.csv", format!("lat,lon,price,note\n{}", sites.collect::<String>()));
+    folder.write("road", encoded(&ROAD, 5));
+    let corridor = "--catalog sites.csv --path road --distance-unit km --max-offset 2 --html page.html";
+    for (routes, flags) in [(2000, "--stations stations.csv --distance 1000"), (600, corridor)] {
+        folder.write("routes.csv", format!("id,start_fuel\n{}", "a,10\n".repeat(routes)));
+        let line = format!(
+            "plan routes.csv {flags} --tank-capacity 50 --distance-per-fuel 9 -o plans --server {}",
+            server.address
+        );
+        let (output, peak) = run_to_peak(folder.command(&line).spawn().unwrap());
+        assert!(output.status.success() && peak < 150.0, "{peak} MiB: {output:?}");
+    }
 }
 
 #[track_caller]

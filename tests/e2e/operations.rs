@@ -26,7 +26,12 @@ async fn metrics_count_routes_by_outcome_and_engine() {
 async fn a_call_leaves_one_json_line_with_its_traceparent_and_no_other_text_of_the_callers() {
     const TRACEPARENT: &str = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01";
     let server = Server::with_environment(&[], &[("FUELPLAN_LOG_FORMAT", "json")]);
-    for traceparent in ["forged\" level=ERROR", TRACEPARENT] {
+    let invalid = [
+        TRACEPARENT.to_uppercase(),
+        TRACEPARENT.replacen("00", "ff", 1),
+        TRACEPARENT.replace("00f067aa0ba902b7", &"0".repeat(16)),
+    ];
+    for traceparent in invalid.iter().map(String::as_str).chain(["forged\" level=ERROR", TRACEPARENT]) {
         let mut request = tonic::Request::new(tokio_stream::iter([message(vec![small_route("forged"); 50])]));
         request.metadata_mut().insert("traceparent", traceparent.parse().unwrap());
         read_all(client(&server).await.plan_stream(request).await.unwrap().into_inner()).await.1.unwrap();
@@ -36,21 +41,37 @@ async fn a_call_leaves_one_json_line_with_its_traceparent_and_no_other_text_of_t
         [&line["method"], &line["code"], &line["routes"]].map(ToString::to_string),
         ["\"PlanStream\"", "\"OK\"", "50"]
     );
-    crate::process::eventually("both calls are logged", || (server.log().lines().count() == 3).then_some(()));
-    assert!(!server.log().contains("forged"));
+    crate::process::eventually("every call is logged", || (server.log().lines().count() == 6).then_some(()));
+    assert!(!server.log().contains("forged") && server.log().matches("traceparent").count() == 1);
 }
 
 #[tokio::test]
-async fn reflection_lists_the_service() {
+async fn reflection_lists_the_service_and_knows_the_details_of_its_errors() {
     let server = Server::start(&[]);
-    let request = ServerReflectionRequest {
-        host: String::new(),
-        message_request: Some(MessageRequest::ListServices(String::new())),
-    };
-    let mut client = ServerReflectionClient::new(server.channel().await);
-    let response =
-        client.server_reflection_info(tokio_stream::iter([request])).await.unwrap().into_inner().message().await;
-    assert_has(&format!("{response:?}"), "fuelplan.v1.PlannerService");
+    let symbol = |name: &str| MessageRequest::FileContainingSymbol(name.into());
+    for (request, wanted) in [
+        (MessageRequest::ListServices(String::new()), "fuelplan.v1.PlannerService"),
+        (symbol("google.rpc.BadRequest"), "FileDescriptorResponse"),
+        (symbol("google.rpc.ErrorInfo"), "FileDescriptorResponse"),
+    ] {
+        let request = ServerReflectionRequest { host: String::new(), message_request: Some(request) };
+        let mut client = ServerReflectionClient::new(server.channel().await);
+        let response =
+            client.server_reflection_info(tokio_stream::iter([request])).await.unwrap().into_inner().message().await;
+        assert_has(&format!("{:?}", response.unwrap().unwrap().message_response), wanted);
+    }
+}
+
+#[test]
+fn a_catalogs_age_follows_its_file_and_its_date_follows_its_prices() {
+    let (folder, prices) = (Folder::new(), "lat,lon,price,date\n45,9,1.5,2001-09-09T01:46:40Z\n");
+    let file = folder.write("prices.csv", prices);
+    std::fs::File::options().write(true).open(&file).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    let server = Server::start(&["--catalog", &file]);
+    assert!(server.metric("catalog_age_seconds") > 1e9);
+    folder.write("prices.csv", prices);
+    server.wait_for_metric("catalog_age_seconds", |age| age < 1e3);
+    assert_eq!(server.metric("catalog_newest_price_timestamp_seconds"), 1e9);
 }
 
 #[test]

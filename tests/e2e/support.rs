@@ -33,6 +33,13 @@ pub fn fleet(routes: usize, stations: usize) -> Vec<pb::Route> {
     (0..routes).map(|index| pb::Route { id: index.to_string(), ..interstate(&mut rng, stations, 1.0) }).collect()
 }
 
+/// An encoded message field.
+pub fn field(number: u8, content: &[u8]) -> Vec<u8> {
+    let mut encoded = vec![number << 3 | 2];
+    prost::encode_length_delimiter(content.len(), &mut encoded).unwrap();
+    [&encoded, content].concat()
+}
+
 pub fn jsonl(routes: &[pb::Route]) -> String {
     routes.iter().map(|route| serde_json::to_string(route).unwrap() + "\n").collect()
 }

@@ -19,6 +19,10 @@ name: {{ include "fuelplan.name" . }}
 labels: {{- include "fuelplan.labels" . | nindent 2 }}
 {{- end -}}
 
+{{- define "fuelplan.appProtocol" -}}
+{{ ternary "https" "kubernetes.io/h2c" (not (empty .Values.tls.secretName)) }}
+{{- end -}}
+
 {{/* The process itself, the budget, and for each worker the hardest route that the solver will attempt. */}}
 {{- define "fuelplan.memoryMiB" -}}
 {{- add 56 .Values.memoryBudgetMiB (mul 128 .Values.workers) (ternary .Values.catalogMemoryMiB 0 (not (empty .Values.catalogs))) -}}

@@ -43,8 +43,8 @@ spec:
           imagePullPolicy: {{ .Values.image.pullPolicy }}
           args:
             - serve
-            - --listen=0.0.0.0:50051
-            - --admin-listen=0.0.0.0:9090
+            - --listen=[::]:50051
+            - --admin-listen=[::]:9090
             - --workers={{ .Values.workers }}
             - --memory-budget={{ int .Values.memoryBudgetMiB }}MiB
             - --drain-delay={{ .Values.drain.delaySeconds }}

@@ -8,7 +8,7 @@ spec:
     - name: grpc
       port: {{ .Values.service.port }}
       targetPort: grpc
-      appProtocol: {{ if .Values.tls.secretName }}https{{ else }}kubernetes.io/h2c{{ end }}
+      appProtocol: {{ include "fuelplan.appProtocol" . }}
 ---
 # Resolves to every ready pod, for clients that balance their own calls.
 apiVersion: v1
@@ -20,5 +20,5 @@ spec:
   clusterIP: None
   selector: {{- include "fuelplan.selector" . | nindent 4 }}
   ports:
-    - {name: grpc, port: 50051, targetPort: grpc}
+    - {name: grpc, port: 50051, targetPort: grpc, appProtocol: {{ include "fuelplan.appProtocol" . }} }
     - {name: admin, port: 9090, targetPort: admin}

@@ -63,6 +63,7 @@ impl Input {
             policy: route.policy,
             corridor: corridor.corridor()?,
             report: report(&flags.report),
+            unreadable: None,
         };
         let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
         let stations = flags.stations.as_deref().map(|file| read_stations(file, options, place)).transpose()?;

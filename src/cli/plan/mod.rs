@@ -5,6 +5,7 @@ mod outputs;
 mod printer;
 mod reader;
 mod remote;
+mod remote_flags;
 mod route_flags;
 mod setting;
 mod stages;
@@ -25,7 +26,7 @@ use crate::report::{Format, Renderer};
 use input::{Input, InputFlags};
 use printer::Printer;
 use reader::Reader;
-use remote::{Remote, RemoteFlags};
+use remote_flags::RemoteFlags;
 use route_flags::Extra;
 use setting::Place;
 use stages::Stages;
@@ -77,7 +78,7 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     let has_catalog = !args.input.catalog.is_empty();
     let warnings = args.input.report.contains(&Extra::Warnings);
     let secrets = args.remote.files();
-    let remote = Remote::new(args.remote)?;
+    let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
     let input = Input::open(args.input, &args.tables.into(), place)?;
     let inputs = || Ok([input.files()?, secrets].concat());
@@ -91,7 +92,7 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     block_on(1, async {
         tokio::spawn(exit_between_lines(Signals::catch()?));
         let mut outputs = match remote {
-            Some(remote) => remote.plan(items, Arc::clone(&stages), pool.workers()).boxed(),
+            Some(caller) => remote::plan(caller, items, Arc::clone(&stages), pool.workers()).boxed(),
             None => FanOut::new(pool.workers(), Arc::clone(&stages), items, Order::AsGiven).err_into().boxed(),
         };
         while let Some(rendered) = outputs.next().await {

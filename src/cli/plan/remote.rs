@@ -1,27 +1,26 @@
 //! Planning on servers: routes go out in short calls, and their results come back in order.
 
-use std::path::PathBuf;
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
-use clap::Args;
-use futures_util::stream::{self, FuturesOrdered};
-use futures_util::{Stream, StreamExt};
-use tokio::sync::mpsc;
+use anyhow::Result;
+use futures_util::{Stream, StreamExt, stream};
+use prost::Message;
+use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::reader::Item;
 use super::stages::{Prepared, Stages};
-use crate::batch::Workers;
-use crate::cli::flags::seconds;
-use crate::client::{Caller, Servers, Target, Tls, TokenSource};
-use crate::files::read_tokens;
-use crate::model::{ErrorKind, RouteError};
+use crate::batch::{FanOut, Job, Order, Workers};
+use crate::client::{Answered, Batch, Caller};
+use crate::model::RouteError;
 use crate::planner::Trip;
 use crate::report::Rendered;
-use crate::wire::write_trip;
+use crate::wire::{pb, read_result, write_trip};
 
 /// A call is some milliseconds of planning: short enough to spread well, and to lose little.
 const CALL_BYTES: usize = 512 << 10;
@@ -29,154 +28,177 @@ const CALL_BYTES: usize = 512 << 10;
 const LARGEST_CALL_BYTES: usize = 8 << 20;
 /// What any route counts for, since even a tiny one has a result.
 const ROUTE_BYTES: usize = 256;
+/// What a result is taken to be until one has come.
+const UNSEEN_RESULT_BYTES: usize = 16 << 10;
 /// How long a call waits for more input before it leaves half full.
 const LINGER: Duration = Duration::from_millis(10);
-const MOST_CALLS: usize = 256;
+const CALLS_PER_SERVER: usize = 8;
+/// For the routes of all batches that are not yet printed. A batch takes a few times its size, with its results.
+const IN_FLIGHT_BYTES: usize = 12 << 20;
 
-#[derive(Args)]
-#[command(next_help_heading = "Planning on servers")]
-pub struct RemoteFlags {
-    /// HOST:PORT of a server, or a DNS name with many; repeat it for several; https:// trusts the system's authorities
-    #[arg(long, value_name = "ADDR", value_delimiter = ',')]
-    server: Vec<Target>,
-    /// Use TLS, and trust these PEM authorities
-    #[arg(long, value_name = "FILE", requires = "server")]
-    tls_ca: Option<PathBuf>,
-    /// Use TLS, and show this PEM client certificate
-    #[arg(long, value_name = "FILE", requires_all = ["server", "tls_key"])]
-    tls_cert: Option<PathBuf>,
-    /// The client certificate's PEM private key
-    #[arg(long, value_name = "FILE", requires = "tls_cert")]
-    tls_key: Option<PathBuf>,
-    /// The name that the servers' certificate must have [default: the host in --server]
-    #[arg(long, value_name = "NAME", requires = "server")]
-    tls_server_name: Option<String>,
-    /// Send the first bearer token in this file
-    #[arg(long, value_name = "FILE", requires = "server")]
-    token_file: Option<PathBuf>,
-    /// Give up when no server has answered for this long
-    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
-    retry_timeout: Duration,
-}
-
-impl RemoteFlags {
-    pub fn files(&self) -> Vec<PathBuf> {
-        [&self.tls_ca, &self.tls_cert, &self.tls_key, &self.token_file].into_iter().flatten().cloned().collect()
-    }
-}
-
-pub struct Remote(Arc<Caller>);
-
-impl Remote {
-    /// `None` without `--server`.
-    pub fn new(flags: RemoteFlags) -> Result<Option<Self>> {
-        if flags.server.is_empty() {
-            return Ok(None);
-        }
-        let read = |file: PathBuf| std::fs::read(&file).with_context(|| format!("cannot read {}", file.display()));
-        let tls = Tls {
-            authorities: flags.tls_ca.map(read).transpose()?,
-            identity: flags.tls_cert.map(read).transpose()?.zip(flags.tls_key.map(read).transpose()?),
-            server_name: flags.tls_server_name,
-        };
-        let token = flags.token_file.map(|file| Box::new(move || Ok(read_tokens(&file)?.remove(0))) as TokenSource);
-        Ok(Some(Self(Arc::new(Caller::new(Servers::new(&flags.server, &tls)?, token, flags.retry_timeout)?))))
-    }
-
-    /// The rendered results, in input order.
-    pub fn plan(
-        self,
-        items: impl Stream<Item = Item> + Unpin + Send + 'static,
-        stages: Arc<Stages>,
-        workers: Workers,
-    ) -> impl Stream<Item = Result<Rendered>> {
-        let (outputs, received) = mpsc::channel(1);
-        tokio::spawn(async move {
-            let mut batches = std::pin::pin!(batches(items));
-            let (mut calls, mut first, mut calls_a_server) = (FuturesOrdered::new(), 0, 1);
-            loop {
-                let has_room = calls.len() < (calls_a_server * self.0.servers.count().max(1)).min(MOST_CALLS);
-                tokio::select! {
-                    Some(batch) = batches.next(), if has_room => {
-                        // A server has memory for only a few large catalogs at once.
-                        calls_a_server = (LARGEST_CALL_BYTES / call_bytes(&batch[0])).clamp(1, 8);
-                        let count = batch.len() as u64;
-                        let (caller, stages) = (Arc::clone(&self.0), Arc::clone(&stages));
-                        calls.push_back(tokio::spawn(plan_batch(caller, first, batch, stages, workers.clone())));
-                        first += count;
-                    }
-                    Some(rendered) = calls.next() => {
-                        if outputs.send(rendered.unwrap_or_else(|fault| Err(fault.into()))).await.is_err() {
-                            return;
-                        }
-                    }
-                    else => return,
-                }
-            }
-        });
-        ReceiverStream::new(received)
-    }
-}
-
-fn call_bytes(item: &Item) -> usize {
-    (2 * item.setting.request_start.bytes()).clamp(CALL_BYTES, LARGEST_CALL_BYTES)
-}
-
-/// Runs of routes that share their defaults and catalogs. None is empty.
-fn batches(items: impl Stream<Item = Item> + Unpin) -> impl Stream<Item = Vec<Item>> {
-    let batches = stream::unfold((items.fuse(), None), |(mut items, mut held_over)| async move {
-        let first: Item = match held_over.take() {
-            Some(item) => item,
-            None => items.next().await?,
-        };
-        let mut room = call_bytes(&first).saturating_sub(ROUTE_BYTES + first.size());
-        let mut batch = vec![first];
-        while let Ok(Some(item)) = timeout(LINGER, items.next()).await {
-            match room.checked_sub(ROUTE_BYTES + item.size()).filter(|_| Arc::ptr_eq(&item.setting, &batch[0].setting))
-            {
-                Some(left) => room = left,
-                None => return Some((batch, (items, Some(item)))),
-            }
-            batch.push(item);
-        }
-        Some((batch, (items, None)))
-    });
-    batches.fuse()
-}
-
-async fn plan_batch(
-    caller: Arc<Caller>,
-    first: u64,
-    batch: Vec<Item>,
+/// The rendered results, in input order.
+pub fn plan(
+    caller: Caller,
+    items: impl Stream<Item = Item> + Unpin + Send + 'static,
     stages: Arc<Stages>,
     workers: Workers,
-) -> Result<Rendered> {
-    let (preparing, setting) = (Arc::clone(&stages), Arc::clone(&batch[0].setting));
-    let prepare = move || {
-        let (mut routes, mut sent) = (Vec::new(), Vec::new());
-        for (index, item) in (first..).zip(batch) {
-            let route = preparing.prepare(index, item);
-            let encoded =
-                route.trip.as_ref().ok().map(|trip| encode(&preparing, &route, trip).map(|bytes| sent.push(bytes)));
-            routes.push((route, encoded.and_then(Result::err)));
+) -> impl Stream<Item = Result<Rendered>> {
+    let caller = Arc::new(caller);
+    tokio::spawn(Arc::clone(&caller).keep_looking_up());
+    let encoding = FanOut::new(workers.clone(), Arc::new(Encoding(Arc::clone(&stages))), items, Order::AsGiven);
+    let run = Arc::new(Run { caller, stages, workers, result_bytes: AtomicUsize::new(UNSEEN_RESULT_BYTES) });
+    let (batches, in_order) = mpsc::unbounded_channel();
+    tokio::spawn(async move {
+        let (mut routes, room) =
+            (Routes { encoding, waiting: VecDeque::new() }, Arc::new(Semaphore::new(IN_FLIGHT_BYTES)));
+        while let Some(batch) = routes.next_batch(&run).await.transpose() {
+            let Ok(share) = Arc::clone(&room)
+                .acquire_many_owned(batch.as_ref().map_or(0, |batch| run.share_of(batch)) as u32)
+                .await
+            else {
+                return;
+            };
+            let (pieces, received) = mpsc::channel(1);
+            let run = Arc::clone(&run);
+            tokio::spawn(async move {
+                let planned = tokio::spawn(run.plan(batch, pieces.clone())).await;
+                if let Err(error) = planned.unwrap_or_else(|fault| Err(fault.into())) {
+                    // If nobody is listening, the run has ended already.
+                    let _ = pieces.send(Err(error)).await;
+                }
+            });
+            // The share is given back once the last piece is printed.
+            if batches.send(ReceiverStream::new(received).inspect(move |_| _ = &share)).is_err() {
+                return;
+            }
         }
-        (routes, sent)
-    };
-    let (routes, sent) = workers.spawn(0, prepare).await?;
-    let mut answers = caller.answer(&setting.request_start, &sent).await?.into_iter();
-    let render = move || {
-        let mut rendered = Rendered::default();
-        for (route, unsendable) in routes {
-            let unanswered = || Err(RouteError::new(ErrorKind::Internal, "", "got no answer"));
-            stages.finish(
-                &route,
-                |_| unsendable.map(Err).or_else(|| answers.next()).unwrap_or_else(unanswered),
-                &mut rendered,
-            );
+    });
+    stream::unfold(in_order, async |mut batches| batches.recv().await.map(|next| (next, batches))).flatten()
+}
+
+/// A route with its bytes, or why it has none.
+struct Outgoing {
+    route: Prepared,
+    encoded: Result<Vec<u8>, RouteError>,
+}
+
+impl Outgoing {
+    fn bytes(&self) -> usize {
+        ROUTE_BYTES + self.encoded.as_ref().map_or(0, Vec::len)
+    }
+}
+
+/// Routes are encoded before they are batched, since only then is their size known.
+struct Encoding(Arc<Stages>);
+
+impl Job for Encoding {
+    type Item = Item;
+    type Output = (Vec<Outgoing>, usize);
+
+    fn size(item: &Item) -> usize {
+        item.size()
+    }
+
+    fn run(&self, index: u64, item: Item, (routes, bytes): &mut Self::Output, _: &AtomicBool) -> ControlFlow<()> {
+        let route = self.0.prepare(index, item);
+        let encoded =
+            route.trip.as_ref().map_err(|(_, error)| error.clone()).and_then(|trip| encode(&self.0, &route, trip));
+        *bytes += routes.push_mut(Outgoing { route, encoded }).bytes();
+        if *bytes < CALL_BYTES / 2 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}
+
+struct Routes<S> {
+    encoding: FanOut<Encoding, S>,
+    waiting: VecDeque<Outgoing>,
+}
+
+impl<S: Stream<Item = Item> + Unpin> Routes<S> {
+    /// A run of routes that share their defaults and catalogs. It is never empty.
+    async fn next_batch(&mut self, run: &Run) -> Result<Option<Vec<Outgoing>>> {
+        let (mut batch, mut weight) = (Vec::<Outgoing>::new(), 0);
+        loop {
+            while let Some(next) = self.waiting.front() {
+                let setting = &next.route.setting;
+                // A path in the defaults is sent once, but is work for each route.
+                weight += next.bytes().max(run.result_bytes.load(Ordering::Relaxed)).max(setting.defaults_bytes / 16);
+                if batch
+                    .first()
+                    .is_some_and(|first| weight > run.call_bytes(first) || !Arc::ptr_eq(&first.route.setting, setting))
+                {
+                    return Ok(Some(batch));
+                }
+                batch.extend(self.waiting.pop_front());
+            }
+            match timeout(if batch.is_empty() { Duration::MAX } else { LINGER }, self.encoding.next()).await {
+                Ok(Some(encoded)) => self.waiting.extend(encoded?.0),
+                _ => return Ok((!batch.is_empty()).then_some(batch)),
+            }
         }
-        rendered
-    };
-    Ok(workers.spawn(0, render).await?)
+    }
+}
+
+struct Run {
+    caller: Arc<Caller>,
+    stages: Arc<Stages>,
+    workers: Workers,
+    /// The mean size of the last results.
+    result_bytes: AtomicUsize,
+}
+
+impl Run {
+    /// With many servers calls are smaller, so that each still gets several.
+    fn call_bytes(&self, route: &Outgoing) -> usize {
+        let even_share = IN_FLIGHT_BYTES / (CALLS_PER_SERVER * self.caller.servers.count());
+        (2 * route.route.setting.request_start.bytes())
+            .clamp(even_share.clamp(CALL_BYTES / 16, CALL_BYTES), LARGEST_CALL_BYTES)
+    }
+
+    /// What a batch takes of the bytes in flight. A server has memory for only a few large catalogs at once.
+    fn share_of(&self, batch: &[Outgoing]) -> usize {
+        let calls_per_server = (LARGEST_CALL_BYTES / self.call_bytes(&batch[0])).clamp(1, CALLS_PER_SERVER);
+        let least = IN_FLIGHT_BYTES / (calls_per_server * self.caller.servers.count());
+        let bytes = batch.iter().map(Outgoing::bytes).sum::<usize>() + batch[0].route.setting.request_start.bytes() / 4;
+        bytes.max(least).clamp(CALL_BYTES / 16, IN_FLIGHT_BYTES)
+    }
+
+    async fn plan(self: Arc<Self>, batch: Result<Vec<Outgoing>>, pieces: mpsc::Sender<Result<Rendered>>) -> Result<()> {
+        let mut routes = VecDeque::from(batch?);
+        let (start, room) =
+            (routes[0].route.setting.request_start.clone(), 2 * self.call_bytes(&routes[0]).min(CALL_BYTES));
+        let sent = routes.iter_mut().filter_map(|route| route.encoded.as_mut().ok().map(std::mem::take)).collect();
+        let (mut batch, mut results) = (Batch::new(Arc::clone(&self.caller), start, sent), VecDeque::new());
+        while let Some(next) = routes.front() {
+            if results.is_empty() && next.encoded.is_ok() {
+                results = batch.next_results(room).await?.into();
+                let bytes: usize = results.iter().flatten().map(bytes::Bytes::len).sum();
+                self.result_bytes.store(bytes / results.len().max(1), Ordering::Relaxed);
+            }
+            let stages = Arc::clone(&self.stages);
+            let rendered;
+            (rendered, routes, results) =
+                self.workers.spawn(0, move || (render(&stages, &mut routes, &mut results), routes, results)).await?;
+            if pieces.send(rendered).await.is_err() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Renders routes from the front, for as long as there are results for them and the text is small.
+fn render(stages: &Stages, routes: &mut VecDeque<Outgoing>, results: &mut VecDeque<Answered>) -> Result<Rendered> {
+    let mut rendered = Rendered::default();
+    while let Some(next) =
+        routes.pop_front_if(|next| !rendered.is_large() && (next.encoded.is_err() || !results.is_empty()))
+    {
+        let answer = match next.encoded.and_then(|_| results.pop_front().unwrap_or_else(|| Ok(Default::default()))) {
+            Ok(result) => read_result(pb::RouteResult::decode(result)?)?,
+            Err(error) => Err(error),
+        };
+        stages.finish(&next.route, |_| answer, &mut rendered);
+    }
+    Ok(rendered)
 }
 
 fn encode(stages: &Stages, route: &Prepared, trip: &Trip) -> Result<Vec<u8>, RouteError> {

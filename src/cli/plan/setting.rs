@@ -15,7 +15,7 @@ use crate::files::json::Value;
 use crate::files::{counted, utf8};
 use crate::planner::{Defaults, Limits, Planner, Trip};
 use crate::wire::field::PlanBatchRequest;
-use crate::wire::{CATALOG, DEFAULTS, json_to_protobuf, put_field};
+use crate::wire::{CATALOG, DEFAULTS, Unknowns, json_to_protobuf, put_field};
 use crate::wire::{read_catalog, read_defaults, write_catalog, write_defaults};
 
 /// Where routes are planned.
@@ -86,7 +86,7 @@ impl Setting {
     pub fn over(&self, defaults: &[Value], catalogs: &[Value]) -> Result<Self> {
         let encode = |field: &str, message, (text, line): &Value| {
             let mut encoded = Vec::new();
-            let read = json_to_protobuf(&utf8(text), message, &mut encoded);
+            let read = json_to_protobuf(&utf8(text), message, Unknowns::Refused, &mut encoded);
             read.map(|()| encoded).map_err(|error| anyhow!("{field}, {}", error.describe(*line)))
         };
         let limits = &self.planner.limits;
@@ -116,7 +116,7 @@ impl Setting {
                 let mut sendable = defaults.clone();
                 sendable.corridor.geometry.take_if(|geometry| geometry.fault().is_some());
                 let defaults = request_field(PlanBatchRequest::Defaults, &write_defaults(&sendable)?);
-                (Limits::LOOSEST, RequestStart([&[defaults], &sent_catalogs[..]].concat()))
+                (Limits::LOOSEST, RequestStart::new([&[defaults], &sent_catalogs[..]].concat()))
             }
         };
         let (defaults_bytes, planner) = (defaults.bytes(), Planner { defaults: Arc::new(defaults), catalogs, limits });

@@ -26,6 +26,10 @@ pub struct Card {
 }
 
 impl Card {
+    pub fn bytes(&self) -> usize {
+        self.html.len()
+    }
+
     pub fn new(trip: Option<&Trip>, result: &RouteResult) -> Option<Self> {
         let index = Some(result.index).filter(|&index| index < MOST_CARDS)?;
         let unread = Trip::default();

@@ -8,10 +8,12 @@ use std::time::Duration;
 use http::{HeaderMap, HeaderValue};
 use tokio::time::{Instant, sleep_until};
 use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, StatusExt};
 
 use crate::server::memory::{Charge, Full, Traffic};
 use crate::server::metrics::Refusal;
 use crate::server::state::State;
+use crate::wire::{BUDGET_SPENT, NEVER_FITS};
 
 const CODE_NAMES: [&str; 17] = [
     "OK",
@@ -63,8 +65,8 @@ impl Call {
             traffic,
             peer,
             began,
-            deadline: headers.get("grpc-timeout").and_then(|value| began.checked_add(timeout(value.to_str().ok()?)?)),
-            traceparent: headers.get("traceparent").filter(|value| is_traceparent(value.as_bytes())).cloned(),
+            deadline: timeout(headers).and_then(|timeout| began.checked_add(timeout)),
+            traceparent: traceparent(headers).cloned(),
             routes: AtomicU64::new(0),
             code: OnceLock::new(),
             stalled: OnceLock::new(),
@@ -80,13 +82,33 @@ impl Call {
         Status::deadline_exceeded("the deadline has passed")
     }
 
+    pub async fn within_deadline<T>(&self, work: impl Future<Output = Result<T, Status>>) -> Result<T, Status> {
+        tokio::select! {
+            biased;
+            done = work => done,
+            status = self.expired() => Err(status),
+        }
+    }
+
     pub fn charge(&self, bytes: usize) -> Result<Charge, Status> {
         self.state.memory.charge(self.traffic, bytes).map_err(|full| self.out_of_memory(full))
     }
 
-    pub fn out_of_memory(&self, _: Full) -> Status {
-        let message = "the server's memory budget is spent; try again shortly, or with smaller messages";
-        self.refuse(Refusal::Memory, Status::resource_exhausted(message))
+    pub fn out_of_memory(&self, full: Full) -> Status {
+        let (reason, message) = match full {
+            Full::ForNow => {
+                (BUDGET_SPENT, "the server's memory budget is spent; try again shortly, or with smaller messages")
+            }
+            Full::Always => (NEVER_FITS, "the message needs more than the server's whole memory budget"),
+        };
+        let details = ErrorDetails::with_error_info(reason, "fuelplan", []);
+        self.refuse(Refusal::Memory, Status::with_error_details(Code::ResourceExhausted, message, details))
+    }
+
+    /// gRPC makes broken framing INTERNAL. Here that code is kept for the server's own faults, which are alerted on.
+    pub fn malformed(&self, problem: &'static str) -> Status {
+        self.end(Code::InvalidArgument);
+        self.refuse(Refusal::Malformed, Status::internal(problem))
     }
 
     pub fn draining(&self) -> Status {
@@ -119,7 +141,7 @@ impl Drop for Call {
     fn drop(&mut self) {
         let expired = self.deadline.is_some_and(|deadline| deadline <= Instant::now());
         let code = self.code.get().copied().unwrap_or(if expired { Code::DeadlineExceeded } else { Code::Cancelled });
-        let (code, took, metrics) = (CODE_NAMES[code as usize], self.began.elapsed(), &self.state.metrics);
+        let (code, took, metrics) = (code_name(code), self.began.elapsed(), &self.state.metrics);
         metrics.calls_in_flight.dec();
         metrics.calls.with_label_values(&[self.method, code]).inc();
         metrics.call_seconds.with_label_values(&[self.method]).observe(took.as_secs_f64());
@@ -136,6 +158,10 @@ impl Drop for Call {
     }
 }
 
+pub fn code_name(code: Code) -> &'static str {
+    CODE_NAMES[code as usize]
+}
+
 /// The status of a call whose task failed.
 pub fn internal(error: impl std::error::Error) -> Status {
     tracing::error!(error = error.to_string(), "a task failed");
@@ -143,7 +169,11 @@ pub fn internal(error: impl std::error::Error) -> Status {
 }
 
 /// tonic applies `grpc-timeout` only until the response begins, which for a stream is at once.
-fn timeout(text: &str) -> Option<Duration> {
+fn timeout(headers: &HeaderMap) -> Option<Duration> {
+    let Some(grpc) = headers.get("grpc-timeout") else {
+        return Some(Duration::from_millis(headers.get("connect-timeout-ms")?.to_str().ok()?.parse().ok()?));
+    };
+    let text = grpc.to_str().ok()?;
     let (amount, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
     let unit = match unit {
         "H" => Duration::from_secs(3600),
@@ -157,8 +187,14 @@ fn timeout(text: &str) -> Option<Duration> {
     unit.checked_mul(amount.parse().ok()?)
 }
 
-/// The W3C form, such as `00-<32 hex digits>-<16>-01`. Nothing else of a caller's reaches the log.
-fn is_traceparent(value: &[u8]) -> bool {
-    let parts = value.split(|&byte| byte == b'-');
-    parts.clone().map(<[u8]>::len).eq([2, 32, 16, 2]) && parts.flatten().all(u8::is_ascii_hexdigit)
+/// The header, if it is valid by W3C's rules, as `00-<32 hex digits>-<16>-01` is. Nothing else of a caller's is logged.
+fn traceparent(headers: &HeaderMap) -> Option<&HeaderValue> {
+    let mut values = headers.get_all("traceparent").iter();
+    let value = values.next().filter(|_| values.next().is_none())?;
+    let parts: Vec<&[u8]> = value.as_bytes().splitn(5, |&byte| byte == b'-').collect();
+    let is_valid = parts.iter().map(|part| part.len()).eq([2, 32, 16, 2])
+        && parts.concat().iter().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+        && parts[0] != b"ff"
+        && parts[1..3].iter().all(|id| id.iter().any(|&digit| digit != b'0'));
+    is_valid.then_some(value)
 }

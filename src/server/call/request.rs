@@ -6,13 +6,14 @@ use std::time::Duration;
 
 use bytes::{Buf, Bytes};
 use flate2::read::MultiGzDecoder;
+use http_body::Body;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use memmap2::MmapMut;
 use tokio::time::sleep;
 use tonic::Status;
 
-use super::record::Call;
+use super::record::{Call, internal};
 use crate::server::memory::{Charge, Full, tied};
 use crate::server::metrics::Refusal;
 
@@ -26,6 +27,8 @@ const INFLATE_STEP: usize = 256 << 10;
 /// A stream that is under way may be waiting for its own earlier messages to be finished.
 const MEMORY_RETRIES: usize = 100;
 const MEMORY_RETRY_PAUSE: Duration = Duration::from_millis(20);
+
+const NOT_GZIP: &str = "the message is not valid gzip";
 
 /// How a body travels through tonic, whose request extensions must be `Clone`.
 type Attached = Arc<Mutex<Option<RequestBody>>>;
@@ -57,7 +60,37 @@ impl RequestBody {
 
     /// The message of a call that has exactly one.
     pub async fn only(mut self) -> Result<Bytes, Status> {
-        self.message(false).await?.ok_or_else(|| Status::invalid_argument("the call has no request message"))
+        // The code is the one that gRPC's status guide gives.
+        let miscounted =
+            |count| Status::unimplemented(format!("this method takes one request message, and got {count}"));
+        let message = self.message(false).await?.ok_or_else(|| miscounted("none"))?;
+        if self.fill(false).await? { Err(miscounted("more")) } else { Ok(message) }
+    }
+
+    /// A body that is one message without a prefix, as Connect's is.
+    pub async fn whole(mut self) -> Result<Bytes, Status> {
+        let message = match self.body.size_hint().exact() {
+            Some(length) => self.sized(usize::try_from(length).unwrap_or(usize::MAX)).await?,
+            None => self.until_end().await?,
+        };
+        let call = Arc::clone(&self.call);
+        match self.is_gzip {
+            true => inflated(message, call, |_| Status::invalid_argument(NOT_GZIP)).await,
+            false => Ok(message),
+        }
+    }
+
+    async fn until_end(&mut self) -> Result<Bytes, Status> {
+        let limit = self.call.state.config.max_request_bytes.min(u32::MAX as usize);
+        let (mut message, mut length, mut charge) = (pages(limit, &self.call)?, 0, self.call.charge(0)?);
+        while self.fill(false).await? {
+            let end = length + self.unread.len();
+            let part = message.get_mut(length..end).ok_or_else(|| self.too_large(end))?;
+            charge.grow_to(end.next_multiple_of(PAGE_BYTES)).map_err(|full| self.call.out_of_memory(full))?;
+            self.unread.copy_to_slice(part);
+            length = end;
+        }
+        Ok(tied(message, charge).slice(..length))
     }
 
     /// The next message of a stream, which may be idle for as long as it likes.
@@ -70,27 +103,33 @@ impl RequestBody {
             return Ok(None);
         }
         let prefix = self.take([0; PREFIX_BYTES]).await?;
-        let (length, limit) = ((&prefix[1..]).get_u32() as usize, self.call.state.config.max_request_bytes);
-        if length > limit {
-            let message =
-                format!("the request message has {length} bytes, and the limit is {limit}; send fewer routes in each");
-            return Err(self.call.refuse(Refusal::RequestSize, Status::out_of_range(message)));
-        }
-        let charge = self.reserve(length).await?;
-        let message = match length {
-            ..LARGE_MESSAGE => tied(self.take(vec![0; length]).await?, charge),
-            _ => tied(self.take(pages(length, &self.call)?).await?, charge),
-        };
+        let message = self.sized((&prefix[1..]).get_u32() as usize).await?;
         self.messages += 1;
         match prefix[0] {
             0 => Ok(Some(message)),
             1 if self.is_gzip => {
-                let call = Arc::clone(&self.call);
-                let inflated = tokio::task::spawn_blocking(move || inflate(&message, &call)).await;
-                inflated.map_err(|_| Status::internal("inflating failed"))?.map(Some)
+                inflated(message, Arc::clone(&self.call), |call| call.malformed(NOT_GZIP)).await.map(Some)
             }
-            _ => Err(Status::internal("the message is marked as compressed, but grpc-encoding is not gzip")),
+            _ => Err(self.call.malformed("the message is marked as compressed, but grpc-encoding is not gzip")),
         }
+    }
+
+    async fn sized(&mut self, length: usize) -> Result<Bytes, Status> {
+        if length > self.call.state.config.max_request_bytes {
+            return Err(self.too_large(length));
+        }
+        let charge = self.reserve(length).await?;
+        Ok(match length {
+            ..LARGE_MESSAGE => tied(self.take(vec![0; length]).await?, charge),
+            _ => tied(self.take(pages(length, &self.call)?).await?, charge),
+        })
+    }
+
+    fn too_large(&self, length: usize) -> Status {
+        let limit = self.call.state.config.max_request_bytes;
+        let message =
+            format!("the request message has {length} bytes, and the limit is {limit}; send fewer routes in each");
+        self.call.refuse(Refusal::RequestSize, Status::out_of_range(message))
     }
 
     async fn reserve(&self, bytes: usize) -> Result<Charge, Status> {
@@ -109,7 +148,7 @@ impl RequestBody {
         let mut empty = buffer.as_mut();
         while !empty.is_empty() {
             if !self.fill(false).await? {
-                return Err(Status::internal("the request ended in the middle of a message"));
+                return Err(self.call.malformed("the request ended in the middle of a message"));
             }
             let part;
             (part, empty) = empty.split_at_mut(self.unread.len().min(empty.len()));
@@ -144,17 +183,21 @@ impl RequestBody {
 
 /// A large message gets pages of its own. An allocator would keep them after the budget has counted them as free.
 fn pages(length: usize, call: &Call) -> Result<MmapMut, Status> {
-    MmapMut::map_anon(length).map_err(|_| call.out_of_memory(Full))
+    MmapMut::map_anon(length).map_err(|_| call.out_of_memory(Full::ForNow))
 }
 
-fn inflate(compressed: &[u8], call: &Call) -> Result<Bytes, Status> {
+async fn inflated(compressed: Bytes, call: Arc<Call>, not_gzip: fn(&Call) -> Status) -> Result<Bytes, Status> {
+    tokio::task::spawn_blocking(move || inflate(&compressed, &call, not_gzip)).await.map_err(internal)?
+}
+
+fn inflate(compressed: &[u8], call: &Call, not_gzip: fn(&Call) -> Status) -> Result<Bytes, Status> {
     let limit = call.state.config.max_request_bytes.min(u32::MAX as usize);
     // Pages take no memory until they are written.
     let (mut message, mut length, mut charge) = (pages(limit + 1, call)?, 0, call.charge(0)?);
     let mut gzip = MultiGzDecoder::new(compressed);
     while length <= limit {
         let step = &mut message[length..(length + INFLATE_STEP).min(limit + 1)];
-        match gzip.read(step).map_err(|_| Status::internal("the message is not valid gzip"))? {
+        match gzip.read(step).map_err(|_| not_gzip(call))? {
             0 => return Ok(tied(message, charge).slice(..length)),
             read => length += read,
         }

@@ -6,7 +6,7 @@ use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 use http::{HeaderMap, Response};
-use http_body::{Body as _, Frame};
+use http_body::{Body as _, Frame, SizeHint};
 use tokio::time::Instant;
 use tokio_util::sync::WaitForCancellationFutureOwned;
 use tokio_util::task::task_tracker::TaskTrackerToken;
@@ -36,7 +36,7 @@ enum Kind {
         busy: TaskTrackerToken,
         _admission: Option<Charge>,
     },
-    /// Health or reflection: a stream that would otherwise outlast the server.
+    /// Not a call to the planner. Health and reflection are streams that would otherwise outlast the server.
     Side(Option<Pin<Box<WaitForCancellationFutureOwned>>>),
 }
 
@@ -117,10 +117,17 @@ impl http_body::Body for ResponseBody {
     fn is_end_stream(&self) -> bool {
         self.unsent.is_empty() && self.body.is_end_stream()
     }
+
+    fn size_hint(&self) -> SizeHint {
+        let exact = self.body.size_hint().exact().map(|rest| rest + self.unsent.len() as u64);
+        exact.map(SizeHint::with_exact).unwrap_or_default()
+    }
 }
 
 impl Drop for ResponseBody {
     fn drop(&mut self) {
+        // Over HTTP/1.1 the task goes on to the next call.
+        set_waiting_since(None);
         if let (Kind::Planner { call, .. }, Some(since)) = (&self.kind, self.waiting_since)
             && since.elapsed() >= call.state.config.stall_timeout
         {

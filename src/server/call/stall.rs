@@ -21,7 +21,7 @@ pub fn set_waiting_since(since: Option<Instant>) {
     let _ = WAITING_SINCE.try_with(|cell| cell.set(since));
 }
 
-/// Runs hyper's task for each call.
+/// Runs hyper's task for each call of HTTP/2, and the connection itself, which is where HTTP/1.1 has its calls.
 #[derive(Clone)]
 pub struct StallWatch {
     patience: Duration,
@@ -31,23 +31,25 @@ impl StallWatch {
     pub fn new(patience: Duration) -> Self {
         Self { patience }
     }
+
+    /// Drops `call` if it stalls.
+    pub async fn watch(self, call: impl Future) {
+        let (mut call, mut alarm) = (pin!(call), None::<Pin<Box<Sleep>>>);
+        let watched = poll_fn(|cx| {
+            if call.as_mut().poll(cx).is_ready() {
+                return Poll::Ready(());
+            }
+            let Some(since) = WAITING_SINCE.with(Cell::get) else { return Poll::Pending };
+            let alarm = alarm.get_or_insert_with(|| Box::pin(sleep_until(since + self.patience)));
+            alarm.as_mut().reset(since + self.patience);
+            alarm.as_mut().poll(cx)
+        });
+        WAITING_SINCE.scope(Cell::new(None), watched).await;
+    }
 }
 
 impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for StallWatch {
     fn execute(&self, call: F) {
-        let patience = self.patience;
-        tokio::spawn(WAITING_SINCE.scope(Cell::new(None), async move {
-            let (mut call, mut alarm) = (pin!(call), None::<Pin<Box<Sleep>>>);
-            poll_fn(|cx| {
-                if call.as_mut().poll(cx).is_ready() {
-                    return Poll::Ready(());
-                }
-                let Some(since) = WAITING_SINCE.with(Cell::get) else { return Poll::Pending };
-                let alarm = alarm.get_or_insert_with(|| Box::pin(sleep_until(since + patience)));
-                alarm.as_mut().reset(since + patience);
-                alarm.as_mut().poll(cx)
-            })
-            .await;
-        }));
+        tokio::spawn(self.clone().watch(call));
     }
 }

@@ -65,8 +65,12 @@ impl Messages {
             self.read_setting(&request)?;
         }
         let state = &self.call.state;
+        let defaults = match request.unknown_field.take().filter(|_| state.config.limits.refuses_unknown_fields) {
+            None => Arc::clone(&self.defaults),
+            unreadable => Arc::new(Defaults { unreadable, ..Defaults::default() }),
+        };
         let planner = Planner {
-            defaults: Arc::clone(&self.defaults),
+            defaults,
             catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)),
             limits: state.config.limits,
         };

@@ -19,7 +19,7 @@ use crate::server::generated::planner_service_server::PlannerService;
 use crate::server::memory::tied;
 use crate::server::state::State;
 use crate::wire::pb::route_result::Outcome;
-use crate::wire::{Encoded, Planned, Unread, append_result, pb, plan_encoded, plan_encoded_if_quick, route_of};
+use crate::wire::{Encoded, Planned, Unread, append_result, checked_route_of, pb, plan_encoded, plan_encoded_if_quick};
 
 /// A single route this small, and done within these steps (some 100 µs), is planned on the spot. That is quicker
 /// than waking a worker, and it never waits behind bulk work.
@@ -39,12 +39,28 @@ impl Handlers {
         Self { bare: Planner::with_limits(state.config.limits), state }
     }
 
+    /// What `PlanRoute` does with its encoded request, whichever protocol brought it.
+    pub async fn plan_route(&self, request: Bytes, call: &Call) -> Result<pb::RouteResult, Status> {
+        let Planned { result, .. } = self.plan_one(request).await?;
+        call.count_routes(1);
+        if let Some(Outcome::Error(error)) = result.outcome { Err(status_of(error)) } else { Ok(result) }
+    }
+
+    pub fn list_catalogs(&self) -> pb::ListCatalogsResponse {
+        let mut catalogs: Vec<_> = self.state.catalogs.iter().map(|live| live.load().info.clone()).collect();
+        catalogs.sort_by(|a, b| a.name.cmp(&b.name));
+        pb::ListCatalogsResponse { catalogs }
+    }
+
     async fn plan_one(&self, request: Bytes) -> Result<Planned, Status> {
-        let malformed = |malformed| Status::invalid_argument(format!("the request {malformed}"));
+        let limits = self.bare.limits;
+        let route_of = move |request: &Bytes| {
+            checked_route_of(request, &limits).map_err(|error| Status::invalid_argument(error.to_string()))
+        };
         if request.len() <= QUICK_BYTES {
             let began = Instant::now();
             let steps = QUICK_STEPS.min(self.state.config.max_work);
-            if let Some(answer) = plan_encoded_if_quick(&self.bare, &route_of(&request).map_err(malformed)?, steps) {
+            if let Some(answer) = plan_encoded_if_quick(&self.bare, &route_of(&request)?, steps) {
                 self.state.metrics.answered(&answer, began.elapsed());
                 return Ok(answer);
             }
@@ -54,7 +70,7 @@ impl Handlers {
         let (cancelled, state) = (cancel.flag(), Arc::clone(&self.state));
         let planning = self.state.workers.spawn_urgent(request.len(), move || {
             let began = Instant::now();
-            let answer = plan_encoded(&planner, 0, &route_of(&request).map_err(malformed)?, state.budget(&cancelled));
+            let answer = plan_encoded(&planner, 0, &route_of(&request)?, state.budget(&cancelled));
             answer
                 .inspect(|answer| state.metrics.answered(answer, began.elapsed()))
                 .ok_or_else(|| Status::cancelled("cancelled"))
@@ -71,15 +87,7 @@ impl PlannerService for Handlers {
     async fn plan_route(&self, request: Request<Unread>) -> Result<Response<Encoded>, Status> {
         let body = RequestBody::of(request)?;
         let call = Arc::clone(&body.call);
-        let Planned { result, .. } = tokio::select! {
-            biased;
-            answer = async { self.plan_one(body.only().await?).await } => answer?,
-            status = call.expired() => return Err(status),
-        };
-        call.count_routes(1);
-        if let Some(Outcome::Error(error)) = result.outcome {
-            return Err(status_of(error));
-        }
+        let result = call.within_deadline(async { self.plan_route(body.only().await?, &call).await }).await?;
         let mut response = Vec::with_capacity(512);
         append_result(&mut response, &result);
         let charge = call.charge(response.len())?;
@@ -99,14 +107,13 @@ impl PlannerService for Handlers {
         Ok(respond(call, messages))
     }
 
-    async fn list_catalogs(&self, _: Request<Unread>) -> Result<Response<pb::ListCatalogsResponse>, Status> {
-        let mut catalogs: Vec<_> = self.state.catalogs.iter().map(|live| live.load().info.clone()).collect();
-        catalogs.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(Response::new(pb::ListCatalogsResponse { catalogs }))
+    async fn list_catalogs(&self, request: Request<Unread>) -> Result<Response<pb::ListCatalogsResponse>, Status> {
+        RequestBody::of(request)?.only().await?;
+        Ok(Response::new(self.list_catalogs()))
     }
 }
 
-fn status_of(error: pb::RouteError) -> Status {
+pub fn status_of(error: pb::RouteError) -> Status {
     let code = match error.code() {
         pb::ErrorCode::CatalogNotFound => Code::NotFound,
         pb::ErrorCode::Internal => Code::Internal,

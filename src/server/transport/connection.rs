@@ -1,17 +1,17 @@
-//! Accepts connections, speaks HTTP/2 on them, and ends them when they are old or the server drains.
+//! Accepts connections, speaks HTTP/2 or HTTP/1.1 on them, and ends them when they are old or the server drains.
 
 use std::convert::Infallible;
 use std::net::SocketAddr;
-use std::pin::pin;
+use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use hyper::server::conn::http2;
+use hyper::server::conn::{http1, http2};
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, copy, sink};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, copy, sink};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{sleep, timeout};
 use tokio_util::task::TaskTracker;
@@ -23,6 +23,11 @@ use crate::server::metrics::Refusal;
 use crate::server::state::State;
 
 const STREAMS_PER_CONNECTION: usize = 256;
+/// Calls that a client may give up on before the server has seen them, as all do that expire during a pause. Past
+/// this it is taken for an attack, and loses its connection.
+const RESETS_WAITING: usize = 8 * STREAMS_PER_CONNECTION;
+const HTTP2_START: &[u8] = b"PRI ";
+const HTTP1_BUFFER: usize = 64 << 10;
 const SEND_BUFFER: usize = 128 << 10;
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
@@ -33,7 +38,7 @@ const HANG_UP_TIMEOUT: Duration = Duration::from_secs(8);
 pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
     loop {
         match listener.accept().await {
-            Ok(accepted) => return accepted,
+            Ok((socket, peer)) => return (socket, SocketAddr::new(peer.ip().to_canonical(), peer.port())),
             // Out of file descriptors, most likely. Trying again at once would spin.
             Err(_) => sleep(Duration::from_millis(50)).await,
         }
@@ -83,44 +88,70 @@ async fn converse(
     router: Arc<Router>,
     state: &State,
 ) {
-    let has_called = AtomicBool::new(false);
-    speak_http2(&mut socket, peer, router, state, &has_called).await;
+    let mut start = vec![0; HTTP2_START.len()];
+    let read = state.stopping.run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, socket.read_exact(&mut start))).await;
+    if !matches!(read, Some(Ok(Ok(_)))) {
+        return;
+    }
+    // `busy` counts calls, and responses that are not yet written to the socket.
+    let (is_http2, has_called, busy) = (start == HTTP2_START, AtomicBool::new(false), TaskTracker::new());
+    let service = service_fn(|request| {
+        has_called.store(true, Ordering::Relaxed);
+        Arc::clone(&router).route(request, peer, busy.token()).map(Ok::<_, Infallible>)
+    });
+    let (io, watch) = (TokioIo::new(Gathering::new(&mut socket, start)), StallWatch::new(state.config.stall_timeout));
+    if is_http2 {
+        run(
+            http2_settings(watch).serve_connection(io, service),
+            http2::Connection::graceful_shutdown,
+            peer,
+            &busy,
+            state,
+        )
+        .await;
+    } else {
+        let connection = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(state.config.stall_timeout)
+            .max_buf_size(HTTP1_BUFFER)
+            .serve_connection(io, service);
+        watch.watch(run(connection, http1::Connection::graceful_shutdown, peer, &busy, state)).await;
+    }
     // A closed socket answers anything more from the client with a reset, which costs it the results that it has not
     // yet read. So the client closes first. However that ends, there is nothing left to do about it.
     if has_called.into_inner() {
-        let _ =
-            timeout(HANG_UP_TIMEOUT, async { socket.shutdown().await.and(copy(&mut socket, &mut sink()).await) }).await;
+        // A pool of HTTP/1.1 connections does not notice until it next needs one.
+        let patience = if is_http2 { HANG_UP_TIMEOUT } else { LINGER };
+        let _ = timeout(patience, async { socket.shutdown().await.and(copy(&mut socket, &mut sink()).await) }).await;
     }
 }
 
-async fn speak_http2(
-    socket: impl AsyncRead + AsyncWrite + Unpin,
-    peer: SocketAddr,
-    router: Arc<Router>,
-    state: &State,
-    has_called: &AtomicBool,
-) {
-    // Counts calls, and responses that are not yet written to the socket.
-    let busy = TaskTracker::new();
-    let tokens = busy.clone();
-    let service = service_fn(move |request| {
-        has_called.store(true, Ordering::Relaxed);
-        Arc::clone(&router).route(request, peer, tokens.token()).map(Ok::<_, Infallible>)
-    });
-    let connection = http2::Builder::new(StallWatch::new(state.config.stall_timeout))
+fn http2_settings(watch: StallWatch) -> http2::Builder<StallWatch> {
+    let mut builder = http2::Builder::new(watch);
+    builder
         .timer(TokioTimer::new())
         .auto_date_header(false)
         .max_concurrent_streams(STREAMS_PER_CONNECTION as u32)
+        .max_pending_accept_reset_streams(RESETS_WAITING)
         .initial_stream_window_size(STREAM_WINDOW as u32)
         // Any smaller, and a few paused streams would block all the others.
         .initial_connection_window_size((STREAMS_PER_CONNECTION * STREAM_WINDOW) as u32)
         .max_frame_size(64 << 10)
         .max_send_buf_size(SEND_BUFFER)
         .keep_alive_interval(KEEP_ALIVE)
-        .keep_alive_timeout(KEEP_ALIVE)
-        .serve_connection(TokioIo::new(Gathering::new(socket)), service);
-    let mut connection = pin!(connection);
+        .keep_alive_timeout(KEEP_ALIVE);
+    builder
+}
 
+/// Runs a connection until it ends, or is old or the server stops, and then until its calls have ended.
+async fn run<C: Future>(
+    connection: C,
+    wind_down: fn(Pin<&mut C>),
+    peer: SocketAddr,
+    busy: &TaskTracker,
+    state: &State,
+) {
+    let mut connection = pin!(connection);
     // Ageing moves clients onto new replicas. The port spreads it by a tenth, so that they do not all move at once.
     let age = state.config.max_connection_age.mul_f64(0.9 + f64::from(peer.port() % 100) / 1000.0);
     tokio::select! {
@@ -128,7 +159,7 @@ async fn speak_http2(
         () = sleep(age) => {}
         () = state.stopping.cancelled() => {}
     }
-    connection.as_mut().graceful_shutdown();
+    wind_down(connection.as_mut());
     busy.close();
     let idle = async {
         loop {

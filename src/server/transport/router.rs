@@ -10,20 +10,21 @@ use http::{Request, Response};
 use http_body_util::Full;
 use hyper::body::Incoming;
 use tokio_util::task::task_tracker::TaskTrackerToken;
-use tonic::Status;
 use tonic::body::Body;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::codegen::{BoxFuture, Service};
+use tonic::{Code, Status};
 use tonic_health::pb::health_server::HealthServer;
 use tonic_health::server::{HealthReporter, HealthService};
 
+use super::protocol::{Protocol, Target, connect_is_gzip, protocol_of};
 use crate::server::call::{Call, RequestBody, ResponseBody, STREAM_WINDOW};
 use crate::server::generated::planner_service_server::{PlannerServiceServer, SERVICE_NAME};
-use crate::server::handlers::Handlers;
+use crate::server::handlers::{Codec, Handlers, Health, connect_error};
 use crate::server::memory::{Charge, Traffic};
 use crate::server::metrics::Refusal;
 use crate::server::state::State;
-use crate::wire::{DESCRIPTORS, METHODS, Method};
+use crate::wire::{DESCRIPTORS, METHODS, Method, REVISION, REVISION_HEADER};
 
 /// What any call holds, before its messages: buffers, headers and a task.
 const CALL_BYTES: usize = 32 << 10;
@@ -36,10 +37,10 @@ type SideService = Box<dyn Fn(Request<Incoming>) -> Responding + Send + Sync>;
 
 pub struct Router {
     state: Arc<State>,
+    handlers: Arc<Handlers>,
     planner: PlannerServiceServer<Handlers>,
     health: SideService,
     reflection: SideService,
-    /// Older tools know only this version.
     reflection_alpha: SideService,
 }
 
@@ -49,6 +50,19 @@ fn admission(method: Method) -> (Traffic, usize) {
         Method::PlanRoute | Method::ListCatalogs => (Traffic::Single, CALL_BYTES),
         Method::PlanBatch => (Traffic::Bulk, CALL_BYTES),
         Method::PlanStream => (Traffic::Bulk, CALL_BYTES + STREAM_WINDOW),
+    }
+}
+
+fn target_of(path: &str) -> Target {
+    match path.trim_start_matches('/').split_once('/').unwrap_or_default() {
+        (SERVICE_NAME, method) => METHODS
+            .iter()
+            .find(|known| known.1 == method)
+            .map_or(Target::Nothing, |&(method, name)| Target::Planner(method, name)),
+        ("grpc.health.v1.Health", _) => Target::Health,
+        ("grpc.reflection.v1.ServerReflection", _) => Target::Reflection,
+        ("grpc.reflection.v1alpha.ServerReflection", _) => Target::ReflectionAlpha,
+        _ => Target::Nothing,
     }
 }
 
@@ -64,10 +78,12 @@ impl Router {
             tonic_reflection::server::Builder::configure()
                 .register_encoded_file_descriptor_set(DESCRIPTORS)
                 .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+                .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
         };
-        let health = HealthServer::new(HealthService::from_health_reporter(health));
+        let health = HealthServer::new(Health(HealthService::from_health_reporter(health)));
+        let handlers = Arc::new(Handlers::new(Arc::clone(&state)));
         Ok(Self {
-            planner: PlannerServiceServer::new(Handlers::new(Arc::clone(&state)))
+            planner: PlannerServiceServer::from_arc(Arc::clone(&handlers))
                 .accept_compressed(Gzip)
                 .send_compressed(Gzip),
             health: side_service(health.accept_compressed(Gzip).max_decoding_message_size(SIDE_REQUEST_BYTES)),
@@ -77,6 +93,7 @@ impl Router {
             reflection_alpha: side_service(
                 reflection().build_v1alpha()?.accept_compressed(Gzip).max_decoding_message_size(SIDE_REQUEST_BYTES),
             ),
+            handlers,
             state,
         })
     }
@@ -87,21 +104,31 @@ impl Router {
         peer: SocketAddr,
         busy: TaskTrackerToken,
     ) -> Response<ResponseBody> {
-        let (service, method) = request.uri().path().trim_start_matches('/').split_once('/').unwrap_or_default();
-        if let Some(&(method, name)) = METHODS.iter().find(|known| service == SERVICE_NAME && known.1 == method) {
-            let (traffic, bytes) = admission(method);
-            let call = Arc::new(Call::begin(Arc::clone(&self.state), name, traffic, peer, request.headers()));
-            let (response, charge) = match self.authorize(&request).and_then(|()| self.admit(&call, bytes)) {
-                Ok(charge) => (self.call_planner(request, &call).await, Some(charge)),
-                Err(refusal) => (refusal.into_http(), None),
-            };
-            return ResponseBody::for_call(response, call, charge, busy);
-        }
-        let side = match service {
-            "grpc.health.v1.Health" => Ok(&self.health),
-            "grpc.reflection.v1.ServerReflection" => self.authorize(&request).map(|()| &self.reflection),
-            "grpc.reflection.v1alpha.ServerReflection" => self.authorize(&request).map(|()| &self.reflection_alpha),
-            _ => Err(Status::unimplemented("no such method")),
+        let target = target_of(request.uri().path());
+        let protocol = match protocol_of(&request, target) {
+            Ok(protocol) => protocol,
+            Err(not_a_call) => return ResponseBody::until_stopping(not_a_call.into_http(), &self.state),
+        };
+        let side = match target {
+            Target::Planner(method, name) => {
+                let (traffic, bytes) = admission(method);
+                let call = Arc::new(Call::begin(Arc::clone(&self.state), name, traffic, peer, request.headers()));
+                let admitted = self.authorize(&request).and_then(|()| self.admit(&call, bytes));
+                let refusal = admitted.as_ref().map(drop).map_err(Status::clone);
+                let mut response = match (protocol, refusal) {
+                    (Protocol::Grpc, Ok(())) => self.call_by_grpc(request, &call).await,
+                    (Protocol::Grpc, Err(refusal)) => refusal.into_http(),
+                    (Protocol::Connect(codec), refusal) => {
+                        self.call_by_connect(refusal.map(|()| request), method, codec, &call).await
+                    }
+                };
+                response.headers_mut().insert(REVISION_HEADER, REVISION.into());
+                return ResponseBody::for_call(response, call, admitted.ok(), busy);
+            }
+            Target::Health => Ok(&self.health),
+            Target::Reflection => self.authorize(&request).map(|()| &self.reflection),
+            Target::ReflectionAlpha => self.authorize(&request).map(|()| &self.reflection_alpha),
+            Target::Nothing => Err(Status::unimplemented("no such method")),
         };
         let response = match side {
             Ok(service) => service(request).map(|Ok(response)| response).await,
@@ -122,9 +149,27 @@ impl Router {
         if self.state.stopping.is_cancelled() { Err(call.draining()) } else { call.charge(bytes) }
     }
 
+    async fn call_by_connect(
+        &self,
+        admitted: Result<Request<Incoming>, Status>,
+        method: Method,
+        codec: Codec,
+        call: &Arc<Call>,
+    ) -> Response<Body> {
+        let answer = async {
+            let (head, body) = admitted?.into_parts();
+            self.handlers
+                .connect(method, codec, RequestBody::new(body, connect_is_gzip(&head.headers)?, Arc::clone(call)))
+                .await
+        };
+        let answer = answer.await;
+        call.end(answer.as_ref().map_or_else(Status::code, |_| Code::Ok));
+        answer.unwrap_or_else(|status| connect_error(&status))
+    }
+
     /// tonic would buffer and inflate a whole message before a handler could refuse it. So the body goes round it,
     /// in a [`RequestBody`], and tonic is given one empty message.
-    async fn call_planner(&self, request: Request<Incoming>, call: &Arc<Call>) -> Response<Body> {
+    async fn call_by_grpc(&self, request: Request<Incoming>, call: &Arc<Call>) -> Response<Body> {
         let (mut head, body) = request.into_parts();
         let is_gzip = head.headers.get("grpc-encoding").is_some_and(|encoding| encoding == "gzip");
         if !is_gzip {

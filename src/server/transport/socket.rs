@@ -12,18 +12,25 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 /// And with vectored writes h2 sends every frame of over 256 bytes alone; without them, only those of over 1 KiB.
 pub struct Gathering<S> {
     socket: S,
+    /// What was read of it to tell the version of HTTP.
+    unread: Vec<u8>,
     has_waited: bool,
 }
 
 impl<S> Gathering<S> {
-    pub fn new(socket: S) -> Self {
-        Self { socket, has_waited: false }
+    pub fn new(socket: S, unread: Vec<u8>) -> Self {
+        Self { socket, unread, has_waited: false }
     }
 }
 
 impl<S: AsyncRead + Unpin> AsyncRead for Gathering<S> {
     fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.socket).poll_read(cx, buffer)
+        if self.unread.is_empty() {
+            return Pin::new(&mut self.socket).poll_read(cx, buffer);
+        }
+        let length = self.unread.len().min(buffer.remaining());
+        buffer.put_slice(self.unread.drain(..length).as_slice());
+        Poll::Ready(Ok(()))
     }
 }
 

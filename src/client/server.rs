@@ -1,0 +1,132 @@
+//! One replica, and what the client knows of its health. After a failure it gets nothing until it answers a probe.
+
+use std::net::SocketAddr;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::time::Instant;
+use tonic::transport::Channel;
+
+/// Each doubles while the trouble lasts. A slow replica does answer probes, so its rests are longer.
+const RESTS_AFTER_FAILING: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(2)];
+const RESTS_AFTER_LATENESS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(120)];
+/// This many calls on time wipe out a replica's lateness.
+const CALLS_TO_FORGET: usize = 500;
+
+pub struct Server {
+    pub address: SocketAddr,
+    pub channel: Channel,
+    health: Mutex<Health>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Healthy,
+    /// It has answered a probe, and gets one call at a time until it finishes one.
+    OnTrial,
+    /// It is probed at this time.
+    Resting(Instant),
+}
+
+pub struct Health {
+    standing: Standing,
+    next_rests: [Duration; 2],
+    on_time: usize,
+    calls: usize,
+    is_probed: bool,
+    /// A moving mean of how long its calls take.
+    pub usual_time: Option<Duration>,
+    /// Of its last response. Behind a proxy, the next may differ.
+    pub revision: Option<u32>,
+    /// When the last probe that it answered was sent.
+    pub alive_at: Option<Instant>,
+}
+
+impl Server {
+    pub fn new(address: SocketAddr, channel: Channel) -> Self {
+        let next_rests = [RESTS_AFTER_FAILING[0], RESTS_AFTER_LATENESS[0]];
+        let (on_time, calls, is_probed, usual_time, revision, alive_at) = Default::default();
+        let health = Health {
+            standing: Standing::Healthy,
+            next_rests,
+            on_time,
+            calls,
+            is_probed,
+            usual_time,
+            revision,
+            alive_at,
+        };
+        Self { address, channel, health: Mutex::new(health) }
+    }
+
+    pub fn health(&self) -> MutexGuard<'_, Health> {
+        self.health.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Health {
+    /// The calls that it has, if it may have another.
+    pub fn load(&self) -> Option<usize> {
+        Some(self.calls)
+            .filter(|&calls| self.standing == Standing::Healthy || (self.standing == Standing::OnTrial && calls == 0))
+    }
+
+    pub fn is_resting(&self) -> bool {
+        matches!(self.standing, Standing::Resting(_))
+    }
+
+    pub fn is_due_a_probe(&self) -> bool {
+        matches!(self.standing, Standing::Resting(until) if until <= Instant::now())
+    }
+
+    pub fn call_began(&mut self) {
+        self.calls += 1;
+    }
+
+    pub fn call_ended(&mut self) {
+        self.calls -= 1;
+    }
+
+    /// False if a probe is under way already.
+    pub fn begin_probe(&mut self) -> bool {
+        !std::mem::replace(&mut self.is_probed, true)
+    }
+
+    /// `answered` is when the probe was sent, if it was answered.
+    pub fn end_probe(&mut self, answered: Option<Instant>) {
+        self.is_probed = false;
+        match answered {
+            None => self.failed(),
+            Some(_) if self.is_due_a_probe() => self.standing = Standing::OnTrial,
+            Some(_) => {}
+        }
+        self.alive_at = answered.or(self.alive_at);
+    }
+
+    pub fn succeeded(&mut self, took: Duration) {
+        self.usual_time = Some(self.usual_time.map_or(took, |usual| (usual * 3 + took) / 4));
+        if !self.is_resting() {
+            self.on_time += 1;
+            let late = if self.on_time >= CALLS_TO_FORGET { RESTS_AFTER_LATENESS[0] } else { self.next_rests[1] };
+            (self.standing, self.next_rests) = (Standing::Healthy, [RESTS_AFTER_FAILING[0], late]);
+        }
+    }
+
+    pub fn failed(&mut self) {
+        self.rest(0, RESTS_AFTER_FAILING[1]);
+    }
+
+    /// Another replica began later, and finished first.
+    pub fn was_outrun(&mut self) {
+        self.on_time = 0;
+        self.rest(1, RESTS_AFTER_LATENESS[1]);
+    }
+
+    fn rest(&mut self, kind: usize, longest: Duration) {
+        // Calls that fail together count once.
+        if !self.is_resting() || self.is_due_a_probe() {
+            self.standing = Standing::Resting(Instant::now() + self.next_rests[kind]);
+            self.next_rests[kind] = longest.min(self.next_rests[kind] * 2);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Plain JSON over HTTP/1.1, written by hand. `.ci/check_clients.py` adds curl, `buf curl`, HTTP/2 and TLS.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use flate2::write::GzEncoder;
+use serde_json::{Value, json};
+
+use crate::generate::np_hard;
+use crate::process::{Server, signal};
+use crate::support::*;
+
+fn post(server: &Server, method: &str, headers: &str, body: impl AsRef<[u8]>) -> (u16, Value) {
+    let (mut socket, mut response, body) = (TcpStream::connect(&server.address).unwrap(), String::new(), body.as_ref());
+    let length =
+        if headers.contains("chunked") { String::new() } else { format!("content-length: {}\r\n", body.len()) };
+    let head =
+        format!("POST /fuelplan.v1.PlannerService/{method} HTTP/1.1\r\nhost: test\r\nconnection: close\r\n{length}");
+    socket
+        .write_all(
+            &[head.as_bytes(), b"content-type: application/json; charset=utf-8\r\n", headers.as_bytes(), b"\r\n", body]
+                .concat(),
+        )
+        .unwrap();
+    socket.read_to_string(&mut response).unwrap();
+    assert_has(&response, "fuelplan-revision: ");
+    (response[9..12].parse().unwrap(), serde_json::from_str(response.split_once("\r\n\r\n").unwrap().1).unwrap())
+}
+
+fn request() -> String {
+    json!({"route": small_route("a")}).to_string()
+}
+
+#[test]
+fn a_route_is_planned_however_its_body_comes() {
+    let (server, request) = (Server::start(&[]), request());
+    let mut gzip = GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(request.as_bytes()).unwrap();
+    let chunks = format!("1\r\n{{\r\n{:x}\r\n{}\r\n0\r\n\r\n", request.len() - 1, &request[1..]);
+    let padded = request.clone() + &" ".repeat(2 << 20);
+    for (headers, body) in [
+        ("", request.into_bytes()),
+        ("", padded.into()),
+        ("transfer-encoding: chunked\r\n", chunks.into()),
+        ("content-encoding: gzip\r\n", gzip.finish().unwrap()),
+    ] {
+        let (status, response) = post(&server, "PlanRoute", headers, body);
+        assert_eq!((status, &response["result"]["plan"]["totalCost"]), (200, &json!(SMALL_COST)));
+    }
+    assert_eq!(post(&server, "ListCatalogs", "", "{}"), (200, json!({"catalogs": []})));
+    server.wait_for_metric("calls_total{code=\"OK\",method=\"PlanRoute\"", |calls| calls == 4.0);
+    server.wait_for_metric("admitted_bytes", |bytes| bytes == 0.0);
+    assert_has(&server.wait_for_log("PlanRoute"), "routes=1");
+}
+
+#[test]
+fn errors_have_connects_codes_and_statuses() {
+    let tokens = Folder::new();
+    let server = Server::start(&["--token-file", &tokens.write("tokens", "secret"), "--max-request-bytes", "64KiB"]);
+    let corridor = json!({"polyline": "????", "distanceUnit": "DISTANCE_UNIT_MILES", "maxOffset": 1});
+    let no_catalog = json!({"route": {"vehicle": small_route("").vehicle, "corridor": corridor}});
+    for (headers, body, status, code, cause) in [
+        ("", request().replace("3.5", "-1"), 400, "invalid_argument", "stations[0].price"),
+        ("", request().replace("startFuel", "startFeul"), 400, "invalid_argument", "did you mean start_fuel"),
+        ("", "{".into(), 400, "invalid_argument", "line 1"),
+        ("", no_catalog.to_string(), 404, "not_found", "corridor.catalog"),
+        ("", " ".repeat(70_000), 400, "out_of_range", "65536"),
+        ("content-encoding: br\r\n", request(), 501, "unimplemented", "gzip"),
+        ("content-encoding: gzip\r\n", request(), 400, "invalid_argument", "gzip"),
+        ("connect-timeout-ms: 1\r\n", json!({"route": np_hard(1)}).to_string(), 504, "deadline_exceeded", "deadline"),
+    ] {
+        let (got, error) = post(&server, "PlanRoute", &format!("authorization: Bearer secret\r\n{headers}"), body);
+        assert_eq!((got, error["code"].as_str()), (status, Some(code)), "{error}");
+        assert_has(error["message"].as_str().unwrap(), cause);
+    }
+    let (status, error) = post(&server, "PlanRoute", "authorization: Bearer secret\r\n", "{}");
+    assert!(
+        status == 400
+            && error["details"].as_array().unwrap().iter().any(|detail| detail["type"] == "google.rpc.BadRequest")
+    );
+    assert_eq!(post(&server, "ListCatalogs", "", "{}").0, 401);
+}
+
+#[test]
+fn a_call_under_way_is_answered_while_the_server_drains() {
+    let mut server = Server::start(&[]);
+    let _idle = TcpStream::connect(&server.address).unwrap();
+    let (status, error) = std::thread::scope(|scope| {
+        let call = scope.spawn(|| post(&server, "PlanRoute", "", json!({"route": np_hard(1)}).to_string()));
+        server.wait_for_metric("calls_in_flight", |calls| calls == 1.0);
+        signal(&server.child, rustix::process::Signal::TERM);
+        call.join().unwrap()
+    });
+    assert!(status == 400 && error["message"].as_str().unwrap().contains("more work"), "{error}");
+    assert!(server.wait_for_exit().success());
+}
