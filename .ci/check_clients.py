@@ -40,8 +40,8 @@ def check_json(address: str) -> None:
     (curl,) = re.findall(r"^curl (?:.*\\\n)?.*", Path("README.md").read_text(encoding="utf-8"), re.MULTILINE)
     curl = curl.replace("127.0.0.1:50051", address) + " --silent --show-error --fail --noproxy '*'"
     buf = f"buf curl --schema proto http://{address}/fuelplan.v1.PlannerService/PlanRoute"
-    h2c = "--http2-prior-knowledge"
-    for command in [curl, f"{curl} {h2c}", f"{buf} -d @examples/request.json", f"{buf} {h2c} -d @examples/request.json"]:
+    h2c, body = "--http2-prior-knowledge", "-d @examples/request.json"
+    for command in [curl, f"{curl} {h2c}", f"{buf} {body}", f"{buf} {h2c} {body}"]:
         assert json.loads(subprocess.check_output(["sh", "-c", command]))["result"]["plan"]["totalCost"] == 320
     error = json.loads(subprocess.run(["sh", "-c", buf + " -d {}"], capture_output=True, check=False).stderr)
     assert error["code"] == "invalid_argument"

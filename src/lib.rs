@@ -19,7 +19,7 @@
 //! ```
 //!
 //! A [`Planner`] does all that the server does: it fills a [`Trip`] from [`Defaults`], finds the sites of a
-//! [`Catalog`] along its [`Corridor`], and gives an [`Answer`] with named stations.
+//! [`Catalog`] along its [`Corridor`], applies a fleet's [`Term`]s, and gives an [`Answer`] with named stations.
 //!
 //! | cargo feature | adds |
 //! | --- | --- |
@@ -49,6 +49,7 @@ mod report;
 #[cfg(feature = "server")]
 mod server;
 mod solver;
+mod terms;
 #[cfg(feature = "grpc")]
 mod wire;
 
@@ -60,6 +61,7 @@ pub use model::{Identity, Labels, LatLng, NamedStation};
 pub use model::{Infeasible, InfeasibleReason, Outcome, Plan, Stop};
 pub use planner::{Answer, Defaults, Planner, Report, Trip};
 pub use solver::{Budget, solve, solve_with};
+pub use terms::Term;
 
 /// For this package's binary, tests and benchmarks. Not part of the API: it may change in any release.
 #[doc(hidden)]

@@ -3,8 +3,14 @@
 use std::sync::Arc;
 
 use super::Geometry;
+use super::names::some_of;
+use super::set::catalog_name;
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE};
 use crate::model::{RouteError, check_text, setters};
+
+pub const MOST_CATALOGS: usize = 100;
+pub const ONLY_ROW_NUMBERS: &str =
+    "but the catalog's ids are only row numbers, which change with its file; name its ids with --column id=HEADER";
 
 /// The unit in which a path is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +51,11 @@ pub struct Corridor {
     pub(crate) detour_factor: Option<f64>,
     pub(crate) brands: Arc<[Box<str>]>,
     pub(crate) exclude_ids: Arc<[Box<str>]>,
+    /// Each with its product.
+    pub(crate) more_catalogs: Arc<[(String, String)]>,
+    pub(crate) reverse: Option<bool>,
+    pub(crate) far_side_detour: Option<f64>,
+    pub(crate) left_hand_traffic: Option<bool>,
 }
 
 impl Corridor {
@@ -66,9 +77,30 @@ impl Corridor {
         max_offset: f64,
         /// A station's detour is its offset times this. Unset: 1.3.
         detour_factor: f64,
+        /// Drives the path from its last point to its first. Positions count from there.
+        reverse: bool,
+        /// Added to the detour of a site that lies across the oncoming traffic. Unset: sides are ignored.
+        far_side_detour: f64,
+        /// Traffic keeps to the left, so the far side is the right.
+        left_hand_traffic: bool,
     }
 
-    /// Only sites of these brands, each matched by its first words.
+    /// Adds the sites of other catalogs, each given with its own name for the product.
+    #[must_use]
+    pub fn more_catalogs(self, catalogs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>) -> Self {
+        Self {
+            more_catalogs: catalogs.into_iter().map(|(name, product)| (name.into(), product.into())).collect(),
+            ..self
+        }
+    }
+
+    /// Each catalog's name, with its product.
+    pub(crate) fn catalogs(&self) -> impl Iterator<Item = (&str, &str)> {
+        let more = self.more_catalogs.iter().map(|(name, product)| (name, product));
+        [(&self.catalog, &self.product)].into_iter().chain(more).map(|(name, product)| (catalog_name(name), &**product))
+    }
+
+    /// Only sites of these brands, each matched by its first words, or by those of the name where there is no brand.
     #[must_use]
     pub fn brands(self, brands: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         Self { brands: texts(brands), ..self }
@@ -93,12 +125,25 @@ impl Corridor {
             detour_factor: self.detour_factor.or(defaults.detour_factor),
             brands: list(&self.brands, &defaults.brands),
             exclude_ids: list(&self.exclude_ids, &defaults.exclude_ids),
+            more_catalogs: Arc::clone(if self.more_catalogs.is_empty() {
+                &defaults.more_catalogs
+            } else {
+                &self.more_catalogs
+            }),
+            reverse: self.reverse.or(defaults.reverse),
+            far_side_detour: self.far_side_detour.or(defaults.far_side_detour),
+            left_hand_traffic: self.left_hand_traffic.or(defaults.left_hand_traffic),
         }
     }
 
     pub(crate) fn check_sizes(&self, text_limit: usize, entries_limit: usize) -> Result<(), RouteError> {
         check_text("corridor.catalog", &self.catalog, text_limit)?;
         check_text("corridor.product", &self.product, text_limit)?;
+        if self.more_catalogs.len() > MOST_CATALOGS {
+            return Err(RouteError::too_many("corridor.more_catalogs", MOST_CATALOGS, "entries"));
+        }
+        let mut names = self.more_catalogs.iter().flat_map(|(name, product)| [name, product]);
+        names.try_for_each(|name| check_text("corridor.more_catalogs", name, text_limit))?;
         for (field, list) in [("corridor.brands", &self.brands), ("corridor.exclude_ids", &self.exclude_ids)] {
             if list.len() > entries_limit {
                 return Err(RouteError::too_many(field, entries_limit, "entries"));
@@ -106,6 +151,12 @@ impl Corridor {
             list.iter().try_for_each(|entry| check_text(field, &**entry, text_limit))?;
         }
         Ok(())
+    }
+
+    /// The warning for excluding a site by an id that is only its row's number.
+    pub(crate) fn excluded_by_row(&self, is_row_number: impl Fn(&str) -> bool) -> Option<String> {
+        let ids = some_of(self.exclude_ids.iter().map(|id| &**id).filter(|id| is_row_number(id)))?;
+        Some(format!("corridor.exclude_ids has {ids}, {ONLY_ROW_NUMBERS}"))
     }
 
     /// About the bytes that matching it has to read.

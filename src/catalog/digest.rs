@@ -38,13 +38,22 @@ impl Digest {
     pub fn finish(mut self) -> String {
         // The order of the sites changes no plan, so it does not change the digest.
         self.hashes.sort_unstable();
-        let hash = self.hashes.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
-        hash[..16].iter().fold(String::new(), |mut hex, byte| {
-            // Writing to a string cannot fail.
-            let _ = write!(hex, "{byte:02x}");
-            hex
-        })
+        hex_of_hash(self.hashes.iter())
     }
+}
+
+/// One digest for several catalogs, whatever their order.
+pub fn combined(mut digests: Vec<&str>) -> String {
+    digests.sort_unstable();
+    if let [only] = digests[..] { only.to_owned() } else { hex_of_hash(digests.into_iter()) }
+}
+
+fn hex_of_hash(parts: impl Iterator<Item = impl AsRef<[u8]>>) -> String {
+    parts.fold(Sha256::new(), Sha256::chain_update).finalize()[..16].iter().fold(String::new(), |mut hex, byte| {
+        // Writing to a string cannot fail.
+        let _ = write!(hex, "{byte:02x}");
+        hex
+    })
 }
 
 /// Fields, each under a tag below 16.

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::digest::Digest;
+use super::facts::{FactIndex, Facts, Key};
 use super::sphere::Point;
 use super::{Offer, Site, SiteRules, fold};
 use crate::model::{Identity, Labels, LatLng, Price, RouteError, Station, net_price};
@@ -20,7 +20,7 @@ pub(super) struct IndexedSite {
     pub id: Box<str>,
     pub id_is_row_number: bool,
     name: Box<str>,
-    pub brand: u32,
+    brand: u32,
     location: LatLng,
     offers: Range<u32>,
     labels: Labels,
@@ -39,17 +39,18 @@ impl IndexedSite {
 }
 
 pub(super) struct IndexedOffer {
-    pub product: u32,
+    product: u32,
     price: f64,
     discount: f64,
     recoverable_tax: f64,
-    net_price: Price,
+    pub net_price: Price,
 }
 
 impl IndexedOffer {
-    pub fn station_at(&self, position: f64) -> Station {
+    /// `station` at this price.
+    pub fn at(&self, station: Station) -> Station {
         let Self { product: _, price, discount, recoverable_tax, net_price: _ } = *self;
-        Station::new(position, price).discount(discount).recoverable_tax(recoverable_tax)
+        Station { price, discount, recoverable_tax, ..station }
     }
 }
 
@@ -112,7 +113,7 @@ impl CatalogBuilder {
     pub fn build(self) -> Catalog {
         let Self { sites, offers, products, brands, located, digest } = self;
         let (digest, index) = (digest.finish(), RTree::bulk_load(located));
-        Catalog { sites, offers, products, brands, digest, index, by_id: OnceLock::new() }
+        Catalog { sites, offers, products, brands, digest, index, fact_index: FactIndex::default() }
     }
 }
 
@@ -121,11 +122,10 @@ pub struct Catalog {
     pub(super) sites: Vec<IndexedSite>,
     offers: Vec<IndexedOffer>,
     pub(super) products: Names,
-    pub(super) brands: Names,
+    brands: Names,
     pub(super) index: RTree<Located>,
     digest: String,
-    /// The sites in the order of their ids, once someone has looked for one.
-    by_id: OnceLock<Vec<u32>>,
+    fact_index: FactIndex,
 }
 
 impl Catalog {
@@ -169,14 +169,43 @@ impl Catalog {
         counts.into_iter().map(|(_, name)| name).filter(|name| !name.is_empty()).collect()
     }
 
-    pub(super) fn site_with_id(&self, id: &str) -> Option<&IndexedSite> {
-        let site = |index: u32| &self.sites[index as usize];
-        let by_id = self.by_id.get_or_init(|| {
-            let mut order: Vec<u32> = (0..self.sites.len() as u32).collect();
-            order.sort_by_key(|&index| &site(index).id);
-            order
-        });
-        by_id.binary_search_by_key(&id, |&index| &site(index).id).ok().map(|at| site(by_id[at]))
+    pub(super) fn facts<'a>(&'a self, site: &'a IndexedSite, catalog: &'a str) -> Facts<'a> {
+        let brand = &self.brands.spelled[site.brand as usize];
+        Facts { id: &site.id, name: &site.name, brand, catalog, labels: &site.labels }
+    }
+
+    fn all_facts(&self) -> impl Iterator<Item = Facts<'_>> + Clone {
+        self.sites.iter().map(|site| self.facts(site, ""))
+    }
+
+    /// The sites, as the second of each pair and rising, for which `key` can be `value`.
+    pub(crate) fn sites_with(&self, key: &Key, value: &str) -> &[(u64, u32)] {
+        self.fact_index.sites_with(key, value, self.all_facts())
+    }
+
+    /// `name` is squeezed.
+    pub(crate) fn has_label(&self, name: &str) -> bool {
+        self.fact_index.labels(self.all_facts()).contains_key(name)
+    }
+
+    pub(crate) fn label_names(&self) -> impl Iterator<Item = &str> {
+        self.fact_index.labels(self.all_facts()).values().map(|label| &*label.0)
+    }
+
+    pub(crate) fn has_row_number(&self, id: &str) -> bool {
+        self.sites_with(&Key::Id, id).iter().any(|found| self.sites[found.1 as usize].id_is_row_number)
+    }
+
+    /// The brands or, if there are none, the first words of the names. The commonest are first.
+    pub(super) fn chains(&self) -> Vec<&str> {
+        let mut counts = HashMap::new();
+        let first_words = self.sites.iter().filter_map(|site| site.name.split_whitespace().next());
+        first_words.for_each(|word| *counts.entry(word).or_insert(0_i64) -= 1);
+        let mut words: Vec<_> = counts.into_iter().map(|(word, count)| (count, word)).collect();
+        words.sort_unstable();
+        Some(self.brands())
+            .filter(|brands| !brands.is_empty())
+            .unwrap_or_else(|| words.into_iter().map(|word| word.1).collect())
     }
 
     /// Which station a site is, for a vehicle that buys `product`.
@@ -194,9 +223,9 @@ impl Catalog {
         Identity { id: site.id.to_string(), name: site.name.to_string(), location: Some(site.location), labels }
     }
 
-    pub(super) fn cheapest_offer(&self, site: &IndexedSite, product: u32) -> Option<&IndexedOffer> {
+    pub(super) fn offers(&self, site: &IndexedSite, product: u32) -> impl Iterator<Item = &IndexedOffer> + use<'_> {
         let offers = self.offers[site.offers.start as usize..site.offers.end as usize].iter();
-        offers.filter(|offer| offer.product == product).min_by_key(|offer| offer.net_price)
+        offers.filter(move |offer| offer.product == product)
     }
 }
 

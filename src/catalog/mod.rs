@@ -2,14 +2,19 @@
 
 mod corridor;
 mod digest;
+mod facts;
+mod gaps;
 mod geometry;
 mod index;
+mod lane;
+mod matched;
 mod matching;
 mod names;
 mod passes;
 mod path;
 mod set;
 mod site;
+mod sources;
 mod sphere;
 
 pub use corridor::{Corridor, DistanceUnit};
@@ -17,10 +22,13 @@ pub use geometry::Geometry;
 pub use index::Catalog;
 pub use site::{Offer, Site};
 
+pub(crate) use corridor::{MOST_CATALOGS, ONLY_ROW_NUMBERS};
+pub(crate) use facts::{Facts, Key};
 pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, points_in};
 pub(crate) use index::{CatalogBuilder, FOR_PRODUCT};
-pub(crate) use matching::{Along, Matched};
-pub(crate) use names::{fold, nearest_name, words};
+pub(crate) use lane::Along;
+pub(crate) use matched::Matched;
+pub(crate) use names::{fold, listed, nearest_name, squeeze, words};
 pub(crate) use path::length_km;
 pub(crate) use set::{Catalogs, DEFAULT_CATALOG, catalog_name};
 pub(crate) use site::SiteRules;

@@ -27,22 +27,37 @@ pub fn words(name: &str) -> Vec<String> {
     fold(&spaced).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
-/// Whether the folded `brand` begins with the whole words of the folded `wanted`.
-pub(super) fn begins_with_words(brand: &str, wanted: &str) -> bool {
-    !wanted.is_empty() && brand.strip_prefix(wanted).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
+/// Only the letters and digits, in lower case and without accents: `Love's` is `loves`, and `7-Eleven` is `7eleven`.
+pub fn squeeze(text: &str) -> String {
+    let mut squeezed = String::new();
+    each_beginning(text, &mut squeezed, |_| {});
+    squeezed
+}
+
+/// Squeezes `text` into `buffer`, and calls `each` with what there is at the end of every word.
+pub fn each_beginning(text: &str, buffer: &mut String, mut each: impl FnMut(&str)) {
+    buffer.clear();
+    let (folded, mut reported) = (if text.is_ascii() { None } else { Some(fold(text)) }, 0);
+    for c in folded.as_deref().unwrap_or(text).chars().chain([' ']) {
+        if c.is_alphanumeric() {
+            buffer.push(c.to_ascii_lowercase());
+        } else if buffer.len() > std::mem::replace(&mut reported, buffer.len()) {
+            each(buffer);
+        }
+    }
 }
 
 /// The known name that `unknown` is probably a slip for.
 pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let squeeze = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
-    let unknown = squeeze(unknown);
+    let shorten = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
+    let unknown = shorten(unknown);
     let slips = (unknown.chars().count() / 4).min(2);
-    let distances = known.map(|name| (strsim::osa_distance(&unknown, &squeeze(name)), name));
+    let distances = known.map(|name| (strsim::osa_distance(&unknown, &shorten(name)), name));
     distances.filter(|(distance, _)| *distance <= slips && !unknown.is_empty()).min().map(|(_, name)| name)
 }
 
 /// The end of a message about an unknown name: the nearest known one, and the others.
-pub(super) fn listed(unknown: &str, known: &[&str]) -> String {
+pub fn listed(unknown: &str, known: &[&str]) -> String {
     let guess =
         nearest_name(unknown, known.iter().copied().take(10_000)).map(|name| format!(" Did you mean {name:?}?"));
     let quoted =
@@ -57,7 +72,7 @@ pub(super) fn listed(unknown: &str, known: &[&str]) -> String {
 }
 
 /// The first few names in quotes, and how many more there are. `None` if there are none.
-pub(super) fn some_of<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<String> {
+pub fn some_of<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<String> {
     let first: Vec<String> = names.by_ref().take(5).map(|name| format!("{name:?}")).collect();
     match names.count() {
         0 => (!first.is_empty()).then(|| first.join(", ")),

@@ -1,6 +1,6 @@
 //! A road path: points joined by great circles, with the distance along it.
 
-use super::sphere::{Arc, EARTH_RADIUS_KM, Point, angle_of};
+use super::sphere::{Arc, EARTH_RADIUS_KM, Point, angle_of, reach_of};
 use crate::model::LatLng;
 
 pub fn length_km(places: &[LatLng]) -> f64 {
@@ -35,6 +35,41 @@ impl Path {
 
     pub(super) fn arc(&self, index: usize) -> Arc {
         Arc::new(self.corners[index].point, self.corners[index + 1].point)
+    }
+
+    /// The length up to the point of an arc that is closest to `point`.
+    pub(super) fn along_to(&self, arc: usize, point: Point) -> f64 {
+        self.corners[arc].along + self.arc(arc).angle_to_closest(point)
+    }
+
+    /// Above 0 if `point` is to the left where the path comes closest, on `arc`. At a corner both of its arcs count.
+    pub(super) fn leftness(&self, arc: usize, point: Point) -> f64 {
+        let (own, arcs) = (self.arc(arc), self.corners.len() - 1);
+        if own.separation_abeam(point).is_some() {
+            return point.dot(own.pole);
+        }
+        let corner = arc + usize::from(point.separation(own.end) < point.separation(self.corners[arc].point));
+        let has_length = |&arc: &usize| self.corners[arc + 1].along > self.corners[arc].along;
+        // A recording can stand still for many points.
+        let sides = [(0..corner).rev().take(100).find(has_length), (corner..arcs).take(100).find(has_length)];
+        sides.into_iter().flatten().map(|arc| point.dot(self.arc(arc).pole)).sum()
+    }
+
+    /// Where the first stretch within `max_offset` of `point` comes closest, or else how far off `point` is.
+    pub(super) fn first_pass(&self, point: Point, max_offset: f64) -> Result<f64, f64> {
+        let (within, mut closest) = (reach_of(max_offset).powi(2), (f64::MAX, 0));
+        for index in 0..self.corners.len() - 1 {
+            let (arc, at_start) = (self.arc(index), point.separation(self.corners[index].point));
+            if closest.0 <= within && at_start > within {
+                break;
+            }
+            let separation =
+                arc.separation_abeam(point).unwrap_or(f64::MAX).min(at_start.min(point.separation(arc.end)));
+            if separation < closest.0 {
+                closest = (separation, index);
+            }
+        }
+        if closest.0 <= within { Ok(self.along_to(closest.1, point)) } else { Err(angle_of(closest.0)) }
     }
 
     /// The part from `from` to `to` along the path. Its `along` still counts from the start of the whole.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Catalog;
 use super::names::listed;
-use crate::model::{ErrorKind, RouteError};
+use crate::model::{ErrorKind, FieldPath, RouteError};
 
 pub const DEFAULT_CATALOG: &str = "default";
 
@@ -39,14 +39,20 @@ impl Catalogs {
         self.0.len()
     }
 
-    pub(super) fn find(&self, name: &str) -> Result<&Catalog, RouteError> {
+    /// Those that could be read, with their names.
+    pub fn readable(&self) -> impl Iterator<Item = (&str, &Catalog)> + Clone {
+        self.0.iter().filter_map(|(name, (catalog, _))| Some((&**name, catalog.as_deref().ok()?)))
+    }
+
+    /// `parent` is the message that names it.
+    pub(super) fn find(&self, name: &str, parent: &FieldPath) -> Result<&Catalog, RouteError> {
         let name = catalog_name(name);
         match self.0.get(name) {
             Some((catalog, _)) => catalog.as_deref().map_err(RouteError::clone),
             None => {
                 let known: Vec<&str> = self.0.keys().map(String::as_str).collect();
                 let problem = format!("is {name:?}, which the planner lacks{}", listed(name, &known));
-                Err(RouteError::new(ErrorKind::CatalogNotFound, "corridor.catalog", problem))
+                Err(RouteError::new(ErrorKind::CatalogNotFound, "catalog", problem).within(parent.clone()))
             }
         }
     }

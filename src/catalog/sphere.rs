@@ -65,8 +65,9 @@ pub(super) fn angle_of(separation: f64) -> f64 {
     2.0 * libm::asin((separation.sqrt() / 2.0).min(1.0))
 }
 
-pub(super) fn chord_of(angle: f64) -> f64 {
-    2.0 * libm::sin(angle.min(PI) / 2.0)
+/// The chord, and a margin of some micrometres that keeps a site which is exactly on the path at an angle of 0.
+pub(super) fn reach_of(angle: f64) -> f64 {
+    2.0 * libm::sin(angle.min(PI) / 2.0) + 1e-12
 }
 
 /// The shorter great-circle arc between two points. They may coincide.
@@ -76,7 +77,8 @@ pub(super) struct Arc {
     /// The direction of travel at each end.
     leaving: Point,
     arriving: Point,
-    pole: Point,
+    /// To the left of the direction of travel. Zero if the ends coincide.
+    pub pole: Point,
 }
 
 impl Arc {

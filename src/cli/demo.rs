@@ -43,7 +43,12 @@ pub fn run() -> Result<Exit> {
         let mut summary = Summary::default();
         while let Some(response) = responses.message().await? {
             for result in response.results {
-                let result = RouteResult { index: result.index(), id: result.id.clone(), answer: read_result(result)? };
+                let result = RouteResult {
+                    index: result.index(),
+                    id: result.id.clone(),
+                    labels: Default::default(),
+                    answer: read_result(result)?,
+                };
                 write_table(&mut out, None, &result)?;
                 summary.count(None, &result);
             }

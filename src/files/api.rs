@@ -3,7 +3,11 @@
 use std::path::Path;
 
 use super::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog};
+use super::source::Source;
+use super::table::TableOptions;
+use super::terms::TermsTable;
 use crate::catalog::{Catalog, DEFAULT_CATALOG, Geometry};
+use crate::terms::Term;
 
 /// Why a file could not be read. It prints as a message for people, with the line where one is at fault.
 #[derive(Debug, thiserror::Error)]
@@ -38,4 +42,10 @@ pub fn read_path(file: impl AsRef<Path>) -> Result<Reading<Geometry>, FileError>
     let mut warnings = Vec::new();
     let value = super::path::read_path(file.as_ref(), None, &mut warnings).map_err(FileError)?;
     Ok(Reading { value, warnings })
+}
+
+/// Reads a table of terms, as `fuelplan plan --terms` does.
+pub fn read_terms(file: impl AsRef<Path>) -> Result<Reading<Vec<Term>>, FileError> {
+    let table = Source::file(file.as_ref()).and_then(|source| TermsTable::read(&source, &TableOptions::default()));
+    table.map(|table| Reading { value: table.terms.list().to_vec(), warnings: table.warnings }).map_err(FileError)
 }

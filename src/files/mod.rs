@@ -1,4 +1,4 @@
-//! Price files and road paths, read as people save them and as the command reads them.
+//! Price files, terms and road paths, read as people save them and as the command reads them.
 //!
 //! ```
 //! let prices = fuelplan::files::read_catalog(["examples/prices.csv"])?;
@@ -18,10 +18,11 @@ pub(crate) mod routes;
 mod source;
 pub(crate) mod stations;
 pub(crate) mod table;
+pub(crate) mod terms;
 mod text;
 mod tokens;
 
-pub use api::{FileError, Reading, read_catalog, read_path};
+pub use api::{FileError, Reading, read_catalog, read_path, read_terms};
 
 pub(crate) use source::{LARGEST_PIPED_TABLE, Source};
 pub(crate) use text::{Lines, counted, decode, printable, utf8};

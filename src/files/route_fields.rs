@@ -1,11 +1,16 @@
 //! A route's own fields. Each is declared here, once, and is then both a column and a flag.
 
+use super::table::share::Level;
 use super::table::{Field, Kind, Values};
 use crate::model::{Economy, Policy, RouteError, Vehicle};
 use crate::planner::Trip;
 
 /// What the column that names a route may be called, here and in other tables.
 pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
+
+pub const START_LOCATION: Field = Field::new("start_location", Kind::Place, "")
+    .late()
+    .help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
 
 /// A trip with these fields alone.
 pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
@@ -15,6 +20,8 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         id: values.text(field("id", Kind::Text, ROUTE_NAMES).help("The route's id")),
         distance: values.number(distance.help("The trip's length; with no FILE, the flags describe one route"))?,
         start_position: values.number(field("start_position", Kind::Distance, "").help("Where the trip begins"))?,
+        start_location: values.place(START_LOCATION)?,
+        end_position: values.number(field("end_position", Kind::Distance, "").late().help("Ends the trip early"))?,
         vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
         policy: policy(values)?,
         // These do not fit one cell.
@@ -22,17 +29,23 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         legs: Vec::new(),
         corridor: None,
         report: Default::default(),
+        terms: Default::default(),
+        labels: Default::default(),
     })
 }
 
 fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
     let fuel = |name, synonyms, help| Field::new(name, Kind::Fuel, synonyms).within("vehicle").help(help);
     let tank_names = "tank tanksize deposito serbatoio reservoir tankinhalt";
-    Ok(Vehicle {
-        tank_capacity: values.number(fuel("tank_capacity", tank_names, "What the tank holds"))?,
-        start_fuel: values.number(fuel("start_fuel", "startingfuel initialfuel", "What is in it at the start"))?,
-        economy: economy(values)?,
-    })
+    let tank_capacity = values.number(fuel("tank_capacity", tank_names, "What the tank holds"))?;
+    let start = Field::new("start_fuel", Kind::Gauge, "startingfuel initialfuel").within("vehicle");
+    let (start_fuel, gauge) =
+        match values.level(start.help("What is in it at the start, or a share: 45%, 3/8, full"))? {
+            Some(Level::Fuel(fuel)) => (Some(fuel), None),
+            Some(Level::Share(share)) => (None, Some(share)),
+            None => (None, None),
+        };
+    Ok(Vehicle { tank_capacity, start_fuel, economy: economy(values)?, gauge })
 }
 
 fn economy(values: &mut impl Values) -> Result<Option<Economy>, RouteError> {

@@ -1,19 +1,25 @@
 //! Routes as the rows of a table.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::path::{Precision, read_path};
-use super::route_fields::read_route;
+use super::route_fields::{START_LOCATION, read_route};
 use super::source::Source;
 use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
+use super::text::shortened;
 use crate::catalog::{Corridor, Geometry, fold};
-use crate::model::RouteError;
+use crate::model::{Labels, LatLng, RouteError};
 use crate::planner::Trip;
 
 const PATH: Field = Field::new("path", Kind::Text, "pathfile").within("corridor");
+const REVERSE: Field = Field::new("reverse", Kind::Flag, "reversed").within("corridor").late();
+const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees, "").late();
+const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "").late();
+/// Without a path these are only labels.
+const ALONG_A_PATH: [Field; 4] = [REVERSE, START_LOCATION, START_LATITUDE, START_LONGITUDE];
 
 /// A spreadsheet's last row often adds up the others, and would otherwise be planned.
 const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
@@ -21,34 +27,49 @@ const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "t
 /// One row. A trip that cannot be read still has its id.
 pub struct RouteRow {
     pub line: usize,
+    pub labels: Labels,
     pub trip: Result<Trip, (String, RouteError)>,
+}
+
+/// What the command says about the rows' paths.
+pub struct Paths {
+    /// They are looked for from here.
+    pub folder: PathBuf,
+    pub precision: Option<Precision>,
+    /// A row without one gets that of the flags.
+    pub has_default: bool,
 }
 
 pub struct RoutesTable {
     table: Table,
     rows: Rows,
-    folder: PathBuf,
-    precision: Option<Precision>,
+    paths: Paths,
+    labels: Vec<usize>,
     /// Rows often share a path.
     last_path: Option<(String, Result<Geometry, String>)>,
 }
 
 impl RoutesTable {
-    /// Paths are looked for from `folder`.
-    pub fn open(source: &Source, folder: &Path, precision: Option<Precision>, options: &TableOptions) -> Result<Self> {
-        let fields = [fields_read_by(read_route), vec![PATH]].concat();
+    pub fn open(source: &Source, paths: Paths, options: &TableOptions) -> Result<Self> {
+        let fields = [fields_read_by(read_route), vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE]].concat();
         let vocabulary =
             Vocabulary { fields: &fields, examples: "id, distance and tank_capacity", also_knows: |_| false };
         let mut table = Table::open(source, &vocabulary, options)?;
+        if table.column(PATH.name).is_none() && !paths.has_default {
+            ALONG_A_PATH
+                .iter()
+                .for_each(|field| table.column(field.name).into_iter().for_each(|column| table.release(column)));
+        }
         table.study_numbers(&[])?;
         let ignored = table.unrecognised_headers();
         if !ignored.is_empty() {
             let name = &table.name;
-            let warning =
-                format!("{name}: ignoring {ignored:?}, which no field is named; --column FIELD=HEADER assigns one");
+            let warning = format!(
+                "{name}: keeping {ignored:?} as labels, which change no plan; --column FIELD=HEADER assigns one"
+            );
             table.warnings.push(warning);
         }
-        Ok(Self { rows: table.rows()?, table, folder: folder.to_owned(), precision, last_path: None })
+        Ok(Self { rows: table.rows()?, labels: table.other_columns(), table, paths, last_path: None })
     }
 
     pub fn units(&self) -> Units {
@@ -60,7 +81,7 @@ impl RoutesTable {
         let Some(column) = self.table.column(PATH.name) else { return Ok(Vec::new()) };
         let mut files = HashSet::new();
         for row in self.table.rows()? {
-            let file = self.folder.join(row?.text(column));
+            let file = self.paths.folder.join(row?.text(column));
             if !files.contains(&file) && file.exists() {
                 files.insert(file);
             }
@@ -79,6 +100,11 @@ impl RoutesTable {
             if !TOTALS.contains(&&*fold(id.trim_end_matches(':'))) {
                 return Ok(Some(RouteRow {
                     line: row.line,
+                    labels: self
+                        .table
+                        .labels(&row, &self.labels)
+                        .map(|(name, text)| (shortened(name), shortened(text)))
+                        .collect(),
                     trip: self.trip(&row).map_err(|error| (id.to_owned(), error)),
                 }));
             }
@@ -91,14 +117,21 @@ impl RoutesTable {
 
     fn trip(&mut self, row: &Row) -> Result<Trip, RouteError> {
         let mut cells = Cells::of(&self.table, row)?;
-        let trip = read_route(&mut cells)?;
-        let Some(path) = cells.text(PATH) else { return Ok(trip) };
+        let mut trip = read_route(&mut cells)?;
+        let (latitude, longitude) = (cells.number(START_LATITUDE)?, cells.number(START_LONGITUDE)?);
+        let halves = latitude.or(longitude).map(|_| LatLng::from_halves(latitude, longitude)).transpose();
+        trip.start_location = trip.start_location.or(halves.map_err(|error| cells.fault(START_LATITUDE, error))?);
+        let corridor = Corridor { reverse: cells.flag(REVERSE)?, ..Corridor::default() };
+        let Some(path) = cells.text(PATH) else {
+            let has_corridor = self.paths.has_default || corridor.reverse == Some(true);
+            return Ok(Trip { corridor: has_corridor.then_some(corridor), ..trip });
+        };
         self.last_path.take_if(|(last, _)| *last != path);
-        let (file, mut warnings) = (self.folder.join(&path), Vec::new());
-        let mut read = || read_path(&file, self.precision, &mut warnings).map_err(|error| format!("{error:#}"));
+        let (file, mut warnings) = (self.paths.folder.join(&path), Vec::new());
+        let mut read = || read_path(&file, self.paths.precision, &mut warnings).map_err(|error| format!("{error:#}"));
         let (_, geometry) = self.last_path.get_or_insert_with(|| (path, read()));
         let geometry = geometry.clone().map_err(|problem| cells.fault(PATH, problem));
         self.table.warnings.append(&mut warnings);
-        Ok(trip.corridor(Corridor::default().geometry(geometry?)))
+        Ok(trip.corridor(corridor.geometry(geometry?)))
     }
 }

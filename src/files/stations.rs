@@ -10,8 +10,11 @@ use super::route_fields::ROUTE_NAMES;
 use super::source::Source;
 use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::counted;
+use crate::catalog::Catalogs;
 use crate::model::{Identity, LatLng, NamedStation, RouteError, Station};
 use crate::planner::{StationList, Stations};
+use crate::solver::Budget;
+use crate::terms::{Applying, Terms};
 
 const ROUTE_ID: Field = Field::new("route_id", Kind::Text, ROUTE_NAMES);
 const UNCLAIMED_LISTED: usize = 20;
@@ -31,6 +34,7 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
         max_purchase: values.number(Field::MAX_PURCHASE)?,
         stop_cost: values.number(Field::STOP_COST)?,
         required: values.flag(Field::REQUIRED)?.unwrap_or(false),
+        is_excluded: false,
     };
     let latitude = values.number(Field::LATITUDE.within("location"))?;
     let longitude = values.number(Field::LONGITUDE.within("location"))?;
@@ -156,6 +160,17 @@ impl StationTable {
     pub fn origin(&self, stations: &Stations, index: usize) -> Option<String> {
         let (_, index) = stations.source(index).filter(|(list, _)| Arc::ptr_eq(list, &self.list))?;
         Some(format!("{}, line {}", self.name, self.lines[index]))
+    }
+
+    /// A warning about the terms that apply to no row. One route alone cannot tell that.
+    pub fn unused_terms(&self, terms: &Terms) -> Result<Option<String>, RouteError> {
+        let (none, mut budget) = (Terms::default(), Budget::default());
+        let Some(mut applying) = Applying::new(terms, &none)? else { return Ok(None) };
+        for NamedStation { station, identity } in (0..self.lines.len()).map(|index| self.list.named(index)) {
+            // What is wrong with a station is its own route's error.
+            let _ = applying.listed(station, &identity, &mut budget);
+        }
+        Ok(applying.unused(&Catalogs::default(), true).next().map(|warning| format!("{}: {warning}", self.name)))
     }
 
     pub fn unclaimed(&self) -> Vec<String> {

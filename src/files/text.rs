@@ -10,6 +10,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::source::Source;
+use crate::planner::Limits;
 
 const BUFFER_BYTES: usize = 256 << 10;
 const LARGEST_WHOLE_FILE: u64 = 128 << 20;
@@ -66,6 +67,11 @@ pub fn printable(text: &str) -> String {
         _ => c,
     };
     text.chars().map(mark).collect()
+}
+
+/// As much as a label may hold: a long note is no reason to lose a row.
+pub fn shortened(text: &str) -> &str {
+    &text[..text.floor_char_boundary(Limits::DEFAULT.text_bytes)]
 }
 
 /// "1 stop", "2 stops".

@@ -21,12 +21,14 @@ pub struct Vehicle {
     pub(crate) tank_capacity: Option<f64>,
     pub(crate) start_fuel: Option<f64>,
     pub(crate) economy: Option<Economy>,
+    /// The start fuel as a share of the tank, from a table or a flag, until the tank is known.
+    pub(crate) gauge: Option<f64>,
 }
 
 impl Vehicle {
     /// A vehicle whose tank holds `tank_capacity` and has `start_fuel` in it.
     pub fn new(tank_capacity: f64, start_fuel: f64, economy: Economy) -> Self {
-        Self { tank_capacity: Some(tank_capacity), start_fuel: Some(start_fuel), economy: Some(economy) }
+        Self { tank_capacity: Some(tank_capacity), start_fuel: Some(start_fuel), economy: Some(economy), gauge: None }
     }
 
     setters! {
@@ -42,9 +44,17 @@ impl Vehicle {
     pub(crate) fn or(self, defaults: Self) -> Self {
         Self {
             tank_capacity: self.tank_capacity.or(defaults.tank_capacity),
-            start_fuel: self.start_fuel.or(defaults.start_fuel),
+            start_fuel: self.start_fuel.or(defaults.start_fuel.filter(|_| self.gauge.is_none())),
+            gauge: self.gauge.or(defaults.gauge).filter(|_| self.start_fuel.is_none()),
             economy: self.economy.or(defaults.economy),
         }
+    }
+
+    /// The same with a reading of the gauge, its own or that of `defaults`, as fuel.
+    pub(crate) fn with_gauge_read(self, defaults: Self) -> Self {
+        let filled = self.or(defaults);
+        let read = filled.gauge.zip(filled.tank_capacity).map(|(share, tank)| share * tank);
+        Self { start_fuel: self.start_fuel.or(read), gauge: None, ..self }
     }
 
     /// The tank's capacity, the fuel in it, and the economy.
@@ -149,6 +159,7 @@ impl Leg {
 pub struct RouteBuilder {
     pub(super) distance: f64,
     pub(super) start_position: f64,
+    pub(super) end_position: Option<f64>,
     pub(super) vehicle: Vehicle,
     pub(super) policy: Policy,
     pub(super) stations: RoundedStations,
@@ -162,6 +173,7 @@ impl Route {
         RouteBuilder {
             distance,
             start_position: 0.0,
+            end_position: None,
             vehicle,
             policy: Policy::new(),
             stations: RoundedStations::default(),
@@ -175,6 +187,8 @@ impl RouteBuilder {
     setters! {
         /// Where the trip begins. Earlier stations and legs are ignored.
         start_position: f64,
+        /// Ends the trip early. Later stations and legs are ignored.
+        end_position: f64,
         /// The rules to keep.
         policy: Policy,
         /// Also find the cheapest plan for each smaller number of stops.

@@ -72,6 +72,11 @@ impl Labels {
         self.iter().find(|label| label.0 == name).map(|label| label.1)
     }
 
+    pub(crate) fn check(&self, field: &str, text_limit: usize) -> Result<(), RouteError> {
+        let mut texts = self.iter().take_while(|_| self.bytes() > text_limit).flat_map(<[&str; 2]>::from);
+        texts.try_for_each(|text| check_text(field, text, text_limit))
+    }
+
     /// About what they take, in memory or in a message.
     pub(crate) fn bytes(&self) -> usize {
         self.0.len()
@@ -117,10 +122,7 @@ impl Identity {
     pub(crate) fn check(&self, text_limit: usize) -> Result<(), RouteError> {
         check_text("id", &self.id, text_limit)?;
         check_text("name", &self.name, text_limit)?;
-        if self.labels.bytes() > text_limit {
-            let mut texts = self.labels.iter().flat_map(<[&str; 2]>::from);
-            texts.try_for_each(|text| check_text("labels", text, text_limit))?;
-        }
+        self.labels.check("labels", text_limit)?;
         self.location.map(LatLng::checked).transpose().map(drop).map_err(|error| error.within("location"))
     }
 

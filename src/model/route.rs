@@ -8,6 +8,7 @@ use super::{Distance, FineFuel, Fuel, Money, Price, RouteStation};
 /// Its numbers are bounded so that no arithmetic in the solver can overflow.
 #[derive(Clone, Debug)]
 pub struct Route {
+    /// The position of the destination.
     pub(crate) distance: Distance,
     pub(crate) start_position: Distance,
     pub(crate) tank_capacity: Fuel,

@@ -8,6 +8,9 @@ pub(crate) const MAX_STATIONS: usize = 10_000_000;
 /// Marks a station's limit or cost that the policy is still to fill. Real ones are never negative.
 const INHERIT: i64 = -1;
 
+/// The position of a station that the trip does not pass: behind any start.
+const OFF_THE_TRIP: Distance = Distance(-1);
+
 /// A pump along the route.
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
@@ -20,6 +23,8 @@ pub struct Station {
     pub(crate) max_purchase: Option<f64>,
     pub(crate) stop_cost: Option<f64>,
     pub(crate) required: bool,
+    /// By a term. It stays in its list, so that indices are the caller's.
+    pub(crate) is_excluded: bool,
 }
 
 impl Station {
@@ -35,6 +40,7 @@ impl Station {
             max_purchase: None,
             stop_cost: None,
             required: false,
+            is_excluded: false,
         }
     }
 
@@ -67,9 +73,11 @@ impl Station {
             max_purchase,
             stop_cost,
             required,
+            is_excluded,
         } = *self;
+        let position = Distance::round(checked("position", position)?);
         Ok(RouteStation {
-            position: Distance::round(checked("position", position)?),
+            position: if is_excluded { OFF_THE_TRIP } else { position },
             net_price: net_price(price, discount, recoverable_tax)?,
             recoverable_tax: Price::round(recoverable_tax),
             detour: Distance::round(checked("detour", detour)?),
@@ -178,10 +186,13 @@ impl RoundedStations {
         }
     }
 
-    pub fn finish(mut self, distance: Distance, policy: &PurchaseRules) -> Checked<Vec<RouteStation>> {
+    pub fn finish(mut self, distance: Distance, end: Distance, policy: &PurchaseRules) -> Checked<Vec<RouteStation>> {
         for (index, station) in self.rounded.iter_mut().enumerate() {
             at_most("position", station.position, distance, "the route's distance")
                 .map_err(|fault| fault.within_element("stations", index))?;
+            if station.position > end {
+                station.position = OFF_THE_TRIP;
+            }
             if station.min_purchase.0 == INHERIT {
                 station.min_purchase = policy.min_purchase;
             }

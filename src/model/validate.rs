@@ -41,14 +41,14 @@ fn burn_rate(economy: Economy) -> Checked<BurnRate> {
 }
 
 /// `whole` is the trip as one leg, with the vehicle's and the policy's values.
-fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>) -> Checked<RouteLeg> {
+fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>, distance: Distance) -> Checked<RouteLeg> {
     let end = Distance::round(checked("end_position", leg.end_position)?);
     if let Some(previous) = previous_end.filter(|&previous| end <= previous) {
         return Err(RouteError::invalid("end_position", format!("is {end}, not past the leg before ({previous})")));
     }
     let ceiling = optional("max_fuel", leg.max_fuel, Fuel::round)?.map_or(whole.ceiling, |max| max.min(whole.ceiling));
     Ok(RouteLeg {
-        end: at_most("end_position", end, whole.end, "the route's distance")?,
+        end: at_most("end_position", end, distance, "the route's distance")?,
         rate: match leg.economy {
             Some(Economy::FuelPerHundred(0.0)) => BurnRate::from_fuel_per_hundred(0.0),
             other => other.map_or(Ok(whole.rate), burn_rate)?,
@@ -62,14 +62,16 @@ fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>) -> C
     })
 }
 
-fn legs_ahead(given: &[Leg], whole: RouteLeg) -> Checked<Vec<RouteLeg>> {
+fn legs_ahead(given: &[Leg], whole: RouteLeg, distance: Distance) -> Checked<Vec<RouteLeg>> {
     let mut legs = Vec::with_capacity(given.len() + 1);
     let mut previous_end = None;
     for (index, leg) in given.iter().enumerate() {
-        let leg = resolve_leg(leg, &whole, previous_end).map_err(|fault| fault.within_element("legs", index))?;
+        let leg =
+            resolve_leg(leg, &whole, previous_end, distance).map_err(|fault| fault.within_element("legs", index))?;
         previous_end = Some(leg.end);
-        if leg.end > whole.start {
-            legs.push(leg);
+        let end = leg.end.min(whole.end);
+        if end > legs.last().map_or(whole.start, |last: &RouteLeg| last.end) {
+            legs.push(RouteLeg { end, ..leg });
         }
     }
     if legs.last().is_none_or(|last| last.end < whole.end) {
@@ -94,6 +96,10 @@ fn route(given: RouteBuilder) -> Checked<Route> {
     let distance = Distance::round(checked("distance", given.distance)?);
     let start = Distance::round(checked("start_position", given.start_position)?);
     let start_position = at_most("start_position", start, distance, "the route's distance")?;
+    let end = optional("end_position", given.end_position, Distance::round)?.unwrap_or(distance);
+    if at_most("end_position", end, distance, "the route's distance")? < start_position {
+        return Err(RouteError::invalid("end_position", format!("is {end}, before the start ({start_position})")));
+    }
     let tank = Fuel::round(checked("vehicle.tank_capacity", tank_capacity)?);
     if tank == Fuel::ZERO {
         return Err(RouteError::invalid("vehicle.tank_capacity", "must be at least 0.000001"));
@@ -101,19 +107,19 @@ fn route(given: RouteBuilder) -> Checked<Route> {
     let start_fuel = within_tank("vehicle.start_fuel", Some(start_fuel), tank)?;
     let whole = RouteLeg {
         start: start_position,
-        end: distance,
+        end,
         rate: burn_rate(economy).map_err(|fault| fault.within("vehicle"))?,
         burned_before: FineFuel::default(),
         reserve: within_tank("policy.reserve", policy.reserve, tank)?,
         ceiling: tank,
     };
-    let legs = legs_ahead(&given.legs, whole)?;
+    let legs = legs_ahead(&given.legs, whole, distance)?;
     if fill_only && policy.end_fuel_value.is_none() {
         let problem = "is required with fill_only: say what a unit of fuel left at the destination is worth";
         return Err(RouteError::invalid("policy.end_fuel_value", problem));
     }
     Ok(Route {
-        distance,
+        distance: end,
         start_position,
         tank_capacity: tank,
         start_fuel: at_most("vehicle.start_fuel", start_fuel, legs[0].ceiling, "the first leg's max_fuel")?,
@@ -125,6 +131,6 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         max_stops: policy.max_stops,
         fill_only,
         alternatives: given.alternatives,
-        stations: given.stations.finish(distance, &purchase_rules(&policy, tank)?)?,
+        stations: given.stations.finish(distance, end, &purchase_rules(&policy, tank)?)?,
     })
 }

@@ -1,6 +1,6 @@
 //! What a trip gets back.
 
-use crate::model::{NamedStation, Outcome, Plan, RouteError, Stop};
+use crate::model::{Labels, NamedStation, Outcome, Plan, RouteError, Stop};
 use crate::solver::Engine;
 
 /// A plan or the reason that there is none, with the stations that it speaks of.
@@ -9,12 +9,14 @@ use crate::solver::Engine;
 pub struct Answer {
     /// The plan, or why there is none.
     pub outcome: Outcome,
-    /// A hash of the catalog's sites, if the trip was matched against one.
+    /// A hash of the sites of the catalogs that the trip was matched against, if any.
     pub catalog_digest: Option<String>,
     /// Set when no site of the catalog lies along the path, whatever the outcome.
     pub note: Option<String>,
     /// For people: what was allowed, but is more often a slip.
     pub warnings: Vec<String>,
+    /// With a [`start_location`](crate::Trip::start_location): where along the route the trip starts.
+    pub start_position: Option<f64>,
     /// By their index, rising: those of the stops, or all if they are listed.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,
@@ -50,5 +52,6 @@ pub struct RouteResult {
     /// Counts routes from 0.
     pub index: u64,
     pub id: String,
+    pub labels: Labels,
     pub answer: Result<Answer, RouteError>,
 }

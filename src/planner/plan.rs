@@ -1,12 +1,15 @@
-//! One trip in, its answer out: fill in defaults, match, validate, solve.
+//! One trip in, its answer out: fill in defaults, match, apply terms, validate, solve.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::{Answer, Defaults, Limits, Trip};
 use crate::catalog::{Along, Catalog, Catalogs, Matched};
-use crate::model::{ErrorKind, NamedStation, Outcome, Profile, Purchase, Route, RouteBuilder, RouteError, check_text};
+use crate::model::{
+    ErrorKind, NamedStation, Outcome, Profile, Purchase, Route, RouteBuilder, RouteError, Station, check_text,
+};
 use crate::solver::{Budget, solve_within};
+use crate::terms::Applying;
 
 /// What a station takes in a result apart from its texts, and what a stop adds to that: at least this much.
 const STATION_BYTES: usize = 18;
@@ -66,9 +69,9 @@ impl Planner {
         catching_faults(|| self.answer(&trip.filled(&self.defaults), &mut budget))
     }
 
-    /// The same as [`Self::plan`], if the trip has no corridor and needs fewer than `steps`.
+    /// The same as [`Self::plan`], if the trip has no corridor or terms, and needs fewer than `steps`.
     pub(crate) fn plan_if_quick(&self, trip: &Trip, steps: u64) -> Option<Result<Answer, RouteError>> {
-        if trip.corridor.is_some() {
+        if trip.corridor.is_some() || !trip.terms.list().is_empty() {
             return None;
         }
         let mut budget = Budget::exactly(steps);
@@ -79,10 +82,25 @@ impl Planner {
     fn answer(&self, trip: &Trip, budget: &mut Budget) -> Result<Answer, RouteError> {
         self.defaults.unreadable.clone().map_or(Ok(()), Err)?;
         self.check_outline(trip)?;
-        let matched = self.matched(trip, budget)?;
+        let terms = Applying::new(&self.defaults.terms, &trip.terms)?;
+        let mut matched = self.matched(trip, budget)?;
+        let (revised, mut warnings) = match terms {
+            Some(terms) => {
+                self.apply(terms, trip, matched.as_mut(), budget).map(|(own, warnings)| (Some(own), warnings))?
+            }
+            None => (None, Vec::new()),
+        };
         let distance = trip.distance.or(matched.as_ref().map(|matched| matched.distance)).unwrap_or_default();
-        let own = trip.stations.runs().map(|(list, run)| list.stations[run].iter().copied());
-        let route = own.fold(without_stations(trip, distance), RouteBuilder::stations);
+        let start_position = matched.as_ref().and_then(|matched| matched.start_position);
+        let route = without_stations(trip, distance, start_position);
+        let route = match &revised {
+            Some(own) => route.stations(own.iter().copied()),
+            None => trip
+                .stations
+                .runs()
+                .map(|(list, run)| list.stations[run].iter().copied())
+                .fold(route, RouteBuilder::stations),
+        };
         let route = matched.iter().map(Matched::stations).fold(route, RouteBuilder::stations).build()?;
         trip.stations.check_identities(self.limits.text_bytes)?;
         trip.stations.unreadable.clone().map_or(Ok(()), Err)?;
@@ -90,19 +108,58 @@ impl Planner {
         let (mut outcome, engine) = solve_within(&route, budget)?;
         drop(route);
         let lists_stations = trip.report.stations == Some(true);
-        let stations = self.stations_of(&outcome, trip, matched.as_ref(), lists_stations)?;
-        let catalog_digest = matched.as_ref().map(|matched| matched.catalog.digest().to_owned());
-        let (note, warnings) = matched.map(|matched| (matched.note, matched.warnings)).unwrap_or_default();
+        let mut stations = self.stations_of(&outcome, trip, matched.as_ref(), lists_stations)?;
+        for (index, named) in &mut stations {
+            named.station = revised.as_ref().and_then(|own| own.get(*index).copied()).unwrap_or(named.station);
+        }
+        let catalog_digest = matched.as_ref().map(Matched::digest);
+        let note = matched.and_then(|matched| {
+            warnings.extend(matched.warnings);
+            matched.note
+        });
         if let (Outcome::Infeasible(why), Some(note)) = (&mut outcome, &note) {
             why.message = format!("{note} {}", why.message);
         }
-        Ok(Answer { outcome, catalog_digest, note, warnings, stations, lists_stations, engine: Some(engine) })
+        Ok(Answer {
+            outcome,
+            catalog_digest,
+            note,
+            warnings,
+            start_position,
+            stations,
+            lists_stations,
+            engine: Some(engine),
+        })
+    }
+
+    /// Revises the matched stations. Returns the trip's own as the terms have them, and the warnings.
+    fn apply(
+        &self,
+        mut terms: Applying,
+        trip: &Trip,
+        matched: Option<&mut Matched>,
+        budget: &mut Budget,
+    ) -> Result<(Vec<Station>, Vec<String>), RouteError> {
+        let mut own = Vec::with_capacity(trip.stations.count());
+        for NamedStation { station, identity } in
+            trip.stations.runs().flat_map(|(list, run)| run.map(|index| list.named(index)))
+        {
+            // A fault of its own is not hidden by a term, nor blamed on one.
+            station.round().map_err(|error| error.within_element("stations", own.len()))?;
+            own.push(terms.listed(station, &identity, budget)?);
+        }
+        matched.map_or(Ok(()), |matched| matched.revise(|facts, offers| terms.matched(facts, offers, budget)))?;
+        Ok((own, terms.finish(&self.catalogs, trip.corridor.is_some())?))
     }
 
     /// What can be refused before any work is done.
     fn check_outline(&self, trip: &Trip) -> Result<(), RouteError> {
         let Limits { stations, legs, text_bytes, .. } = self.limits;
         check_text("id", trip.id_or_empty(), text_bytes)?;
+        trip.labels.check("labels", text_bytes)?;
+        if trip.start_location.is_some() && trip.corridor.is_none() {
+            return Err(RouteError::invalid("start_location", "needs a corridor; without one, give start_position"));
+        }
         if trip.stations.count() > stations {
             return Err(RouteError::too_many("stations", stations, "stations"));
         }
@@ -120,6 +177,9 @@ impl Planner {
         let Some(corridor) = &trip.corridor else { return Ok(None) };
         let along = Along {
             distance: trip.distance,
+            start_position: trip.start_position,
+            start_location: trip.start_location,
+            end_position: trip.end_position,
             splits: &ceiling_changes(trip),
             own_stations: trip.stations.count(),
             max_stations: self.limits.stations,
@@ -169,10 +229,26 @@ fn ceiling_changes(trip: &Trip) -> Vec<f64> {
     changes.map(|(_, leg)| leg.end_position).collect()
 }
 
-fn without_stations(trip: &Trip, distance: f64) -> RouteBuilder {
-    let Trip { id: _, distance: _, start_position, vehicle, policy, stations: _, legs, corridor: _, report } = trip;
+/// `located` is where its `start_location` is.
+fn without_stations(trip: &Trip, distance: f64, located: Option<f64>) -> RouteBuilder {
+    let Trip {
+        id: _,
+        distance: _,
+        start_position,
+        start_location: _,
+        end_position,
+        vehicle,
+        policy,
+        stations: _,
+        legs,
+        corridor: _,
+        report,
+        terms: _,
+        labels: _,
+    } = trip;
     Route::builder(distance, vehicle.unwrap_or_default())
-        .start_position(start_position.unwrap_or(0.0))
+        .start_position(located.or(*start_position).unwrap_or(0.0))
+        .end_position(end_position.unwrap_or(distance))
         .policy(*policy)
         .alternatives(report.alternatives == Some(true))
         .legs(legs.iter().copied())
@@ -183,7 +259,10 @@ impl Answer {
     pub(crate) fn profile(&self, trip: &Trip) -> Option<Profile> {
         let plan = self.plan()?;
         let stations = plan.stops.iter().filter_map(|stop| Some(self.station(stop)?.station));
-        let route = without_stations(trip, plan.distance.to_f64()).stations(stations).build().ok()?;
+        let end = plan.distance.to_f64();
+        let length = trip.legs.last().map_or(end, |last| last.end_position.max(end));
+        let route =
+            without_stations(trip, length, self.start_position).end_position(end).stations(stations).build().ok()?;
         let purchases = (0..).zip(&plan.stops).map(|(station, stop)| Purchase { station, quantity: stop.quantity });
         Some(route.profile(&purchases.take(route.stations.len()).collect::<Vec<_>>()))
     }

@@ -2,7 +2,8 @@
 
 use super::Stations;
 use crate::catalog::Corridor;
-use crate::model::{Leg, NamedStation, Policy, RouteError, Vehicle, setters};
+use crate::model::{Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
+use crate::terms::{Term, Terms};
 
 /// Extras for the answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -39,6 +40,7 @@ pub struct Defaults {
     pub(crate) policy: Policy,
     pub(crate) corridor: Corridor,
     pub(crate) report: Report,
+    pub(crate) terms: Terms,
     /// A part of their request could not be understood, so no trip can be planned with them.
     pub(crate) unreadable: Option<RouteError>,
 }
@@ -60,6 +62,12 @@ impl Defaults {
         report: Report,
     }
 
+    /// Adds terms for every trip, before its own. They are indexed once, when they are first used.
+    #[must_use]
+    pub fn terms(self, terms: impl IntoIterator<Item = Term>) -> Self {
+        Self { terms: self.terms.and(&terms.into_iter().collect()), ..self }
+    }
+
     /// About what each trip may have to read of them.
     pub(crate) fn bytes(&self) -> usize {
         self.corridor.bytes()
@@ -72,6 +80,7 @@ impl Defaults {
             policy: self.policy.or(others.policy),
             corridor: self.corridor.or(&others.corridor),
             report: self.report.or(others.report),
+            terms: others.terms.and(&self.terms),
             unreadable: self.unreadable.as_ref().or(others.unreadable.as_ref()).cloned(),
         }
     }
@@ -89,12 +98,16 @@ pub struct Trip {
     pub(crate) id: Option<String>,
     pub(crate) distance: Option<f64>,
     pub(crate) start_position: Option<f64>,
+    pub(crate) start_location: Option<LatLng>,
+    pub(crate) end_position: Option<f64>,
     pub(crate) vehicle: Option<Vehicle>,
     pub(crate) policy: Policy,
     pub(crate) stations: Stations,
     pub(crate) legs: Vec<Leg>,
     pub(crate) corridor: Option<Corridor>,
     pub(crate) report: Report,
+    pub(crate) terms: Terms,
+    pub(crate) labels: Labels,
 }
 
 impl Trip {
@@ -108,7 +121,14 @@ impl Trip {
         distance: f64,
         /// Where the trip begins. Earlier stations and legs are ignored, and positions stay absolute.
         start_position: f64,
-        /// The vehicle as it is there.
+        /// Where the vehicle is; it needs a corridor. The trip starts at the closest point of the first stretch of the
+        /// path, at or after `start_position`, that comes within `max_offset` of it.
+        start_location: LatLng,
+        /// Ends the trip early. Later stations and legs are ignored, and positions stay absolute.
+        end_position: f64,
+        /// What a server echoes: truck, driver, load.
+        labels: Labels,
+        /// The vehicle as it is at the start.
         vehicle: Vehicle,
         /// The rules to keep.
         policy: Policy,
@@ -138,17 +158,27 @@ impl Trip {
         self
     }
 
+    /// Adds terms, which change its stations after those of the defaults.
+    #[must_use]
+    pub fn terms(self, terms: impl IntoIterator<Item = Term>) -> Self {
+        Self { terms: self.terms.and(&terms.into_iter().collect()), ..self }
+    }
+
     pub(crate) fn id_or_empty(&self) -> &str {
         self.id.as_deref().unwrap_or_default()
     }
 
-    /// Takes what it leaves unset from `defaults`.
+    /// Takes what it leaves unset from `defaults`. Their terms stay apart, with their index.
     pub(crate) fn filled(&self, defaults: &Defaults) -> Self {
-        let Defaults { vehicle, policy, corridor, report, unreadable: _ } = defaults;
+        let Defaults { vehicle, policy, corridor, report, terms: _, unreadable: _ } = defaults;
         Self {
             id: self.id.clone(),
             distance: self.distance,
             start_position: self.start_position,
+            start_location: self.start_location,
+            end_position: self.end_position,
+            terms: self.terms.clone(),
+            labels: self.labels.clone(),
             vehicle: filled_vehicle(self.vehicle, *vehicle),
             policy: self.policy.or(*policy),
             stations: self.stations.clone(),

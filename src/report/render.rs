@@ -42,6 +42,8 @@ pub struct Renderer {
     pub html: bool,
     /// Whether JSON has each route's warnings.
     pub warnings: bool,
+    /// And its labels.
+    pub labels: bool,
 }
 
 impl Renderer {
@@ -57,6 +59,9 @@ impl Renderer {
             // The charts ask for every station, whether or not the route does.
             answer.lists_stations &= trip.report.stations == Some(true);
             answer.warnings.retain(|_| self.warnings);
+        }
+        if !self.labels {
+            result.labels = Default::default();
         }
         let text = &mut output.text;
         let written = match self.format {

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use super::wording::route_name;
-use crate::catalog::catalog_name;
 use crate::files::counted;
 use crate::planner::{RouteResult, Trip};
 
@@ -58,7 +57,7 @@ impl Summary {
         if let Some((corridor, digest)) =
             trip.and_then(|trip| trip.corridor.as_ref()).zip(answer.catalog_digest.as_ref())
         {
-            self.note_digest(catalog_name(&corridor.catalog), digest);
+            self.note_digest(&corridor.catalogs().map(|(name, _)| name).collect::<Vec<_>>().join(","), digest);
         }
         for text in &answer.warnings {
             self.note_warning(&Warning { text: text.clone(), first_route: route_name(result), routes: 1 });

@@ -40,6 +40,9 @@ fn write_plan(
     plan: &Plan,
     alternatives: &[Plan],
 ) -> io::Result<()> {
+    if let Some(start) = answer.start_position {
+        writeln!(out, "  Start at position {start:.1}.")?;
+    }
     if !plan.stops.is_empty() {
         let mut grid = Grid::new(STOP_COLUMNS);
         plan.stops.iter().for_each(|stop| grid.push(stop_cells(trip, answer, stop)));

@@ -30,12 +30,15 @@ fn station_name(answer: &Answer, stop: &Stop) -> String {
 
 /// The date of a stop's price, if its labels have one.
 fn price_date<'a>(trip: Option<&Trip>, answer: &'a Answer, stop: &Stop) -> Option<&'a str> {
-    let product = trip.and_then(|trip| trip.corridor.as_ref()).map_or("", |corridor| &corridor.product);
+    let products = || {
+        trip.and_then(|trip| trip.corridor.as_ref())
+            .into_iter()
+            .flat_map(|corridor| corridor.catalogs().map(|catalog| catalog.1))
+    };
+    let rank = |name| products().chain([""]).filter_map(|product| date_rank(name, product)).min();
     let labels = answer.station(stop)?.identity.labels.iter();
-    let (_, date) = labels
-        .filter(|label| is_date(label.1))
-        .filter_map(|(name, text)| Some((date_rank(name, product)?, text)))
-        .min()?;
+    let (_, date) =
+        labels.filter(|label| is_date(label.1)).filter_map(|(name, text)| Some((rank(name)?, text))).min()?;
     date.split(" (").next()
 }
 

@@ -39,7 +39,7 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
         return Err(RouteError::too_many("", MAX_SITE_BYTES, "bytes"));
     }
     repeated(encoded, field::Site::Labels as u32)
-        .try_for_each(|label| check_label(Value::Bytes(label?), text_limit))?;
+        .try_for_each(|label| check_label("labels", Value::Bytes(label?), text_limit))?;
     let pb::Site { id, name, brand, location, offers, labels, min_purchase, max_purchase, stop_cost, detour } =
         pb::Site::decode(encoded)?;
     for (field, text) in [("id", &id), ("name", &name), ("brand", &brand)] {

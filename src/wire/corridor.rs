@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use prost::Message;
 
 use super::identity::{place_message, read_place, read_string};
-use super::scan::{Fields, Malformed, repeated};
+use super::scan::{Fields, Malformed, merge, repeated};
 use super::{field, pb};
-use crate::catalog::{Corridor, DistanceUnit, Geometry, Shape, points_in};
+use crate::catalog::{Corridor, DistanceUnit, Geometry, MOST_CATALOGS, Shape, points_in};
 use crate::model::RouteError;
 use crate::planner::Limits;
 
@@ -24,6 +24,7 @@ pub fn read_corridor(encoded: &[u8], limits: &Limits) -> Result<Corridor, RouteE
     use field::Corridor::*;
     let (mut corridor, mut geometry, mut unit) = (Corridor::default(), None, 0);
     let (mut brands, mut exclude_ids) = (Vec::new(), Vec::new());
+    let mut more_catalogs = Vec::<pb::CatalogProduct>::new();
     for field in Fields(encoded) {
         let (number, value) = field?;
         // The planner refuses a text or a list that is too long. For a list, one entry more is enough to tell.
@@ -45,6 +46,11 @@ pub fn read_corridor(encoded: &[u8], limits: &Limits) -> Result<Corridor, RouteE
             Some(DetourFactor) => corridor.detour_factor = Some(value.double()?),
             Some(Brands) => push("brands", &mut brands)?,
             Some(ExcludeIds) => push("exclude_ids", &mut exclude_ids)?,
+            Some(MoreCatalogs) if more_catalogs.len() > MOST_CATALOGS => {}
+            Some(MoreCatalogs) => merge("more_catalogs", more_catalogs.push_mut(Default::default()), value)?,
+            Some(Reverse) => corridor.reverse = Some(value.varint()? != 0),
+            Some(FarSideDetour) => corridor.far_side_detour = Some(value.double()?),
+            Some(LeftHandTraffic) => corridor.left_hand_traffic = Some(value.varint()? != 0),
             None => {}
         }
     }
@@ -61,7 +67,8 @@ pub fn read_corridor(encoded: &[u8], limits: &Limits) -> Result<Corridor, RouteE
             read_path(&path, limits).unwrap_or_else(|error| Geometry(Shape::Unreadable(error)))
         }
     });
-    Ok(corridor.brands(brands).exclude_ids(exclude_ids))
+    let more_catalogs = more_catalogs.into_iter().map(|pb::CatalogProduct { catalog, product }| (catalog, product));
+    Ok(corridor.brands(brands).exclude_ids(exclude_ids).more_catalogs(more_catalogs))
 }
 
 fn read_unit(number: i32) -> Result<Option<DistanceUnit>, RouteError> {
@@ -93,8 +100,20 @@ pub fn corridor_memory(encoded: &[u8], limits: &Limits) -> usize {
 
 pub fn corridor_message(corridor: &Corridor) -> Result<pb::Corridor, RouteError> {
     use pb::corridor::Geometry as Message;
-    let Corridor { catalog, product, geometry, distance_unit, max_offset, detour_factor, brands, exclude_ids } =
-        corridor;
+    let Corridor {
+        catalog,
+        product,
+        geometry,
+        distance_unit,
+        max_offset,
+        detour_factor,
+        brands,
+        exclude_ids,
+        more_catalogs,
+        reverse,
+        far_side_detour,
+        left_hand_traffic,
+    } = corridor;
     let geometry = geometry.as_ref().map(|Geometry(shape)| match shape {
         Shape::Polyline(text) => Ok(Message::Polyline(text.to_string())),
         Shape::Polyline6(text) => Ok(Message::Polyline6(text.to_string())),
@@ -116,5 +135,13 @@ pub fn corridor_message(corridor: &Corridor) -> Result<pb::Corridor, RouteError>
         detour_factor: *detour_factor,
         brands: brands.iter().map(ToString::to_string).collect(),
         exclude_ids: exclude_ids.iter().map(ToString::to_string).collect(),
+        more_catalogs: more_catalogs
+            .iter()
+            .cloned()
+            .map(|(catalog, product)| pb::CatalogProduct { catalog, product })
+            .collect(),
+        reverse: *reverse,
+        far_side_detour: *far_side_detour,
+        left_hand_traffic: *left_hand_traffic,
     })
 }

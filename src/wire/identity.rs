@@ -24,9 +24,9 @@ pub fn read_string<'a>(field: &str, value: Value<'a>, limit: usize) -> Result<&'
     Ok(value.text()?)
 }
 
-pub fn check_label(entry: Value, limit: usize) -> Result<(), RouteError> {
+pub fn check_label(map: &str, entry: Value, limit: usize) -> Result<(), RouteError> {
     Fields(entry.bytes()?).try_for_each(|field| match field? {
-        (1 | 2, text) => check_string("labels", text, limit),
+        (1 | 2, text) => check_string(map, text, limit),
         _ => Ok(()),
     })
 }

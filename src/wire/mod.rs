@@ -17,6 +17,7 @@ mod route;
 mod scan;
 mod schema;
 mod station;
+mod terms;
 
 pub use catalog::{catalog_memory, read_catalog, site_message, write_catalog};
 pub use encoded::{Encoded, Unread};
@@ -26,7 +27,7 @@ pub use received::{read_result, results_in};
 pub use request::{Request, checked_route_of, route_of};
 pub use result::{append_result, result_message};
 pub use revision::{REVISION_HEADER, revision_needed};
-pub use route::{defaults_memory, id_of, read_defaults, read_trip, write_defaults, write_trip};
+pub use route::{defaults_memory, id_of, labels_of, read_defaults, read_trip, write_defaults, write_trip};
 pub use scan::put_field;
 pub use schema::{
     CATALOG, DEFAULTS, LIST_CATALOGS_REQUEST, METHODS, Method, PLAN_BATCH_REQUEST, PLAN_ROUTE_REQUEST, REVISION, ROUTE,

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 
 use super::result::response_bytes;
-use super::{id_of, pb, read_trip, result_message};
+use super::{id_of, labels_of, pb, read_trip, result_message};
 use crate::model::{ErrorKind, RouteError};
 use crate::planner::{Answer, Planner, RouteResult, Trip, catching_faults};
 use crate::solver::{Budget, Engine};
@@ -39,18 +39,21 @@ fn plan(
     answer: impl FnOnce(&Trip) -> Option<Result<Answer, RouteError>>,
 ) -> Option<Planned> {
     let limits = &planner.limits;
-    let (answer, id) = match catching_faults(|| read_trip(route, limits)) {
-        Ok(trip) => (answer(&trip)?, trip.id),
+    let (answer, id, labels) = match catching_faults(|| read_trip(route, limits)) {
+        Ok(trip) => (answer(&trip)?, trip.id, trip.labels),
         Err(error) => {
             let id = Some(id_of(route)).filter(|id| id.len() <= LONGEST_ECHOED_ID.max(limits.text_bytes));
-            (Err(error), id.map(str::to_owned))
+            (Err(error), id.map(str::to_owned), labels_of(route, limits))
         }
     };
-    let planned = RouteResult { index, id: id.unwrap_or_default(), answer };
+    let planned = RouteResult { index, id: id.unwrap_or_default(), labels, answer };
     let (result, engine) = (result_message(&planned), planned.answer.as_ref().ok().and_then(|answer| answer.engine));
     Some(match limits.check_result(response_bytes(&result)) {
-        Err(too_large) if planned.answer.is_ok() => {
-            Planned { result: result_message(&RouteResult { answer: Err(too_large), ..planned }), engine: None }
+        Err(too_large) if planned.answer.is_ok() || planned.labels.bytes() > limits.result_bytes / 2 => {
+            let labels = Some(planned.labels.clone())
+                .filter(|labels| labels.bytes() <= limits.result_bytes / 2)
+                .unwrap_or_default();
+            Planned { result: result_message(&RouteResult { answer: Err(too_large), labels, ..planned }), engine: None }
         }
         _ => Planned { result, engine },
     })

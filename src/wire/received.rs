@@ -32,8 +32,18 @@ pub fn results_in(response: &Bytes) -> impl Iterator<Item = Result<(u64, Bytes),
 }
 
 pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>, Unknown> {
-    let pb::RouteResult { index: _, id: _, outcome, alternatives, stations: listed, catalog_digest, note, warnings } =
-        result;
+    let pb::RouteResult {
+        index: _,
+        id: _,
+        outcome,
+        alternatives,
+        stations: listed,
+        catalog_digest,
+        note,
+        warnings,
+        start_position,
+        labels: _,
+    } = result;
     let named = |(index, station)| Ok((index, read_station(station).map_err(|_| Unknown)?));
     let mut stations: Named = listed.iter().enumerate().map(named).collect::<Result<_, _>>()?;
     let mut plan = |plan| read_plan(plan, &mut stations);
@@ -50,6 +60,7 @@ pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>
         catalog_digest: Some(catalog_digest).filter(|digest| !digest.is_empty()),
         note,
         warnings,
+        start_position,
         stations: stations.into_iter().collect(),
         lists_stations: !listed.is_empty(),
         engine: None,

@@ -1,5 +1,6 @@
 //! `RouteResult`, going out.
 
+use super::identity::labels_message;
 use super::pb;
 use super::pb::route_result::Outcome as Kind;
 use super::pb::{ErrorCode, InfeasibleReason as Reason};
@@ -20,20 +21,22 @@ pub(super) fn response_bytes(result: &pb::RouteResult) -> usize {
     prost::encoding::message::encoded_len(RESULTS, result)
 }
 
-pub fn result_message(RouteResult { index, id, answer }: &RouteResult) -> pb::RouteResult {
-    let (index, id) = (Some(*index), id.clone());
+pub fn result_message(RouteResult { index, id, labels, answer }: &RouteResult) -> pb::RouteResult {
+    let (index, id, labels) = (Some(*index), id.clone(), labels_message(labels));
     let answer = match answer {
         Ok(answer) => answer,
         Err(error) => {
             return pb::RouteResult {
                 index,
                 id,
+                labels,
                 outcome: Some(Kind::Error(error_message(error))),
                 ..Default::default()
             };
         }
     };
-    let Answer { outcome, catalog_digest, note, warnings, stations: _, lists_stations: _, engine: _ } = answer;
+    let Answer { outcome, catalog_digest, note, warnings, start_position, stations: _, lists_stations: _, engine: _ } =
+        answer;
     let plan = |plan| plan_message(plan, answer);
     let (outcome, alternatives) = match outcome {
         Outcome::Planned { plan: best, alternatives } => {
@@ -44,6 +47,8 @@ pub fn result_message(RouteResult { index, id, answer }: &RouteResult) -> pb::Ro
     pb::RouteResult {
         index,
         id,
+        labels,
+        start_position: *start_position,
         outcome: Some(outcome),
         alternatives,
         stations: answer.stations().map(station_message).collect(),

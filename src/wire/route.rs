@@ -6,20 +6,38 @@ use bytes::Bytes;
 use prost::Message;
 
 use super::corridor::{corridor_memory, corridor_message, read_corridor};
-use super::identity::read_string;
+use super::identity::{check_label, labels_message, place_message, read_label, read_place, read_string};
 use super::revision::{check_known, check_known_outside};
-use super::scan::{Fields, Value, merge, repeated, span_of};
+use super::scan::{Fields, Malformed, Value, merge, repeated, span_of};
 use super::schema::{DEFAULTS, ROUTE};
 use super::station::{read_stations, write_stations};
+use super::terms::{read_terms, term_messages, terms_memory};
 use super::{field, pb};
 use crate::catalog::Corridor;
-use crate::model::{Economy, Leg, Policy, RouteError, Vehicle};
+use crate::model::{Economy, Labels, Leg, Policy, RouteError, Vehicle};
 use crate::planner::{Defaults, Limits, Report, Trip};
+
+const MOST_LABELS: usize = 1000;
 
 /// The id of an encoded route, as far as it can be read.
 pub fn id_of(encoded: &[u8]) -> &str {
     let ids = Fields(encoded).flatten().filter(|field| field.0 == field::Route::Id as u32);
     ids.last().and_then(|field| field.1.text().ok()).unwrap_or("")
+}
+
+/// Its labels likewise, if they are within the limits.
+pub fn labels_of(encoded: &[u8], limits: &Limits) -> Labels {
+    read_labels(encoded, limits).unwrap_or_default()
+}
+
+fn read_labels(route: &[u8], limits: &Limits) -> Result<Labels, RouteError> {
+    let read = |(index, entry): (usize, Result<&[u8], Malformed>)| match index {
+        MOST_LABELS => Err(RouteError::too_many("labels", MOST_LABELS, "labels")),
+        _ => check_label("labels", Value::Bytes(entry?), limits.text_bytes),
+    };
+    let entries = repeated(route, field::Route::Labels as u32);
+    entries.clone().enumerate().try_for_each(read)?;
+    Ok(entries.flatten().filter_map(|entry| read_label(Value::Bytes(entry)).ok()).collect())
 }
 
 /// The fields that a route and the defaults share. A message field that occurs twice is the two merged.
@@ -58,6 +76,8 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
         check_known_outside(encoded, &ROUTE, &[Stations as u32])?;
     }
     let (mut id, mut distance, mut start_position) = (None, None, None);
+    let (mut end_position, mut start_location, mut has_terms, mut has_labels) =
+        (None, None::<pb::LatLng>, false, false);
     let (mut shared, mut legs) = (Shared::default(), Vec::<pb::Leg>::new());
     // A valid station takes 20 bytes or more.
     let mut stations = Vec::with_capacity((encoded.len() / 20).min(4096));
@@ -79,13 +99,34 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
             Some(Legs) => return Err(RouteError::too_many("legs", limits.legs, "legs")),
             Some(Corridor) => shared.add_corridor(value)?,
             Some(Report) => merge("report", &mut shared.report, value)?,
+            Some(Terms) => has_terms = true,
+            Some(EndPosition) => end_position = Some(value.double()?),
+            Some(StartLocation) => merge("start_location", start_location.get_or_insert_default(), value)?,
+            Some(Labels) => has_labels = true,
             None => {}
         }
     }
+    let start_location = start_location.map(read_place).transpose().map_err(|error| error.within("start_location"))?;
+    let terms = if has_terms { read_terms(encoded, Terms as u32, limits)? } else { Default::default() };
+    let labels = if has_labels { read_labels(encoded, limits)? } else { Default::default() };
     let legs = legs.into_iter().enumerate().map(read_leg).collect::<Result<_, _>>()?;
     let (vehicle, policy, corridor, report) = shared.finish(limits)?;
     let (id, stations) = (id.map(str::to_owned), read_stations(encoded, stations, limits));
-    Ok(Trip { id, distance, start_position, vehicle, policy, stations, legs, corridor, report })
+    Ok(Trip {
+        id,
+        distance,
+        start_position,
+        start_location,
+        end_position,
+        vehicle,
+        policy,
+        stations,
+        legs,
+        corridor,
+        report,
+        terms,
+        labels,
+    })
 }
 
 /// Reads an encoded `Defaults`.
@@ -100,25 +141,49 @@ pub fn read_defaults(encoded: &[u8], limits: &Limits) -> Result<Defaults, RouteE
                 Some(Policy) => merge("policy", &mut shared.policy, value)?,
                 Some(Corridor) => shared.add_corridor(value)?,
                 Some(Report) => merge("report", &mut shared.report, value)?,
-                None => {}
+                Some(Terms) | None => {}
             }
         }
         shared.finish(limits)
     };
     let (vehicle, policy, corridor, report) = read().map_err(|error| error.within("defaults"))?;
     let unknown = limits.refuses_unknown_fields.then(|| check_known(encoded, &DEFAULTS).err()).flatten();
-    let unreadable = unknown.map(|error| error.within("defaults"));
-    Ok(Defaults { vehicle, policy, corridor: corridor.unwrap_or_default(), report, unreadable })
+    let terms = read_terms(encoded, Terms as u32, limits);
+    let unreadable = unknown.or(terms.as_ref().err().cloned()).map(|error| error.within("defaults"));
+    Ok(Defaults {
+        vehicle,
+        policy,
+        corridor: corridor.unwrap_or_default(),
+        report,
+        terms: terms.unwrap_or_default(),
+        unreadable,
+    })
 }
 
 /// An upper estimate of the memory that an encoded `Defaults` takes once it is read.
 pub fn defaults_memory(encoded: &[u8], limits: &Limits) -> usize {
-    repeated(encoded, field::Defaults::Corridor as u32).flatten().map(|part| corridor_memory(part, limits)).sum()
+    let corridor =
+        repeated(encoded, field::Defaults::Corridor as u32).flatten().map(|part| corridor_memory(part, limits));
+    corridor.sum::<usize>() + terms_memory(encoded, field::Defaults::Terms as u32)
 }
 
 /// An encoded `Route`. It fails only for a trip with a part that could not be read.
 pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
-    let Trip { id, distance, start_position, vehicle, policy, stations, legs, corridor, report } = trip;
+    let Trip {
+        id,
+        distance,
+        start_position,
+        start_location,
+        end_position,
+        vehicle,
+        policy,
+        stations,
+        legs,
+        corridor,
+        report,
+        terms,
+        labels,
+    } = trip;
     stations.unreadable.clone().map_or(Ok(()), Err)?;
     let without_stations = pb::Route {
         id: id.clone().unwrap_or_default(),
@@ -126,10 +191,14 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         start_position: start_position.unwrap_or(0.0),
         vehicle: vehicle.map(vehicle_message),
         policy: if_set(policy_message(*policy)),
+        start_location: start_location.map(place_message),
+        end_position: *end_position,
+        labels: labels_message(labels),
         stations: Vec::new(),
         legs: legs.iter().map(leg_message).collect(),
         corridor: corridor.as_ref().map(corridor_message).transpose()?,
         report: if_set(report_message(*report)),
+        terms: term_messages(terms),
     };
     let mut encoded = without_stations.encode_to_vec();
     write_stations(&mut encoded, stations);
@@ -138,13 +207,14 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
 
 /// An encoded `Defaults`. It fails only for a path that could not be read.
 pub fn write_defaults(
-    Defaults { vehicle, policy, corridor, report, unreadable: _ }: &Defaults,
+    Defaults { vehicle, policy, corridor, report, terms, unreadable: _ }: &Defaults,
 ) -> Result<Vec<u8>, RouteError> {
     let message = pb::Defaults {
         vehicle: vehicle.map(vehicle_message),
         policy: if_set(policy_message(*policy)),
         corridor: if_set(corridor_message(corridor)?),
         report: if_set(report_message(*report)),
+        terms: term_messages(terms),
     };
     Ok(message.encode_to_vec())
 }
@@ -169,10 +239,10 @@ fn economy_message(economy: Economy) -> pb::Economy {
 }
 
 fn read_vehicle(pb::Vehicle { tank_capacity, start_fuel, economy }: pb::Vehicle) -> Vehicle {
-    Vehicle { tank_capacity, start_fuel, economy: economy.and_then(read_economy) }
+    Vehicle { tank_capacity, start_fuel, economy: economy.and_then(read_economy), gauge: None }
 }
 
-fn vehicle_message(Vehicle { tank_capacity, start_fuel, economy }: Vehicle) -> pb::Vehicle {
+fn vehicle_message(Vehicle { tank_capacity, start_fuel, economy, gauge: _ }: Vehicle) -> pb::Vehicle {
     pb::Vehicle { tank_capacity, start_fuel, economy: economy.map(economy_message) }
 }
 

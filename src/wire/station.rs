@@ -99,7 +99,7 @@ fn read_numbers(encoded: &[u8], limits: &Limits) -> Result<Station, RouteError> 
                     check_known(value.bytes()?, &LAT_LNG).map_err(|error| error.within("location"))?;
                 }
             }
-            Some(Labels) => check_label(value, text_limit)?,
+            Some(Labels) => check_label("labels", value, text_limit)?,
             None if refuses_unknown_fields => return Err(unknown_field(number)),
             None => {}
         }
@@ -120,8 +120,18 @@ pub(super) fn read_station(message: &pb::Station) -> Result<NamedStation, RouteE
 }
 
 pub(super) fn station_message(NamedStation { station, identity }: &NamedStation) -> pb::Station {
-    let Station { position, price, discount, recoverable_tax, detour, min_purchase, max_purchase, stop_cost, required } =
-        *station;
+    let Station {
+        position,
+        price,
+        discount,
+        recoverable_tax,
+        detour,
+        min_purchase,
+        max_purchase,
+        stop_cost,
+        required,
+        is_excluded: _,
+    } = *station;
     let Identity { id, name, location, labels } = identity;
     pb::Station {
         id: id.clone(),

@@ -14,8 +14,9 @@ use super::setting::{Place, Setting};
 use crate::catalog::Corridor;
 use crate::cli::shell::{open, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
-use crate::files::routes::RoutesTable;
+use crate::files::routes::{Paths, RoutesTable};
 use crate::files::stations::StationTable;
+use crate::files::terms::TermsTable;
 use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
 use crate::planner::{Defaults, Trip};
 use crate::wire::pre_encoded;
@@ -30,6 +31,9 @@ pub struct InputFlags {
     /// A table of stations, given to routes by its route_id column, or to all
     #[arg(long, value_name = "FILE")]
     stations: Option<PathBuf>,
+    /// A table of the fleet's discounts, taxes, limits and exclusions, by brand, site or any label
+    #[arg(long, value_name = "FILE")]
+    terms: Option<PathBuf>,
     /// A price list to find stations in, along each route's path
     #[arg(long, value_name = "[NAME=]FILE[,FILE]")]
     pub catalog: Vec<CatalogSpec>,
@@ -49,6 +53,7 @@ pub struct Input {
     /// The route that the flags describe.
     pub flags: Trip,
     pub stations: Option<StationTable>,
+    pub term_origins: Vec<String>,
     /// Follows the bytes read, where their number is known.
     pub progress: ProgressBar,
     /// Those that flags name.
@@ -58,7 +63,12 @@ pub struct Input {
 impl Input {
     pub fn open(flags: InputFlags, options: &CatalogOptions, place: Place) -> Result<Self> {
         let InputFlags { file, route: RouteFlags(route), corridor, .. } = &flags;
+        let terms =
+            flags.terms.as_deref().map(|file| TermsTable::read(&Source::file(file)?, &options.table)).transpose()?;
+        terms.iter().flat_map(|table| &table.warnings).for_each(tell);
+        let (terms, term_origins) = terms.map(|table| (table.terms, table.origins)).unwrap_or_default();
         let defaults = Defaults {
+            terms,
             vehicle: route.vehicle,
             policy: route.policy,
             corridor: corridor.corridor()?,
@@ -82,6 +92,9 @@ impl Input {
             (name, routes)
         };
         options.table.check_used()?;
+        if let Some(table) = stations.as_ref().filter(|_| flags.catalog.is_empty() && corridor.path.is_none()) {
+            table.unused_terms(&setting.planner.defaults.terms)?.iter().for_each(tell);
+        }
         let mut units = corridor.units();
         if let Routes::Table(table) = &routes {
             units.agree(&table.units())?;
@@ -90,8 +103,13 @@ impl Input {
 
         let trip = Trip { corridor: corridor.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
-        let files = [file, &flags.stations, &corridor.path].into_iter().flatten().chain(catalogs).cloned().collect();
-        Ok(Self { name, routes, setting, flags: trip, stations, progress, files })
+        let files = [file, &flags.stations, &flags.terms, &corridor.path]
+            .into_iter()
+            .flatten()
+            .chain(catalogs)
+            .cloned()
+            .collect();
+        Ok(Self { name, routes, setting, flags: trip, stations, term_origins, progress, files })
     }
 
     /// The files that output must not overwrite.
@@ -142,8 +160,10 @@ impl Routes {
         }
         let source =
             on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole, LARGEST_PIPED_TABLE), Source::file)?;
-        let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new(""));
-        Ok(Self::Table(Box::new(RoutesTable::open(&source, folder, flags.corridor.path_precision, &options.table)?)))
+        let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
+        let paths =
+            Paths { folder, precision: flags.corridor.path_precision, has_default: flags.corridor.path.is_some() };
+        Ok(Self::Table(Box::new(RoutesTable::open(&source, paths, &options.table)?)))
     }
 }
 

@@ -25,7 +25,7 @@ use crate::batch::{FanOut, Order, WorkerPool};
 use crate::report::{Format, Renderer};
 use input::{Input, InputFlags};
 use printer::Printer;
-use reader::Reader;
+use reader::{Reader, Routes};
 use remote_flags::RemoteFlags;
 use route_flags::Extra;
 use setting::Place;
@@ -76,7 +76,7 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
         Format::Jsonl
     });
     let has_catalog = !args.input.catalog.is_empty();
-    let warnings = args.input.report.contains(&Extra::Warnings);
+    let [warnings, labels] = [Extra::Warnings, Extra::Labels].map(|extra| args.input.report.contains(&extra));
     let secrets = args.remote.files();
     let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
@@ -85,9 +85,17 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;
     let mut printer = Printer::start(format, outputs, input.progress.clone())?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
-    let renderer = Renderer { format, on_terminal, html: args.html.is_some(), warnings };
+    // Tables have always had other columns, and their results no labels.
+    let labels = labels || matches!(input.routes, Routes::Json(_));
+    let renderer = Renderer { format, on_terminal, html: args.html.is_some(), warnings, labels };
     let (reader, items) = Reader::start(input.name.clone(), input.routes, input.setting)?;
-    let stages = Arc::new(Stages { input_name: input.name, flags: input.flags, stations: input.stations, renderer });
+    let stages = Arc::new(Stages {
+        input_name: input.name,
+        flags: input.flags,
+        stations: input.stations,
+        term_origins: input.term_origins,
+        renderer,
+    });
 
     block_on(1, async {
         tokio::spawn(exit_between_lines(Signals::catch()?));

@@ -13,7 +13,7 @@ use super::setting::Setting;
 use crate::cli::shell::tell;
 use crate::files::json::{self, JsonSink, Value};
 use crate::files::routes::{RouteRow, RoutesTable};
-use crate::model::{ErrorKind, RouteError};
+use crate::model::{ErrorKind, Labels, RouteError};
 use crate::planner::Trip;
 
 /// Routes are handed over in lots of this size, and this many lots may wait.
@@ -31,6 +31,8 @@ pub struct Item {
     pub content: Content,
     /// Where it begins in the input; 0 for a route made of flags.
     pub line: usize,
+    /// Those of its row. They are not sent to a server, which need not know of labels.
+    pub labels: Labels,
     pub setting: Arc<Setting>,
 }
 
@@ -46,6 +48,7 @@ impl Item {
     /// About the bytes that planning it has to read.
     pub fn size(&self) -> usize {
         self.setting.defaults_bytes
+            + self.labels.bytes()
             + match &self.content {
                 Content::Json(text) => text.len(),
                 Content::Trip(trip) => {
@@ -97,7 +100,11 @@ struct Sink {
 
 impl Sink {
     fn push(&mut self, content: Content, line: usize) -> Result<()> {
-        let item = Item { content, line, setting: Arc::clone(&self.setting) };
+        self.push_labelled(content, line, Labels::default())
+    }
+
+    fn push_labelled(&mut self, content: Content, line: usize, labels: Labels) -> Result<()> {
+        let item = Item { content, line, labels, setting: Arc::clone(&self.setting) };
         self.bytes += size_of::<Item>() + item.size();
         self.lot.push(item);
         if self.bytes >= LOT_BYTES { self.flush() } else { Ok(()) }
@@ -107,11 +114,10 @@ impl Sink {
         loop {
             let row = table.next_route();
             table.take_warnings().iter().for_each(tell);
-            match row? {
-                Some(RouteRow { line, trip: Ok(trip) }) => self.push(Content::Trip(Box::new(trip)), line)?,
-                Some(RouteRow { line, trip: Err((id, error)) }) => self.push(Content::Unreadable(id, error), line)?,
-                None => return Ok(()),
-            }
+            let Some(RouteRow { line, labels, trip }) = row? else { return Ok(()) };
+            let content =
+                trip.map_or_else(|(id, error)| Content::Unreadable(id, error), |trip| Content::Trip(Box::new(trip)));
+            self.push_labelled(content, line, labels)?;
         }
     }
 }

@@ -3,14 +3,15 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::builder::PossibleValue;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_parser};
 
-use crate::catalog::{Corridor, DistanceUnit};
+use crate::catalog::{Corridor, DistanceUnit, catalog_name};
 use crate::cli::shell::tell;
 use crate::files::path::{Precision, read_path};
 use crate::files::route_fields::read_route;
+use crate::files::table::share::{Level, share};
 use crate::files::table::{Field, Kind, Units, Values, fields_read_by};
 use crate::model::{ErrorKind, RouteError};
 use crate::planner::{Report, Trip};
@@ -31,6 +32,9 @@ fn flag(field: Field) -> Arg {
             let flag = flag.value_name("BOOL").value_parser(value_parser!(bool));
             flag.num_args(0..=1).require_equals(true).default_missing_value("true")
         }
+        Kind::Place => flag.value_name("LAT,LON").allow_hyphen_values(true),
+        Kind::Gauge => flag.value_name("FUEL").allow_negative_numbers(true),
+        Kind::Percent => number("PERCENT"),
         Kind::Count => number("N"),
         Kind::Number => number("MONEY"),
         Kind::Fuel => number("FUEL"),
@@ -73,6 +77,14 @@ impl Values for &ArgMatches {
         Ok(self.get_one(field.name).copied())
     }
 
+    fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
+        let Some(text) = self.text(field) else { return Ok(None) };
+        let fuel = || {
+            text.parse().map(Level::Fuel).map_err(|_| format!("{text:?} is neither a number nor a share such as 45%"))
+        };
+        share(&text).unwrap_or_else(fuel).map(Some).map_err(|problem| self.fault(field, problem))
+    }
+
     fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError> {
         Ok(self.get_one(field.name).copied())
     }
@@ -100,12 +112,21 @@ pub struct CorridorFlags {
     /// A station's detour is its offset times this [default: 1.3]
     #[arg(long, value_name = "FACTOR")]
     detour_factor: Option<f64>,
-    /// The fuel to buy, if the catalog has several
-    #[arg(long)]
-    product: Option<String>,
-    /// The catalog to use [default: default]
-    #[arg(long, value_name = "NAME")]
-    catalog_name: Option<String>,
+    /// Added to the detour of a site that lies across the oncoming traffic
+    #[arg(long, value_name = "DISTANCE")]
+    far_side_detour: Option<f64>,
+    /// Traffic keeps to the left
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    left_hand_traffic: Option<bool>,
+    /// Drive the path from its last point to its first
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    reverse: Option<bool>,
+    /// The fuel to buy, if the catalog has several; repeat it as NAME=PRODUCT for each of several catalogs
+    #[arg(long, value_name = "[NAME=]PRODUCT")]
+    product: Vec<String>,
+    /// The catalog to use, or several [default: default]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    catalog_name: Vec<String>,
     /// Only sites of these brands
     #[arg(long, alias = "brand", value_delimiter = ',')]
     brands: Vec<String>,
@@ -138,6 +159,24 @@ impl CorridorFlags {
         Units::in_text(unit.as_ref().map_or("", PossibleValue::get_name), "--distance-unit")
     }
 
+    /// Each with its product: its own, or else the one that names no catalog.
+    fn catalogs(&self) -> Result<Vec<(String, String)>> {
+        let names = if self.catalog_name.is_empty() { &[String::new()] } else { &self.catalog_name[..] };
+        let own = |product: &'_ String, name: &str| {
+            Some(product.strip_prefix(catalog_name(name))?.strip_prefix('=')?.to_owned())
+        };
+        let for_all: Vec<&String> =
+            self.product.iter().filter(|product| names.iter().all(|name| own(product, name).is_none())).collect();
+        ensure!(
+            for_all.len() < 2,
+            "--product is {for_all:?}: give one, or NAME=PRODUCT for each name in --catalog-name"
+        );
+        let product = |name| {
+            self.product.iter().rev().find_map(|product| own(product, name)).or(for_all.first().copied().cloned())
+        };
+        Ok(names.iter().map(|name| (name.clone(), product(name).unwrap_or_default())).collect())
+    }
+
     pub fn corridor(&self) -> Result<Corridor> {
         let mut warnings = Vec::new();
         let geometry = self.path.as_deref().map(|path| read_path(path, self.path_precision, &mut warnings));
@@ -147,9 +186,15 @@ impl CorridorFlags {
             Unit::Mi => DistanceUnit::Miles,
         };
         let list = |texts: &[String]| texts.iter().map(|text| text.as_str().into()).collect();
+        let mut catalogs = self.catalogs()?.into_iter();
+        let (catalog, product) = catalogs.next().unwrap_or_default();
         Ok(Corridor {
-            catalog: self.catalog_name.clone().unwrap_or_default(),
-            product: self.product.clone().unwrap_or_default(),
+            catalog,
+            product,
+            more_catalogs: catalogs.collect(),
+            reverse: self.reverse,
+            far_side_detour: self.far_side_detour,
+            left_hand_traffic: self.left_hand_traffic,
             geometry: geometry.transpose()?,
             distance_unit: self.distance_unit.map(unit),
             max_offset: self.max_offset,
@@ -168,6 +213,8 @@ pub enum Extra {
     Stations,
     /// In JSON, each route's warnings, which go to standard error in any case
     Warnings,
+    /// In JSON, a routes table's other columns
+    Labels,
 }
 
 pub fn report(extras: &[Extra]) -> Report {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 use bytes::Bytes;
 
-use crate::catalog::{Catalog, Catalogs, catalog_name};
+use crate::catalog::{Catalog, Catalogs};
 use crate::cli::flags::{as_typed, quoted};
 use crate::cli::shell::tell;
 use crate::client::RequestStart;
@@ -78,8 +78,8 @@ impl Setting {
     /// What planning here would have warned of, and a server cannot. `trip` has its defaults filled in.
     pub fn own_warning(&self, trip: &Trip) -> Option<String> {
         let corridor = trip.corridor.as_ref()?;
-        let row_numbers = self.row_numbers.get(catalog_name(&corridor.catalog))?;
-        corridor.excluded_by_row(|id| row_numbers.contains(id))
+        let row_numbers = || corridor.catalogs().filter_map(|(name, _)| self.row_numbers.get(name));
+        corridor.excluded_by_row(|id| row_numbers().any(|ids| ids.contains(id)))
     }
 
     /// Adds what a request in a file brings. Flags win over it.

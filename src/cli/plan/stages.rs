@@ -10,17 +10,19 @@ use crate::batch::Job;
 use crate::catalog::Corridor;
 use crate::files::stations::StationTable;
 use crate::files::utf8;
-use crate::model::{ErrorKind, RouteError};
+use crate::model::{ErrorKind, Labels, RouteError};
 use crate::planner::{Answer, RouteResult, Trip};
 use crate::report::{Rendered, Renderer};
 use crate::solver::Budget;
-use crate::wire::{id_of, read_trip, route_from_json, route_id_in_json};
+use crate::wire::{id_of, labels_of, read_trip, route_from_json, route_id_in_json};
 
 pub struct Stages {
     pub input_name: String,
     /// What the flags set. Only the parts that `Defaults` has no place for are taken from here.
     pub flags: Trip,
     pub stations: Option<StationTable>,
+    /// The file and the line of each term of `--terms`.
+    pub term_origins: Vec<String>,
     pub renderer: Renderer,
 }
 
@@ -28,15 +30,16 @@ pub struct Stages {
 pub struct Prepared {
     index: u64,
     line: usize,
+    labels: Labels,
     /// If it cannot be read: its id, and an error that says where.
     pub trip: Result<Trip, (String, RouteError)>,
     pub setting: Arc<Setting>,
 }
 
 impl Stages {
-    pub fn prepare(&self, index: u64, Item { content, line, setting }: Item) -> Prepared {
+    pub fn prepare(&self, index: u64, Item { content, line, mut labels, setting }: Item) -> Prepared {
         let trip = match content {
-            Content::Json(text) => self.parse(&utf8(&text), line, &setting),
+            Content::Json(text) => self.parse(&utf8(&text), line, &setting, &mut labels),
             Content::Trip(trip) => Ok(*trip),
             Content::Unreadable(id, error) => Err((id, error)),
         };
@@ -44,24 +47,51 @@ impl Stages {
             // Its stations have found their route, though it cannot be planned.
             table.claim(id);
         }
-        Prepared { index, line, trip: trip.and_then(|trip| self.complete(trip)), setting }
+        Prepared { index, line, labels, trip: trip.and_then(|trip| self.complete(trip, &setting)), setting }
     }
 
-    fn parse(&self, json: &str, line: usize, setting: &Setting) -> Result<Trip, (String, RouteError)> {
+    fn parse(
+        &self,
+        json: &str,
+        line: usize,
+        setting: &Setting,
+        labels: &mut Labels,
+    ) -> Result<Trip, (String, RouteError)> {
         let encoded = route_from_json(json).map_err(|error| {
             let message = format_args!("{}, {}", self.input_name, error.describe(line));
             (route_id_in_json(json), RouteError::worded(ErrorKind::Invalid, &*error.field, message))
         })?;
-        read_trip(&encoded, &setting.planner.limits)
-            .map_err(|error| (id_of(&encoded).to_owned(), self.at_line(line, error)))
+        let read = read_trip(&encoded, &setting.planner.limits);
+        *labels =
+            read.as_ref().map_or_else(|_| labels_of(&encoded, &setting.planner.limits), |trip| trip.labels.clone());
+        read.map_err(|error| (id_of(&encoded).to_owned(), self.at_line(line, error)))
     }
 
-    fn complete(&self, mut trip: Trip) -> Result<Trip, (String, RouteError)> {
-        let Trip { id, distance, start_position, corridor, vehicle: _, policy: _, report: _, stations: _, legs: _ } =
-            &self.flags;
+    fn complete(&self, mut trip: Trip, setting: &Setting) -> Result<Trip, (String, RouteError)> {
+        let Trip {
+            id,
+            distance,
+            start_position,
+            start_location,
+            end_position,
+            corridor,
+            terms: _,
+            labels: _,
+            vehicle: _,
+            policy: _,
+            report: _,
+            stations: _,
+            legs: _,
+        } = &self.flags;
         trip.id = trip.id.or_else(|| id.clone());
         trip.distance = trip.distance.or(*distance);
         trip.start_position = trip.start_position.or(*start_position);
+        trip.start_location = trip.start_location.or(*start_location);
+        trip.end_position = trip.end_position.or(*end_position);
+        let default_vehicle = setting.planner.defaults.vehicle.unwrap_or_default();
+        if default_vehicle.gauge.is_some() || trip.vehicle.is_some_and(|vehicle| vehicle.gauge.is_some()) {
+            trip.vehicle = Some(trip.vehicle.unwrap_or_default().with_gauge_read(default_vehicle));
+        }
         trip.corridor = trip.corridor.or_else(|| corridor.as_ref().map(|_| Corridor::default()));
         if let Some(table) = &self.stations {
             let id = trip.id.as_deref().unwrap_or_default();
@@ -83,23 +113,39 @@ impl Stages {
         output: &mut Rendered,
     ) {
         let (id, mut answer) = match &route.trip {
-            Ok(trip) => (trip.id_or_empty(), answer(trip).map_err(|error| self.locate(trip, route.line, error))),
+            Ok(trip) => (trip.id_or_empty(), answer(trip).map_err(|error| self.locate(trip, route, error))),
             Err((id, error)) => (&**id, Err(error.clone())),
         };
         let filled = route.trip.as_ref().ok().map(|trip| trip.filled(&route.setting.planner.defaults));
         if let Some((trip, answer)) = filled.as_ref().zip(answer.as_mut().ok()) {
             answer.warnings.extend(route.setting.own_warning(trip));
         }
-        self.renderer.render(filled.as_ref(), RouteResult { index: route.index, id: id.to_owned(), answer }, output);
+        self.renderer.render(
+            filled.as_ref(),
+            RouteResult { index: route.index, id: id.to_owned(), labels: route.labels.clone(), answer },
+            output,
+        );
     }
 
     /// The planner names a field. This adds the line that the field came from.
-    fn locate(&self, trip: &Trip, line: usize, error: RouteError) -> RouteError {
+    fn locate(&self, trip: &Trip, route: &Prepared, error: RouteError) -> RouteError {
         let station = self.stations.as_ref().zip(error.field().station_index());
-        match station.and_then(|(table, index)| table.origin(&trip.stations, index)) {
+        match station
+            .and_then(|(table, index)| table.origin(&trip.stations, index))
+            .or_else(|| self.origin_of_term(route, &error))
+        {
             Some(origin) => error.at(origin),
-            None => self.at_line(line, error),
+            None => self.at_line(route.line, error),
         }
+    }
+
+    /// The table's terms come last among those of the defaults.
+    fn origin_of_term(&self, route: &Prepared, error: &RouteError) -> Option<String> {
+        let [("defaults", _), ("terms", Some(index))] = error.field().steps().take(2).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let before = route.setting.planner.defaults.terms.list().len() - self.term_origins.len();
+        self.term_origins.get(index.checked_sub(before)?).cloned()
     }
 
     fn at_line(&self, line: usize, error: RouteError) -> RouteError {

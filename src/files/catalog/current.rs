@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::draft::{Draft, DraftSite, Origin, Quote};
 use super::layout::CatalogTable;
-use super::row::shortened;
 use super::skipped::{Cause, Fault, Skipped};
 use crate::catalog::{FOR_PRODUCT, Site, SiteRules};
 use crate::files::table::date::DAY;
+use crate::files::text::shortened;
 use crate::model::net_price;
 
 /// A price this many times above or below its product's median is taken for a typo.

@@ -6,11 +6,12 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 
 use super::layout::CatalogTable;
-use super::row::{Closed, shortened};
+use super::row::Closed;
 use super::skipped::{Cause, Fault};
 use crate::catalog::{Offer, Site, SiteRules, fold, length_km};
 use crate::files::table::Row;
 use crate::files::table::date::{DAY, DateOrder, readings, time_of_day};
+use crate::files::text::shortened;
 use crate::model::LatLng;
 
 /// In a history of prices, one id this near its earlier place is the same site, whose coordinates were corrected.

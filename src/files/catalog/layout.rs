@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use anyhow::{Context, Result, bail};
 
 use super::headers::{Closure, date_rank, id_rank, is_fuel, is_id, is_location, is_own_price, is_time, product_in};
-use super::place::{names_longitude_first, read_place};
 use crate::catalog::fold;
 use crate::files::Source;
 use crate::files::table::date::{is_date, time_of_day};
+use crate::files::table::place::{names_longitude_first, read_place};
 use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words, is_among, looks_numeric};
 
 /// These are fields only so that `--column` can name them. Otherwise they are told by their headers and their values.

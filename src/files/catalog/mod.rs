@@ -5,7 +5,6 @@ mod draft;
 mod headers;
 mod layout;
 mod mixing;
-mod place;
 mod row;
 mod skipped;
 

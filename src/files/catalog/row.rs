@@ -4,13 +4,13 @@ use anyhow::{Result, bail};
 
 use super::headers::{Closure, says_closed};
 use super::layout::{CatalogTable, PriceColumn};
-use super::place::read_place;
 use super::skipped::{Cause, Fault};
 use crate::catalog::{Offer, Site, SiteRules};
 use crate::files::table::date::readings;
+use crate::files::table::place::read_place;
 use crate::files::table::{Row, Unreadable, yes_or_no};
+use crate::files::text::shortened;
 use crate::model::{LatLng, net_price};
-use crate::planner::Limits;
 
 /// With room to spare for the offers, under the limit on one site of a catalog.
 const LARGEST_SITE: usize = 64 << 10;
@@ -158,9 +158,4 @@ impl CatalogTable {
 fn is_for_how_long(text: &str) -> bool {
     let text = text.to_lowercase();
     text == "t" || ["temp", "perm", "defini", "défini"].iter().any(|start| text.starts_with(start))
-}
-
-/// A long note is no reason to lose a site.
-pub fn shortened(text: &str) -> &str {
-    &text[..text.floor_char_boundary(Limits::DEFAULT.text_bytes)]
 }

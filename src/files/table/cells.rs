@@ -3,6 +3,8 @@
 use std::fmt::Display;
 
 use super::field::{Field, Kind};
+use super::share::{Level, percentage, share};
+use super::units::is_a_share;
 use super::values::Values;
 use super::{Row, Table};
 use crate::catalog::fold;
@@ -37,6 +39,22 @@ impl Values for Cells<'_> {
                 checked(field.name, number).map(Some).map_err(|problem| self.fault(field, problem))
             }
             other => Ok(other),
+        }
+    }
+
+    fn percent(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        percentage(self.cell(field)).map_or_else(|| self.number(field), |percent| Ok(Some(percent)))
+    }
+
+    fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
+        if let Some(share) = share(self.cell(field)) {
+            return share.map(Some).map_err(|problem| self.fault(field, problem));
+        }
+        match (self.number(field)?, self.table.column(field.name)) {
+            (Some(_), Some(column)) if is_a_share(&self.table.headers[column]) && !self.table.is_chosen(column) => {
+                Err(self.fault(field, "the header says that this is a share of the tank; write it as 45% or 3/8"))
+            }
+            (fuel, _) => Ok(fuel.map(Level::Fuel)),
         }
     }
 

@@ -19,6 +19,12 @@ pub enum Kind {
     Number,
     Count,
     Fuel,
+    /// Fuel, or a share of the tank.
+    Gauge,
+    /// With the sign or without.
+    Percent,
+    /// Both coordinates.
+    Place,
     Distance,
     /// The one that rises as consumption falls.
     DistancePerFuel,
@@ -31,7 +37,7 @@ pub enum Kind {
 
 impl Kind {
     pub(super) fn is_numeric(self) -> bool {
-        !matches!(self, Self::Text | Self::Flag)
+        !matches!(self, Self::Text | Self::Flag | Self::Place)
     }
 }
 

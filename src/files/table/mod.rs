@@ -8,7 +8,9 @@ mod feed;
 mod field;
 mod format;
 mod number;
+pub mod place;
 mod row;
+pub mod share;
 mod sheet;
 mod units;
 mod values;
@@ -127,8 +129,11 @@ impl Table {
     /// A column that was a label before its header was a field's name stays one, unless its values are the field's.
     fn check_tentative_columns(&mut self) -> Result<()> {
         for (field, column) in self.columns.fields.clone() {
-            let fits =
-                |text: &str| if field.kind == Kind::Flag { yes_or_no(text).is_some() } else { looks_numeric(text) };
+            let fits = |text: &str| match field.kind {
+                Kind::Flag => yes_or_no(text).is_some(),
+                Kind::Place => place::read_place(text, false).is_some(),
+                _ => looks_numeric(text),
+            };
             if field.kind != Kind::Text && self.is_tentative(column) && self.mostly_holds(column, fits)? == Some(false)
             {
                 let Self { name, headers, .. } = &self;

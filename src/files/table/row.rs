@@ -35,6 +35,10 @@ impl Row {
         column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| &cell.text)
     }
 
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
     /// Empty, a rule of dashes, or a comment.
     pub(super) fn is_decoration(&self) -> bool {
         let is_rule = |cell: &Cell| cell.text.chars().all(|c| "-=_*`".contains(c));

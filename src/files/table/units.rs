@@ -43,7 +43,9 @@ pub fn contradicts(kind: Kind, header: &str) -> bool {
     let has = |list: &str| units.iter().skip(1).any(|unit| is_among(unit, list));
     let is_fraction = ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
     match kind {
-        Kind::Text | Kind::Flag => false,
+        Kind::Text | Kind::Flag | Kind::Place | Kind::Percent => false,
+        // Its cells can say so themselves.
+        Kind::Gauge => has("km mi miles kilometers kilometres"),
         _ if has("percent pct thousands thousand 000 000s x1000 hundredths tenths") => true,
         Kind::Fuel => is_fraction || has("km mi miles kilometers kilometres eighths 8ths quarters fraction share"),
         Kind::Distance => has("min mins minutes h hours ft feet yd yards"),
@@ -52,6 +54,11 @@ pub fn contradicts(kind: Kind, header: &str) -> bool {
         Kind::Price => has("100 100l 1000 1000l hl m3"),
         Kind::Number | Kind::Count | Kind::Degrees => false,
     }
+}
+
+/// Whether a header says that its numbers are not fuel itself, but a share of the tank.
+pub fn is_a_share(header: &str) -> bool {
+    contradicts(Kind::Fuel, header)
 }
 
 /// By dimension, the unit that has been stated, and where.

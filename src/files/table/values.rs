@@ -3,13 +3,30 @@
 use std::fmt::Display;
 
 use super::field::Field;
-use crate::model::RouteError;
+use super::place::read_place;
+use super::share::Level;
+use crate::model::{LatLng, RouteError};
 
 /// Where the values of one record come from: a row, or flags. An absent or empty value is `None`.
 pub trait Values {
     fn text(&mut self, field: Field) -> Option<String>;
     fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError>;
     fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError>;
+    fn percent(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        self.number(field)
+    }
+
+    fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
+        Ok(self.number(field)?.map(Level::Fuel))
+    }
+
+    fn place(&mut self, field: Field) -> Result<Option<LatLng>, RouteError> {
+        let Some(text) = self.text(field) else { return Ok(None) };
+        let place = read_place(&text, false)
+            .ok_or_else(|| self.fault(field, format_args!("{text:?} is not LATITUDE,LONGITUDE")));
+        place?.checked().map(Some).map_err(|error| self.fault(field, error))
+    }
+
     /// An error that says where the field's value was given.
     fn fault(&self, field: Field, problem: impl Display) -> RouteError;
 

@@ -63,7 +63,7 @@ fn pack(html: &str) -> Option<String> {
 }
 
 fn planned(trip: &Trip, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> Markup {
-    let along = trip.start_position.unwrap_or(0.0)..plan.distance.to_f64();
+    let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
         @if let Some(profile) = answer.profile(trip) { (charts::level(along.clone(), &profile, plan)) }
         (charts::prices(along, answer, None))
@@ -111,7 +111,7 @@ fn infeasible(trip: &Trip, answer: &Answer, why: &Infeasible) -> Markup {
     let farthest =
         answer.stations().map(|named| named.station.position).fold(fails_at.unwrap_or_default().to_f64(), f64::max);
     html! {
-        (charts::prices(trip.start_position.unwrap_or(0.0)..trip.distance.unwrap_or(farthest), answer, gap))
+        (charts::prices(answer.start_position.or(trip.start_position).unwrap_or(0.0)..trip.end_position.or(trip.distance).unwrap_or(farthest), answer, gap))
         @if let Some(map) = map::draw(trip, answer) { div .beside { (map) } }
     }
 }

@@ -117,7 +117,7 @@ pub fn prices(along: Range<f64>, answer: &Answer, gap: Option<Range<f64>>) -> Ma
     let stations = answer.stations().filter_map(|named| named.station.round().ok());
     let ahead = stations
         .map(|station| (station.position.to_f64(), station.net_price.to_f64()))
-        .filter(|at| at.0 >= along.start);
+        .filter(|at| at.0 >= along.start && at.0 <= along.end);
     let Some((low, high)) = ahead.clone().map(|(_, price)| (price, price)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
     else {
         return html! {};

@@ -37,14 +37,19 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
     let locate = |station: &NamedStation| station.identity.location.map(pixel);
 
     let mut line: Vec<_> = path.iter().map(|&place| pixel(place)).collect();
-    let ends = [("start", line[0]), ("end", line[line.len() - 1])];
+    if trip.corridor.as_ref()?.reverse == Some(true) {
+        line.reverse();
+    }
+    let last = line[line.len() - 1];
+    let start = trip.start_location.map(pixel).or(Some(line[0]).filter(|_| trip.start_position.unwrap_or(0.0) == 0.0));
+    let ends = [("start", start, 21), ("end", trip.end_position.is_none().then_some(last), -12)];
     line.dedup_by(|next, kept| (next.0 - kept.0).abs() + (next.1 - kept.1).abs() < 4);
-    let line: Vec<_> = line.iter().copied().step_by(line.len().div_ceil(MOST_POINTS)).chain([ends[1].1]).collect();
+    let line: Vec<_> = line.iter().copied().step_by(line.len().div_ceil(MOST_POINTS)).chain([last]).collect();
     Some(html! {
         svg .map viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } role="img" aria-label="The path with its stops" {
             (dots(answer.stations().filter_map(locate)))
             path .level d=(polyline(&line)) {}
-            @for ((name, (x, y)), offset) in ends.into_iter().zip([21, -12]) {
+            @for (name, (x, y), offset) in ends.into_iter().filter_map(|(name, at, offset)| Some((name, at?, offset))) {
                 rect .bar x=(x - 4) y=(y - 4) width="8" height="8" {}
                 text x=(x) y=(y + offset) { (name) }
             }

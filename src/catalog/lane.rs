@@ -1,0 +1,148 @@
+//! A corridor's path, checked and measured in the route's own unit of distance.
+
+use std::borrow::Cow;
+
+use super::path::Path;
+use super::sources::{Source, interrupted};
+use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE, Point};
+use super::{Corridor, DistanceUnit, Geometry};
+use crate::model::{Distance, LatLng, RouteError, checked};
+use crate::solver::Budget;
+
+const DETOUR_FACTOR: f64 = 1.3;
+/// How far the path's length may differ from the route's distance before one of them must be wrong.
+const LENGTH_TOLERANCE: f64 = 0.1;
+/// A path with no site this near is outside the catalog's region, and may have been misread.
+const REGION_KM: f64 = 25.0;
+
+/// What matching needs to know of the route, as given, and of its limits.
+pub struct Along<'a> {
+    pub distance: Option<f64>,
+    pub start_position: Option<f64>,
+    pub start_location: Option<LatLng>,
+    pub end_position: Option<f64>,
+    /// Where the rules change so that a site close by is one station before, and another after.
+    pub splits: &'a [f64],
+    pub own_stations: usize,
+    pub max_stations: usize,
+    pub max_points: usize,
+}
+
+pub(super) struct Lane<'a> {
+    geometry: &'a Geometry,
+    places: Cow<'a, [LatLng]>,
+    /// In the direction of travel.
+    pub path: Path,
+    pub unit: DistanceUnit,
+    pub distance: f64,
+    /// Positions to a radian of the path.
+    pub scale: f64,
+    pub max_offset: f64,
+    pub detour_factor: f64,
+}
+
+impl<'a> Lane<'a> {
+    pub fn new(corridor: &'a Corridor, route: &Along) -> Result<Self, RouteError> {
+        let unit = corridor
+            .distance_unit
+            .ok_or_else(|| RouteError::invalid("corridor.distance_unit", "is required: kilometres or miles"))?;
+        let max_offset = checked(
+            "corridor.max_offset",
+            corridor.max_offset.ok_or_else(|| RouteError::missing("corridor.max_offset"))?,
+        )?;
+        let detour_factor = checked("corridor.detour_factor", corridor.detour_factor.unwrap_or(DETOUR_FACTOR))?;
+        let given = route.distance.map(|distance| checked("distance", distance)).transpose()?;
+        let geometry = corridor
+            .geometry
+            .as_ref()
+            .ok_or_else(|| RouteError::invalid("corridor.geometry", "is required: set polyline, polyline6 or path"))?;
+        let places = geometry.places(route.max_points)?;
+        let path = if corridor.reverse == Some(true) {
+            Path::new(places.iter().rev().copied())
+        } else {
+            Path::new(places.iter().copied())
+        };
+        let distance = Distance::round(given.unwrap_or(path.length() * unit.earth_radius()).min(1e9)).to_f64();
+        let scale = if path.length() > 0.0 { distance / path.length() } else { 0.0 };
+        Ok(Self { geometry, places, path, unit, distance, scale, max_offset, detour_factor })
+    }
+
+    /// In radians.
+    pub fn reach(&self) -> f64 {
+        self.max_offset / self.unit.earth_radius()
+    }
+
+    /// The path between two positions.
+    pub fn part(&self, from: f64, to: f64) -> Path {
+        let along =
+            |position: f64| if self.scale > 0.0 { (position / self.scale).min(self.path.length()) } else { 0.0 };
+        self.path.part(along(from), along(to.max(from)))
+    }
+
+    pub fn check_length(&self, sources: &[Source], budget: &mut Budget) -> Result<(), RouteError> {
+        let length = self.path.length() * self.unit.earth_radius();
+        if (length - self.distance).abs() <= LENGTH_TOLERANCE * self.distance + 1e-6 {
+            return Ok(());
+        }
+        self.check_reading(sources, budget)?;
+        Err(length_mismatch(self.distance, length, self.unit))
+    }
+
+    /// Fails if the path is far from every site, but passes one when it is read another way.
+    pub fn check_reading(&self, sources: &[Source], budget: &mut Budget) -> Result<(), RouteError> {
+        let region = self.reach().max(REGION_KM / EARTH_RADIUS_KM);
+        let mut has_site_near = |path: &Path| {
+            let near = sources
+                .iter()
+                .map(|source| source.catalog.passes(path, region, |_| true, 0, budget).map(|found| !found.is_empty()));
+            near.into_iter().find(|near| *near != Ok(false)).unwrap_or(Ok(false)).map_err(interrupted)
+        };
+        if has_site_near(&self.path)? {
+            return Ok(());
+        }
+        for reading in self.geometry.misreadings() {
+            let corrected = self.places.iter().copied().map(reading.correct);
+            if corrected.clone().all(LatLng::is_on_earth) && has_site_near(&Path::new(corrected))? {
+                let problem = format!("passes nowhere near a site of the catalog: {}", reading.advice);
+                return Err(RouteError::invalid(self.geometry.field(), problem));
+            }
+        }
+        Ok(())
+    }
+
+    /// The position of a vehicle at `place`, which is somewhere from `from` to `to`.
+    pub fn position_of(&self, place: LatLng, from: f64, to: f64) -> Result<f64, RouteError> {
+        let place = place.checked().map_err(|error| error.within("start_location"))?;
+        let (ahead, find) = (self.part(from, to), |path: &Path, place| path.first_pass(Point::at(place), self.reach()));
+        let offset = match find(&ahead, place) {
+            Ok(along) => return Ok(Distance::round((along * self.scale).min(to).max(from)).to_f64()),
+            Err(offset) => offset * self.unit.earth_radius(),
+        };
+        let hint = match () {
+            _ if find(&self.path, place).is_ok() => "; it lies before start_position, or after end_position",
+            _ if place.swapped().is_on_earth() && find(&ahead, place.swapped()).is_ok() => {
+                "; latitude and longitude are probably swapped"
+            }
+            _ => "",
+        };
+        let (unit, max_offset) = (self.unit.symbol(), self.max_offset);
+        let problem = format_args!(
+            "is {offset:.1} {unit} from the path, more than the corridor.max_offset of {max_offset}{hint}"
+        );
+        Err(RouteError::invalid("start_location", problem))
+    }
+}
+
+fn length_mismatch(distance: f64, length: f64, unit: DistanceUnit) -> RouteError {
+    let is_about = |ratio: f64| (distance / length / ratio - 1.0).abs() <= LENGTH_TOLERANCE;
+    let cause = match unit {
+        DistanceUnit::Miles if is_about(KM_PER_MILE) => "the distance is probably in km; check corridor.distance_unit",
+        DistanceUnit::Kilometers if is_about(1.0 / KM_PER_MILE) => {
+            "the distance is probably in miles; check corridor.distance_unit"
+        }
+        _ if is_about(1000.0) || is_about(1000.0 * KM_PER_MILE) => "the distance is probably in metres",
+        _ => "the unit or the path is wrong",
+    };
+    let unit = unit.symbol();
+    RouteError::invalid("distance", format_args!("is {distance}, but the path is {length:.1} {unit} long: {cause}"))
+}

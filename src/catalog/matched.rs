@@ -1,0 +1,73 @@
+//! The stations that its catalogs give a route.
+
+use super::digest::combined;
+use super::facts::Facts;
+use super::index::IndexedSite;
+use super::sources::Source;
+use crate::model::{NamedStation, RouteError, Station};
+
+pub(super) struct Found {
+    pub source: usize,
+    pub site: u32,
+    pub product: u32,
+    pub station: Station,
+}
+
+impl Found {
+    pub fn site<'c>(&self, sources: &[Source<'c>]) -> &'c IndexedSite {
+        &sources[self.source].catalog.sites[self.site as usize]
+    }
+}
+
+/// Ordered by position, then id.
+pub struct Matched<'c> {
+    pub distance: f64,
+    /// Where the route's `start_location` is.
+    pub start_position: Option<f64>,
+    /// Says that there are none.
+    pub note: Option<String>,
+    pub warnings: Vec<String>,
+    pub(super) sources: Vec<Source<'c>>,
+    pub(super) found: Vec<Found>,
+}
+
+impl Matched<'_> {
+    pub fn digest(&self) -> String {
+        combined(self.sources.iter().map(|source| source.catalog.digest()).collect())
+    }
+
+    pub fn stations(&self) -> impl ExactSizeIterator<Item = Station> {
+        self.found.iter().map(|found| found.station)
+    }
+
+    pub fn named(&self, index: usize) -> NamedStation {
+        let found = &self.found[index];
+        let identity = self.sources[found.source].catalog.identity(found.site(&self.sources), found.product);
+        NamedStation { station: found.station, identity }
+    }
+
+    pub fn identity_bytes(&self, index: usize) -> usize {
+        self.found[index].site(&self.sources).identity_bytes()
+    }
+
+    /// Lets `choose` make each station anew from its site, which it gets at each of its prices. An excluded one goes.
+    pub fn revise(
+        &mut self,
+        mut choose: impl FnMut(Facts, &mut dyn Iterator<Item = Station>) -> Result<Station, RouteError>,
+    ) -> Result<(), RouteError> {
+        for found in &mut self.found {
+            let (Source { name, catalog, .. }, site) = (&self.sources[found.source], found.site(&self.sources));
+            let station = found.station;
+            found.station = choose(
+                catalog.facts(site, name),
+                &mut catalog.offers(site, found.product).map(|offer| offer.at(station)),
+            )?;
+        }
+        let had_any = !self.found.is_empty();
+        self.found.retain(|found| !found.station.is_excluded);
+        if had_any && self.found.is_empty() {
+            self.note = Some("The terms exclude every site along the path.".into());
+        }
+        Ok(())
+    }
+}

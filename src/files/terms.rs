@@ -1,0 +1,83 @@
+//! The `--terms` table. Any row that cannot be read stops the run: every plan could depend on it.
+
+use anyhow::{Result, bail, ensure};
+
+use super::source::Source;
+use super::table::{Cells, Field, Kind, Table, TableOptions, Values, Vocabulary, fields_read_by, is_among};
+use crate::catalog::{Key, squeeze};
+use crate::model::RouteError;
+use crate::terms::{Effect, MOST_TERMS, Term, Terms};
+
+const PASSED_OVER: &str = "note notes comment comments";
+
+/// Each column that sets something is declared here, once.
+fn read_effect(values: &mut impl Values) -> Result<Effect, RouteError> {
+    Ok(Effect {
+        discount: values.number(Field::DISCOUNT)?,
+        recoverable_tax: values.number(Field::RECOVERABLE_TAX)?,
+        vat_percent: values.percent(Field::new("vat_percent", Kind::Percent, "vat vatrate iva tva mwst"))?,
+        price_factor: values.number(Field::new("price_factor", Kind::Price, "exchangerate"))?,
+        detour: values.number(Field::DETOUR)?,
+        min_purchase: values.number(Field::MIN_PURCHASE)?,
+        max_purchase: values.number(Field::MAX_PURCHASE)?,
+        stop_cost: values.number(Field::STOP_COST)?,
+        exclude: values.flag(Field::new("exclude", Kind::Flag, "excluded"))?,
+        required: values.flag(Field::REQUIRED)?,
+    })
+}
+
+pub struct TermsTable {
+    pub terms: Terms,
+    /// The file and the line of each.
+    pub origins: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl TermsTable {
+    pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
+        let (fields, also_knows) =
+            (fields_read_by(read_effect), |header: &str| !matches!(Key::new(header), Key::Label(_)));
+        let vocabulary = Vocabulary { fields: &fields, examples: "brand, discount and exclude", also_knows };
+        let mut table = Table::open(source, &vocabulary, options)?;
+        table.study_numbers(&[])?;
+        let Table { name, headers, .. } = &table;
+        ensure!(
+            table.fields().next().is_some(),
+            "{name} has no column that sets anything, such as discount, among {headers:?}"
+        );
+        let mut conditions = table.other_columns();
+        conditions.retain(|&column| !is_among(&squeeze(&headers[column]), PASSED_OVER));
+        for (at, &column) in conditions.iter().enumerate() {
+            let is_new =
+                conditions[..at].iter().all(|&earlier| squeeze(&headers[earlier]) != squeeze(&headers[column]));
+            ensure!(is_new, "{name} has two columns headed {:?}", headers[column]);
+        }
+
+        let (mut terms, mut origins, mut warnings) = (Vec::new(), Vec::new(), table.warnings.clone());
+        for row in table.rows()? {
+            let row = row?;
+            let origin = table.origin(row.line);
+            ensure!(terms.len() < MOST_TERMS, "{origin}: there are more than the limit of {MOST_TERMS} terms");
+            // A condition that was dropped would make the term apply more widely.
+            if let Some(column) = (0..row.width())
+                .find(|&column| !row.text(column).is_empty() && headers.get(column).is_none_or(String::is_empty))
+            {
+                bail!("{origin}: cell {} has no header; a value that holds the separator needs quotes", column + 1);
+            }
+            let effect = read_effect(&mut Cells::of(&table, &row)?)?;
+            let term = Term { conditions: table.labels(&row, &conditions).collect(), effect };
+            term.check().map_err(|error| error.at(&origin))?;
+            if effect.vat_percent.is_some_and(|percent| 0.0 < percent && percent < 1.0) && warnings.len() < 20 {
+                warnings.push(format!("{origin}: vat_percent is under 1; for 21%, write 21"));
+            }
+            if effect != Effect::default() {
+                terms.push(term);
+                origins.push(origin);
+            } else if term.conditions.bytes() > 0 && warnings.len() < 20 {
+                warnings.push(format!("{origin}: this row sets nothing"));
+            }
+        }
+        warnings.extend(terms.is_empty().then(|| format!("{name}: it holds no term")));
+        Ok(Self { terms: terms.into_iter().collect(), origins, warnings })
+    }
+}

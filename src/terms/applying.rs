@@ -1,0 +1,198 @@
+//! The defaults' terms and a trip's own, on their way over its stations.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::index::{Index, Lookup};
+use super::list::Terms;
+use super::term::{Effect, Term};
+use crate::catalog::{Catalogs, Facts, ONLY_ROW_NUMBERS, listed, squeeze};
+use crate::model::{ErrorKind, FieldPath, Identity, RouteError, SolveError, Station, net_price};
+use crate::solver::{Budget, Interrupt};
+
+const TERMS_NAMED: usize = 5;
+
+struct List<'a> {
+    /// The message that holds it.
+    parent: &'static str,
+    terms: &'a Terms,
+    index: &'a Index,
+    lookup: Lookup,
+    /// The terms that have applied to a listed station.
+    used: HashSet<u32>,
+}
+
+impl List<'_> {
+    fn path(&self, term: usize) -> FieldPath {
+        FieldPath::element("terms", term).within(self.parent)
+    }
+
+    /// Those of the station that was looked up last.
+    fn found(&self) -> impl DoubleEndedIterator<Item = (usize, &Term)> {
+        self.lookup.terms.iter().map(|&term| (term as usize, &self.terms.list()[term as usize]))
+    }
+
+    fn describe(&self, term: usize) -> String {
+        let conditions = self.terms.list()[term].conditions.iter().take(TERMS_NAMED);
+        let conditions: Vec<String> = conditions.map(|(key, value)| format!("{key} {value:?}")).collect();
+        format!("{} ({})", self.path(term), conditions.join(", "))
+    }
+}
+
+pub struct Applying<'a> {
+    lists: Vec<List<'a>>,
+    /// Of the listed stations: by the squeezed name, as first spelled.
+    labels: BTreeMap<String, String>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Applying<'a> {
+    /// `None` if there are no terms.
+    pub fn new(defaults: &'a Terms, own: &'a Terms) -> Result<Option<Self>, RouteError> {
+        let mut lists = Vec::new();
+        for (parent, terms) in [("defaults", defaults), ("", own)] {
+            let index = terms.index().map_err(|error| error.within(parent))?;
+            lists.extend(index.map(|index| List {
+                parent,
+                terms,
+                index,
+                lookup: Lookup::default(),
+                used: HashSet::new(),
+            }));
+        }
+        Ok((!lists.is_empty()).then(|| Self { lists, labels: BTreeMap::new(), warnings: Vec::new() }))
+    }
+
+    pub fn listed(
+        &mut self,
+        station: Station,
+        identity: &Identity,
+        budget: &mut Budget,
+    ) -> Result<Station, RouteError> {
+        let Identity { id, name, labels, .. } = identity;
+        let mut brand = "";
+        for (label, text) in labels.iter() {
+            let squeezed = squeeze(label);
+            brand = if squeezed == "brand" { text } else { brand };
+            self.labels.entry(squeezed).or_insert_with(|| label.to_owned());
+        }
+        let station = self.matched(Facts { id, name, brand, catalog: "", labels }, &mut [station].into_iter(), budget);
+        self.lists.iter_mut().for_each(|list| list.used.extend(&list.lookup.terms));
+        station
+    }
+
+    /// The cheapest of a site's `offers` under the terms. There is at least one, and each is valid.
+    pub fn matched(
+        &mut self,
+        facts: Facts,
+        offers: &mut dyn Iterator<Item = Station>,
+        budget: &mut Budget,
+    ) -> Result<Station, RouteError> {
+        let steps = self
+            .lists
+            .iter_mut()
+            .map(|list| list.index.find(facts, &mut list.lookup) + 2 * list.lookup.terms.len())
+            .sum();
+        budget.spend(steps).map_err(|interrupt| match interrupt {
+            Interrupt::Exhausted => {
+                RouteError::new(ErrorKind::WorkLimitExceeded, "terms", "are too many for so many stations")
+            }
+            Interrupt::Cancelled => SolveError::Cancelled.into(),
+        })?;
+        let effect = self
+            .lists
+            .iter()
+            .flat_map(List::found)
+            .fold(Effect::default(), |earlier, (_, term)| term.effect.or(earlier));
+        let name = [facts.name, facts.id].into_iter().find(|name| !name.is_empty()).unwrap_or_default();
+        let mut cheapest = None;
+        for offer in offers {
+            let station = effect.on(offer);
+            if station.is_excluded {
+                if station.required && self.warnings.len() < TERMS_NAMED {
+                    self.warnings
+                        .push(format!("the station {name:?} is required, but a term excludes it, so it is left out"));
+                }
+                return Ok(Station { is_excluded: true, required: false, ..offer });
+            }
+            let net = net_price(station.price, station.discount, station.recoverable_tax)
+                .map_err(|error| self.blame(&error, name, offer.position))?;
+            cheapest = cheapest.filter(|(least, _)| *least <= net).or(Some((net, station)));
+        }
+        cheapest
+            .map(|(_, station)| station)
+            .ok_or_else(|| RouteError::new(ErrorKind::Internal, "", "has a site with no price"))
+    }
+
+    /// Names the term that set the value at fault or, if the station's own is, the last that changed its price.
+    fn blame(&self, error: &RouteError, station: &str, position: f64) -> RouteError {
+        type Getter = fn(&Effect) -> Option<f64>;
+        let fields: [(&str, Getter); 4] = [
+            ("recoverable_tax", |effect| effect.recoverable_tax),
+            ("discount", |effect| effect.discount),
+            ("vat_percent", |effect| effect.vat_percent),
+            ("price_factor", |effect| effect.price_factor),
+        ];
+        let at_fault = error.field().to_string();
+        let suspects = fields.iter().skip_while(|(name, _)| *name != at_fault && *name != "price_factor");
+        let last_to_set = |(name, value): &(&str, Getter)| {
+            self.lists.iter().rev().find_map(|list| {
+                let (term, _) = list.found().rfind(|(_, term)| value(&term.effect).is_some())?;
+                Some(FieldPath::from(*name).within(list.path(term)))
+            })
+        };
+        let field = suspects.into_iter().find_map(last_to_set).unwrap_or_else(|| "terms".into());
+        RouteError::invalid(
+            field,
+            format_args!("leaves no net price at the station {station:?}, at {position}: its {error}"),
+        )
+    }
+
+    /// The warnings about conditions that are probably mistyped. A label that nothing has is an error for a corridor.
+    pub fn finish(mut self, catalogs: &Catalogs, has_corridor: bool) -> Result<Vec<String>, RouteError> {
+        for list in &self.lists {
+            let review = list.terms.review(catalogs);
+            let unknown = review.unknown_labels.iter().filter(|(_, name)| !self.labels.contains_key(&squeeze(name)));
+            for (term, name) in unknown.take(TERMS_NAMED) {
+                let names = catalogs
+                    .readable()
+                    .flat_map(|(_, catalog)| catalog.label_names())
+                    .chain(self.labels.values().map(String::as_str));
+                let mut names: Vec<&str> = ["id", "name", "brand", "catalog"].into_iter().chain(names).collect();
+                names.sort_unstable();
+                names.dedup();
+                let problem = format!(
+                    "has the label {name:?}, which no station has{}",
+                    listed(name, &names).replace("It has", "There are")
+                );
+                let error = RouteError::invalid(FieldPath::from("where").within(list.path(*term)), problem);
+                if has_corridor {
+                    return Err(error);
+                }
+                self.warnings.push(error.to_string());
+            }
+            self.warnings.extend(
+                review
+                    .by_row
+                    .filter(|_| has_corridor)
+                    .map(|term| format!("{} names an id, {ONLY_ROW_NUMBERS}", list.describe(term))),
+            );
+        }
+        // Without a corridor, the defaults' terms may well be for the stations of other routes.
+        let unused: Vec<String> = self.unused(catalogs, has_corridor).collect();
+        Ok([self.warnings, unused].concat())
+    }
+
+    /// For each list, a warning about its terms that apply to no site, and have applied to no listed station.
+    pub fn unused(&self, catalogs: &Catalogs, with_defaults: bool) -> impl Iterator<Item = String> {
+        self.lists.iter().filter(move |list| with_defaults || list.parent.is_empty()).filter_map(|list| {
+            let review = list.terms.review(catalogs);
+            let mut unused = review.unused.iter().filter(|&&term| !list.used.contains(&(term as u32)));
+            let named: Vec<String> = unused.by_ref().take(TERMS_NAMED).map(|&term| list.describe(term)).collect();
+            let more = Some(unused.count())
+                .filter(|&more| more > 0)
+                .map(|more| format!(" and {more} more"))
+                .unwrap_or_default();
+            (!named.is_empty()).then(|| format!("no site meets the conditions of {}{more}", named.join(", ")))
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Finds the terms that apply to a station without looking at the others.
+//!
+//! Each distinct condition gets a number, and each term is filed under the one of its conditions that the fewest terms
+//! share. A station looks up its own values, and checks only the terms that are filed under those.
+
+use std::collections::HashMap;
+
+use super::term::Term;
+use crate::catalog::{Facts, Key};
+use crate::model::RouteError;
+
+#[derive(Debug, Default)]
+pub struct Index {
+    /// Each key that some term uses, with the number of each of its values.
+    keys: Vec<(Key, HashMap<String, u32>)>,
+    /// By term.
+    conditions: Vec<Box<[u32]>>,
+    /// By condition.
+    filed: Vec<Vec<u32>>,
+    unconditional: Vec<u32>,
+}
+
+/// Reused from station to station.
+#[derive(Default)]
+pub struct Lookup {
+    buffer: String,
+    met: Vec<u32>,
+    /// The terms that apply, in order.
+    pub terms: Vec<u32>,
+}
+
+impl Index {
+    /// An error's path begins inside the term, which is the number beside it.
+    pub fn new(terms: &[Term]) -> Result<Self, (usize, RouteError)> {
+        let (mut index, mut key_numbers, mut uses) = (Self::default(), HashMap::new(), Vec::<u32>::new());
+        for (number, term) in terms.iter().enumerate() {
+            term.check().map_err(|error| (number, error))?;
+            let mut conditions = Vec::new();
+            for (name, text) in term.conditions.iter() {
+                let key = Key::new(name);
+                let value = key.value(text);
+                let key = *key_numbers.entry(key).or_insert_with_key(|key| {
+                    index.keys.push((key.clone(), HashMap::new()));
+                    index.keys.len() - 1
+                });
+                let condition = *index.keys[key].1.entry(value).or_insert(uses.len() as u32);
+                uses.resize(uses.len().max(condition as usize + 1), 0);
+                uses[condition as usize] += 1;
+                conditions.push(condition);
+            }
+            index.conditions.push(conditions.into());
+        }
+        index.filed.resize(uses.len(), Vec::new());
+        for (term, conditions) in (0..).zip(&index.conditions) {
+            match conditions.iter().min_by_key(|&&condition| uses[condition as usize]) {
+                Some(&rarest) => index.filed[rarest as usize].push(term),
+                None => index.unconditional.push(term),
+            }
+        }
+        Ok(index)
+    }
+
+    /// Fills `lookup.terms`, and returns about how many steps that took.
+    pub fn find(&self, facts: Facts, lookup: &mut Lookup) -> usize {
+        let Lookup { buffer, met, terms } = lookup;
+        met.clear();
+        for (key, values) in &self.keys {
+            facts.values(key, buffer, |value| met.extend(values.get(value)));
+        }
+        terms.clone_from(&self.unconditional);
+        let mut steps = terms.len() + self.keys.len() * (4 + facts.labels.bytes() / 4);
+        for filed in met.iter().map(|&condition| &self.filed[condition as usize]) {
+            steps += filed.len() * met.len();
+            terms.extend(
+                filed.iter().filter(|&&term| self.conditions[term as usize].iter().all(|wanted| met.contains(wanted))),
+            );
+        }
+        terms.sort_unstable();
+        steps
+    }
+}

@@ -1,0 +1,165 @@
+//! One term, and what it does to a station.
+
+use crate::catalog::Key;
+use crate::model::{Labels, Price, RouteError, Station, checked, setters};
+
+/// What a fleet has negotiated, or is refunded, at the stations that meet all of its conditions.
+///
+/// Of the terms that apply to a station, the last one to set a value decides it, and replaces the station's own.
+///
+/// ```
+/// let loves_in_texas = fuelplan::Term::new().when("brand", "Love's").when("state", "TX").discount(0.35);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Term {
+    pub(crate) conditions: Labels,
+    pub(crate) effect: Effect,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Effect {
+    pub discount: Option<f64>,
+    pub recoverable_tax: Option<f64>,
+    pub vat_percent: Option<f64>,
+    pub price_factor: Option<f64>,
+    pub detour: Option<f64>,
+    pub min_purchase: Option<f64>,
+    pub max_purchase: Option<f64>,
+    pub stop_cost: Option<f64>,
+    pub exclude: Option<bool>,
+    pub required: Option<bool>,
+}
+
+impl Term {
+    /// It applies to every station, and changes nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a condition. `id` is exact; `name` and `brand` are first words; `catalog` is the one that the station was
+    /// matched from; any other key is a label. Apart from ids, case, accents and punctuation do not matter.
+    #[must_use]
+    pub fn when(self, key: &str, value: &str) -> Self {
+        Self { conditions: self.conditions.iter().chain([(key, value)]).collect(), ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), RouteError> {
+        if let Some((key, value)) = self.conditions.iter().find(|(key, value)| Key::new(key).value(value).is_empty()) {
+            let problem =
+                format_args!("has {value:?} for {key:?}, which names nothing; leave a condition out to mean any");
+            return Err(RouteError::invalid("where", problem));
+        }
+        self.effect.check()
+    }
+
+    setters! { in effect:
+        /// Money a unit of fuel, taken off at the pump.
+        discount: f64,
+        /// Money a unit of fuel, refunded later.
+        recoverable_tax: f64,
+        /// VAT that is included in the price after the discount, and refunded.
+        vat_percent: f64,
+        /// Multiplies the station's price, and its own discount and tax: an exchange rate.
+        price_factor: f64,
+        /// The distance from the route to the pump, one way.
+        detour: f64,
+        /// The least that a stop buys.
+        min_purchase: f64,
+        /// The most that a stop buys.
+        max_purchase: f64,
+        /// Money a stop.
+        stop_cost: f64,
+        /// The station is never used, and is in no average.
+        exclude: bool,
+        /// The plan must stop there.
+        required: bool,
+    }
+}
+
+impl Effect {
+    fn check(&self) -> Result<(), RouteError> {
+        let Self {
+            discount,
+            recoverable_tax,
+            vat_percent,
+            price_factor,
+            detour,
+            min_purchase,
+            max_purchase,
+            stop_cost,
+            exclude,
+            required,
+        } = *self;
+        let numbers = [
+            ("discount", discount),
+            ("recoverable_tax", recoverable_tax),
+            ("vat_percent", vat_percent),
+            ("price_factor", price_factor),
+            ("detour", detour),
+            ("min_purchase", min_purchase),
+            ("max_purchase", max_purchase),
+            ("stop_cost", stop_cost),
+        ];
+        numbers.into_iter().try_for_each(|(field, value)| checked(field, value.unwrap_or(0.0)).map(drop))?;
+        let (field, problem) = match () {
+            _ if vat_percent > Some(100.0) => ("vat_percent", "must be at most 100"),
+            _ if price_factor == Some(0.0) => ("price_factor", "must be above 0"),
+            _ if max_purchase.is_some() && min_purchase > max_purchase => {
+                ("min_purchase", "is more than the same term's max_purchase")
+            }
+            _ if exclude == Some(true) && required == Some(true) => ("required", "is set beside exclude"),
+            _ => return Ok(()),
+        };
+        Err(RouteError::invalid(field, problem))
+    }
+
+    /// Takes what it leaves unset from `earlier`.
+    pub fn or(self, earlier: Self) -> Self {
+        Self {
+            discount: self.discount.or(earlier.discount),
+            recoverable_tax: self.recoverable_tax.or(earlier.recoverable_tax),
+            vat_percent: self.vat_percent.or(earlier.vat_percent),
+            price_factor: self.price_factor.or(earlier.price_factor),
+            detour: self.detour.or(earlier.detour),
+            min_purchase: self.min_purchase.or(earlier.min_purchase),
+            max_purchase: self.max_purchase.or(earlier.max_purchase),
+            stop_cost: self.stop_cost.or(earlier.stop_cost),
+            exclude: self.exclude.or(earlier.exclude),
+            required: self.required.or(earlier.required),
+        }
+    }
+
+    pub fn on(&self, station: Station) -> Station {
+        let Self {
+            discount,
+            recoverable_tax,
+            vat_percent,
+            price_factor,
+            detour,
+            min_purchase,
+            max_purchase,
+            stop_cost,
+            exclude,
+            required,
+        } = *self;
+        let factor = price_factor.unwrap_or(1.0);
+        let (price, discount) = (station.price * factor, discount.unwrap_or(station.discount * factor));
+        let vat = vat_percent.map_or(0.0, |percent| (price - discount).max(0.0) * percent / (100.0 + percent));
+        let tax = recoverable_tax.unwrap_or(station.recoverable_tax * factor) + vat;
+        // The solver rounds them so in any case. Here it spares a result 1.4490000000000001.
+        let is_worked_out = price_factor.is_some() || vat_percent.is_some();
+        let tidy = |value: f64| if is_worked_out && value <= 1e9 { Price::round(value).to_f64() } else { value };
+        Station {
+            position: station.position,
+            price: tidy(price),
+            discount: tidy(discount),
+            recoverable_tax: tidy(tax),
+            detour: detour.unwrap_or(station.detour),
+            min_purchase: min_purchase.or(station.min_purchase),
+            max_purchase: max_purchase.or(station.max_purchase),
+            stop_cost: stop_cost.or(station.stop_cost),
+            required: required.unwrap_or(station.required),
+            is_excluded: exclude.unwrap_or(false),
+        }
+    }
+}
