@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 use fuelplan::internal::{pb, plan_encoded};
-use fuelplan::{Budget, Catalog, LatLng, Offer, Planner, Site};
+use fuelplan::{Budget, Catalog, Defaults, Labels, LatLng, Offer, Planner, Site, Term};
 use prost::Message;
 use rand::RngExt;
 
@@ -50,7 +50,9 @@ pub fn run() {
             let anywhere = (rng.random_range(-124.0..-70.0), rng.random_range(26.0..49.0));
             let (x, y) = if index % 50 == 0 { line[rng.random_range(0..line.len())].x_y() } else { anywhere };
             let place = LatLng::new(y + rng.random_range(-0.03..0.03), x);
-            Site::new(index.to_string(), place).offer(Offer::new(rng.random_range(3.0..4.0)))
+            let labels = Labels::from_iter([("state", &*format!("S{}", index % 48)), ("city", "Springfield")]);
+            let site = Site::new(index.to_string(), place).name(format!("Chain {} Travel Stop #{index}", index % 12));
+            site.labels(labels).offer(Offer::new(rng.random_range(3.0..4.0)))
         });
         let planner = Planner::new().catalog("default", Catalog::new(sites).unwrap());
         let plan = |route: &Bytes| plan_encoded(&planner, 0, route, Budget::default()).unwrap().result;
@@ -59,5 +61,21 @@ pub fn run() {
         let what =
             format!("decoding, matching {count} sites and planning, against decoding and measuring, 25,000 points");
         row(&what, all / bare, goal, format!("{} and {}; {matched} stations", duration(all), duration(bare)));
+        if count > 10_000 {
+            continue;
+        }
+        let discount = |key, value: String| Term::new().when(key, &value).discount(0.1);
+        let by_chain = (0..12).map(|chain| discount("brand", format!("Chain {chain}")));
+        let by_state = (0..48).map(|state| Term::new().when("state", &format!("S{state}")).recoverable_tax(0.2));
+        let by_id = (0..10_000).map(|id| discount("id", (id % count).to_string()));
+        for (what, terms) in
+            [("60 terms", by_chain.chain(by_state).collect::<Vec<_>>()), ("10,000 terms by id", by_id.collect())]
+        {
+            let with = planner.clone().defaults(Defaults::new().terms(terms));
+            let [with, without] =
+                compare(|| plan_encoded(&with, 0, &route, Budget::default()).unwrap(), || plan(&route));
+            let measured = format!("{} and {}", duration(with), duration(without));
+            row(&format!("a corridor route with {what}, against none"), with / without, Goal::AtMost(1.3), measured);
+        }
     }
 }

@@ -41,7 +41,7 @@ pub fn each_beginning(text: &str, buffer: &mut String, mut each: impl FnMut(&str
     for c in folded.as_deref().unwrap_or(text).chars().chain([' ']) {
         if c.is_alphanumeric() {
             buffer.push(c.to_ascii_lowercase());
-        } else if buffer.len() > std::mem::replace(&mut reported, buffer.len()) {
+        } else if !matches!(c, '\'' | '’') && buffer.len() > std::mem::replace(&mut reported, buffer.len()) {
             each(buffer);
         }
     }

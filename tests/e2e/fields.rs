@@ -22,7 +22,7 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("distance", json!(800), 415.0),
         ("start_position", json!(400), 228.375),
         ("end_position", json!(800), 415.0),
-        ("start_location", place(45.001, 9.3), 0.0),
+        ("start_location", place(45.001, 9.3), 19.015),
         ("labels", json!({"driver": "D 7"}), 480.75),
         ("vehicle.tank_capacity", json!(150), 470.0),
         ("vehicle.start_fuel", json!(50), 440.75),
@@ -58,11 +58,11 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("legs.max_fuel", json!(70), 498.375),
         ("report.alternatives", json!(true), 480.75),
         ("report.stations", json!(true), 480.75),
-        ("terms.where", json!({"id": "D"}), 0.0),
+        ("terms.where", json!({"id": "D"}), 473.0),
         ("terms.discount", json!(0.25), 458.25),
         ("terms.recoverable_tax", json!(0.5), 435.75),
         ("terms.vat_percent", json!(20), 435.75),
-        ("terms.price_factor", json!(0.5), 0.0),
+        ("terms.price_factor", json!(0.5), 345.75),
         ("terms.detour", json!(5), 488.0),
         ("terms.min_purchase", json!(95), 543.375),
         ("terms.max_purchase", json!(50), 498.375),
@@ -79,10 +79,10 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("corridor.detour_factor", json!(2), 26.854),
         ("corridor.brands", json!(["North", "South"]), 29.07),
         ("corridor.exclude_ids", json!(["a", "b"]), 33.384),
-        ("corridor.more_catalogs.catalog", json!("cards"), 0.0),
-        ("corridor.more_catalogs.product", json!("diesel"), 0.0),
-        ("corridor.reverse", json!(true), 0.0),
-        ("corridor.far_side_detour", json!(2), 0.0),
+        ("corridor.more_catalogs.catalog", json!("cards"), 29.07),
+        ("corridor.more_catalogs.product", json!("diesel"), 26.092),
+        ("corridor.reverse", json!(true), 11.092),
+        ("corridor.far_side_detour", json!(2), 27.292),
         ("corridor.left_hand_traffic", json!(true), 26.092),
         ("sites.id", json!("other"), 26.092),
         ("sites.name", json!("Bé"), 26.092),
@@ -118,10 +118,11 @@ fn base(field: &str) -> Value {
             },
             "sites": [site("b", "East", 45.02, 9.6, 1.5), site("a", "North", 45.0, 9.4, 1.75), site("c", "South", 45.0, 9.8, 2.0)],
         });
-        let corridor = &mut route["corridor"];
         match field {
-            "corridor.left_hand_traffic" => corridor["far_side_detour"] = json!(2),
+            "corridor.left_hand_traffic" => route["corridor"]["far_side_detour"] = json!(2),
+            "corridor.reverse" => route["vehicle"]["start_fuel"] = json!(25),
             _ if field.contains("more_catalogs") => {
+                let corridor = &mut route["corridor"];
                 (corridor["catalog"], corridor["product"]) = (json!("cards"), json!("HVO"));
                 let product = if field.ends_with("product") { "HVO" } else { "diesel" };
                 corridor["more_catalogs"] = json!([{"catalog": "default", "product": product}]);
@@ -313,9 +314,7 @@ async fn every_field_changes_the_answer_and_means_the_same_through_every_way_in(
         let route = with(base(field), field, &value);
         let expected: pb::RouteResult = over_grpc(&requests(route.clone())[0]).await;
         assert_ne!(expected, over_grpc(&requests(base(field))[0]).await, "{field} changes nothing");
-        if (plan_of(&expected).total_cost - cost).abs() >= 1e-3 {
-            println!("XX {field}: {expected:?}");
-        }
+        assert!((plan_of(&expected).total_cost - cost).abs() < 1e-3, "{field}: {expected:?}");
 
         let mut lines = command_lines(&folder, route.clone());
         for (request, file) in requests(route).iter().zip(["own.json", "defaults.json"]) {

@@ -34,4 +34,5 @@ mod roads;
 mod security;
 mod support;
 mod tables;
+mod terms;
 mod workbooks;

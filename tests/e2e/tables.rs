@@ -126,7 +126,6 @@ fn a_unit_that_changes_a_columns_meaning_is_followed_or_refused() {
     assert_eq!(plan(economy("Consumption (L/100km)", ",20,"), STATIONS, "").results(), clean());
     for (routes, stations) in [
         (economy("distance_per_fuel (L/100km)", ",20,"), STATIONS.into()),
-        (ROUTES.replace("start_fuel", "start_fuel %"), STATIONS.into()),
         (ROUTES.replace("fill_only", "Reserve (miles)"), STATIONS.into()),
         (ROUTES.into(), STATIONS.replace("exit", "Discount (%)")),
         (ROUTES.into(), STATIONS.replace("exit", "Detour (min)")),
@@ -181,7 +180,7 @@ fn a_doubtful_header_stops_the_run() {
     plan(ROUTES, STATIONS.replace("exit", "Price"), "").assert_fails_with("could both be price");
     plan(ROUTES, STATIONS, "--column price=cost").assert_fails_with("--column price=cost");
     plan("1,2,3\n", STATIONS, "").assert_fails_with("no header row");
-    assert_has(&plan(ROUTES.replace("fill_only", "driver"), STATIONS, "").stderr, "ignoring [\"driver\"]");
+    assert_has(&plan(ROUTES.replace("fill_only", "driver"), STATIONS, "").stderr, "[\"driver\"] as labels");
 }
 
 #[test]
@@ -204,7 +203,6 @@ fn units_that_contradict_each_other_or_change_the_scale_stop_the_run() {
         ),
         (ROUTES.replace("tank_capacity", "Tank (L)"), stations("position,Price ($/gal),detour", 3.5), "is in gallons"),
         (ROUTES.replace("distance,", "miles,"), stations("km,price,detour", 3.5), "is in kilometres"),
-        (ROUTES.replace("start_fuel", "Start fuel (1/8)"), STATIONS.into(), "(1/8)"),
         (ROUTES.into(), stations("position,price,Discount (¢/gal)", 3.5), "is in cents"),
         (ROUTES.into(), stations("position,price,Detour (m)", 3.5), "is in metres"),
     ] {

@@ -3,3 +3,5 @@
 
 mod matching;
 mod planning;
+mod terms;
+mod trips;

@@ -171,10 +171,13 @@ impl CorridorFlags {
             for_all.len() < 2,
             "--product is {for_all:?}: give one, or NAME=PRODUCT for each name in --catalog-name"
         );
-        let product = |name| {
-            self.product.iter().rev().find_map(|product| own(product, name)).or(for_all.first().copied().cloned())
+        // A catalog that is named twice takes its products in turn.
+        let product = |at: usize, name: &String| {
+            let turn = names[..at].iter().filter(|earlier| *earlier == name).count();
+            let own = self.product.iter().filter_map(|product| own(product, name)).nth(turn);
+            own.or(for_all.first().copied().cloned()).unwrap_or_default()
         };
-        Ok(names.iter().map(|name| (name.clone(), product(name).unwrap_or_default())).collect())
+        Ok(names.iter().enumerate().map(|(at, name)| (name.clone(), product(at, name))).collect())
     }
 
     pub fn corridor(&self) -> Result<Corridor> {

@@ -51,8 +51,13 @@ impl Values for Cells<'_> {
             return share.map(Some).map_err(|problem| self.fault(field, problem));
         }
         match (self.number(field)?, self.table.column(field.name)) {
-            (Some(_), Some(column)) if is_a_share(&self.table.headers[column]) && !self.table.is_chosen(column) => {
-                Err(self.fault(field, "the header says that this is a share of the tank; write it as 45% or 3/8"))
+            (Some(number), Some(column))
+                if is_a_share(&self.table.headers[column]) && !self.table.is_chosen(column) =>
+            {
+                // Up to 1, it could as well be a spreadsheet's own way to store a percentage.
+                let is_percent = self.table.headers[column].contains('%') && 1.0 < number && number <= 100.0;
+                let problem = "the header says that this is a share of the tank; write it as 45% or 3/8";
+                is_percent.then_some(Some(Level::Share(number / 100.0))).ok_or_else(|| self.fault(field, problem))
             }
             (fuel, _) => Ok(fuel.map(Level::Fuel)),
         }
