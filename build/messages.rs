@@ -12,7 +12,8 @@ const PLANNING_CALLS: [&str; 3] = ["PlanRoute", "PlanBatch", "PlanStream"];
 
 /// JSON shows every field, even an empty one, but a strict reader refuses a name that it does not know. So lists and
 /// maps that were added to a released message are shown only when they hold something.
-const SHOWN_ONLY_WHEN_SET: [(&str, &str); 2] = [("RouteResult", "warnings"), ("RouteResult", "labels")];
+const SHOWN_ONLY_WHEN_SET: [(&str, &str); 3] =
+    [("Plan", "pauses"), ("RouteResult", "warnings"), ("RouteResult", "labels")];
 
 pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
     let descriptors = files.encode_to_vec();

@@ -18,6 +18,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! With a [`Driver`], the plan also has the breaks and rests.
+//!
 //! A [`Planner`] does all that the server does: it fills a [`Trip`] from [`Defaults`], finds the sites of a
 //! [`Catalog`] along its [`Corridor`], applies a fleet's [`Term`]s, and gives an [`Answer`] with named stations.
 //!
@@ -54,7 +56,8 @@ mod terms;
 mod wire;
 
 pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
-pub use model::{Distance, Fuel, Money, Price};
+pub use model::{Distance, Fuel, Hours, Money, Price};
+pub use model::{Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};
 pub use model::{ErrorKind, FieldPath, InvalidRoute, RouteError, SolveError};
 pub use model::{Identity, Labels, LatLng, NamedStation};

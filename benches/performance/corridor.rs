@@ -51,7 +51,7 @@ pub fn run() {
             let (x, y) = if index % 50 == 0 { line[rng.random_range(0..line.len())].x_y() } else { anywhere };
             let place = LatLng::new(y + rng.random_range(-0.03..0.03), x);
             let labels = Labels::from_iter([("state", &*format!("S{}", index % 48)), ("city", "Springfield")]);
-            let site = Site::new(index.to_string(), place).name(format!("Chain {} Travel Stop #{index}", index % 12));
+            let site = Site::new(index.to_string(), place).name(&format!("Chain {} Travel Stop #{index}", index % 12));
             site.labels(labels).offer(Offer::new(rng.random_range(3.0..4.0)))
         });
         let planner = Planner::new().catalog("default", Catalog::new(sites).unwrap());

@@ -1,6 +1,7 @@
 //! A hash of a catalog's sites: one list has one digest, however it was read and in every release.
 //!
 //! That fixes the bytes that are hashed. They are those of the `Site` message, with each field in order and once.
+//! Parking and rest areas are hashed apart, since they mean nothing to a route without a driver.
 
 use std::fmt::Write;
 
@@ -11,6 +12,7 @@ use super::{Offer, Site};
 #[derive(Default)]
 pub struct Digest {
     hashes: Vec<[u8; 32]>,
+    parking: Vec<[u8; 32]>,
     record: Record,
 }
 
@@ -32,13 +34,19 @@ impl Digest {
         for (tag, value) in (7..).zip(rules.named()).filter_map(|(tag, rule)| Some((tag, rule.1?))) {
             record.number(tag, value);
         }
-        self.hashes.push(Sha256::digest(&record.0).into());
+        if !offers.is_empty() || rules.parking != Some(true) {
+            self.hashes.push(Sha256::digest(&record.0).into());
+        }
+        self.parking
+            .extend(rules.parking.map(|has| <[u8; 32]>::from(Sha256::digest(&record.bytes(11, &[has.into()]).0))));
     }
 
-    pub fn finish(mut self) -> String {
+    /// For a route without a driver, and for one with.
+    pub fn finish(mut self) -> [String; 2] {
         // The order of the sites changes no plan, so it does not change the digest.
         self.hashes.sort_unstable();
-        hex_of_hash(self.hashes.iter())
+        self.parking.sort_unstable();
+        [&[][..], &self.parking].map(|parking| hex_of_hash(self.hashes.iter().chain(parking)))
     }
 }
 

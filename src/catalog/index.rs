@@ -112,8 +112,8 @@ impl CatalogBuilder {
 
     pub fn build(self) -> Catalog {
         let Self { sites, offers, products, brands, located, digest } = self;
-        let (digest, index) = (digest.finish(), RTree::bulk_load(located));
-        Catalog { sites, offers, products, brands, digest, index, fact_index: FactIndex::default() }
+        let (digests, index) = (digest.finish(), RTree::bulk_load(located));
+        Catalog { sites, offers, products, brands, digests, index, fact_index: FactIndex::default() }
     }
 }
 
@@ -124,7 +124,8 @@ pub struct Catalog {
     pub(super) products: Names,
     brands: Names,
     pub(super) index: RTree<Located>,
-    digest: String,
+    /// Without parking, and with.
+    pub(super) digests: [String; 2],
     fact_index: FactIndex,
 }
 
@@ -142,9 +143,9 @@ impl Catalog {
         Ok(builder.build())
     }
 
-    /// A hash of the sites as understood, whatever their order.
+    /// A hash of the sites as understood, whatever their order. It leaves out parking and rest areas.
     pub fn digest(&self) -> &str {
-        &self.digest
+        &self.digests[0]
     }
 
     /// The id of each site, in the order given.
@@ -231,6 +232,6 @@ impl Catalog {
 
 impl fmt::Debug for Catalog {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Catalog").field("sites", &self.sites.len()).field("digest", &self.digest).finish()
+        f.debug_struct("Catalog").field("sites", &self.sites.len()).field("digest", &self.digest()).finish()
     }
 }

@@ -23,6 +23,9 @@ pub struct Along<'a> {
     pub end_position: Option<f64>,
     /// Where the rules change so that a site close by is one station before, and another after.
     pub splits: &'a [f64],
+    pub has_driver: bool,
+    /// A term may make any site a rest area.
+    pub any_may_park: bool,
     pub own_stations: usize,
     pub max_stations: usize,
     pub max_points: usize,

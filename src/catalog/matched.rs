@@ -29,11 +29,12 @@ pub struct Matched<'c> {
     pub warnings: Vec<String>,
     pub(super) sources: Vec<Source<'c>>,
     pub(super) found: Vec<Found>,
+    pub(super) has_driver: bool,
 }
 
 impl Matched<'_> {
     pub fn digest(&self) -> String {
-        combined(self.sources.iter().map(|source| source.catalog.digest()).collect())
+        combined(self.sources.iter().map(|source| &*source.catalog.digests[usize::from(self.has_driver)]).collect())
     }
 
     pub fn stations(&self) -> impl ExactSizeIterator<Item = Station> {
@@ -50,22 +51,25 @@ impl Matched<'_> {
         self.found[index].site(&self.sources).identity_bytes()
     }
 
-    /// Lets `choose` make each station anew from its site, which it gets at each of its prices. An excluded one goes.
+    /// Lets `choose` make each station anew from its site, which it gets at each of its prices. An excluded one goes,
+    /// unless a driver may pause there.
     pub fn revise(
         &mut self,
         mut choose: impl FnMut(Facts, &mut dyn Iterator<Item = Station>) -> Result<Station, RouteError>,
     ) -> Result<(), RouteError> {
+        let sells = |found: &Found| !found.station.is_rest_area;
+        let had_any = self.found.iter().any(sells);
         for found in &mut self.found {
             let (Source { name, catalog, .. }, site) = (&self.sources[found.source], found.site(&self.sources));
-            let station = found.station;
-            found.station = choose(
-                catalog.facts(site, name),
-                &mut catalog.offers(site, found.product).map(|offer| offer.at(station)),
-            )?;
+            let (facts, station) = (catalog.facts(site, name), found.station);
+            let offers = catalog.offers(site, found.product).map(|offer| offer.at(station));
+            let mut offers = offers.filter(|_| sells(found)).chain(station.is_rest_area.then_some(station));
+            let chosen = choose(facts, &mut offers)?;
+            let is_rest_area = chosen.is_excluded && self.has_driver && chosen.parking == Some(true);
+            found.station = if is_rest_area { chosen.without_fuel() } else { chosen };
         }
-        let had_any = !self.found.is_empty();
         self.found.retain(|found| !found.station.is_excluded);
-        if had_any && self.found.is_empty() {
+        if had_any && !self.found.iter().any(sells) {
             self.note = Some("The terms exclude every site along the path.".into());
         }
         Ok(())

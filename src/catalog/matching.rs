@@ -1,6 +1,7 @@
 //! Turns a corridor into stations.
 
 use super::gaps::uncovered;
+use super::index::IndexedSite;
 use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
 use super::sources::{Choice, Source, doubtful_exclusions, interrupted};
@@ -31,7 +32,7 @@ impl Corridor {
                 .then(a.station.price.total_cmp(&b.station.price))
         });
         let mut note = None;
-        if found.is_empty() {
+        if found.iter().all(|found| found.station.is_rest_area) {
             lane.check_reading(&sources, budget)?;
             let filtered = !(self.product.is_empty() && self.brands.is_empty() && self.exclude_ids.is_empty());
             let (which, max_offset, unit) =
@@ -48,7 +49,15 @@ impl Corridor {
             (found.iter().map(|found| found.station.position), [start_position.unwrap_or(start), end]);
         let warnings =
             doubtful_exclusions(self, &sources).chain(uncovered(&lane, &sources, positions, driven, budget)).collect();
-        Ok(Matched { distance: lane.distance, start_position, note, warnings, sources, found })
+        Ok(Matched {
+            distance: lane.distance,
+            start_position,
+            note,
+            warnings,
+            sources,
+            found,
+            has_driver: route.has_driver,
+        })
     }
 
     /// One for each separate stretch of the path that is within reach of a site.
@@ -76,7 +85,10 @@ impl Corridor {
             let earliest = before.replace(end).map_or(0.0, |before| Distance::round(before).to_f64() + 1e-6);
             for (source, (&Source { catalog, .. }, &product)) in sources.iter().zip(&products).enumerate() {
                 let most = route.max_stations - route.own_stations - found.len();
-                let wanted = |site: &_| catalog.offers(site, product).next().is_some() && choice.wants(catalog, site);
+                let mut sells =
+                    |site: &_| catalog.offers(site, product).next().is_some() && choice.wants(catalog, site);
+                let may_park = |site: &IndexedSite| route.any_may_park || site.rules().parking == Some(true);
+                let wanted = |site: &_| sells(site) || (route.has_driver && may_park(site));
                 let passes = catalog.passes(part, lane.reach(), wanted, most, budget).map_err(interrupted)?;
                 if passes.len() > most {
                     return Err(RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset"));
@@ -95,12 +107,9 @@ impl Corridor {
                         station.detour = Distance::round((station.detour + more).min(1e9)).to_f64();
                     }
                     let cheapest = catalog.offers(site, product).min_by_key(|offer| offer.net_price);
-                    found.extend(cheapest.map(|offer| Found {
-                        source,
-                        site: pass.site,
-                        product,
-                        station: offer.at(station),
-                    }));
+                    let cheapest = cheapest.filter(|_| !route.has_driver || sells(site));
+                    let station = cheapest.map_or(station.without_fuel(), |offer| offer.at(station));
+                    found.push(Found { source, site: pass.site, product, station });
                 }
             }
         }

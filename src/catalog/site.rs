@@ -23,12 +23,13 @@ pub(crate) struct SiteRules {
     pub max_purchase: Option<f64>,
     pub stop_cost: Option<f64>,
     pub detour: Option<f64>,
+    pub parking: Option<bool>,
 }
 
 impl SiteRules {
-    /// Each with its field's name, in the order of the `Site` message.
+    /// Each number with its field's name, in the order of the `Site` message.
     pub fn named(self) -> [(&'static str, Option<f64>); 4] {
-        let Self { min_purchase, max_purchase, stop_cost, detour } = self;
+        let Self { min_purchase, max_purchase, stop_cost, detour, parking: _ } = self;
         [("min_purchase", min_purchase), ("max_purchase", max_purchase), ("stop_cost", stop_cost), ("detour", detour)]
     }
 
@@ -43,12 +44,13 @@ impl SiteRules {
             max_purchase: self.max_purchase.or(others.max_purchase),
             stop_cost: self.stop_cost.or(others.stop_cost),
             detour: self.detour.or(others.detour),
+            parking: self.parking.or(others.parking),
         }
     }
 
     pub fn over(self, station: Station) -> Station {
-        let Self { min_purchase, max_purchase, stop_cost, detour } = self;
-        Station { min_purchase, max_purchase, stop_cost, detour: detour.unwrap_or(station.detour), ..station }
+        let Self { min_purchase, max_purchase, stop_cost, detour, parking } = self;
+        Station { min_purchase, max_purchase, stop_cost, parking, detour: detour.unwrap_or(station.detour), ..station }
     }
 }
 
@@ -77,6 +79,8 @@ impl Site {
         stop_cost: f64,
         /// The distance from the road to the pump, one way, in place of the estimate from its offset.
         detour: f64,
+        /// Whether a driver may pause here. Set to true, it is a rest area where it is excluded or lacks the product.
+        parking: bool,
     }
 
     /// Adds a price. Of several for one product, the one with the least net price counts.

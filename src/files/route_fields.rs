@@ -24,6 +24,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         end_position: values.number(field("end_position", Kind::Distance, "").late().help("Ends the trip early"))?,
         vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
         policy: policy(values)?,
+        driver: None,
         // These do not fit one cell.
         stations: Default::default(),
         legs: Vec::new(),
@@ -45,7 +46,7 @@ fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
             Some(Level::Share(share)) => (None, Some(share)),
             None => (None, None),
         };
-    Ok(Vehicle { tank_capacity, start_fuel, economy: economy(values)?, gauge })
+    Ok(Vehicle { tank_capacity, start_fuel, economy: economy(values)?, speed: None, gauge })
 }
 
 fn economy(values: &mut impl Values) -> Result<Option<Economy>, RouteError> {

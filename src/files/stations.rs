@@ -34,6 +34,8 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
         max_purchase: values.number(Field::MAX_PURCHASE)?,
         stop_cost: values.number(Field::STOP_COST)?,
         required: values.flag(Field::REQUIRED)?.unwrap_or(false),
+        parking: None,
+        is_rest_area: false,
         is_excluded: false,
     };
     let latitude = values.number(Field::LATITUDE.within("location"))?;

@@ -23,6 +23,7 @@ fn read_effect(values: &mut impl Values) -> Result<Effect, RouteError> {
         stop_cost: values.number(Field::STOP_COST)?,
         exclude: values.flag(Field::new("exclude", Kind::Flag, "excluded"))?,
         required: values.flag(Field::REQUIRED)?,
+        parking: values.flag(Field::new("parking", Kind::Flag, ""))?,
     })
 }
 

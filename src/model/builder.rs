@@ -1,7 +1,7 @@
 //! A route as its caller describes it, before it is checked.
 
 use super::station::RoundedStations;
-use super::{Route, RouteError, Station, setters};
+use super::{Driver, Route, RouteError, Station, setters};
 
 /// How fast fuel burns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,7 +13,7 @@ pub enum Economy {
     FuelPerHundred(f64),
 }
 
-/// The vehicle as it is at the start position. All three values are required.
+/// The vehicle as it is at the start position. All but its speed is required.
 ///
 /// `Vehicle::default()` has none, for a trip that takes some of them from its planner's defaults.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +21,7 @@ pub struct Vehicle {
     pub(crate) tank_capacity: Option<f64>,
     pub(crate) start_fuel: Option<f64>,
     pub(crate) economy: Option<Economy>,
+    pub(crate) speed: Option<f64>,
     /// The start fuel as a share of the tank, from a table or a flag, until the tank is known.
     pub(crate) gauge: Option<f64>,
 }
@@ -28,7 +29,7 @@ pub struct Vehicle {
 impl Vehicle {
     /// A vehicle whose tank holds `tank_capacity` and has `start_fuel` in it.
     pub fn new(tank_capacity: f64, start_fuel: f64, economy: Economy) -> Self {
-        Self { tank_capacity: Some(tank_capacity), start_fuel: Some(start_fuel), economy: Some(economy), gauge: None }
+        Self::default().tank_capacity(tank_capacity).start_fuel(start_fuel).economy(economy)
     }
 
     setters! {
@@ -38,6 +39,8 @@ impl Vehicle {
         start_fuel: f64,
         /// How fast that burns.
         economy: Economy,
+        /// Distance an hour. Required with a driver.
+        speed: f64,
     }
 
     /// Takes what it leaves unset from `defaults`.
@@ -47,6 +50,7 @@ impl Vehicle {
             start_fuel: self.start_fuel.or(defaults.start_fuel.filter(|_| self.gauge.is_none())),
             gauge: self.gauge.or(defaults.gauge).filter(|_| self.start_fuel.is_none()),
             economy: self.economy.or(defaults.economy),
+            speed: self.speed.or(defaults.speed),
         }
     }
 
@@ -136,12 +140,14 @@ pub struct Leg {
     pub(crate) economy: Option<Economy>,
     pub(crate) reserve: Option<f64>,
     pub(crate) max_fuel: Option<f64>,
+    pub(crate) speed: Option<f64>,
+    pub(crate) work_hours: f64,
 }
 
 impl Leg {
     /// A leg from the end of the one before to `end_position`.
     pub fn new(end_position: f64) -> Self {
-        Self { end_position, economy: None, reserve: None, max_fuel: None }
+        Self { end_position, economy: None, reserve: None, max_fuel: None, speed: None, work_hours: 0.0 }
     }
 
     setters! {
@@ -151,6 +157,10 @@ impl Leg {
         reserve: f64,
         /// The most fuel on board during this leg: a weight limit.
         max_fuel: f64,
+        /// Replaces the vehicle's.
+        speed: f64,
+        /// With a driver: loading or unloading at its end.
+        work_hours: f64,
     }
 }
 
@@ -165,6 +175,7 @@ pub struct RouteBuilder {
     pub(super) stations: RoundedStations,
     pub(super) legs: Vec<Leg>,
     pub(super) alternatives: bool,
+    pub(super) driver: Option<Driver>,
 }
 
 impl Route {
@@ -179,6 +190,7 @@ impl Route {
             stations: RoundedStations::default(),
             legs: Vec::new(),
             alternatives: false,
+            driver: None,
         }
     }
 }
@@ -193,6 +205,8 @@ impl RouteBuilder {
         policy: Policy,
         /// Also find the cheapest plan for each smaller number of stops.
         alternatives: bool,
+        /// Plans the breaks and rests too.
+        driver: Driver,
     }
 
     /// Adds stations, in any order. Those at one position are passed in the order added.

@@ -156,6 +156,11 @@ impl NamedStation {
     pub fn price(&self) -> f64 {
         self.station.price
     }
+
+    /// Whether it is only a place to pause at. Its price is then 0.
+    pub fn is_rest_area(&self) -> bool {
+        self.station.is_rest_area
+    }
 }
 
 impl From<Station> for NamedStation {

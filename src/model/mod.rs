@@ -2,6 +2,8 @@
 
 mod builder;
 mod check;
+mod clocks;
+mod driver;
 mod error;
 mod field_path;
 mod identity;
@@ -10,23 +12,28 @@ mod rate;
 mod replay;
 mod route;
 mod station;
+mod timetable;
 mod units;
 mod validate;
 
 pub use builder::{Economy, Leg, Policy, RouteBuilder, Vehicle};
+pub use driver::{Driver, HoursRules};
 pub use error::{ErrorKind, InvalidRoute, RouteError, SolveError};
 pub use field_path::FieldPath;
 pub use identity::{Identity, Labels, LatLng, NamedStation};
-pub use plan::{Infeasible, InfeasibleReason, Outcome, Plan, Stop};
+pub use plan::{Infeasible, InfeasibleReason, Outcome, Pause, PauseKind, PausePlace, Plan, Stop};
 pub use route::Route;
 pub use station::Station;
-pub use units::{Distance, Fuel, Money, Price};
+pub use units::{Distance, Fuel, Hours, Money, Price};
 
 pub(crate) use check::{check_text, checked};
+pub(crate) use clocks::Clocks;
+pub(crate) use driver::RouteDriver;
 pub(crate) use rate::FineFuel;
-pub(crate) use replay::{Profile, Purchase};
+pub(crate) use replay::{Profile, Purchase, Visit};
 pub(crate) use route::RouteLeg;
 pub(crate) use station::{MAX_STATIONS, RouteStation, net_price};
+pub(crate) use timetable::{Activity, Halt, Logbook, Spot, Timing};
 
 /// A method for each field, named after it, that sets it.
 macro_rules! setters {

@@ -1,6 +1,6 @@
 //! The solver's answers.
 
-use super::{Distance, Fuel, Money, Price};
+use super::{Distance, Fuel, Hours, Money, Price};
 
 /// The answer for a route: "no plan" is as normal as a plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,13 +24,13 @@ pub enum Outcome {
 pub struct Plan {
     /// In driving order.
     pub stops: Vec<Stop>,
-    /// `fuel_cost - tax_credit + stop_cost + detour_cost - end_fuel_credit`.
+    /// `fuel_cost - tax_credit + stop_cost + detour_cost + time_cost - end_fuel_credit`.
     pub total_cost: Money,
     /// What is paid at the pumps, after discounts.
     pub fuel_cost: Money,
     /// Recoverable tax on the fuel bought.
     pub tax_credit: Money,
-    /// The sum of the stops' fixed costs.
+    /// The fixed costs of the stops, and of the pauses.
     pub stop_cost: Money,
     /// What the detours cost, both ways, apart from their fuel.
     pub detour_cost: Money,
@@ -48,6 +48,61 @@ pub struct Plan {
     pub saving: Option<Money>,
     /// The plan dips into the reserve before its first stop, as `first_stop_reserve` allows.
     pub reserve_lowered: bool,
+    /// With a driver: the breaks and rests, in driving order.
+    pub pauses: Vec<Pause>,
+    /// With a driver: the driving, work and pauses from the start to the arrival.
+    pub hours: Option<Hours>,
+    /// With a driver: what those hours cost.
+    pub time_cost: Option<Money>,
+}
+
+/// A break, a rest or a restart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pause {
+    /// Which clocks it sets back.
+    pub kind: PauseKind,
+    /// Where along the route it is.
+    pub position: Distance,
+    /// What is there.
+    pub place: PausePlace,
+    /// When it begins, after any work there.
+    pub start_hour: Hours,
+    /// The time that it adds: 0 for a break that the work already covers.
+    pub hours: Hours,
+}
+
+impl Pause {
+    /// The index of its station, if it is at one.
+    pub fn station_index(&self) -> Option<usize> {
+        if let PausePlace::Station(index) = self.place { Some(index) } else { None }
+    }
+}
+
+/// The kinds of pause. Each does all that those before it do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PauseKind {
+    /// Sets back `until_break`.
+    Break,
+    /// Also `drive_left` and `shift_left`.
+    Rest,
+    /// Also `cycle_left`.
+    Restart,
+}
+
+/// Where a pause is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PausePlace {
+    /// Before setting out.
+    Start,
+    /// At the station with this index, as [`Stop::station_index`] counts.
+    Station(usize),
+    /// After the work at the end of the leg with this index, in the order added.
+    LegEnd(usize),
+    /// On the route itself.
+    Roadside,
 }
 
 /// One purchase.
@@ -74,6 +129,8 @@ pub struct Stop {
     pub cost: Money,
     /// The level on leaving is the most that the leg allows.
     pub fills_tank: bool,
+    /// With a driver: when the vehicle reaches the pump.
+    pub arrival_hour: Option<Hours>,
 }
 
 /// Why no plan exists.
@@ -95,6 +152,20 @@ pub enum InfeasibleReason {
     TooFewStops {
         /// The fewest stops of any plan.
         min_stops: u32,
+    },
+    /// A plan exists without that and the driver's `max_hours`.
+    #[non_exhaustive]
+    TooLate {
+        /// The least that any such plan takes.
+        min_hours: Hours,
+    },
+    /// A plan exists without `max_stops` and the driver.
+    #[non_exhaustive]
+    OutOfHours {
+        /// The last place for a pause before the driver gets stuck, if that is known.
+        from_position: Option<Distance>,
+        /// The first place that the clocks do not last for, if that is known.
+        to_position: Option<Distance>,
     },
     /// A plan exists without `max_stops`, purchase limits, `fill_only`, `required` and `max_fuel`.
     #[non_exhaustive]

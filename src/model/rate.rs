@@ -4,7 +4,7 @@
 
 use std::ops::{Add, Sub};
 
-use super::{Distance, Fuel};
+use super::{Distance, Fuel, Hours};
 
 const FRACTION_BITS: u32 = 72;
 /// Economies are read to twelve decimals.
@@ -78,6 +78,42 @@ impl Sub for FineFuel {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         Self(self.0 - other.0)
+    }
+}
+
+/// The driving time along one leg. Time passes as fuel burns, and is rounded in the same way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    start: Distance,
+    rate: BurnRate,
+    before: FineFuel,
+}
+
+impl Pace {
+    /// From `start` on, after the leg `earlier`. `speed` lies in `10^-6..=10^9`.
+    pub fn new(speed: f64, start: Distance, earlier: Option<Self>) -> Self {
+        let before = earlier.map(|earlier| earlier.up_to(start)).unwrap_or_default();
+        Self { start, rate: BurnRate::from_distance_per_fuel(speed), before }
+    }
+
+    fn up_to(self, position: Distance) -> FineFuel {
+        self.before + self.rate.over(position - self.start)
+    }
+
+    /// The driving time from the start of the trip to `position`, without detours.
+    pub fn hour_at(self, position: Distance) -> Hours {
+        Hours(self.up_to(position).round().0)
+    }
+
+    /// That, and the time that a detour from there takes: out, and back.
+    pub fn with_detour(self, position: Distance, detour: Distance) -> [Hours; 3] {
+        let (here, detour) = (self.up_to(position), self.rate.over(detour));
+        let [early, hour, late] = [here - detour, here, here + detour].map(|time| Hours(time.round().0));
+        [hour, late - hour, hour - early]
+    }
+
+    pub fn position_at(self, hour: Hours) -> Distance {
+        self.start + self.rate.range(FineFuel::from(Fuel(hour.0)) - self.before)
     }
 }
 

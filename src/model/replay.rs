@@ -9,6 +9,19 @@ pub(crate) struct Purchase {
     pub quantity: Fuel,
 }
 
+/// A station that the vehicle drives to: a stop or, without a quantity, only a pause.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Visit {
+    pub station: u32,
+    pub quantity: Option<Fuel>,
+}
+
+impl From<&Purchase> for Visit {
+    fn from(&Purchase { station, quantity }: &Purchase) -> Self {
+        Self { station, quantity: Some(quantity) }
+    }
+}
+
 /// The tank along a trip, for a chart.
 pub(crate) struct Profile {
     pub tank_capacity: Fuel,
@@ -30,8 +43,8 @@ impl<'a> Drive<'a> {
         Self { route, supply: route.start_fuel }
     }
 
-    fn stop(&mut self, Purchase { station: index, quantity }: Purchase) -> Stop {
-        let station = &self.route.stations[index as usize];
+    fn stop(&mut self, Visit { station: index, quantity }: Visit) -> Stop {
+        let (station, quantity) = (&self.route.stations[index as usize], quantity.unwrap_or_default());
         let leg = self.route.leg_at(station.position);
         let (burned, loss) = leg.burned_by_visit(station);
         let arrival_fuel = self.supply - burned;
@@ -47,6 +60,7 @@ impl<'a> Drive<'a> {
             departure_fuel: arrival_fuel + quantity,
             cost: quantity * station.pump_price(),
             fills_tank: arrival_fuel + quantity == leg.ceiling,
+            arrival_hour: None,
         }
     }
 
@@ -56,18 +70,19 @@ impl<'a> Drive<'a> {
 }
 
 impl Route {
-    /// The levels and costs of `purchases`, which are in driving order. It does not check that they keep the rules.
-    pub(crate) fn replay(&self, purchases: &[Purchase]) -> Plan {
-        let mut plan = Plan { stops: Vec::with_capacity(purchases.len()), distance: self.distance, ..Plan::default() };
+    /// The levels and costs of `visits`, which are in driving order. It does not check that they keep the rules.
+    pub(crate) fn replay(&self, visits: impl Iterator<Item = Visit>) -> Plan {
+        let mut plan =
+            Plan { stops: Vec::with_capacity(visits.size_hint().0), distance: self.distance, ..Plan::default() };
         let mut drive = Drive::start(self);
-        for &purchase in purchases {
-            let (stop, station) = (drive.stop(purchase), &self.stations[purchase.station as usize]);
+        for visit in visits {
+            let (stop, station) = (drive.stop(visit), &self.stations[visit.station as usize]);
             plan.fuel_bought += stop.quantity;
             plan.fuel_cost += stop.cost;
             plan.tax_credit += stop.quantity * station.recoverable_tax;
             plan.stop_cost += Money::once(station.stop_cost);
             plan.detour_cost += self.cost_of_detour(station);
-            plan.stops.push(stop);
+            plan.stops.extend(visit.quantity.map(|_| stop));
         }
         plan.end_fuel = drive.level_at_end_of(self.last_leg());
         plan.end_fuel_credit = (plan.end_fuel - self.end_fuel) * self.end_fuel_value;
@@ -75,11 +90,11 @@ impl Route {
         plan
     }
 
-    pub(crate) fn profile(&self, purchases: &[Purchase]) -> Profile {
-        let (mut drive, mut purchases) = (Drive::start(self), purchases.iter().copied().peekable());
+    pub(crate) fn profile(&self, visits: impl Iterator<Item = Visit>) -> Profile {
+        let (mut drive, mut visits) = (Drive::start(self), visits.peekable());
         let mut levels = vec![(self.start_position, self.start_fuel)];
         for leg in &self.legs {
-            while let Some(next) = purchases.next_if(|next| self.stations[next.station as usize].position <= leg.end) {
+            while let Some(next) = visits.next_if(|next| self.stations[next.station as usize].position <= leg.end) {
                 let stop = drive.stop(next);
                 levels.extend([(stop.position, stop.arrival_fuel), (stop.position, stop.departure_fuel)]);
             }
@@ -101,7 +116,7 @@ mod tests {
             .stations([Station::new(150.0, 3.0).detour(5.0)])
             .build()
             .unwrap();
-        let levels = route.profile(&[Purchase { station: 0, quantity: Fuel::round(40.0) }]).levels;
+        let levels = route.profile([Visit { station: 0, quantity: Some(Fuel::round(40.0)) }].into_iter()).levels;
         let levels: Vec<_> = levels.iter().map(|(at, level)| (at.to_f64(), level.to_f64())).collect();
         assert_eq!(levels, [(0.0, 30.0), (100.0, 20.0), (150.0, 9.0), (150.0, 49.0), (300.0, 18.0)]);
     }

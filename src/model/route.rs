@@ -1,7 +1,7 @@
 //! A checked route, in exact units, with every default resolved.
 
 use super::rate::BurnRate;
-use super::{Distance, FineFuel, Fuel, Money, Price, RouteStation};
+use super::{Distance, FineFuel, Fuel, Money, Price, RouteDriver, RouteStation};
 
 /// A trip that is ready for [`solve`](crate::solve).
 ///
@@ -24,6 +24,7 @@ pub struct Route {
     pub(crate) max_stops: Option<u32>,
     pub(crate) fill_only: bool,
     pub(crate) alternatives: bool,
+    pub(crate) driver: Option<Box<RouteDriver>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +36,8 @@ pub(crate) struct RouteLeg {
     pub burned_before: FineFuel,
     pub reserve: Fuel,
     pub ceiling: Fuel,
+    /// Among the legs as given.
+    pub index: Option<u32>,
 }
 
 impl RouteLeg {
@@ -53,14 +56,23 @@ impl RouteLeg {
 }
 
 impl Route {
-    /// The stations that the trip passes, with their indices, as listed.
+    /// The stations that the trip passes and may buy at, with their indices, as listed.
     pub(crate) fn stations_ahead(&self) -> impl Iterator<Item = (usize, &RouteStation)> {
+        self.places_ahead().filter(|(_, station)| station.sells)
+    }
+
+    /// Those, and the rest areas.
+    pub(crate) fn places_ahead(&self) -> impl Iterator<Item = (usize, &RouteStation)> {
         self.stations.iter().enumerate().filter(|(_, station)| station.position >= self.start_position)
     }
 
     /// The leg that `position` belongs to: on a boundary, the one that ends there.
     pub(crate) fn leg_at(&self, position: Distance) -> &RouteLeg {
-        &self.legs[self.legs.partition_point(|leg| leg.end < position)]
+        &self.legs[self.leg_number_at(position)]
+    }
+
+    pub(crate) fn leg_number_at(&self, position: Distance) -> usize {
+        self.legs.partition_point(|leg| leg.end < position)
     }
 
     pub(crate) fn last_leg(&self) -> &RouteLeg {

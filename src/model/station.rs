@@ -11,7 +11,7 @@ const INHERIT: i64 = -1;
 /// The position of a station that the trip does not pass: behind any start.
 const OFF_THE_TRIP: Distance = Distance(-1);
 
-/// A pump along the route.
+/// A pump along the route, or a rest area.
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
     pub(crate) position: f64,
@@ -23,6 +23,9 @@ pub struct Station {
     pub(crate) max_purchase: Option<f64>,
     pub(crate) stop_cost: Option<f64>,
     pub(crate) required: bool,
+    pub(crate) parking: Option<bool>,
+    /// It has no price.
+    pub(crate) is_rest_area: bool,
     /// By a term. It stays in its list, so that indices are the caller's.
     pub(crate) is_excluded: bool,
 }
@@ -40,8 +43,20 @@ impl Station {
             max_purchase: None,
             stop_cost: None,
             required: false,
+            parking: None,
+            is_rest_area: false,
             is_excluded: false,
         }
+    }
+
+    /// A place at `position` where a driver may pause, and that sells nothing.
+    pub fn rest_area(position: f64) -> Self {
+        Self { parking: Some(true), is_rest_area: true, ..Self::new(position, 0.0) }
+    }
+
+    /// The same place, with nothing to buy.
+    pub(crate) fn without_fuel(self) -> Self {
+        Self { detour: self.detour, stop_cost: self.stop_cost, parking: self.parking, ..Self::rest_area(self.position) }
     }
 
     setters! {
@@ -59,6 +74,8 @@ impl Station {
         stop_cost: f64,
         /// The plan must stop here, even to buy nothing.
         required: bool,
+        /// Whether a driver may pause here. Unset: yes.
+        parking: bool,
     }
 
     #[inline]
@@ -73,11 +90,19 @@ impl Station {
             max_purchase,
             stop_cost,
             required,
+            parking,
+            is_rest_area,
             is_excluded,
         } = *self;
+        if is_rest_area && parking != Some(true) {
+            return Err(RouteError::missing("price"));
+        }
+        if is_rest_area && required {
+            return Err(RouteError::invalid("required", "is set, but a rest area is never a stop; give it a price"));
+        }
         let position = Distance::round(checked("position", position)?);
         Ok(RouteStation {
-            position: if is_excluded { OFF_THE_TRIP } else { position },
+            position: if is_excluded && parking != Some(true) { OFF_THE_TRIP } else { position },
             net_price: net_price(price, discount, recoverable_tax)?,
             recoverable_tax: Price::round(recoverable_tax),
             detour: Distance::round(checked("detour", detour)?),
@@ -85,6 +110,8 @@ impl Station {
             max_purchase: optional("max_purchase", max_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
             stop_cost: optional("stop_cost", stop_cost, Price::round)?.unwrap_or(Price(INHERIT)),
             required,
+            parking: parking != Some(false),
+            sells: !(is_rest_area || is_excluded),
         })
     }
 }
@@ -109,6 +136,8 @@ pub(crate) struct RouteStation {
     pub max_purchase: Fuel,
     pub stop_cost: Price,
     pub required: bool,
+    pub parking: bool,
+    pub sells: bool,
 }
 
 impl RouteStation {
@@ -123,6 +152,8 @@ impl RouteStation {
             max_purchase: Fuel::UNLIMITED,
             stop_cost: Price::ZERO,
             required: false,
+            parking: true,
+            sells: true,
         }
     }
 
@@ -142,6 +173,8 @@ impl RouteStation {
             max_purchase,
             stop_cost,
             required,
+            parking: _,
+            sells: _,
         } = *self;
         detour > Distance::ZERO
             || stop_cost > Price::ZERO

@@ -88,14 +88,18 @@ quantity!(
     Fuel(i64), 6
 );
 quantity!(
-    /// Money a unit of fuel or of distance, in millionths.
+    /// Money a unit of fuel, of distance or of time, in millionths.
     Price(i64), 6
 );
 quantity!(
     /// An amount of money, in trillionths, so that a quantity times a price is exact.
     Money(i128), 12
 );
-millionths!(Distance, Fuel, Price);
+quantity!(
+    /// A length of time, or the time since the start, in millionths of an hour.
+    Hours(i64), 6
+);
+millionths!(Distance, Fuel, Price, Hours);
 
 impl Distance {
     /// For a message.
@@ -114,6 +118,18 @@ impl Fuel {
     pub(crate) const DROP: Self = Self(1);
     /// More than any tank or route holds, yet safe to add and subtract.
     pub(crate) const UNLIMITED: Self = Self(1 << 56);
+}
+
+impl Hours {
+    /// For a message about the time that is needed, where the amount named must be enough.
+    pub(crate) fn up_to_hundredths(self) -> Self {
+        Self(Fuel(self.0).up_to_hundredths().0)
+    }
+
+    /// The shortest time.
+    pub(crate) const MOMENT: Self = Self(1);
+    /// Longer than any trip, yet safe to add and subtract.
+    pub(crate) const UNLIMITED: Self = Self(1 << 60);
 }
 
 impl Money {
@@ -137,19 +153,17 @@ impl Money {
     }
 }
 
-impl Mul<Price> for Fuel {
-    type Output = Money;
-    fn mul(self, price: Price) -> Money {
-        Money(i128::from(self.0) * i128::from(price.0))
-    }
+macro_rules! priced {
+    ($($name:ident),*) => {$(
+        impl Mul<Price> for $name {
+            type Output = Money;
+            fn mul(self, price: Price) -> Money {
+                Money(i128::from(self.0) * i128::from(price.0))
+            }
+        }
+    )*};
 }
-
-impl Mul<Price> for Distance {
-    type Output = Money;
-    fn mul(self, price: Price) -> Money {
-        Money(i128::from(self.0) * i128::from(price.0))
-    }
-}
+priced!(Fuel, Distance, Hours);
 
 /// `value * scale`. The whole part is scaled apart, since the product would have too many digits for a double.
 fn scaled(value: f64, scale: i128) -> i128 {

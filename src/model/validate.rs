@@ -71,7 +71,7 @@ fn legs_ahead(given: &[Leg], whole: RouteLeg, distance: Distance) -> Checked<Vec
         previous_end = Some(leg.end);
         let end = leg.end.min(whole.end);
         if end > legs.last().map_or(whole.start, |last: &RouteLeg| last.end) {
-            legs.push(RouteLeg { end, ..leg });
+            legs.push(RouteLeg { end, index: Some(index as u32), ..leg });
         }
     }
     if legs.last().is_none_or(|last| last.end < whole.end) {
@@ -112,13 +112,16 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         burned_before: FineFuel::default(),
         reserve: within_tank("policy.reserve", policy.reserve, tank)?,
         ceiling: tank,
+        index: None,
     };
     let legs = legs_ahead(&given.legs, whole, distance)?;
     if fill_only && policy.end_fuel_value.is_none() {
         let problem = "is required with fill_only: say what a unit of fuel left at the destination is worth";
         return Err(RouteError::invalid("policy.end_fuel_value", problem));
     }
+    let driver = given.driver.map(|driver| driver.resolve(vehicle.speed, &given.legs, &legs)).transpose()?;
     Ok(Route {
+        driver: driver.map(Box::new),
         distance: end,
         start_position,
         tank_capacity: tank,

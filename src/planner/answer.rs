@@ -1,6 +1,6 @@
 //! What a trip gets back.
 
-use crate::model::{Labels, NamedStation, Outcome, Plan, RouteError, Stop};
+use crate::model::{Labels, NamedStation, Outcome, Pause, Plan, RouteError, Stop};
 use crate::solver::Engine;
 
 /// A plan or the reason that there is none, with the stations that it speaks of.
@@ -17,7 +17,7 @@ pub struct Answer {
     pub warnings: Vec<String>,
     /// With a [`start_location`](crate::Trip::start_location): where along the route the trip starts.
     pub start_position: Option<f64>,
-    /// By their index, rising: those of the stops, or all if they are listed.
+    /// By their index, rising: those of the stops and pauses, or all if they are listed.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,
     /// Unknown for an answer from a server.
@@ -35,7 +35,16 @@ impl Answer {
 
     /// The station of one of this answer's stops, as it was given or matched.
     pub fn station(&self, stop: &Stop) -> Option<&NamedStation> {
-        let found = self.stations.binary_search_by_key(&stop.station_index, |station| station.0);
+        self.numbered(stop.station_index)
+    }
+
+    /// The station of one of this answer's pauses, if it is at one.
+    pub fn pause_station(&self, pause: &Pause) -> Option<&NamedStation> {
+        self.numbered(pause.station_index()?)
+    }
+
+    pub(crate) fn numbered(&self, index: usize) -> Option<&NamedStation> {
+        let found = self.stations.binary_search_by_key(&index, |station| station.0);
         found.ok().map(|at| &self.stations[at].1)
     }
 

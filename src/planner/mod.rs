@@ -1,6 +1,7 @@
 //! The typed centre: a [`Trip`] in, an [`Answer`] out. Every format is an adapter around this.
 
 mod answer;
+mod drawing;
 mod limits;
 mod plan;
 mod stations;

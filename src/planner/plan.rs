@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use super::{Answer, Defaults, Limits, Trip};
 use crate::catalog::{Along, Catalog, Catalogs, Matched};
-use crate::model::{
-    ErrorKind, NamedStation, Outcome, Profile, Purchase, Route, RouteBuilder, RouteError, Station, check_text,
-};
+use crate::model::{ErrorKind, NamedStation, Outcome, Pause, Route, RouteBuilder, RouteError, Station, check_text};
 use crate::solver::{Budget, solve_within};
 use crate::terms::Applying;
 
@@ -83,7 +81,7 @@ impl Planner {
         self.defaults.unreadable.clone().map_or(Ok(()), Err)?;
         self.check_outline(trip)?;
         let terms = Applying::new(&self.defaults.terms, &trip.terms)?;
-        let mut matched = self.matched(trip, budget)?;
+        let mut matched = self.matched(trip, terms.as_ref().is_some_and(Applying::allow_parking), budget)?;
         let (revised, mut warnings) = match terms {
             Some(terms) => {
                 self.apply(terms, trip, matched.as_mut(), budget).map(|(own, warnings)| (Some(own), warnings))?
@@ -111,6 +109,8 @@ impl Planner {
         let mut stations = self.stations_of(&outcome, trip, matched.as_ref(), lists_stations)?;
         for (index, named) in &mut stations {
             named.station = revised.as_ref().and_then(|own| own.get(*index).copied()).unwrap_or(named.station);
+            // A file's parking column means nothing without a driver, and must add no name to the result.
+            named.station.parking.take_if(|_| trip.driver.is_none() && !named.station.is_rest_area);
         }
         let catalog_digest = matched.as_ref().map(Matched::digest);
         let note = matched.and_then(|matched| {
@@ -173,7 +173,7 @@ impl Planner {
         trip.corridor.as_ref().map_or(Ok(()), |corridor| corridor.check_sizes(text_bytes, stations))
     }
 
-    fn matched(&self, trip: &Trip, budget: &mut Budget) -> Result<Option<Matched<'_>>, RouteError> {
+    fn matched(&self, trip: &Trip, any_may_park: bool, budget: &mut Budget) -> Result<Option<Matched<'_>>, RouteError> {
         let Some(corridor) = &trip.corridor else { return Ok(None) };
         let along = Along {
             distance: trip.distance,
@@ -181,6 +181,8 @@ impl Planner {
             start_location: trip.start_location,
             end_position: trip.end_position,
             splits: &ceiling_changes(trip),
+            has_driver: trip.driver.is_some(),
+            any_may_park,
             own_stations: trip.stations.count(),
             max_stations: self.limits.stations,
             max_points: self.limits.path_points,
@@ -198,8 +200,10 @@ impl Planner {
     ) -> Result<Vec<(usize, NamedStation)>, RouteError> {
         let (own, mut wanted) = (&trip.stations, Vec::new());
         if let Outcome::Planned { plan, alternatives } = outcome {
-            wanted
-                .extend(alternatives.iter().chain([plan]).flat_map(|plan| &plan.stops).map(|stop| stop.station_index));
+            for plan in alternatives.iter().chain([plan]) {
+                wanted.extend(plan.stops.iter().map(|stop| stop.station_index));
+                wanted.extend(plan.pauses.iter().filter_map(Pause::station_index));
+            }
         }
         let stop_bytes = STOP_BYTES * wanted.len();
         if lists_all {
@@ -230,7 +234,7 @@ fn ceiling_changes(trip: &Trip) -> Vec<f64> {
 }
 
 /// `located` is where its `start_location` is.
-fn without_stations(trip: &Trip, distance: f64, located: Option<f64>) -> RouteBuilder {
+pub(super) fn without_stations(trip: &Trip, distance: f64, located: Option<f64>) -> RouteBuilder {
     let Trip {
         id: _,
         distance: _,
@@ -245,27 +249,18 @@ fn without_stations(trip: &Trip, distance: f64, located: Option<f64>) -> RouteBu
         report,
         terms: _,
         labels: _,
+        driver,
     } = trip;
-    Route::builder(distance, vehicle.unwrap_or_default())
+    let route = Route::builder(distance, vehicle.unwrap_or_default());
+    driver
+        .iter()
+        .copied()
+        .fold(route, RouteBuilder::driver)
         .start_position(located.or(*start_position).unwrap_or(0.0))
         .end_position(end_position.unwrap_or(distance))
         .policy(*policy)
         .alternatives(report.alternatives == Some(true))
         .legs(legs.iter().copied())
-}
-
-impl Answer {
-    /// The tank along the plan. `trip` is the one that got this answer, here or on a server, with its defaults filled.
-    pub(crate) fn profile(&self, trip: &Trip) -> Option<Profile> {
-        let plan = self.plan()?;
-        let stations = plan.stops.iter().filter_map(|stop| Some(self.station(stop)?.station));
-        let end = plan.distance.to_f64();
-        let length = trip.legs.last().map_or(end, |last| last.end_position.max(end));
-        let route =
-            without_stations(trip, length, self.start_position).end_position(end).stations(stations).build().ok()?;
-        let purchases = (0..).zip(&plan.stops).map(|(station, stop)| Purchase { station, quantity: stop.quantity });
-        Some(route.profile(&purchases.take(route.stations.len()).collect::<Vec<_>>()))
-    }
 }
 
 /// Runs `work`, and makes a panic in it this one route's error.

@@ -2,7 +2,7 @@
 
 use super::Stations;
 use crate::catalog::Corridor;
-use crate::model::{Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
+use crate::model::{Driver, Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
 use crate::terms::{Term, Terms};
 
 /// Extras for the answer.
@@ -41,6 +41,7 @@ pub struct Defaults {
     pub(crate) corridor: Corridor,
     pub(crate) report: Report,
     pub(crate) terms: Terms,
+    pub(crate) driver: Option<Driver>,
     /// A part of their request could not be understood, so no trip can be planned with them.
     pub(crate) unreadable: Option<RouteError>,
 }
@@ -60,6 +61,8 @@ impl Defaults {
         corridor: Corridor,
         /// What answers include.
         report: Report,
+        /// Gives every trip a driver.
+        driver: Driver,
     }
 
     /// Adds terms for every trip, before its own. They are indexed once, when they are first used.
@@ -76,18 +79,19 @@ impl Defaults {
     /// Takes what it leaves unset from `others`.
     pub(crate) fn or(&self, others: &Self) -> Self {
         Self {
-            vehicle: filled_vehicle(self.vehicle, others.vehicle),
+            vehicle: filled(self.vehicle, others.vehicle, Vehicle::or),
             policy: self.policy.or(others.policy),
             corridor: self.corridor.or(&others.corridor),
             report: self.report.or(others.report),
             terms: others.terms.and(&self.terms),
+            driver: filled(self.driver, others.driver, Driver::or),
             unreadable: self.unreadable.as_ref().or(others.unreadable.as_ref()).cloned(),
         }
     }
 }
 
-fn filled_vehicle(own: Option<Vehicle>, default: Option<Vehicle>) -> Option<Vehicle> {
-    own.map(|own| own.or(default.unwrap_or_default())).or(default)
+fn filled<T>(own: Option<T>, default: Option<T>, or: fn(T, T) -> T) -> Option<T> {
+    own.into_iter().chain(default).reduce(or)
 }
 
 /// What a [`Planner`](crate::Planner) is asked. Nothing is checked until it is planned.
@@ -108,6 +112,7 @@ pub struct Trip {
     pub(crate) report: Report,
     pub(crate) terms: Terms,
     pub(crate) labels: Labels,
+    pub(crate) driver: Option<Driver>,
 }
 
 impl Trip {
@@ -136,6 +141,8 @@ impl Trip {
         corridor: Corridor,
         /// What the answer includes.
         report: Report,
+        /// Plans the breaks and rests too.
+        driver: Driver,
     }
 
     /// The caller's own key for it, which a server echoes.
@@ -170,7 +177,7 @@ impl Trip {
 
     /// Takes what it leaves unset from `defaults`. Their terms stay apart, with their index.
     pub(crate) fn filled(&self, defaults: &Defaults) -> Self {
-        let Defaults { vehicle, policy, corridor, report, terms: _, unreadable: _ } = defaults;
+        let Defaults { vehicle, policy, corridor, report, driver, terms: _, unreadable: _ } = defaults;
         Self {
             id: self.id.clone(),
             distance: self.distance,
@@ -179,7 +186,8 @@ impl Trip {
             end_position: self.end_position,
             terms: self.terms.clone(),
             labels: self.labels.clone(),
-            vehicle: filled_vehicle(self.vehicle, *vehicle),
+            vehicle: filled(self.vehicle, *vehicle, Vehicle::or),
+            driver: filled(self.driver, *driver, Driver::or),
             policy: self.policy.or(*policy),
             stations: self.stations.clone(),
             legs: self.legs.clone(),

@@ -6,13 +6,19 @@ use prometheus::core::Collector;
 use prometheus::{GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec};
 use prometheus::{Opts, Registry, Result, TextEncoder};
 
-use crate::solver::Engine;
 use crate::wire::pb::route_result::Outcome;
 use crate::wire::{METHODS, Planned};
 
 const SECONDS: [f64; 13] = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
-const ROUTE_LABELS: [[&str; 2]; 5] =
-    [["plan", "greedy"], ["plan", "exact"], ["infeasible", "greedy"], ["infeasible", "exact"], ["error", "none"]];
+const ROUTE_LABELS: [[&str; 2]; 7] = [
+    ["plan", "greedy"],
+    ["infeasible", "greedy"],
+    ["plan", "exact"],
+    ["infeasible", "exact"],
+    ["plan", "hours"],
+    ["infeasible", "hours"],
+    ["error", "none"],
+];
 pub const RELOAD_SOURCES: [&str; 3] = ["catalog", "tls", "tokens"];
 
 #[derive(Clone, Copy)]
@@ -103,7 +109,7 @@ impl Metrics {
     pub fn answered(&self, answer: &Planned, took: Duration) {
         let is_plan = matches!(answer.result.outcome, Some(Outcome::Plan(_)));
         let labels = match answer.engine {
-            Some(engine) => 2 * usize::from(!is_plan) + usize::from(engine == Engine::Exact),
+            Some(engine) => 2 * engine as usize + usize::from(!is_plan),
             None => ROUTE_LABELS.len() - 1,
         };
         self.routes[labels].inc();

@@ -3,6 +3,8 @@
 //! Bounds are on the *supply*: the level in the tank plus the fuel burned along the route so far. Driving
 //! leaves the supply as it is, and only a stop changes it.
 
+use super::piecewise::{Line, Piece};
+use super::trail::StepId;
 use crate::model::{Distance, Fuel, MAX_STATIONS, Money, Price, Route, RouteLeg, RouteStation};
 
 /// The terms on which a vehicle may stop at a station. A rule about stopping belongs here.
@@ -35,6 +37,13 @@ impl Pump {
     /// Whether the limits leave any amount to buy.
     pub fn is_usable(&self) -> bool {
         self.least <= self.most && self.floor.min(self.first_floor) + self.least <= self.brim
+    }
+
+    /// Buys as near to `up_to - supply` as the limits allow. Returns the quantity.
+    pub fn buy(&self, up_to: Fuel, supply: &mut Fuel) -> Fuel {
+        let quantity = (up_to - *supply).clamp(self.least, self.most);
+        *supply += quantity - self.loss;
+        quantity
     }
 }
 
@@ -127,6 +136,13 @@ impl<'a> Course<'a> {
 
     pub fn destination(&self) -> LegEnd {
         self.leg_end(self.route.last_leg(), None)
+    }
+
+    /// What the trip costs from the destination on.
+    pub fn arrival(&self) -> Piece {
+        let (end, value) = (self.destination(), self.route.end_fuel_value);
+        let line = Line { at_zero: (end.burned + self.route.end_fuel) * value, slope: value };
+        Piece { from: end.floor, to: end.cap, line, stops: 0, step: StepId::ARRIVED }
     }
 
     /// The pumps of a stretch, in driving order.

@@ -10,13 +10,17 @@ use crate::model::{Distance, Infeasible, InfeasibleReason, Route};
 pub fn too_few_stops(route: &Route, budget: &mut Budget) -> Result<Option<Infeasible>, Interrupt> {
     let Some(max_stops) = route.max_stops else { return Ok(None) };
     let fewest = fewest_stops(&free_of_charge(route), budget)?;
-    Ok(fewest.filter(|&fewest| fewest > max_stops).map(|min_stops| Infeasible {
+    Ok(fewest.filter(|&fewest| fewest > max_stops).map(|min_stops| needs_more_stops(min_stops, max_stops)))
+}
+
+pub fn needs_more_stops(min_stops: u32, max_stops: u32) -> Infeasible {
+    Infeasible {
         reason: InfeasibleReason::TooFewStops { min_stops },
         message: format!(
             "The trip needs at least {min_stops} stop{}, but policy.max_stops is {max_stops}. Raise it to {min_stops}.",
             if min_stops == 1 { "" } else { "s" }
         ),
-    }))
+    }
 }
 
 /// The reason for a route that has no plan even without `max_stops`.
@@ -24,7 +28,7 @@ pub fn without_plan(course: &Course, budget: &mut Budget) -> Infeasible {
     out_of_range(course).unwrap_or_else(|| rules_conflict(course, budget))
 }
 
-fn fewest_stops(free: &Route, budget: &mut Budget) -> Result<Option<u32>, Interrupt> {
+pub fn fewest_stops(free: &Route, budget: &mut Budget) -> Result<Option<u32>, Interrupt> {
     Ok(exact::cheapest(&Course::new(free), budget)?.map(|purchases| purchases.len() as u32))
 }
 

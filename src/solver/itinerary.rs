@@ -1,21 +1,32 @@
 //! Makes a plan of an engine's purchases. Every engine ends here, so their plans read alike.
 
 use super::course::Course;
-use crate::model::{Distance, Money, Plan, Price, Purchase};
+use crate::model::{Money, Plan, Price, Purchase, Visit};
 
 pub fn drive(course: &Course, purchases: &[Purchase]) -> Plan {
-    let mut plan = course.route.replay(purchases);
-    plan.reserve_lowered = course.lowered_reserve.is_some() && dips_into_reserve(course, purchases.first());
+    let visits = purchases.iter().map(Visit::from);
+    complete(course, course.route.replay(visits.clone()), visits)
+}
+
+/// Adds what a replay of `visits` does not know.
+pub fn complete(course: &Course, mut plan: Plan, visits: impl Iterator<Item = Visit>) -> Plan {
+    plan.reserve_lowered = course.lowered_reserve.is_some() && dips_into_reserve(course, visits);
     compare_with_average(course, &mut plan);
     plan
 }
 
-fn dips_into_reserve(course: &Course, first_stop: Option<&Purchase>) -> bool {
-    let supply = course.route.start_fuel;
-    let pump = first_stop.map(|purchase| course.pump(purchase.station));
-    let until = pump.map_or(course.route.distance + Distance(1), |pump| pump.position);
-    pump.is_some_and(|pump| supply < pump.floor)
-        || course.stretches().any(|stretch| stretch.end.position < until && supply < stretch.end.floor)
+fn dips_into_reserve(course: &Course, visits: impl Iterator<Item = Visit>) -> bool {
+    let (mut supply, mut ends) = (course.route.start_fuel, course.stretches().map(|stretch| stretch.end).peekable());
+    for visit in visits {
+        let pump = course.pump(visit.station);
+        let mut passed = std::iter::from_fn(|| ends.next_if(|end| end.position < pump.position));
+        let dips = passed.any(|end| supply < end.floor) || supply < pump.floor;
+        if dips || visit.quantity.is_some() {
+            return dips;
+        }
+        supply = supply - pump.loss;
+    }
+    ends.any(|end| supply < end.floor)
 }
 
 fn compare_with_average(course: &Course, plan: &mut Plan) {

@@ -5,9 +5,13 @@ mod course;
 mod diagnosis;
 mod exact;
 mod greedy;
+mod hours;
 mod itinerary;
+mod piecewise;
 mod range;
 mod rules;
+mod stop;
+mod trail;
 
 pub use budget::{Budget, DEFAULT_WORK, Interrupt};
 
@@ -19,8 +23,10 @@ use course::Course;
 pub enum Engine {
     /// Linear time, for routes where a stop has no cost or limit of its own.
     Greedy,
-    /// Any route.
+    /// Any route without a driver.
     Exact,
+    /// A route with a driver.
+    Hours,
 }
 
 /// Finds the plan with the least total cost and, among those, the fewest stops, or says why there is none.
@@ -44,6 +50,9 @@ pub fn solve_with(route: &Route, mut budget: Budget) -> Result<Outcome, SolveErr
 pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engine), SolveError> {
     budget.allow_for(route.stations.len());
     let course = Course::new(route);
+    if let Some(driver) = &route.driver {
+        return Ok((settled(&course, hours::solve(&course, driver, budget))?, Engine::Hours));
+    }
     if greedy::applies(&course) {
         match greedy::cheapest(&course) {
             Some(purchases) if fits(route, &purchases) => {
@@ -65,7 +74,11 @@ pub fn solve_exactly(route: &Route) -> Result<Outcome, SolveError> {
 }
 
 fn solve_course(course: &Course, budget: &mut Budget) -> Result<Outcome, SolveError> {
-    match search(course, budget) {
+    settled(course, search(course, budget))
+}
+
+fn settled(course: &Course, found: Result<Outcome, Interrupt>) -> Result<Outcome, SolveError> {
+    match found {
         Ok(outcome) => Ok(outcome),
         Err(Interrupt::Cancelled) => Err(SolveError::Cancelled),
         // Running short of fuel is quick to prove, however hard the rules are.

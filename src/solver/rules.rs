@@ -1,6 +1,6 @@
 //! The rules that can stand between a vehicle and a plan, by name: for saying which one is at fault.
 
-use crate::model::{Fuel, Price, Route, SolveError};
+use crate::model::{Fuel, Hours, Price, Route, SolveError};
 
 /// A rule that `RULES_CONFLICT` can blame.
 pub struct Rule {
@@ -53,6 +53,9 @@ pub fn free_of_charge(route: &Route) -> Route {
     for station in &mut free.stations {
         (station.net_price, station.stop_cost) = (Price::ZERO, Price::ZERO);
     }
+    if let Some(driver) = &mut free.driver {
+        (driver.hourly_cost, driver.roadside_cost) = (Price::ZERO, driver.roadside_cost.map(|_| Price::ZERO));
+    }
     free
 }
 
@@ -61,10 +64,19 @@ pub fn too_hard(route: &Route) -> SolveError {
     let nearly_fixed = route.stations_ahead().any(|(_, station)| {
         station.max_purchase < route.tank_capacity && station.min_purchase + station.min_purchase > station.max_purchase
     });
+    let driver = route.driver.as_deref();
+    let driving = driver.map(|driver| route.arrival(driver).road).unwrap_or_default();
+    let is_tight = |cycle: Hours| cycle >= driving && cycle - driving <= Hours(driving.0 / 8);
     let (field, advice) = if route.fill_only && limits_purchases(route) {
         ("policy.fill_only", "fill_only under a tight max_purchase fixes the amounts; drop one of the two")
     } else if nearly_fixed {
         ("policy.min_purchase", "min_purchase at or near max_purchase fixes the amounts; leave more room between them")
+    } else if driver.is_some_and(|driver| is_tight(driver.start.cycle)) {
+        ("driver.cycle_left", "it barely exceeds the driving time; set it just under that, to plan for a restart")
+    } else if driver.is_some_and(|driver| driver.limits.least().0 < driving.0 / 100) {
+        ("driver", "its limits need very many pauses on this trip; split the route")
+    } else if driver.is_some_and(|driver| driver.max_hours.is_some()) {
+        ("driver.max_hours", "there are too many arrival times to compare; raise hourly_cost in place of a deadline")
     } else if route.alternatives {
         ("report.alternatives", "there are too many numbers of stops to compare; do without alternatives")
     } else if route.max_stops.is_some() {

@@ -62,6 +62,11 @@ impl<'a> Applying<'a> {
         Ok((!lists.is_empty()).then(|| Self { lists, labels: BTreeMap::new(), warnings: Vec::new() }))
     }
 
+    /// Whether any site might be a rest area by these terms.
+    pub fn allow_parking(&self) -> bool {
+        self.lists.iter().any(|list| list.index.allows_parking)
+    }
+
     pub fn listed(
         &mut self,
         station: Station,
@@ -112,7 +117,11 @@ impl<'a> Applying<'a> {
                     self.warnings
                         .push(format!("the station {name:?} is required, but a term excludes it, so it is left out"));
                 }
-                return Ok(Station { is_excluded: true, required: false, ..offer });
+                let (detour, stop_cost, parking) = (station.detour, station.stop_cost, station.parking);
+                return Ok(Station { is_excluded: true, required: false, detour, stop_cost, parking, ..offer });
+            }
+            if station.is_rest_area && station.parking != Some(true) {
+                return Ok(Station { is_excluded: true, is_rest_area: false, ..station });
             }
             let net = net_price(station.price, station.discount, station.recoverable_tax)
                 .map_err(|error| self.blame(&error, name, offer.position))?;

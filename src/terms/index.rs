@@ -18,6 +18,7 @@ pub struct Index {
     /// By condition.
     filed: Vec<Vec<u32>>,
     unconditional: Vec<u32>,
+    pub allows_parking: bool,
 }
 
 /// Reused from station to station.
@@ -35,6 +36,7 @@ impl Index {
         let (mut index, mut key_numbers, mut uses) = (Self::default(), HashMap::new(), Vec::<u32>::new());
         for (number, term) in terms.iter().enumerate() {
             term.check().map_err(|error| (number, error))?;
+            index.allows_parking |= term.effect.parking == Some(true);
             let mut conditions = Vec::new();
             for (name, text) in term.conditions.iter() {
                 let key = Key::new(name);

@@ -28,6 +28,7 @@ pub(crate) struct Effect {
     pub stop_cost: Option<f64>,
     pub exclude: Option<bool>,
     pub required: Option<bool>,
+    pub parking: Option<bool>,
 }
 
 impl Term {
@@ -73,6 +74,8 @@ impl Term {
         exclude: bool,
         /// The plan must stop there.
         required: bool,
+        /// Whether a driver may pause there. If so, a site that is excluded or lacks the product is a rest area.
+        parking: bool,
     }
 }
 
@@ -89,6 +92,7 @@ impl Effect {
             stop_cost,
             exclude,
             required,
+            parking: _,
         } = *self;
         let numbers = [
             ("discount", discount),
@@ -126,6 +130,7 @@ impl Effect {
             stop_cost: self.stop_cost.or(earlier.stop_cost),
             exclude: self.exclude.or(earlier.exclude),
             required: self.required.or(earlier.required),
+            parking: self.parking.or(earlier.parking),
         }
     }
 
@@ -141,6 +146,7 @@ impl Effect {
             stop_cost,
             exclude,
             required,
+            parking,
         } = *self;
         let factor = price_factor.unwrap_or(1.0);
         let (price, discount) = (station.price * factor, discount.unwrap_or(station.discount * factor));
@@ -149,7 +155,7 @@ impl Effect {
         // The solver rounds them so in any case. Here it spares a result 1.4490000000000001.
         let is_worked_out = price_factor.is_some() || vat_percent.is_some();
         let tidy = |value: f64| if is_worked_out && value <= 1e9 { Price::round(value).to_f64() } else { value };
-        Station {
+        let changed = Station {
             position: station.position,
             price: tidy(price),
             discount: tidy(discount),
@@ -159,7 +165,10 @@ impl Effect {
             max_purchase: max_purchase.or(station.max_purchase),
             stop_cost: stop_cost.or(station.stop_cost),
             required: required.unwrap_or(station.required),
+            parking: parking.or(station.parking),
+            is_rest_area: station.is_rest_area,
             is_excluded: exclude.unwrap_or(false),
-        }
+        };
+        if station.is_rest_area { changed.without_fuel() } else { changed }
     }
 }

@@ -40,7 +40,7 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
     }
     repeated(encoded, field::Site::Labels as u32)
         .try_for_each(|label| check_label("labels", Value::Bytes(label?), text_limit))?;
-    let pb::Site { id, name, brand, location, offers, labels, min_purchase, max_purchase, stop_cost, detour } =
+    let pb::Site { id, name, brand, location, offers, labels, min_purchase, max_purchase, stop_cost, detour, parking } =
         pb::Site::decode(encoded)?;
     for (field, text) in [("id", &id), ("name", &name), ("brand", &brand)] {
         check_text(field, text, text_limit)?;
@@ -55,7 +55,8 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
         Ok(Offer { product, price, discount, recoverable_tax })
     };
     let offers = offers.into_iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
-    let (labels, rules) = (labels.into_iter().collect(), SiteRules { min_purchase, max_purchase, stop_cost, detour });
+    let (labels, rules) =
+        (labels.into_iter().collect(), SiteRules { min_purchase, max_purchase, stop_cost, detour, parking });
     Ok(Site { id, name, brand, location, offers, labels, rules, id_is_row_number: false })
 }
 
@@ -73,7 +74,7 @@ pub fn catalog_memory(encoded: &[u8]) -> usize {
 }
 
 pub fn site_message(Site { id, name, brand, location, offers, labels, rules, id_is_row_number: _ }: &Site) -> pb::Site {
-    let SiteRules { min_purchase, max_purchase, stop_cost, detour } = *rules;
+    let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = *rules;
     let offer = |&Offer { ref product, price, discount, recoverable_tax }: &Offer| pb::Offer {
         product: product.clone(),
         price: Some(price),
@@ -91,6 +92,7 @@ pub fn site_message(Site { id, name, brand, location, offers, labels, rules, id_
         max_purchase,
         stop_cost,
         detour,
+        parking,
     }
 }
 

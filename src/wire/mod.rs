@@ -5,6 +5,7 @@
 
 mod catalog;
 mod corridor;
+mod driver;
 mod encoded;
 mod identity;
 mod json;

@@ -10,7 +10,7 @@ use super::pb::{ErrorCode, InfeasibleReason as Reason};
 use super::scan::{Fields, Malformed, repeated};
 use super::station::read_station;
 use crate::model::{Distance, ErrorKind, Fuel, Infeasible, InfeasibleReason, Money, NamedStation, Outcome};
-use crate::model::{Plan, Price, RouteError, Stop};
+use crate::model::{Hours, Pause, PauseKind, PausePlace, Plan, Price, RouteError, Stop};
 use crate::planner::Answer;
 
 /// A result that this version cannot make sense of.
@@ -82,6 +82,9 @@ fn read_plan(plan: pb::Plan, stations: &mut Named) -> Result<Plan, Unknown> {
         average_price,
         saving,
         reserve_lowered,
+        pauses,
+        hours,
+        time_cost,
     } = plan;
     Ok(Plan {
         stops: stops.into_iter().map(|stop| read_stop(stop, stations).ok_or(Unknown)).collect::<Result<_, _>>()?,
@@ -97,11 +100,36 @@ fn read_plan(plan: pb::Plan, stations: &mut Named) -> Result<Plan, Unknown> {
         average_price: average_price.map(Price::from_f64),
         saving: saving.map(Money::from_f64),
         reserve_lowered,
+        pauses: pauses.into_iter().map(|pause| read_pause(pause, stations).ok_or(Unknown)).collect::<Result<_, _>>()?,
+        hours: hours.map(Hours::from_f64),
+        time_cost: time_cost.map(Money::from_f64),
     })
 }
 
+fn read_pause(pause: pb::Pause, stations: &mut Named) -> Option<Pause> {
+    let pb::Pause { kind, position, station_index, station, leg_index, roadside, start_hour, hours } = pause;
+    let kind = match pb::PauseKind::try_from(kind).ok()? {
+        pb::PauseKind::Unspecified => return None,
+        pb::PauseKind::Break => PauseKind::Break,
+        pb::PauseKind::Rest => PauseKind::Rest,
+        pb::PauseKind::Restart => PauseKind::Restart,
+    };
+    let place = match (station_index, leg_index) {
+        (Some(index), _) => {
+            stations.insert(index as usize, read_station(&station?).ok()?);
+            PausePlace::Station(index as usize)
+        }
+        (None, Some(index)) => PausePlace::LegEnd(index as usize),
+        (None, None) if roadside => PausePlace::Roadside,
+        (None, None) => PausePlace::Start,
+    };
+    let [start_hour, hours] = [start_hour, hours].map(Hours::from_f64);
+    Some(Pause { kind, position: Distance::from_f64(position), place, start_hour, hours })
+}
+
 fn read_stop(stop: pb::Stop, stations: &mut Named) -> Option<Stop> {
-    let pb::Stop { station_index, station, arrival_fuel, quantity, departure_fuel, cost, fills_tank } = stop;
+    let pb::Stop { station_index, station, arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour } =
+        stop;
     let (station_index, named) = (station_index? as usize, read_station(&station?).ok()?);
     let station = named.station.round().ok()?;
     stations.insert(station_index, named);
@@ -116,15 +144,20 @@ fn read_stop(stop: pb::Stop, stations: &mut Named) -> Option<Stop> {
         departure_fuel: Fuel::from_f64(departure_fuel),
         cost: Money::from_f64(cost),
         fills_tank,
+        arrival_hour: arrival_hour.map(Hours::from_f64),
     })
 }
 
 fn read_infeasible(why: pb::Infeasible) -> Option<Infeasible> {
-    let pb::Infeasible { reason, message, from_position, to_position, shortfall, reach, min_stops } = why;
+    let pb::Infeasible { reason, message, from_position, to_position, shortfall, reach, min_stops, min_hours } = why;
     let to_position = to_position.map(Distance::from_f64);
     let reason = match Reason::try_from(reason).ok()? {
         Reason::Unspecified => return None,
         Reason::TooFewStops => InfeasibleReason::TooFewStops { min_stops: min_stops? },
+        Reason::TooLate => InfeasibleReason::TooLate { min_hours: Hours::from_f64(min_hours?) },
+        Reason::OutOfHours => {
+            InfeasibleReason::OutOfHours { from_position: from_position.map(Distance::from_f64), to_position }
+        }
         Reason::RulesConflict => InfeasibleReason::RulesConflict { to_position },
         Reason::OutOfRange => InfeasibleReason::OutOfRange {
             from_position: Distance::from_f64(from_position?),

@@ -6,6 +6,7 @@ use super::pb::route_result::Outcome as Kind;
 use super::pb::{ErrorCode, InfeasibleReason as Reason};
 use super::station::station_message;
 use crate::model::{Distance, ErrorKind, Infeasible, InfeasibleReason, Money, Outcome, Plan, Price, RouteError, Stop};
+use crate::model::{Hours, Pause, PauseKind, PausePlace};
 use crate::planner::{Answer, RouteResult};
 
 /// The field number of `results` in both streamed responses, and of `result` in the single one.
@@ -73,6 +74,9 @@ fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
         average_price,
         saving,
         reserve_lowered,
+        pauses,
+        hours,
+        time_cost,
     } = plan;
     pb::Plan {
         stops: stops.iter().map(|stop| stop_message(stop, answer)).collect(),
@@ -88,6 +92,28 @@ fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
         average_price: average_price.map(Price::to_f64),
         saving: saving.map(Money::to_f64),
         reserve_lowered: *reserve_lowered,
+        pauses: pauses.iter().map(|pause| pause_message(pause, answer)).collect(),
+        hours: hours.map(Hours::to_f64),
+        time_cost: time_cost.map(Money::to_f64),
+    }
+}
+
+fn pause_message(pause: &Pause, answer: &Answer) -> pb::Pause {
+    let Pause { kind, position, place, start_hour, hours } = *pause;
+    let kind = match kind {
+        PauseKind::Break => pb::PauseKind::Break,
+        PauseKind::Rest => pb::PauseKind::Rest,
+        PauseKind::Restart => pb::PauseKind::Restart,
+    };
+    pb::Pause {
+        kind: kind.into(),
+        position: position.to_f64(),
+        station_index: pause.station_index().map(|index| index as u32),
+        station: answer.pause_station(pause).map(station_message),
+        leg_index: if let PausePlace::LegEnd(index) = place { Some(index as u32) } else { None },
+        roadside: place == PausePlace::Roadside,
+        start_hour: start_hour.to_f64(),
+        hours: hours.to_f64(),
     }
 }
 
@@ -104,6 +130,7 @@ fn stop_message(stop: &Stop, answer: &Answer) -> pb::Stop {
         departure_fuel,
         cost,
         fills_tank,
+        arrival_hour,
     } = *stop;
     pb::Stop {
         station_index: Some(station_index as u32),
@@ -113,6 +140,7 @@ fn stop_message(stop: &Stop, answer: &Answer) -> pb::Stop {
         departure_fuel: departure_fuel.to_f64(),
         cost: cost.to_f64(),
         fills_tank,
+        arrival_hour: arrival_hour.map(Hours::to_f64),
     }
 }
 
@@ -122,6 +150,13 @@ fn infeasible_message(Infeasible { reason, message }: &Infeasible) -> pb::Infeas
     match *reason {
         InfeasibleReason::TooFewStops { min_stops } => {
             pb::Infeasible { min_stops: Some(min_stops), ..base(Reason::TooFewStops) }
+        }
+        InfeasibleReason::TooLate { min_hours } => {
+            pb::Infeasible { min_hours: Some(min_hours.to_f64()), ..base(Reason::TooLate) }
+        }
+        InfeasibleReason::OutOfHours { from_position, to_position } => {
+            let [from_position, to_position] = [from_position, to_position].map(|at| at.map(Distance::to_f64));
+            pb::Infeasible { from_position, to_position, ..base(Reason::OutOfHours) }
         }
         InfeasibleReason::RulesConflict { to_position } => {
             pb::Infeasible { to_position: to_position.map(Distance::to_f64), ..base(Reason::RulesConflict) }

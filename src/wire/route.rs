@@ -6,6 +6,7 @@ use bytes::Bytes;
 use prost::Message;
 
 use super::corridor::{corridor_memory, corridor_message, read_corridor};
+use super::driver::{driver_message, read_driver};
 use super::identity::{check_label, labels_message, place_message, read_label, read_place, read_string};
 use super::revision::{check_known, check_known_outside};
 use super::scan::{Fields, Malformed, Value, merge, repeated, span_of};
@@ -47,6 +48,7 @@ struct Shared<'a> {
     policy: pb::Policy,
     corridor: Option<Cow<'a, [u8]>>,
     report: pb::Report,
+    driver: Option<pb::Driver>,
 }
 
 impl<'a> Shared<'a> {
@@ -99,6 +101,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
             Some(Legs) => return Err(RouteError::too_many("legs", limits.legs, "legs")),
             Some(Corridor) => shared.add_corridor(value)?,
             Some(Report) => merge("report", &mut shared.report, value)?,
+            Some(Driver) => merge("driver", shared.driver.get_or_insert_default(), value)?,
             Some(Terms) => has_terms = true,
             Some(EndPosition) => end_position = Some(value.double()?),
             Some(StartLocation) => merge("start_location", start_location.get_or_insert_default(), value)?,
@@ -110,6 +113,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
     let terms = if has_terms { read_terms(encoded, Terms as u32, limits)? } else { Default::default() };
     let labels = if has_labels { read_labels(encoded, limits)? } else { Default::default() };
     let legs = legs.into_iter().enumerate().map(read_leg).collect::<Result<_, _>>()?;
+    let driver = shared.driver.map(read_driver).transpose()?;
     let (vehicle, policy, corridor, report) = shared.finish(limits)?;
     let (id, stations) = (id.map(str::to_owned), read_stations(encoded, stations, limits));
     Ok(Trip {
@@ -126,6 +130,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
         report,
         terms,
         labels,
+        driver,
     })
 }
 
@@ -141,12 +146,13 @@ pub fn read_defaults(encoded: &[u8], limits: &Limits) -> Result<Defaults, RouteE
                 Some(Policy) => merge("policy", &mut shared.policy, value)?,
                 Some(Corridor) => shared.add_corridor(value)?,
                 Some(Report) => merge("report", &mut shared.report, value)?,
+                Some(Driver) => merge("driver", shared.driver.get_or_insert_default(), value)?,
                 Some(Terms) | None => {}
             }
         }
-        shared.finish(limits)
+        Ok::<_, RouteError>((shared.driver.map(read_driver).transpose()?, shared.finish(limits)?))
     };
-    let (vehicle, policy, corridor, report) = read().map_err(|error| error.within("defaults"))?;
+    let (driver, (vehicle, policy, corridor, report)) = read().map_err(|error| error.within("defaults"))?;
     let unknown = limits.refuses_unknown_fields.then(|| check_known(encoded, &DEFAULTS).err()).flatten();
     let terms = read_terms(encoded, Terms as u32, limits);
     let unreadable = unknown.or(terms.as_ref().err().cloned()).map(|error| error.within("defaults"));
@@ -156,6 +162,7 @@ pub fn read_defaults(encoded: &[u8], limits: &Limits) -> Result<Defaults, RouteE
         corridor: corridor.unwrap_or_default(),
         report,
         terms: terms.unwrap_or_default(),
+        driver,
         unreadable,
     })
 }
@@ -183,6 +190,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         report,
         terms,
         labels,
+        driver,
     } = trip;
     stations.unreadable.clone().map_or(Ok(()), Err)?;
     let without_stations = pb::Route {
@@ -199,6 +207,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         corridor: corridor.as_ref().map(corridor_message).transpose()?,
         report: if_set(report_message(*report)),
         terms: term_messages(terms),
+        driver: driver.map(driver_message),
     };
     let mut encoded = without_stations.encode_to_vec();
     write_stations(&mut encoded, stations);
@@ -207,7 +216,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
 
 /// An encoded `Defaults`. It fails only for a path that could not be read.
 pub fn write_defaults(
-    Defaults { vehicle, policy, corridor, report, terms, unreadable: _ }: &Defaults,
+    Defaults { vehicle, policy, corridor, report, terms, driver, unreadable: _ }: &Defaults,
 ) -> Result<Vec<u8>, RouteError> {
     let message = pb::Defaults {
         vehicle: vehicle.map(vehicle_message),
@@ -215,6 +224,7 @@ pub fn write_defaults(
         corridor: if_set(corridor_message(corridor)?),
         report: if_set(report_message(*report)),
         terms: term_messages(terms),
+        driver: driver.map(driver_message),
     };
     Ok(message.encode_to_vec())
 }
@@ -238,12 +248,12 @@ fn economy_message(economy: Economy) -> pb::Economy {
     pb::Economy { rate: Some(rate) }
 }
 
-fn read_vehicle(pb::Vehicle { tank_capacity, start_fuel, economy }: pb::Vehicle) -> Vehicle {
-    Vehicle { tank_capacity, start_fuel, economy: economy.and_then(read_economy), gauge: None }
+fn read_vehicle(pb::Vehicle { tank_capacity, start_fuel, economy, speed }: pb::Vehicle) -> Vehicle {
+    Vehicle { tank_capacity, start_fuel, economy: economy.and_then(read_economy), speed, gauge: None }
 }
 
-fn vehicle_message(Vehicle { tank_capacity, start_fuel, economy, gauge: _ }: Vehicle) -> pb::Vehicle {
-    pb::Vehicle { tank_capacity, start_fuel, economy: economy.map(economy_message) }
+fn vehicle_message(Vehicle { tank_capacity, start_fuel, economy, speed, gauge: _ }: Vehicle) -> pb::Vehicle {
+    pb::Vehicle { tank_capacity, start_fuel, economy: economy.map(economy_message), speed }
 }
 
 /// Both conversions between two structs that have the same fields, which must all be listed.
@@ -269,7 +279,7 @@ same_fields! {
 same_fields! { read_report, report_message, Report { alternatives, stations } }
 
 fn read_leg(
-    (index, pb::Leg { end_position, economy, reserve, max_fuel }): (usize, pb::Leg),
+    (index, pb::Leg { end_position, economy, reserve, max_fuel, speed, work_hours }): (usize, pb::Leg),
 ) -> Result<Leg, RouteError> {
     let missing = || RouteError::missing("end_position").within_element("legs", index);
     Ok(Leg {
@@ -277,9 +287,18 @@ fn read_leg(
         economy: economy.and_then(read_economy),
         reserve,
         max_fuel,
+        speed,
+        work_hours,
     })
 }
 
-fn leg_message(&Leg { end_position, economy, reserve, max_fuel }: &Leg) -> pb::Leg {
-    pb::Leg { end_position: Some(end_position), economy: economy.map(economy_message), reserve, max_fuel }
+fn leg_message(&Leg { end_position, economy, reserve, max_fuel, speed, work_hours }: &Leg) -> pb::Leg {
+    pb::Leg {
+        end_position: Some(end_position),
+        economy: economy.map(economy_message),
+        reserve,
+        max_fuel,
+        speed,
+        work_hours,
+    }
 }

@@ -93,6 +93,7 @@ fn read_numbers(encoded: &[u8], limits: &Limits) -> Result<Station, RouteError> 
             Some(MaxPurchase) => station.max_purchase = Some(value.double()?),
             Some(StopCost) => station.stop_cost = Some(value.double()?),
             Some(Required) => station.required = value.varint()? != 0,
+            Some(Parking) => station.parking = Some(value.varint()? != 0),
             Some(Location) => {
                 merge("location", location.get_or_insert_default(), value)?;
                 if refuses_unknown_fields {
@@ -105,7 +106,8 @@ fn read_numbers(encoded: &[u8], limits: &Limits) -> Result<Station, RouteError> 
         }
     }
     station.position = position.ok_or_else(|| RouteError::missing("position"))?;
-    station.price = price.ok_or_else(|| RouteError::missing("price"))?;
+    station.is_rest_area = price.is_none() && station.parking == Some(true);
+    station.price = price.or(station.is_rest_area.then_some(0.0)).ok_or_else(|| RouteError::missing("price"))?;
     location.map(read_place).transpose().map_err(|error| error.within("location"))?;
     Ok(station)
 }
@@ -130,6 +132,8 @@ pub(super) fn station_message(NamedStation { station, identity }: &NamedStation)
         max_purchase,
         stop_cost,
         required,
+        parking,
+        is_rest_area,
         is_excluded: _,
     } = *station;
     let Identity { id, name, location, labels } = identity;
@@ -137,7 +141,7 @@ pub(super) fn station_message(NamedStation { station, identity }: &NamedStation)
         id: id.clone(),
         name: name.clone(),
         position: Some(position),
-        price: Some(price),
+        price: (!is_rest_area).then_some(price),
         discount,
         recoverable_tax,
         detour,
@@ -145,6 +149,7 @@ pub(super) fn station_message(NamedStation { station, identity }: &NamedStation)
         max_purchase,
         stop_cost,
         required,
+        parking,
         location: location.map(place_message),
         labels: labels_message(labels),
     }

@@ -41,6 +41,7 @@ pub fn read_terms(message: &[u8], number: u32, limits: &Limits) -> Result<Terms,
             stop_cost,
             exclude,
             required,
+            parking,
         } = pb::Term::decode(encoded)?;
         let effect = Effect {
             discount,
@@ -53,6 +54,7 @@ pub fn read_terms(message: &[u8], number: u32, limits: &Limits) -> Result<Terms,
             stop_cost,
             exclude,
             required,
+            parking,
         };
         Ok::<_, RouteError>(Term { conditions: r#where.into_iter().collect(), effect })
     };
@@ -79,6 +81,7 @@ pub fn term_messages(terms: &Terms) -> Vec<pb::Term> {
             stop_cost,
             exclude,
             required,
+            parking,
         } = *effect;
         let r#where = labels_message(conditions);
         pb::Term {
@@ -93,6 +96,7 @@ pub fn term_messages(terms: &Terms) -> Vec<pb::Term> {
             stop_cost,
             exclude,
             required,
+            parking,
         }
     };
     terms.list().iter().map(message).collect()

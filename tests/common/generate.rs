@@ -18,6 +18,7 @@ pub fn vehicle(tank_capacity: f64, start_fuel: f64, distance_per_fuel: f64) -> O
         tank_capacity: Some(tank_capacity),
         start_fuel: Some(start_fuel),
         economy: economy(distance_per_fuel),
+        speed: None,
     })
 }
 
@@ -46,6 +47,30 @@ pub fn interstate(rng: &mut ChaCha8Rng, stations: usize, density: f64) -> pb::Ro
     }
 }
 
+/// A trip of about `miles` with a driver, who is in the middle of a shift and a week half of the time.
+pub fn driven(rng: &mut ChaCha8Rng, stations: usize, miles: f64) -> pb::Route {
+    let mut route = interstate(rng, stations, 40.25 * stations as f64 / miles);
+    let mut sometimes =
+        |low: f64, high: f64| rng.random_bool(0.5).then(|| (rng.random_range(low..high) * 4.0).round() / 4.0);
+    let (roadside_cost, drive_left, is_us) =
+        (sometimes(20.0, 60.0), sometimes(2.0, 9.0), sometimes(0.0, 1.0).is_some());
+    route.driver = Some(pb::Driver {
+        rules: Some(if is_us { pb::HoursRules::Us } else { pb::HoursRules::Eu }.into()),
+        hourly_cost: Some(60.0),
+        fuelling_hours: Some(0.25),
+        // Without it, a long gap would leave the route without a plan.
+        roadside_cost: roadside_cost.or((miles / stations as f64 > 15.0).then_some(40.0)),
+        drive_left,
+        shift_left: drive_left.map(|hours| hours + 1.0),
+        until_break: drive_left.map(|hours| hours / 2.0),
+        cycle_left: drive_left.and(sometimes(10.0, 35.0)),
+        ..Default::default()
+    });
+    route.vehicle.as_mut().unwrap().speed = Some(58.0);
+    route.policy.as_mut().unwrap().stop_cost = Some(10.0);
+    route
+}
+
 /// The same trip with nothing but a tank, an economy and prices.
 pub fn without_rules(mut route: pb::Route) -> pb::Route {
     route.policy = None;
@@ -71,7 +96,7 @@ pub fn np_hard(seed: u64) -> pb::Route {
 
 /// The same route through the library's builders.
 pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::InvalidRoute> {
-    use fuelplan::{Economy, Leg, Policy, Route, Station, Vehicle};
+    use fuelplan::{Driver, Economy, HoursRules, Leg, Policy, Route, Station, Vehicle};
     macro_rules! set {
         ($target:expr, $source:expr, $($field:ident),*) => {{
             let mut target = $target;
@@ -86,29 +111,43 @@ pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::InvalidR
     let (vehicle, given) = (route.vehicle.unwrap(), route.policy.unwrap_or_default());
     let policy = set!(Policy::new(), given, reserve, first_stop_reserve, end_fuel, end_fuel_value, detour_cost);
     let stations = route.stations.iter().map(|given| {
-        let station = Station::new(given.position(), given.price()).detour(given.detour).required(given.required);
+        let station =
+            given.price.map_or(Station::rest_area(given.position()), |price| Station::new(given.position(), price));
+        let station = station.detour(given.detour).required(given.required);
         set!(
             station.discount(given.discount).recoverable_tax(given.recoverable_tax),
             given,
             min_purchase,
             max_purchase,
-            stop_cost
+            stop_cost,
+            parking
         )
     });
     let legs = route.legs.iter().map(|given| {
-        let leg = set!(Leg::new(given.end_position()), given, reserve, max_fuel);
+        let leg = set!(Leg::new(given.end_position()).work_hours(given.work_hours), given, reserve, max_fuel, speed);
         given.economy.map_or(leg, |given| leg.economy(economy(given)))
     });
-    Route::builder(
-        route.distance(),
-        Vehicle::new(vehicle.tank_capacity(), vehicle.start_fuel(), economy(vehicle.economy.unwrap())),
-    )
-    .start_position(route.start_position)
-    .policy(set!(policy, given, min_purchase, max_purchase, stop_cost, max_stops, fill_only))
-    .stations(stations)
-    .legs(legs)
-    .alternatives(route.report.unwrap_or_default().alternatives())
-    .build()
+    let driver = route.driver.map(|given| {
+        let driver = set!(Driver::default(), given, hourly_cost, fuelling_hours, roadside_cost, max_hours);
+        let driver = set!(driver, given, break_after, drive_limit, shift_limit, cycle_limit, work_counts_as_break);
+        let driver = set!(driver, given, break_hours, rest_hours, restart_hours);
+        let driver = set!(driver, given, until_break, drive_left, shift_left, cycle_left);
+        match given.rules() {
+            pb::HoursRules::Unspecified => driver,
+            pb::HoursRules::Us => driver.rules(HoursRules::Us),
+            pb::HoursRules::Eu => driver.rules(HoursRules::Eu),
+        }
+    });
+    let truck = Vehicle::new(vehicle.tank_capacity(), vehicle.start_fuel(), economy(vehicle.economy.unwrap()));
+    let builder = Route::builder(route.distance(), set!(truck, vehicle, speed));
+    driver
+        .map_or(builder.clone(), |driver| builder.driver(driver))
+        .start_position(route.start_position)
+        .policy(set!(policy, given, min_purchase, max_purchase, stop_cost, max_stops, fill_only))
+        .stations(stations)
+        .legs(legs)
+        .alternatives(route.report.unwrap_or_default().alternatives())
+        .build()
 }
 
 pub fn place(latitude: f64, longitude: f64) -> pb::LatLng {

@@ -2,10 +2,13 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod brute_force;
+mod brute_force_hours;
 mod extremes;
 #[allow(dead_code, reason = "shared with the other tests")]
 #[path = "../common/generate.rs"]
 mod generate;
+mod hours;
+mod logbook;
 mod properties;
 mod small;
 mod trip;

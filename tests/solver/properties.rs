@@ -12,13 +12,13 @@ use crate::generate::{interstate, rng, to_model, without_rules};
 use crate::small;
 use crate::trip::Trip;
 
-fn routes(generate: fn(&mut ChaCha8Rng) -> pb::Route) -> impl Iterator<Item = pb::Route> {
+pub fn routes(generate: fn(&mut ChaCha8Rng) -> pb::Route, count: u64) -> impl Iterator<Item = pb::Route> {
     let setting = |name, default| std::env::var(name).map_or(default, |value: String| value.parse().unwrap());
     let mut rng = rng(setting("FUELPLAN_TEST_SEED", 1));
-    (0..setting("FUELPLAN_TEST_ROUTES", 20_000)).map(move |_| generate(&mut rng))
+    (0..setting("FUELPLAN_TEST_ROUTES", count)).map(move |_| generate(&mut rng))
 }
 
-fn summary(plan: &Plan) -> (usize, f64) {
+pub fn summary(plan: &Plan) -> (usize, f64) {
     (plan.stops.len(), plan.total_cost.to_f64())
 }
 
@@ -71,15 +71,15 @@ fn verify(route: &pb::Route, outcome: &Outcome) -> &'static str {
 }
 
 #[derive(Debug, Default)]
-struct Tally(BTreeMap<&'static str, usize>);
+pub struct Tally(BTreeMap<&'static str, usize>);
 
 impl Tally {
-    fn count(&mut self, what: &'static str) {
+    pub fn count(&mut self, what: &'static str) {
         *self.0.entry(what).or_default() += 1;
     }
 
     /// A generator that hardly reaches a case would make these tests pass for nothing.
-    fn assert_common<'a>(&self, cases: impl IntoIterator<Item = &'a str>) {
+    pub fn assert_common<'a>(&self, cases: impl IntoIterator<Item = &'a str>) {
         for case in cases {
             assert!(self.0.get(case).is_some_and(|&count| count >= 40), "{case} is rare in {self:#?}");
         }
@@ -89,7 +89,7 @@ impl Tally {
 #[test]
 fn the_greedy_matches_brute_force_and_so_does_the_exact_engine() {
     let mut tally = Tally::default();
-    for route in routes(small::plain).chain(routes(small::with_linear_rules)) {
+    for route in routes(small::plain, 20_000).chain(routes(small::with_linear_rules, 20_000)) {
         let model = to_model(&route).unwrap();
         let (outcome, engine) = solve_within(&model, &mut Budget::new(DEFAULT_WORK)).unwrap();
         assert_eq!(engine, Engine::Greedy);
@@ -137,7 +137,7 @@ fn every_rule_in_combination_matches_brute_force() {
         Outcome::Planned { plan, .. } => Some(summary(&plan)),
         Outcome::Infeasible(_) => None,
     };
-    for route in routes(small::with_every_rule) {
+    for route in routes(small::with_every_rule, 20_000) {
         let outcome = solve(&to_model(&route).unwrap()).unwrap();
         tally.count(verify(&route, &outcome));
         let Outcome::Planned { plan, alternatives, .. } = outcome else { continue };

@@ -5,15 +5,16 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::generate::{economy, station, vehicle};
+use crate::trip::Trip;
 
-struct Dice<'a>(&'a mut ChaCha8Rng);
+pub struct Dice<'a>(pub &'a mut ChaCha8Rng);
 
 impl Dice<'_> {
-    fn roll(&mut self, low: f64, high: f64) -> f64 {
+    pub fn roll(&mut self, low: f64, high: f64) -> f64 {
         self.0.random_range(low as i64..=high as i64) as f64
     }
 
-    fn maybe(&mut self, chance: f64, low: f64, high: f64) -> Option<f64> {
+    pub fn maybe(&mut self, chance: f64, low: f64, high: f64) -> Option<f64> {
         self.0.random_bool(chance).then(|| self.roll(low, high))
     }
 }
@@ -53,7 +54,13 @@ pub fn with_linear_rules(rng: &mut ChaCha8Rng) -> pb::Route {
             Some(pb::Economy { rate: Some(pb::economy::Rate::FuelPerHundred(100.0 * rate)) })
         });
         let economy = economy.filter(|_| dice.0.random_bool(0.2));
-        route.legs.push(pb::Leg { end_position: Some(end), economy, reserve: dice.maybe(0.4, 0.0, 3.0), max_fuel });
+        route.legs.push(pb::Leg {
+            end_position: Some(end),
+            economy,
+            reserve: dice.maybe(0.4, 0.0, 3.0),
+            max_fuel,
+            ..Default::default()
+        });
     }
     let first_leg = route.legs.iter().find(|leg| leg.end_position() > route.start_position);
     let vehicle = route.vehicle.as_mut().unwrap();
@@ -89,5 +96,57 @@ pub fn with_every_rule(rng: &mut ChaCha8Rng) -> pb::Route {
         station.required = dice.0.random_bool(own_terms / 2.0);
     }
     route.report = Some(pb::Report { alternatives: Some(dice.0.random_bool(0.4)), stations: None });
+    route
+}
+
+/// Short enough for a brute force over the clocks too.
+pub fn with_a_driver(rng: &mut ChaCha8Rng) -> pb::Route {
+    let is_short = |route: &pb::Route| (3.0..=18.0).contains(&route.distance()) && route.stations.len() <= 9;
+    let mut route = std::iter::repeat_with(|| with_every_rule(rng)).find(is_short).unwrap();
+    let mut dice = Dice(rng);
+    let mut clock = |chance, low, high| {
+        let limit = dice.maybe(chance, low, high);
+        (limit, limit.and_then(|limit| dice.maybe(0.4, 0.0, limit)))
+    };
+    let [(break_after, until_break), (drive_limit, drive_left), (shift_limit, shift_left), (cycle_limit, cycle_left)] =
+        [clock(0.7, 2.0, 6.0), clock(0.6, 3.0, 9.0), clock(0.5, 4.0, 12.0), clock(0.4, 5.0, 22.0)];
+    route.driver = Some(pb::Driver {
+        hourly_cost: Some(dice.roll(1.0, 4.0)),
+        fuelling_hours: dice.maybe(0.6, 0.0, 2.0),
+        roadside_cost: dice.maybe(0.5, 0.0, 6.0),
+        max_hours: dice.maybe(0.25, route.distance() - 1.0, 2.0 * route.distance() + 4.0),
+        rules: None,
+        break_after,
+        drive_limit,
+        shift_limit,
+        cycle_limit,
+        break_hours: dice.maybe(0.85, 1.0, 2.0),
+        rest_hours: dice.maybe(0.85, 2.0, 4.0),
+        restart_hours: dice.maybe(0.85, 4.0, 7.0),
+        work_counts_as_break: Some(dice.0.random_bool(0.5)),
+        until_break,
+        drive_left,
+        shift_left,
+        cycle_left,
+    });
+    route.vehicle.as_mut().unwrap().speed = Some(1.0);
+    for leg in &mut route.legs {
+        leg.speed = dice.0.random_bool(0.15).then_some(0.5);
+        leg.work_hours = dice.maybe(0.5, 1.0, 3.0).unwrap_or(0.0);
+    }
+    for station in &mut route.stations {
+        station.parking = dice.0.random_bool(0.25).then_some(false);
+        station.detour = dice.maybe(0.15, 0.0, 1.0).unwrap_or(station.detour);
+        if dice.0.random_bool(0.15) {
+            let (position, detour, stop_cost) = (station.position, station.detour, station.stop_cost);
+            *station = pb::Station { position, detour, stop_cost, parking: Some(true), ..Default::default() };
+        }
+    }
+    // Fuelling can be a break, so the best stop may buy a millionth more than its detour burns. Keep that whole.
+    for leg in Trip::new(&route).legs {
+        for pump in leg.pumps.iter().filter(|pump| !pump.station.required) {
+            route.stations[pump.index].min_purchase = Some(pump.least.max(2.0 * pump.station.detour * leg.rate + 1.0));
+        }
+    }
     route
 }

@@ -3,9 +3,12 @@
 use fuelplan::Plan;
 use fuelplan::internal::pb;
 
+use crate::logbook::Driver;
+
 pub struct Trip {
     pub start_fuel: f64,
     pub policy: pb::Policy,
+    pub driver: Option<pb::Driver>,
     pub legs: Vec<Leg>,
     /// The reserve before the first stop is at most this.
     pub lowered: f64,
@@ -17,7 +20,12 @@ pub struct Leg {
     pub rate: f64,
     pub reserve: f64,
     pub ceiling: f64,
+    /// With the rest areas.
     pub pumps: Vec<Pump>,
+    /// Hours a unit of distance.
+    pub pace: f64,
+    pub work: f64,
+    pub index: usize,
 }
 
 pub struct Pump {
@@ -28,6 +36,12 @@ pub struct Pump {
     pub fixed_cost: f64,
     pub net_price: f64,
     pub at_start: bool,
+}
+
+impl Pump {
+    pub fn sells(&self) -> bool {
+        self.station.price.is_some()
+    }
 }
 
 impl Trip {
@@ -49,6 +63,9 @@ impl Trip {
                 reserve: leg.reserve.unwrap_or(policy.reserve()),
                 ceiling: vehicle.tank_capacity().min(leg.max_fuel.unwrap_or(f64::INFINITY)),
                 pumps: Vec::new(),
+                pace: 1.0 / leg.speed.unwrap_or(vehicle.speed()),
+                work: if leg.end_position() < route.distance() { leg.work_hours } else { 0.0 },
+                index: route.legs.iter().take_while(|given| **given != leg).count(),
             });
         }
         let mut ahead: Vec<_> = route.stations.iter().enumerate().filter(|(_, s)| s.position() >= start).collect();
@@ -65,7 +82,8 @@ impl Trip {
                 station: station.clone(),
             });
         }
-        let trip = Self { start_fuel: vehicle.start_fuel(), policy, legs, lowered: f64::INFINITY };
+        let trip =
+            Self { start_fuel: vehicle.start_fuel(), policy, driver: route.driver, legs, lowered: f64::INFINITY };
         let lowered = policy.first_stop_reserve.filter(|_| !trip.reaches_a_pump());
         Self { lowered: lowered.unwrap_or(f64::INFINITY), ..trip }
     }
@@ -74,7 +92,7 @@ impl Trip {
         let mut level = self.start_fuel;
         for leg in &self.legs {
             let arrival = |pump: &Pump| level - (pump.station.position() - leg.start + pump.station.detour) * leg.rate;
-            if leg.pumps.iter().any(|pump| pump.at_start || arrival(pump) >= leg.reserve) {
+            if leg.pumps.iter().any(|pump| pump.sells() && (pump.at_start || arrival(pump) >= leg.reserve)) {
                 return true;
             }
             level -= (leg.end - leg.start) * leg.rate;
@@ -112,6 +130,13 @@ impl Trip {
             for pump in &leg.pumps {
                 let Some(stop) = plan.stops.get(made).filter(|stop| stop.station_index == pump.index) else {
                     check!(!pump.station.required);
+                    if plan.pauses.iter().any(|pause| pause.station_index() == Some(pump.index)) {
+                        let detour = pump.station.detour * leg.rate;
+                        let arrival = level - (pump.station.position() - here) * leg.rate - detour;
+                        check!(arrival >= if pump.at_start { 0.0 } else { self.reserve(leg, made) } - SLACK);
+                        dipped |= !pump.at_start && arrival < leg.reserve - SLACK;
+                        (level, cost) = (level - 2.0 * detour, cost + pump.fixed_cost);
+                    }
                     continue;
                 };
                 let (quantity, detour) = (stop.quantity.to_f64(), pump.station.detour * leg.rate);
@@ -119,6 +144,7 @@ impl Trip {
                 here = pump.station.position();
                 let most = pump.most.min(leg.ceiling - level);
                 check!(level >= if pump.at_start { 0.0 } else { self.reserve(leg, made) } - SLACK);
+                check!(pump.sells());
                 check!(pump.station.required || quantity > (2.0 * detour - SLACK).max(0.0));
                 check!((pump.least - SLACK..=most + SLACK).contains(&quantity));
                 check!(!self.policy.fill_only() || quantity >= most - SLACK);
@@ -139,12 +165,23 @@ impl Trip {
         check!(made == plan.stops.len() && made <= self.policy.max_stops.unwrap_or(u32::MAX) as usize);
         check!(level >= self.least_end_fuel() - SLACK && close(plan.end_fuel.to_f64(), level));
         check!(dipped == plan.reserve_lowered);
+        cost += self.driver.map_or(Ok(0.0), |driver| crate::logbook::replay(self, &Driver::new(driver), plan))?;
         check!(close(plan.total_cost.to_f64(), cost - self.policy.end_fuel_value() * (level - self.policy.end_fuel())));
         check!(
             plan.total_cost
-                == plan.fuel_cost - plan.tax_credit + plan.stop_cost + plan.detour_cost - plan.end_fuel_credit
+                == plan.fuel_cost - plan.tax_credit
+                    + plan.stop_cost
+                    + plan.detour_cost
+                    + plan.time_cost.unwrap_or_default()
+                    - plan.end_fuel_credit
         );
-        let prices: Vec<f64> = self.legs.iter().flat_map(|leg| &leg.pumps).map(|pump| pump.net_price).collect();
+        let prices: Vec<f64> = self
+            .legs
+            .iter()
+            .flat_map(|leg| &leg.pumps)
+            .filter(|pump| pump.sells())
+            .map(|pump| pump.net_price)
+            .collect();
         let mean = prices.iter().sum::<f64>() / prices.len() as f64;
         let saving = plan.fuel_bought.to_f64() * mean - (plan.fuel_cost - plan.tax_credit).to_f64();
         check!(plan.average_price.map_or(prices.is_empty(), |average| close(average.to_f64(), mean)));

@@ -73,6 +73,7 @@ impl Input {
             policy: route.policy,
             corridor: corridor.corridor()?,
             report: report(&flags.report),
+            driver: route.driver,
             unreadable: None,
         };
         let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);

@@ -79,6 +79,7 @@ impl Stages {
             labels: _,
             vehicle: _,
             policy: _,
+            driver: _,
             report: _,
             stations: _,
             legs: _,

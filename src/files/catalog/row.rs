@@ -84,6 +84,7 @@ impl CatalogTable {
             max_purchase: or_skip!(self.field(row, "max_purchase")?),
             stop_cost: or_skip!(self.field(row, "stop_cost")?),
             detour: or_skip!(self.field(row, "detour")?),
+            parking: None,
         };
         Ok(rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string())))
     }

@@ -65,7 +65,7 @@ fn pack(html: &str) -> Option<String> {
 fn planned(trip: &Trip, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> Markup {
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
-        @if let Some(profile) = answer.profile(trip) { (charts::level(along.clone(), &profile, plan)) }
+        @if let Some(drawing) = answer.drawing(trip) { (charts::level(along.clone(), &drawing.profile, plan)) }
         (charts::prices(along, answer, None))
         div .beside {
             div {

@@ -1,10 +1,10 @@
 //! The cost from here to the destination: one function, or one for each cap on the number of stops.
 
-use super::piecewise::{Piece, Piecewise};
-use super::stop::{Offers, highest_useful_supply};
-use super::trail::{StepId, Trail};
 use crate::model::Fuel;
 use crate::solver::course::Pump;
+use crate::solver::piecewise::{Piece, Piecewise};
+use crate::solver::stop::{Offers, highest_useful_supply};
+use crate::solver::trail::{StepId, Trail};
 use crate::solver::{Budget, Interrupt};
 
 /// Pieces in all layers together, and steps recorded between compactions: bounds on memory.

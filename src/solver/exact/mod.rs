@@ -12,16 +12,13 @@
 //! ends at 7, and from 7 up to 10 the cost is a flat 11. The answer is `f(start fuel)` at the start.
 
 mod layers;
-mod piecewise;
-mod stop;
-mod trail;
 
 use super::course::Course;
+use super::piecewise::Piece;
+use super::trail::{StepId, Trail};
 use super::{Budget, Interrupt};
 use crate::model::{Fuel, Money, Purchase};
 use layers::{Counting, Layers};
-use piecewise::{Line, Piece};
-use trail::{StepId, Trail};
 
 /// The cheapest plan with any number of stops, if there is a plan.
 pub fn cheapest(course: &Course, budget: &mut Budget) -> Result<Option<Vec<Purchase>>, Interrupt> {
@@ -44,7 +41,7 @@ fn search(
 ) -> Result<Vec<Vec<Purchase>>, Interrupt> {
     let route = course.route;
     let mut trail = Trail::new();
-    let mut layers = Layers::new(arrival(course), counting);
+    let mut layers = Layers::new(course.arrival(), counting);
     let mut ways = Ways::default();
     let mut low_start = course.lowered_reserve.map(|_| LowStart::new(course));
 
@@ -65,7 +62,7 @@ fn search(
     }
     match low_start {
         None => layers.at(route.start_fuel).for_each(|piece| ways.add(piece, route.start_fuel)),
-        Some(start) if start.needs_no_stop => ways.add(&arrival(course), route.start_fuel),
+        Some(start) if start.needs_no_stop => ways.add(&course.arrival(), route.start_fuel),
         Some(_) => {}
     }
 
@@ -74,14 +71,12 @@ fn search(
     if wanted.iter().map(|way| way.stops as usize).sum::<usize>() > MAX_PURCHASES {
         return Err(Interrupt::Exhausted);
     }
-    Ok(wanted.iter().map(|way| trail.follow(way.first, course)).collect())
+    Ok(wanted.iter().map(|way| purchases(trail.follow(way.first), course)).collect())
 }
 
-/// The function at the destination.
-fn arrival(course: &Course) -> Piece {
-    let (end, value) = (course.destination(), course.route.end_fuel_value);
-    let line = Line { at_zero: (end.burned + course.route.end_fuel) * value, slope: value };
-    Piece { from: end.floor, to: end.cap, line, stops: 0, step: StepId::ARRIVED }
+fn purchases(steps: impl Iterator<Item = (u32, Fuel)>, course: &Course) -> Vec<Purchase> {
+    let mut supply = course.route.start_fuel;
+    steps.map(|(station, up_to)| Purchase { station, quantity: course.pump(station).buy(up_to, &mut supply) }).collect()
 }
 
 /// What a vehicle with a lowered reserve can do before it first stops, when its supply is one known number.

@@ -31,7 +31,7 @@ pub struct Piece {
 impl Piece {
     /// The part of `from..=to` where `self` is at least as good as `other`. Two lines cross once, so it is an interval.
     #[inline]
-    fn wins_over(&self, other: &Self, from: Fuel, to: Fuel) -> Option<(Fuel, Fuel)> {
+    pub fn wins_over(&self, other: &Self, from: Fuel, to: Fuel) -> Option<(Fuel, Fuel)> {
         // Negative exactly where `self` wins.
         let excess = Line {
             at_zero: self.line.at_zero - other.line.at_zero - Money((self.stops <= other.stops).into()),

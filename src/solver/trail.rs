@@ -1,7 +1,6 @@
 //! The decisions behind each piece, so that a plan can be read off once the cost is known.
 
-use crate::model::{Fuel, Purchase};
-use crate::solver::course::Course;
+use crate::model::Fuel;
 use crate::solver::{Budget, Interrupt};
 
 /// Small enough to stay in cache, large enough that most routes never compact.
@@ -17,24 +16,24 @@ impl StepId {
     pub const ARRIVED: Self = Self(0);
 }
 
-/// Stop at `station`, buy as near to `up_to - supply` as its limits allow, and go on with `then`.
+/// Do `what`, buy as near to `up_to - supply` as the limits allow, and go on with `then`.
 #[derive(Clone, Copy)]
-struct Step {
-    station: u32,
+struct Step<What> {
+    what: What,
     up_to: Fuel,
     then: StepId,
 }
 
-/// Steps, each leading only to ones recorded before it.
-pub struct Trail {
-    steps: Vec<Step>,
+/// Steps, each leading only to ones recorded before it. Without a driver, all that a step needs is its station.
+pub struct Trail<What = u32> {
+    steps: Vec<Step<What>>,
     compact_at: usize,
 }
 
-impl Trail {
+impl<What: Copy + Default> Trail<What> {
     pub fn new() -> Self {
         let mut steps = Vec::with_capacity(512);
-        steps.push(Step { station: u32::MAX, up_to: Fuel::ZERO, then: StepId::ARRIVED });
+        steps.push(Step { what: What::default(), up_to: Fuel::ZERO, then: StepId::ARRIVED });
         Self { steps, compact_at: FIRST_COMPACTION }
     }
 
@@ -42,22 +41,17 @@ impl Trail {
         self.steps.len()
     }
 
-    pub fn record(&mut self, station: u32, up_to: Fuel, then: StepId) -> StepId {
-        self.steps.push(Step { station, up_to, then });
+    pub fn record(&mut self, what: What, up_to: Fuel, then: StepId) -> StepId {
+        self.steps.push(Step { what, up_to, then });
         StepId(self.steps.len() as u32 - 1)
     }
 
-    pub fn follow(&self, first: StepId, course: &Course) -> Vec<Purchase> {
-        let (mut purchases, mut supply, mut id) = (Vec::new(), course.route.start_fuel, first);
-        while id != StepId::ARRIVED {
-            let Step { station, up_to, then } = self.steps[id.0 as usize];
-            let pump = course.pump(station);
-            let quantity = (up_to - supply).clamp(pump.least, pump.most);
-            purchases.push(Purchase { station, quantity });
-            supply += quantity - pump.loss;
-            id = then;
-        }
-        purchases
+    pub fn follow(&self, mut next: StepId) -> impl Iterator<Item = (What, Fuel)> {
+        std::iter::from_fn(move || {
+            let Step { what, up_to, then } = *self.steps.get(next.0 as usize).filter(|_| next != StepId::ARRIVED)?;
+            next = then;
+            Some((what, up_to))
+        })
     }
 
     pub fn is_due_for_compaction(&self) -> bool {

@@ -43,14 +43,8 @@ impl Offers {
         let pieces = onward.pieces().iter().skip_while(|piece| piece.to < from + least_gain);
         let pieces = pieces.take_while(|piece| piece.from <= highest);
         let buy_exactly = |function: &mut Piecewise, quantity: Fuel, piece: &Piece, to: Fuel, trail: &mut Trail| {
-            let gain = quantity - pump.loss;
-            let (from, to) = (from.max(piece.from - gain), to.min(piece.to.min(full) - gain));
-            if from <= to {
-                let at_zero = piece.line.at(gain) + quantity * pump.price + pump.fixed_cost;
-                // A target far too high, or far too low, leaves the purchase limit to decide.
-                let up_to = if quantity == pump.most { Fuel::UNLIMITED + Fuel::UNLIMITED } else { Fuel::ZERO };
-                let step = trail.record(pump.station, up_to, piece.step);
-                function.push(Piece { from, to, line: Line { at_zero, ..piece.line }, stops: piece.stops + 1, step });
+            if let Some((piece, up_to)) = buying_exactly(pump, quantity, piece, from, to) {
+                function.push(Piece { step: trail.record(pump.station, up_to, piece.step), ..piece });
             }
         };
 
@@ -75,6 +69,43 @@ impl Offers {
         }
         window.advance(to, pump, to_targets, trail);
     }
+}
+
+/// A stop's cost, which still has the step that follows it, and the `up_to` of its own step.
+pub type Offer = (Piece, Fuel);
+
+/// A stop that buys `quantity` and goes on with `piece`, for the supplies in `from..=to` that can.
+#[inline(always)]
+fn buying_exactly(pump: &Pump, quantity: Fuel, piece: &Piece, from: Fuel, to: Fuel) -> Option<Offer> {
+    let gain = quantity - pump.loss;
+    let (from, to) = (from.max(piece.from - gain), to.min(piece.to.min(pump.brim - pump.loss) - gain));
+    (from <= to).then(|| {
+        let line = Line { at_zero: piece.line.at(gain) + quantity * pump.price + pump.fixed_cost, ..piece.line };
+        // A target far too high, or far too low, leaves the purchase limit to decide.
+        let up_to = if quantity == pump.most { Fuel::UNLIMITED + Fuel::UNLIMITED } else { Fuel::ZERO };
+        (Piece { from, to, line, stops: piece.stops + 1, step: piece.step }, up_to)
+    })
+}
+
+/// [`Offers::compute`] for one piece alone, from the supply `floor` up.
+#[inline]
+pub fn offers_on(pump: &Pump, piece: &Piece, floor: Fuel) -> [Option<Offer>; 2] {
+    let (full, to) = (pump.brim - pump.loss, pump.brim - pump.least);
+    if pump.least > pump.most || piece.from > full {
+        return [None, None];
+    }
+    let (exact, target) = if pump.fill_only {
+        let most = buying_exactly(pump, pump.most, piece, floor, pump.brim - pump.most - Fuel::DROP);
+        (most, (piece.to >= full).then(|| Target::new(pump, piece, full)))
+    } else {
+        let quantity = if is_dearer(pump, piece) { pump.least } else { pump.most };
+        (buying_exactly(pump, quantity, piece, floor, to), Some(Target::best_on(pump, piece, piece.from, full)))
+    };
+    let target = target.map(|Target { up_to, at_zero, stops, then }| {
+        let line = Line { at_zero, slope: pump.price };
+        (Piece { from: floor.max(up_to - pump.most), to: up_to - pump.least, line, stops, step: then }, up_to)
+    });
+    [exact, target.filter(|(piece, _)| piece.from <= piece.to)]
 }
 
 /// Whether fuel from this pump costs more than it saves on this piece.

@@ -1,0 +1,66 @@
+//! A driver's four clocks, as they run down.
+
+use super::{Hours, PauseKind};
+
+/// What is left on each. The vehicle may move only while all last. One that never binds is [`Hours::UNLIMITED`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Clocks {
+    pub until_break: Hours,
+    pub drive: Hours,
+    pub shift: Hours,
+    pub cycle: Hours,
+}
+
+/// A clock may run out while the vehicle stands. It then stays at 0.
+#[inline]
+fn less(clock: Hours, hours: Hours) -> Hours {
+    if clock == Hours::UNLIMITED { clock } else { (clock - hours).max(Hours::ZERO) }
+}
+
+impl Clocks {
+    #[inline]
+    pub fn zip(self, other: Self, each: impl Fn(Hours, Hours) -> Hours) -> Self {
+        Self {
+            until_break: each(self.until_break, other.until_break),
+            drive: each(self.drive, other.drive),
+            shift: each(self.shift, other.shift),
+            cycle: each(self.cycle, other.cycle),
+        }
+    }
+
+    /// How long the vehicle may move.
+    #[inline]
+    pub fn least(self) -> Hours {
+        self.until_break.min(self.drive).min(self.shift.min(self.cycle))
+    }
+
+    /// Whether no clock has less than that of `other`.
+    #[inline]
+    pub fn covers(self, other: Self) -> bool {
+        (self.until_break >= other.until_break)
+            & (self.drive >= other.drive)
+            & (self.shift >= other.shift)
+            & (self.cycle >= other.cycle)
+    }
+
+    /// `None` if they do not last.
+    #[inline]
+    pub fn driven(self, hours: Hours) -> Option<Self> {
+        (self.least() >= hours).then(|| self.zip(self, |clock, _| less(clock, hours)))
+    }
+
+    #[inline]
+    pub fn worked(self, hours: Hours) -> Self {
+        Self { shift: less(self.shift, hours), cycle: less(self.cycle, hours), ..self }
+    }
+
+    /// After a pause that adds `hours`.
+    #[inline]
+    pub fn paused(self, kind: PauseKind, hours: Hours, limits: Self) -> Self {
+        match kind {
+            PauseKind::Break => Self { until_break: limits.until_break, shift: less(self.shift, hours), ..self },
+            PauseKind::Rest => Self { cycle: self.cycle, ..limits },
+            PauseKind::Restart => limits,
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! A driver's hours: as the caller gives them, and checked and rounded.
+
+use super::check::{Checked, LARGEST_INPUT, at_most, optional};
+use super::rate::Pace;
+use super::{Clocks, Hours, Leg, PauseKind, Price, RouteError, RouteLeg, checked, setters};
+
+const SLOWEST_SPEED: f64 = 1e-6;
+
+/// The basic limits and pauses of a regulation, without its concessions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HoursRules {
+    /// 49 CFR 395.3.
+    Us,
+    /// Regulation (EC) 561/2006.
+    Eu,
+}
+
+impl HoursRules {
+    fn preset(self) -> Driver {
+        let (limits, lengths, work_counts_as_break) = match self {
+            Self::Us => ([8.0, 11.0, 14.0, 70.0], [0.5, 10.0, 34.0], Some(true)),
+            Self::Eu => ([4.5, 9.0, 13.0, 56.0], [0.75, 11.0, 45.0], Some(false)),
+        };
+        let [break_after, drive_limit, shift_limit, cycle_limit] = limits.map(Some);
+        let [break_hours, rest_hours, restart_hours] = lengths.map(Some);
+        let limits = Driver { break_after, drive_limit, shift_limit, cycle_limit, ..Driver::default() };
+        Driver { break_hours, rest_hours, restart_hours, work_counts_as_break, ..limits }
+    }
+}
+
+macro_rules! driver {
+    ($($(#[$doc:meta])* $name:ident: $type:ty,)*) => {
+        /// Makes a plan an itinerary, with breaks and rests. Times are in hours.
+        ///
+        /// A limit that is unset never binds, a pause whose length is unset cannot be taken, and a clock that is unset
+        /// starts at its limit. `Driver::default()` is for a trip that takes its cost from its planner's defaults.
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub struct Driver {
+            $(pub(crate) $name: Option<$type>,)*
+        }
+
+        impl Driver {
+            setters! { $($(#[$doc])* $name: $type,)* }
+
+            /// Takes what it leaves unset from `defaults`.
+            pub(crate) fn or(self, defaults: Self) -> Self {
+                Self { $($name: self.$name.or(defaults.$name),)* }
+            }
+        }
+    };
+}
+
+driver! {
+    /// Money an hour of the trip, pauses included. Above 0.
+    hourly_cost: f64,
+    /// The work at every stop.
+    fuelling_hours: f64,
+    /// Money a pause at any point of the road. Unset, there is no such pause.
+    roadside_cost: f64,
+    /// The deadline, counted from the start.
+    max_hours: f64,
+    /// A preset for the next eight values.
+    rules: HoursRules,
+    /// The most driving between pauses.
+    break_after: f64,
+    /// The most driving between rests.
+    drive_limit: f64,
+    /// No driving this long after a rest.
+    shift_limit: f64,
+    /// No driving after this much driving and work since a restart.
+    cycle_limit: f64,
+    /// The length of a break.
+    break_hours: f64,
+    /// The length of a rest.
+    rest_hours: f64,
+    /// The length of a restart.
+    restart_hours: f64,
+    /// A break is shorter by the work just done at its place.
+    work_counts_as_break: bool,
+    /// What is left of `break_after` at the start.
+    until_break: f64,
+    /// What is left of `drive_limit`.
+    drive_left: f64,
+    /// What is left of `shift_limit`.
+    shift_left: f64,
+    /// What is left of `cycle_limit`.
+    cycle_left: f64,
+}
+
+/// A driver on one route, with every default resolved.
+#[derive(Clone, Debug)]
+pub(crate) struct RouteDriver {
+    pub hourly_cost: Price,
+    pub fuelling: Hours,
+    pub roadside_cost: Option<Price>,
+    pub max_hours: Option<Hours>,
+    pub limits: Clocks,
+    pub start: Clocks,
+    /// By [`PauseKind`].
+    pub lengths: [Option<Hours>; 3],
+    pub work_counts_as_break: bool,
+    /// For each of the route's legs: its pace, and the work at its end.
+    pub legs: Vec<(Pace, Hours)>,
+}
+
+impl RouteDriver {
+    /// The time that a pause adds after `work`, if it can be taken.
+    #[inline]
+    pub fn pause_hours(&self, kind: PauseKind, work: Hours) -> Option<Hours> {
+        let length = self.lengths[kind as usize]?;
+        Some(if kind == PauseKind::Break && self.work_counts_as_break { length - work.min(length) } else { length })
+    }
+
+    /// Each pause that can be taken after `work`, shortest first.
+    #[inline]
+    pub fn pauses(&self, work: Hours) -> impl Iterator<Item = (PauseKind, Hours)> + Clone {
+        let kinds = [PauseKind::Break, PauseKind::Rest, PauseKind::Restart].into_iter();
+        kinds.filter_map(move |kind| Some((kind, self.pause_hours(kind, work)?)))
+    }
+
+    /// Whether `work` is a whole break in itself.
+    pub fn is_a_break(&self, work: Hours) -> bool {
+        self.pause_hours(PauseKind::Break, work) == Some(Hours::ZERO)
+    }
+}
+
+fn above_zero(field: &str, value: Option<f64>) -> Checked<Option<Hours>> {
+    match optional(field, value, Hours::round)? {
+        Some(Hours::ZERO) => Err(RouteError::invalid(field, "must be at least 0.000001; leave it unset for none")),
+        hours => Ok(hours),
+    }
+}
+
+/// The limit, and the clock at the start.
+fn clock((limit_field, limit): (&str, Option<f64>), (field, left): (&str, Option<f64>)) -> Checked<(Hours, Hours)> {
+    match (above_zero(limit_field, limit)?, optional(field, left, Hours::round)?) {
+        (Some(limit), left) => Ok((limit, at_most(field, left.unwrap_or(limit), limit, limit_field)?)),
+        (None, None) => Ok((Hours::UNLIMITED, Hours::UNLIMITED)),
+        (None, Some(_)) => Err(RouteError::invalid(field, format_args!("has no limit: set rules, or {limit_field}"))),
+    }
+}
+
+fn speed(value: Option<f64>) -> Checked<Option<f64>> {
+    match value.map(|speed| checked("speed", speed)).transpose()? {
+        Some(slow @ ..SLOWEST_SPEED) => {
+            Err(RouteError::invalid("speed", format!("must be at least 0.000001, but is {slow:?}")))
+        }
+        speed => Ok(speed),
+    }
+}
+
+fn timed_legs(vehicle_speed: Option<f64>, given: &[Leg], ahead: &[RouteLeg]) -> Checked<Vec<(Pace, Hours)>> {
+    let vehicle_speed = speed(vehicle_speed).map_err(|fault| fault.within("vehicle"))?;
+    let own = |leg: &Leg| Ok((speed(leg.speed)?, Hours::round(checked("work_hours", leg.work_hours)?)));
+    let numbered = |(index, leg)| own(leg).map_err(|fault: RouteError| fault.within_element("legs", index));
+    let given = given.iter().enumerate().map(numbered).collect::<Checked<Vec<_>>>()?;
+    let mut legs: Vec<(Pace, Hours)> = Vec::with_capacity(ahead.len());
+    for leg in ahead {
+        let (speed, work) = leg.index.map(|index| given[index as usize]).unwrap_or_default();
+        let speed =
+            speed.or(vehicle_speed).ok_or_else(|| RouteError::invalid("vehicle.speed", "is required with a driver"))?;
+        let pace = Pace::new(speed, leg.start, legs.last().map(|before| before.0));
+        if pace.hour_at(leg.end) > Hours::round(LARGEST_INPUT) {
+            return Err(RouteError::invalid("distance", "takes more than 10^9 hours at this speed"));
+        }
+        // The trip ends on arrival.
+        legs.push((pace, if legs.len() + 1 < ahead.len() { work } else { Hours::ZERO }));
+    }
+    Ok(legs)
+}
+
+impl Driver {
+    /// A driver whose time costs `hourly_cost`, and who has no limits yet.
+    pub fn new(hourly_cost: f64) -> Self {
+        Self::default().hourly_cost(hourly_cost)
+    }
+
+    pub(super) fn resolve(self, speed: Option<f64>, given: &[Leg], ahead: &[RouteLeg]) -> Checked<RouteDriver> {
+        let driver = self.without_legs().map_err(|fault| fault.within("driver"))?;
+        Ok(RouteDriver { legs: timed_legs(speed, given, ahead)?, ..driver })
+    }
+
+    fn without_legs(self) -> Checked<RouteDriver> {
+        let all = self.or(self.rules.map(HoursRules::preset).unwrap_or_default());
+        let free_time = "is required, and above 0: were time free, a plan would wait for days to save a cent";
+        let hourly_cost = optional("hourly_cost", all.hourly_cost, Price::round)?.filter(|cost| *cost > Price::ZERO);
+        let hourly_cost = hourly_cost.ok_or_else(|| RouteError::invalid("hourly_cost", free_time))?;
+        let until_break = clock(("break_after", all.break_after), ("until_break", all.until_break))?;
+        let drive = clock(("drive_limit", all.drive_limit), ("drive_left", all.drive_left))?;
+        let shift = clock(("shift_limit", all.shift_limit), ("shift_left", all.shift_left))?;
+        let cycle = clock(("cycle_limit", all.cycle_limit), ("cycle_left", all.cycle_left))?;
+        Ok(RouteDriver {
+            hourly_cost,
+            fuelling: optional("fuelling_hours", all.fuelling_hours, Hours::round)?.unwrap_or_default(),
+            roadside_cost: optional("roadside_cost", all.roadside_cost, Price::round)?,
+            max_hours: optional("max_hours", all.max_hours, Hours::round)?,
+            limits: Clocks { until_break: until_break.0, drive: drive.0, shift: shift.0, cycle: cycle.0 },
+            start: Clocks { until_break: until_break.1, drive: drive.1, shift: shift.1, cycle: cycle.1 },
+            lengths: all.lengths(self)?,
+            work_counts_as_break: all.work_counts_as_break == Some(true),
+            legs: Vec::new(),
+        })
+    }
+
+    /// Of two that are out of order, one that the caller set in `own` is at fault.
+    fn lengths(self, own: Self) -> Checked<[Option<Hours>; 3]> {
+        const FIELDS: [&str; 3] = ["break_hours", "rest_hours", "restart_hours"];
+        let given = |driver: Self| [driver.break_hours, driver.rest_hours, driver.restart_hours];
+        let [a, b, c] = [0, 1, 2].map(|kind| above_zero(FIELDS[kind], given(self)[kind]));
+        let lengths = [a?, b?, c?];
+        for (shorter, longer) in [(0, 1), (1, 2), (0, 2)] {
+            let Some((short, long)) = lengths[shorter].zip(lengths[longer]) else { continue };
+            if long < short && given(own)[longer].is_some() {
+                let problem = format_args!("is {long}, less than {} ({short})", FIELDS[shorter]);
+                return Err(RouteError::invalid(FIELDS[longer], problem));
+            }
+            at_most(FIELDS[shorter], short, long, FIELDS[longer])?;
+        }
+        Ok(lengths)
+    }
+}

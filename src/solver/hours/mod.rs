@@ -1,0 +1,130 @@
+//! The engine for a route with a driver: fuel and pauses in one optimum.
+//!
+//! [`search`] walks backward over labels, each one linear piece of cost with the hours that it [`needs`] of each
+//! clock. Two bounds, walked forward, say what the trip up to a label costs at least. A label is dropped if that takes
+//! it past a threshold, which rises until a plan fits under it.
+
+mod clock_bound;
+mod diagnosis;
+mod fuel_bound;
+mod labels;
+mod needs;
+mod road;
+mod schedule;
+mod search;
+
+use super::course::Course;
+use super::rules::free_of_charge;
+use super::{Budget, Interrupt, itinerary};
+use crate::model::{Halt, Hours, Outcome, Plan, Price, Route, RouteDriver};
+use road::Road;
+use search::Search;
+
+/// After this many thresholds, it pays to ask whether there is a plan at all.
+const HOPEFUL_PASSES: usize = 9;
+
+pub fn solve(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Outcome, Interrupt> {
+    let (route, road) = (course.route, Road::new(course, driver, budget)?);
+    let mut rules = Rules::likely_to_bind(route, driver);
+    let mut best = |max_stops| cheapest(&road, driver, max_stops, &mut rules, budget);
+    let Some(plan) = best(route.max_stops)? else {
+        return diagnosis::without_plan(&road, driver, budget).map(Outcome::Infeasible);
+    };
+    let mut alternatives: Vec<Plan> = Vec::new();
+    while let Some(fewer) =
+        alternatives.last().unwrap_or(&plan).stops.len().checked_sub(1).filter(|_| route.alternatives)
+        && let Some(other) = best(Some(fewer as u32))?
+    {
+        alternatives.push(other);
+    }
+    alternatives.reverse();
+    Ok(Outcome::Planned { plan, alternatives })
+}
+
+/// The rules that a search keeps. Each makes it slower, so one that seldom binds is left out until a plan breaks it.
+struct Rules {
+    driver: RouteDriver,
+    counts_stops: bool,
+}
+
+impl Rules {
+    fn likely_to_bind(route: &Route, real: &RouteDriver) -> Self {
+        let mut driver = RouteDriver { max_hours: None, ..real.clone() };
+        let lift = |clock: &mut Hours, enough: Hours| *clock = if *clock >= enough { Hours::UNLIMITED } else { *clock };
+        let work = real.legs.iter().fold(Hours::ZERO, |sum, leg| (sum + leg.1).min(Hours::UNLIMITED));
+        let with_room = |hours: Hours| hours + Hours(hours.0 / 6) + work;
+        let (trip, day) = (with_room(route.arrival(real).road), with_room(real.limits.drive));
+        [&mut driver.limits.cycle, &mut driver.start.cycle].into_iter().for_each(|clock| lift(clock, trip));
+        [&mut driver.limits.shift, &mut driver.start.shift].into_iter().for_each(|clock| lift(clock, day));
+        Self { driver, counts_stops: false }
+    }
+}
+
+/// The cheapest plan within `max_stops`, if there is one.
+fn cheapest(
+    road: &Road,
+    driver: &RouteDriver,
+    max_stops: Option<u32>,
+    rules: &mut Rules,
+    budget: &mut Budget,
+) -> Result<Option<Plan>, Interrupt> {
+    let route = road.course.route;
+    loop {
+        let cap = max_stops.filter(|_| rules.counts_stops);
+        let Some(halts) = under(road, &rules.driver, cap, budget)? else { return Ok(None) };
+        let (log, visits) = (route.log(driver, &halts), halts.iter().filter_map(Halt::visit));
+        if !log.is_legal {
+            debug_assert!((rules.driver.limits, rules.driver.start) != (driver.limits, driver.start));
+            budget.spend(halts.len() + 1)?;
+            (rules.driver.limits, rules.driver.start) = (driver.limits, driver.start);
+        } else if driver.max_hours.is_some_and(|most| log.hour > most) {
+            rules.driver.max_hours = driver.max_hours;
+        } else if max_stops.is_some_and(|most| visits.filter(|visit| visit.quantity.is_some()).count() > most as usize)
+        {
+            rules.counts_stops = true;
+        } else {
+            // Any later search is for fewer stops than the best plan has.
+            rules.counts_stops = true;
+            let halts = schedule::as_driven(route, driver, halts);
+            let plan = route.replay_halts(driver, &halts);
+            return Ok(Some(itinerary::complete(road.course, plan, halts.iter().filter_map(Halt::visit))));
+        }
+    }
+}
+
+/// The cheapest halts under exactly these rules.
+fn under(
+    road: &Road,
+    driver: &RouteDriver,
+    max_stops: Option<u32>,
+    budget: &mut Budget,
+) -> Result<Option<Vec<Halt>>, Interrupt> {
+    let Some(mut search) = Search::new(road, driver, max_stops, budget)? else { return Ok(None) };
+    let (mut passes, mut has_a_plan) = (0, false);
+    loop {
+        let halts = search.pass(budget)?;
+        // Only where everything is free is time free, and there the threshold drops nothing.
+        if halts.is_some() || driver.hourly_cost == Price::ZERO {
+            return Ok(halts);
+        }
+        passes += 1;
+        if !has_a_plan && (passes == HOPEFUL_PASSES || search.seems_hopeless()) {
+            has_a_plan = is_possible(road.course.route, driver, max_stops, budget)?;
+            if !has_a_plan {
+                return Ok(None);
+            }
+        }
+    }
+}
+
+/// With everything free, labels differ in far fewer ways, and one pass settles it.
+fn is_possible(
+    route: &Route,
+    driver: &RouteDriver,
+    max_stops: Option<u32>,
+    budget: &mut Budget,
+) -> Result<bool, Interrupt> {
+    let free = free_of_charge(&Route { driver: Some(Box::new(driver.clone())), ..route.clone() });
+    let (course, driver) = (Course::new(&free), free.driver.as_deref().unwrap_or(driver));
+    Ok(under(&Road::new(&course, driver, budget)?, driver, max_stops, budget)?.is_some())
+}

@@ -1,0 +1,66 @@
+//! The places where a vehicle may stand, in driving order, with their times.
+
+use crate::model::{Distance, Fuel, Hours, RouteDriver, Spot, Timing, Visit};
+use crate::solver::course::{Course, LegEnd, Pump};
+use crate::solver::{Budget, Interrupt};
+
+/// A bound on memory.
+const MAX_PLACES: usize = 100_000;
+
+pub struct Road<'a> {
+    pub course: &'a Course<'a>,
+    /// The last is the destination.
+    pub places: Vec<Place>,
+}
+
+pub struct Place {
+    /// At a station, for a visit that buys.
+    pub timing: Timing,
+    pub kind: Kind,
+}
+
+pub enum Kind {
+    Station { pump: Pump, parking: bool, sells: bool },
+    LegEnd { end: LegEnd, leg: usize },
+}
+
+impl Place {
+    pub fn position(&self) -> Distance {
+        match self.kind {
+            Kind::Station { pump, .. } => pump.position,
+            Kind::LegEnd { end, .. } => end.position,
+        }
+    }
+}
+
+impl<'a> Road<'a> {
+    pub fn new(course: &'a Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Self, Interrupt> {
+        let route = course.route;
+        let mut order: Vec<_> = route.places_ahead().map(|(index, station)| (station.position, index as u32)).collect();
+        let count = order.len() + route.legs.len();
+        budget.spend(10 * count).and(if count > MAX_PLACES { Err(Interrupt::Exhausted) } else { Ok(()) })?;
+        order.sort_unstable();
+        let (mut order, mut places) = (order.into_iter().peekable(), Vec::with_capacity(count));
+        for (leg, end) in course.stretches().map(|stretch| stretch.end).enumerate() {
+            while let Some((_, index)) = order.next_if(|next| next.0 <= end.position) {
+                let (pump, station) = (course.pump(index), &route.stations[index as usize]);
+                let sells = station.sells && pump.is_usable();
+                let timing = route.timing(driver, Spot::Station(Visit { station: index, quantity: Some(Fuel::ZERO) }));
+                places.push(Place { timing, kind: Kind::Station { pump, parking: station.parking, sells } });
+            }
+            places.push(Place { timing: route.timing(driver, Spot::LegEnd(leg)), kind: Kind::LegEnd { end, leg } });
+        }
+        Ok(Self { course, places })
+    }
+
+    /// The driving from the place before, or from the start, to this one.
+    pub fn gap_before(&self, place: usize) -> Hours {
+        self.places[place].timing.road
+            - place.checked_sub(1).map_or(Hours::ZERO, |before| self.places[before].timing.road)
+    }
+
+    /// What the deadline leaves for detours, work and pauses.
+    pub fn spare_hours(&self, driver: &RouteDriver) -> Option<Hours> {
+        driver.max_hours.map(|most| most - self.course.route.arrival(driver).road)
+    }
+}
