@@ -1,5 +1,6 @@
 //! Tries every whole quantity and every pause at every place, and at every whole hour on the road.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::logbook::{Driver, KINDS, drive};
@@ -11,7 +12,7 @@ struct State {
     stops: usize,
     /// One with no limit is at `i64::MAX`.
     clocks: [i64; 4],
-    hours: i64,
+    hours: Reverse<i64>,
 }
 
 type States = BTreeMap<State, f64>;
@@ -33,7 +34,10 @@ fn halts(
         let (clocks, hours) =
             driver.stand(drive(clocks, detour)?, work, pause).filter(|after| parking || after.1 == 0.0)?;
         let clocks = drive(clocks, detour)?.map(|left| left.max(0.0) as i64);
-        Some((State { clocks, hours: state.hours + (2.0 * detour + work + hours) as i64, ..state }, pause.is_some()))
+        Some((
+            State { clocks, hours: Reverse(state.hours.0 + (2.0 * detour + work + hours) as i64), ..state },
+            pause.is_some(),
+        ))
     })
 }
 
@@ -44,15 +48,25 @@ fn stand(driver: &Driver, states: States, work: f64, pause_cost: f64) -> States 
             keep(&mut next, after, cost + if paused { pause_cost } else { 0.0 });
         }
     }
-    // Without this the idle pauses would multiply. It compares only states that differ in nothing but their hours.
-    let mut best: Option<(State, f64)> = None;
-    next.retain(|state, cost| {
-        let is_beaten =
-            best.is_some_and(|(sooner, least)| State { hours: state.hours, ..sooner } == *state && least <= *cost);
-        best = if is_beaten { best } else { Some((*state, *cost)) };
-        !is_beaten
-    });
-    next
+    without_beaten(next)
+}
+
+/// Idle pauses would otherwise multiply. At one level, less on every clock, later and dearer is of no use.
+fn without_beaten(states: States) -> States {
+    let mut kept: Vec<(State, f64)> = Vec::new();
+    for (state, cost) in states.into_iter().rev() {
+        let mut alike =
+            kept.iter().rev().take_while(|(other, _)| (other.level, other.stops) == (state.level, state.stops));
+        let beats = |(other, least): &(State, f64)| {
+            *least <= cost
+                && other.hours.0 <= state.hours.0
+                && other.clocks.iter().zip(state.clocks).all(|(&a, b)| a >= b)
+        };
+        if !alike.any(beats) {
+            kept.push((state, cost));
+        }
+    }
+    kept.into_iter().collect()
 }
 
 fn travel(driver: &Driver, mut states: States, hours: f64, fuel: f64) -> States {
@@ -61,7 +75,7 @@ fn travel(driver: &Driver, mut states: States, hours: f64, fuel: f64) -> States 
             let mut next = States::new();
             for (state, cost) in states.into_iter().filter(|(state, _)| state.clocks.iter().all(|&left| left > 0)) {
                 let clocks = state.clocks.map(|left| if left == i64::MAX { left } else { left - 1 });
-                keep(&mut next, State { clocks, hours: state.hours + 1, ..state }, cost);
+                keep(&mut next, State { clocks, hours: Reverse(state.hours.0 + 1), ..state }, cost);
             }
             states = next;
         }
@@ -74,8 +88,12 @@ fn travel(driver: &Driver, mut states: States, hours: f64, fuel: f64) -> States 
 /// `(stops, total cost, hours)` of the ways to arrive, whatever `max_stops` and `max_hours` say.
 pub fn arrivals(trip: &Trip) -> Vec<(usize, f64, f64)> {
     let driver = &Driver::new(trip.driver.unwrap());
-    let start =
-        State { level: trip.start_fuel as i64, stops: 0, clocks: driver.start.map(|left| left as i64), hours: 0 };
+    let start = State {
+        level: trip.start_fuel as i64,
+        stops: 0,
+        clocks: driver.start.map(|left| left as i64),
+        hours: Reverse(0),
+    };
     let mut states = stand(driver, States::from([(start, 0.0)]), 0.0, 0.0);
     for leg in &trip.legs {
         states.retain(|state, _| state.level as f64 <= leg.ceiling);
@@ -110,7 +128,7 @@ pub fn arrivals(trip: &Trip) -> Vec<(usize, f64, f64)> {
                     }
                 }
             }
-            states = next;
+            states = without_beaten(next);
         }
         states = travel(driver, states, (leg.end - here) * leg.pace, (leg.end - here) * leg.rate);
         states.retain(|state, _| state.level as f64 >= trip.reserve(leg, state.stops));
@@ -118,7 +136,7 @@ pub fn arrivals(trip: &Trip) -> Vec<(usize, f64, f64)> {
             states = stand(driver, states, leg.work, 0.0);
         }
     }
-    let total = |(State { level, stops, hours, .. }, cost): (State, f64)| {
+    let total = |(State { level, stops, hours: Reverse(hours), .. }, cost): (State, f64)| {
         let credit = trip.policy.end_fuel_value() * (level as f64 - trip.policy.end_fuel());
         (stops, cost + hours as f64 * driver.given.hourly_cost() - credit, hours as f64)
     };

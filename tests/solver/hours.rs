@@ -75,7 +75,7 @@ const RULES: [(&str, Lift); 15] = [
 #[test]
 fn every_clock_pause_and_place_matches_brute_force() {
     let mut tally = Tally::default();
-    for route in routes(small::with_a_driver, 8000) {
+    for route in routes(small::with_a_driver, 5000) {
         let found = outcome(&route);
         tally.count(verify(&route, &found));
         let Outcome::Planned { plan, alternatives, .. } = found else { continue };

@@ -13,9 +13,9 @@ pub fn without_plan(road: &Road, driver: &RouteDriver, budget: &mut Budget) -> R
     let free = free_of_charge(route);
     let unpaid = free.driver.as_deref().unwrap_or(driver);
     if let Some(max_stops) = route.max_stops
-        && let Some(plan) = with_any_stops(&free, unpaid, budget)?
+        && let Some(min_stops) = fewest_stops(road, driver, budget)?
     {
-        return Ok(diagnosis::needs_more_stops(plan.stops.len() as u32, max_stops));
+        return Ok(diagnosis::needs_more_stops(min_stops, max_stops));
     }
     let hurried = RouteDriver { hourly_cost: Price::round(1.0), max_hours: None, ..unpaid.clone() };
     if let Some(max_hours) = driver.max_hours
@@ -31,6 +31,17 @@ pub fn without_plan(road: &Road, driver: &RouteDriver, budget: &mut Budget) -> R
         return Ok(diagnosis::without_plan(road.course, budget));
     }
     Ok(out_of_hours(driver, ClockBound::new(road, &hurried, budget)?.stuck))
+}
+
+/// At the real prices, which give the bounds something to prune with.
+fn fewest_stops(road: &Road, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<u32>, Interrupt> {
+    let (mut rules, mut fewest) = (Rules::likely_to_bind(road.course.route, driver), None::<u32>);
+    while fewest != Some(0)
+        && let Some(plan) = cheapest(road, driver, fewest.map(|stops| stops - 1), &mut rules, budget)?
+    {
+        fewest = Some(plan.stops.len() as u32);
+    }
+    Ok(fewest)
 }
 
 fn with_any_stops(route: &Route, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<Plan>, Interrupt> {

@@ -36,6 +36,7 @@ fn flat(from: Fuel, to: Fuel, cost: Money, step: StepId) -> Piece {
     Piece { from, to, line: Line { at_zero: cost, slope: Price::ZERO }, stops: 0, step }
 }
 
+/// Reused from pump to pump. Nobody reads the trail.
 struct Tools {
     offers: Offers,
     flat: Piecewise,
@@ -44,7 +45,8 @@ struct Tools {
 }
 
 impl Tools {
-    /// Lowers `passing` wherever a stop after `before`, or else after `passing` itself, is better.
+    /// Lowers `passing` wherever a stop after `before`, or else after `passing` itself, is better. If the pump
+    /// `fills`, a stop always leaves it full.
     fn stop_or_pass(&mut self, pump: &Pump, fills: bool, passing: &mut Piecewise, before: Option<&Piecewise>) {
         let before = before.unwrap_or(passing);
         let emptiest = if fills { pump.floor } else { pump.brim - pump.least };

@@ -58,7 +58,10 @@ pub fn admit(labels: &mut Vec<Label>, mut new: Label, limited: Limited) -> Optio
         let (before, mut has_hole) = (new.piece, false);
         for old in labels.iter().rev() {
             if old.can_replace(&new, limited) {
-                has_hole |= new.yield_to(&old.piece);
+                // Of two that are alike, the new one wins a tie unless the old has all of it, or both would splinter.
+                let is_wider = new.piece.from < old.piece.from || new.piece.to > old.piece.to;
+                let stops = old.piece.stops + u32::from(is_wider && new.can_replace(old, limited));
+                has_hole |= new.yield_to(&Piece { stops, ..old.piece });
                 if new.is_empty() {
                     return None;
                 }

@@ -18,10 +18,11 @@ use super::rules::free_of_charge;
 use super::{Budget, Interrupt, itinerary};
 use crate::model::{Halt, Hours, Outcome, Plan, Price, Route, RouteDriver};
 use road::Road;
+use schedule::Decision;
 use search::Search;
 
 /// After this many thresholds, it pays to ask whether there is a plan at all.
-const HOPEFUL_PASSES: usize = 9;
+const HOPEFUL_PASSES: usize = 12;
 
 pub fn solve(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Outcome, Interrupt> {
     let (route, road) = (course.route, Road::new(course, driver, budget)?);
@@ -45,6 +46,9 @@ pub fn solve(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Resu
 struct Rules {
     driver: RouteDriver,
     counts_stops: bool,
+    /// A pause may lose more fuel than its detour burns. Otherwise each sum of detours makes a label of its own, for
+    /// the few drops more that it leaves room for.
+    spills: bool,
 }
 
 impl Rules {
@@ -52,11 +56,19 @@ impl Rules {
         let mut driver = RouteDriver { max_hours: None, ..real.clone() };
         let lift = |clock: &mut Hours, enough: Hours| *clock = if *clock >= enough { Hours::UNLIMITED } else { *clock };
         let work = real.legs.iter().fold(Hours::ZERO, |sum, leg| (sum + leg.1).min(Hours::UNLIMITED));
-        let with_room = |hours: Hours| hours + Hours(hours.0 / 6) + work;
-        let (trip, day) = (with_room(route.arrival(real).road), with_room(real.limits.drive));
-        [&mut driver.limits.cycle, &mut driver.start.cycle].into_iter().for_each(|clock| lift(clock, trip));
+        let trip = route.arrival(real).road + work;
+        let (trip, day) = (trip + Hours(trip.0 / 24), real.limits.drive + Hours(real.limits.drive.0 / 6) + work);
+        // A restart tends to come well into what is left.
+        lift(
+            &mut driver.limits.cycle,
+            if real.start.cycle < trip { trip - Hours(real.start.cycle.0 / 2) } else { trip },
+        );
+        lift(&mut driver.start.cycle, trip);
         [&mut driver.limits.shift, &mut driver.start.shift].into_iter().for_each(|clock| lift(clock, day));
-        Self { driver, counts_stops: false }
+        // With no cycle, a restart does no more than a rest.
+        let [_, rest, restart] = &mut driver.lengths;
+        restart.take_if(|_| driver.start.cycle == Hours::UNLIMITED && rest.is_some());
+        Self { driver, counts_stops: false, spills: true }
     }
 }
 
@@ -71,12 +83,16 @@ fn cheapest(
     let route = road.course.route;
     loop {
         let cap = max_stops.filter(|_| rules.counts_stops);
-        let Some(halts) = under(road, &rules.driver, cap, budget)? else { return Ok(None) };
+        let Some(decisions) = under(road, &rules.driver, cap, rules.spills, budget)? else { return Ok(None) };
+        let Some(halts) = schedule::read_off(road, decisions) else {
+            rules.spills = false;
+            continue;
+        };
         let (log, visits) = (route.log(driver, &halts), halts.iter().filter_map(Halt::visit));
         if !log.is_legal {
             debug_assert!((rules.driver.limits, rules.driver.start) != (driver.limits, driver.start));
             budget.spend(halts.len() + 1)?;
-            (rules.driver.limits, rules.driver.start) = (driver.limits, driver.start);
+            rules.driver = RouteDriver { max_hours: rules.driver.max_hours, ..driver.clone() };
         } else if driver.max_hours.is_some_and(|most| log.hour > most) {
             rules.driver.max_hours = driver.max_hours;
         } else if max_stops.is_some_and(|most| visits.filter(|visit| visit.quantity.is_some()).count() > most as usize)
@@ -97,9 +113,10 @@ fn under(
     road: &Road,
     driver: &RouteDriver,
     max_stops: Option<u32>,
+    spills: bool,
     budget: &mut Budget,
-) -> Result<Option<Vec<Halt>>, Interrupt> {
-    let Some(mut search) = Search::new(road, driver, max_stops, budget)? else { return Ok(None) };
+) -> Result<Option<Vec<Decision>>, Interrupt> {
+    let Some(mut search) = Search::new(road, driver, max_stops, spills, budget)? else { return Ok(None) };
     let (mut passes, mut has_a_plan) = (0, false);
     loop {
         let halts = search.pass(budget)?;
@@ -109,7 +126,7 @@ fn under(
         }
         passes += 1;
         if !has_a_plan && (passes == HOPEFUL_PASSES || search.seems_hopeless()) {
-            has_a_plan = is_possible(road.course.route, driver, max_stops, budget)?;
+            has_a_plan = is_possible(road.course.route, driver, max_stops, spills, budget)?;
             if !has_a_plan {
                 return Ok(None);
             }
@@ -122,9 +139,10 @@ fn is_possible(
     route: &Route,
     driver: &RouteDriver,
     max_stops: Option<u32>,
+    spills: bool,
     budget: &mut Budget,
 ) -> Result<bool, Interrupt> {
     let free = free_of_charge(&Route { driver: Some(Box::new(driver.clone())), ..route.clone() });
     let (course, driver) = (Course::new(&free), free.driver.as_deref().unwrap_or(driver));
-    Ok(under(&Road::new(&course, driver, budget)?, driver, max_stops, budget)?.is_some())
+    Ok(under(&Road::new(&course, driver, budget)?, driver, max_stops, spills, budget)?.is_some())
 }

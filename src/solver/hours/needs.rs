@@ -48,7 +48,8 @@ impl Needs {
     pub fn worth_telling_apart(driver: &RouteDriver, road: Hours) -> Clocks {
         driver.limits.zip(driver.start, |limit, start| match (limit, start) {
             (_, Hours::UNLIMITED) => Hours::ZERO,
-            (Hours::UNLIMITED, _) => (start - road).max(Hours::ZERO) + Hours::MOMENT,
+            // By enough for the clock bound, which rounds, to see it.
+            (Hours::UNLIMITED, _) => (start - road).max(Hours::ZERO) + Hours(start.0 / 1024) + Hours::MOMENT,
             _ => limit,
         })
     }

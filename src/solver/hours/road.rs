@@ -59,6 +59,33 @@ impl<'a> Road<'a> {
             - place.checked_sub(1).map_or(Hours::ZERO, |before| self.places[before].timing.road)
     }
 
+    /// The most that the detour to any place with parking burns.
+    pub fn most_loss(&self) -> Fuel {
+        let loss = |place: &Place| {
+            if let Kind::Station { pump, parking: true, .. } = place.kind { pump.loss } else { Fuel::ZERO }
+        };
+        self.places.iter().map(loss).max().unwrap_or_default()
+    }
+
+    /// The places that no plan passes without one more stop before them, required stops aside.
+    pub fn stops_due(&self) -> impl Iterator<Item = usize> {
+        let route = self.course.route;
+        let reserve = self.course.before_first_stop(route.legs.iter().map(|leg| leg.reserve).min().unwrap_or_default());
+        // The most supply with the stops so far, and with one more.
+        let (mut supply, mut refilled) = (route.start_fuel, route.start_fuel);
+        self.places.iter().enumerate().filter_map(move |(index, place)| {
+            let position = place.position();
+            let is_due = position > route.start_position
+                && route.leg_at(position).burned_at(position).round() + reserve > supply;
+            supply = if is_due { refilled } else { supply };
+            if let Kind::Station { pump, .. } = place.kind {
+                refilled = refilled.max(pump.brim - pump.loss);
+                supply = if pump.required { refilled } else { supply };
+            }
+            is_due.then_some(index)
+        })
+    }
+
     /// What the deadline leaves for detours, work and pauses.
     pub fn spare_hours(&self, driver: &RouteDriver) -> Option<Hours> {
         driver.max_hours.map(|most| most - self.course.route.arrival(driver).road)

@@ -4,14 +4,13 @@ use super::needs::Needs;
 use super::road::{Kind, Road};
 use crate::model::{Fuel, Halt, Hours, Logbook, PauseKind, Route, RouteDriver, Spot, Timing, Visit};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub enum Decision {
-    #[default]
-    Arrive,
+    Start(Option<PauseKind>),
     /// `after` is a pause on the road, as soon as the vehicle is back on it.
     Halt {
         place: u32,
-        buys: bool,
+        tank: Tank,
         pause: Option<PauseKind>,
         after: Option<PauseKind>,
     },
@@ -21,24 +20,45 @@ pub enum Decision {
     },
 }
 
+impl Default for Decision {
+    fn default() -> Self {
+        Self::Start(None)
+    }
+}
+
+/// What a halt does to the fuel.
+#[derive(Clone, Copy, Debug)]
+pub enum Tank {
+    /// As near to this, less the supply, as the limits allow.
+    Buys(Fuel),
+    Burns,
+    /// It loses more than its detour burns, which no real plan can.
+    Spills,
+}
+
 fn roadside(road: Hours, kind: PauseKind) -> Halt {
     Halt { spot: Spot::Roadside(road), pause: Some(kind) }
 }
 
-pub fn read_off(road: &Road, at_start: Option<PauseKind>, steps: impl Iterator<Item = (Decision, Fuel)>) -> Vec<Halt> {
-    let (mut halts, mut supply) = (vec![Halt { spot: Spot::Start, pause: at_start }], road.course.route.start_fuel);
-    for (decision, up_to) in steps {
+/// `None` if they spill fuel.
+pub fn read_off(road: &Road, decisions: Vec<Decision>) -> Option<Vec<Halt>> {
+    let (mut halts, mut supply) = (Vec::new(), road.course.route.start_fuel);
+    for decision in decisions {
         match decision {
-            Decision::Arrive => {}
+            Decision::Start(pause) => halts.push(Halt { spot: Spot::Start, pause }),
             Decision::Roadside { road, kind } => halts.push(roadside(road, kind)),
-            Decision::Halt { place, buys, pause, after } => {
+            Decision::Halt { place, tank, pause, after } => {
                 let place = &road.places[place as usize];
-                let spot = match place.kind {
-                    Kind::LegEnd { leg, .. } => Spot::LegEnd(leg),
-                    Kind::Station { pump, .. } => {
-                        let quantity = buys.then(|| pump.buy(up_to, &mut supply));
-                        supply = if buys { supply } else { supply - pump.loss };
-                        Spot::Station(Visit { station: pump.station, quantity })
+                let visit = |station, quantity| Spot::Station(Visit { station, quantity });
+                let spot = match (&place.kind, tank) {
+                    (_, Tank::Spills) => return None,
+                    (Kind::LegEnd { leg, .. }, _) => Spot::LegEnd(*leg),
+                    (Kind::Station { pump, .. }, Tank::Buys(up_to)) => {
+                        visit(pump.station, Some(pump.buy(up_to, &mut supply)))
+                    }
+                    (Kind::Station { pump, .. }, Tank::Burns) => {
+                        supply = supply - pump.loss;
+                        visit(pump.station, None)
                     }
                 };
                 halts.push(Halt { spot, pause });
@@ -46,7 +66,7 @@ pub fn read_off(road: &Road, at_start: Option<PauseKind>, steps: impl Iterator<I
             }
         }
     }
-    halts
+    Some(halts)
 }
 
 /// The same legal halts, with each pause on the road as late as it can be, and without free breaks that do nothing.

@@ -7,24 +7,23 @@ use super::fuel_bound::FuelBound;
 use super::labels::{Label, Limited, admit};
 use super::needs::Needs;
 use super::road::{Kind, Place, Road};
-use super::schedule::{Decision, read_off};
-use crate::model::{Clocks, Fuel, Halt, Hours, Money, PauseKind, RouteDriver, Timing};
+use super::schedule::{Decision, Tank};
+use crate::model::{Clocks, Fuel, Hours, Money, PauseKind, Price, RouteDriver, Timing};
 use crate::solver::course::{LegEnd, Pump};
 use crate::solver::piecewise::{Line, Piece};
 use crate::solver::stop::offers_on;
 use crate::solver::trail::Trail;
 use crate::solver::{Budget, Interrupt};
 
-/// The first threshold is this share of the trip's time cost above the bounds, and each next one this much further.
-const FIRST_MARGIN: i128 = 1000;
-const GROWTH: (i128, i128) = (7, 4);
+/// The first threshold is this share of the trip's cost above the bounds.
+const FIRST_MARGIN: i128 = 500;
 /// Bounds on memory, and on sums of hours.
 const MAX_LABELS: usize = 100_000;
 const MAX_STEPS: usize = 2 << 20;
 const HORIZON: Hours = Hours(Hours::UNLIMITED.0 / 4);
 
 /// A label that may be worth having, with the decision that it adds.
-type Candidate = (Label, Decision, Fuel);
+type Candidate = (Label, Decision);
 
 pub struct Search<'a> {
     road: &'a Road<'a>,
@@ -33,6 +32,8 @@ pub struct Search<'a> {
     time: ClockBound,
     max_stops: Option<u32>,
     spare_hours: Option<Hours>,
+    /// A visit that only pauses may burn anything up to this.
+    most_loss: Fuel,
     /// No plan costs less.
     lower_bound: Money,
     threshold: Money,
@@ -53,11 +54,16 @@ impl<'a> Search<'a> {
         road: &'a Road,
         driver: &'a RouteDriver,
         max_stops: Option<u32>,
+        spills: bool,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Interrupt> {
-        let (fuel, time) = (FuelBound::new(road, driver, max_stops, budget)?, ClockBound::new(road, driver, budget)?);
+        let fuel = FuelBound::new(road, driver, max_stops, budget)?;
+        if fuel.before(road.places.len(), 0).least(&road.course.arrival()).is_none() {
+            return Ok(None);
+        }
+        let time = ClockBound::new(road, driver, budget)?;
         let (end, spare_hours) = (road.places.len(), road.spare_hours(driver));
-        let for_time = time.before(end).least(Needs::default(), spare_hours.unwrap_or_default());
+        let for_time = time.before(end).cheapest().filter(|_| spare_hours.unwrap_or_default() >= Hours::ZERO);
         let Some((for_time, for_fuel)) = for_time.zip(fuel.before(end, 0).least(&road.course.arrival())) else {
             return Ok(None);
         };
@@ -69,8 +75,9 @@ impl<'a> Search<'a> {
             time,
             max_stops,
             spare_hours,
+            most_loss: if spills { road.most_loss() } else { Fuel::ZERO },
             lower_bound: for_time + for_fuel,
-            threshold: for_time + for_fuel + Money(time_cost.0 / FIRST_MARGIN),
+            threshold: for_time + for_fuel + Money((time_cost.0 + for_fuel.0.abs()) / FIRST_MARGIN),
             least_dropped: None,
             labels: Vec::new(),
             candidates: Vec::new(),
@@ -82,13 +89,14 @@ impl<'a> Search<'a> {
     }
 
     /// The cheapest plan, if it is under the threshold. If not, the threshold rises.
-    pub fn pass(&mut self, budget: &mut Budget) -> Result<Option<Vec<Halt>>, Interrupt> {
+    pub fn pass(&mut self, budget: &mut Budget) -> Result<Option<Vec<Decision>>, Interrupt> {
         let arrival = Label {
             piece: self.road.course.arrival(),
             needs: Needs::default(),
             hours: Hours::ZERO,
             has_first_stop: false,
         };
+        let mut labels_seen = 0;
         self.labels = vec![arrival];
         self.labels.extend(self.road.course.lowered_reserve.map(|_| Label { has_first_stop: true, ..arrival }));
         (self.trail, self.least_dropped) = (Trail::new(), None);
@@ -96,6 +104,7 @@ impl<'a> Search<'a> {
             (self.place, self.most_needs) = (index, Needs::worth_telling_apart(self.driver, place.timing.road));
             self.step_back_over(place, budget)?;
             self.drive_back(place.timing.road, self.road.gap_before(index), budget)?;
+            labels_seen += self.labels.len();
             if self.labels.is_empty() {
                 break;
             }
@@ -103,10 +112,16 @@ impl<'a> Search<'a> {
                 self.trail.compact(self.labels.iter_mut().map(|label| &mut label.piece.step).collect(), budget)?;
             }
         }
-        let (halts, margin) = (self.set_out(), self.threshold - self.lower_bound);
-        let next = self.lower_bound + Money((margin.0 / GROWTH.1 + 1) * GROWTH.0);
+        let (found, margin) = (self.set_out(), self.threshold - self.lower_bound);
+        // Once labels are many, their number rises steeply with the threshold.
+        let growth = match labels_seen / (self.road.places.len() - self.place) {
+            0..4 => 16,
+            4..16 => 12,
+            _ => 10,
+        };
+        let next = self.lower_bound + Money((margin.0 / 8 + 1) * growth);
         self.threshold = self.least_dropped.map_or(next, |least| least.max(next));
-        Ok(halts)
+        Ok(found)
     }
 
     /// Whether the last pass dropped no label for its cost.
@@ -126,9 +141,25 @@ impl<'a> Search<'a> {
     /// What is left of a label under the threshold. `with_fuel` is the least of its cost and the fuel bound together.
     #[inline]
     fn bounded(&mut self, label: &Label, with_fuel: Money) -> Option<Piece> {
-        let time = self.time.before(self.place);
-        self.steps += 2 + time.len() / 4;
-        let for_time = time.least(label.needs, self.spare_hours.map_or(Hours::ZERO, |spare| spare - label.hours))?;
+        let (time, most) = (self.time.before(self.place), self.threshold - with_fuel);
+        self.steps += 2 + time.len() / 16;
+        let hours = self.spare_hours.unwrap_or_default() - label.hours;
+        let mut for_time = time.least(label.needs, hours);
+        // The bound puts off a pause on the road, which may have to come just here.
+        for (kind, length) in self.driver.roadside_cost.iter().flat_map(|_| self.driver.pauses(Hours::ZERO)) {
+            let cost = Money::once(self.driver.roadside_cost?) + length * self.driver.hourly_cost;
+            let at_best = time.cheapest()? + cost;
+            if for_time.is_some_and(|known| known <= at_best) {
+                break;
+            }
+            let after = if at_best > most {
+                Some(at_best - cost)
+            } else {
+                time.least(label.needs.before_pause(kind, length), hours - length)
+            };
+            for_time = for_time.into_iter().chain(after.map(|before| before + cost)).min();
+        }
+        let for_time = for_time?;
         self.fits(with_fuel + for_time).then_some(())?;
         self.fuel.before(self.place, label.piece.stops).narrow(&label.piece, self.threshold - for_time)
     }
@@ -141,14 +172,14 @@ impl<'a> Search<'a> {
     }
 
     fn step_back_over(&mut self, place: &Place, budget: &mut Budget) -> Result<(), Interrupt> {
-        let mut labels = take(&mut self.labels);
+        let (mut labels, index) = (take(&mut self.labels), self.place);
         match place.kind {
             Kind::LegEnd { end, .. } => {
                 labels.retain_mut(|label| clip(label, end));
                 if place.timing.work > Hours::ZERO {
                     take(&mut labels)
                         .iter()
-                        .for_each(|label| self.halt(label, (label.piece, None), place.timing, true));
+                        .for_each(|label| self.halt(label, (label.piece, Tank::Burns), place.timing, true));
                 }
             }
             Kind::Station { pump, parking, sells } => {
@@ -160,6 +191,9 @@ impl<'a> Search<'a> {
         }
         labels.retain_mut(|label| {
             label.needs = label.needs.at_most(self.most_needs);
+            if index % 4 != 0 {
+                return true;
+            }
             let piece = self.with_fuel(&label.piece).and_then(|with_fuel| self.bounded(label, with_fuel));
             piece.map(|piece| label.piece = piece).is_some()
         });
@@ -169,10 +203,10 @@ impl<'a> Search<'a> {
 
     fn admit_candidates(&mut self, budget: &mut Budget) -> Result<(), Interrupt> {
         let limited = Limited { hours: self.spare_hours.is_some(), stops: self.max_stops.is_some() };
-        for (label, decision, up_to) in self.candidates.drain(..) {
-            budget.spend(4 + self.labels.len() / 2)?;
+        for (label, decision) in self.candidates.drain(..) {
+            budget.spend(3 + self.labels.len() / 6)?;
             if let Some(new) = admit(&mut self.labels, label, limited) {
-                new.piece.step = self.trail.record(decision, up_to, new.piece.step);
+                new.piece.step = self.trail.record(decision, Fuel::ZERO, new.piece.step);
             }
             if label.hours > HORIZON || self.labels.len() > MAX_LABELS || self.trail.len() > MAX_STEPS {
                 return Err(Interrupt::Exhausted);
@@ -187,11 +221,11 @@ impl<'a> Search<'a> {
         let start_fuel = self.road.course.route.start_fuel;
         if sells && !label.has_first_stop {
             for (piece, up_to) in offers_on(pump, &label.piece, pump.floor).into_iter().flatten() {
-                self.halt(label, (piece, Some(up_to)), timing, parking);
+                self.halt(label, (piece, Tank::Buys(up_to)), timing, parking);
             }
             if self.road.course.lowered_reserve.is_some() && start_fuel >= pump.first_floor {
                 for (piece, up_to) in offers_on(pump, &label.piece, pump.first_floor).into_iter().flatten() {
-                    self.halt(&Label { has_first_stop: true, ..*label }, (piece, Some(up_to)), timing, parking);
+                    self.halt(&Label { has_first_stop: true, ..*label }, (piece, Tank::Buys(up_to)), timing, parking);
                 }
             }
         }
@@ -199,18 +233,26 @@ impl<'a> Search<'a> {
             let (Piece { from, to, line, .. }, loss) = (label.piece, pump.loss);
             let floor = if label.has_first_stop { pump.first_floor } else { pump.floor };
             let line = Line { at_zero: line.at(Fuel::ZERO - loss) + pump.fixed_cost, ..line };
-            let piece = Piece { from: floor.max(from + loss), to: to + loss, line, ..label.piece };
-            self.halt(label, (piece, None), Timing { work: Hours::ZERO, ..timing }, parking);
+            let piece = Piece { from: floor.max(from + loss), to: pump.fullest.min(to + loss), line, ..label.piece };
+            let timing = Timing { work: Hours::ZERO, ..timing };
+            self.halt(label, (piece, Tank::Burns), timing, parking);
+            if self.most_loss > loss {
+                let (from, line) =
+                    (floor.max(to + loss + Fuel::DROP), Line { at_zero: line.at(to + loss), slope: Price::ZERO });
+                let piece = Piece { from, to: pump.fullest.min(to + self.most_loss), line, ..piece };
+                self.halt(label, (piece, Tank::Spills), timing, parking);
+            }
         }
     }
 
-    /// Each pause that can go with a halt. `piece` is its cost apart from time, and `up_to` is set if it buys.
+    /// Each pause that can go with a halt. `piece` is its cost apart from time.
     #[inline]
-    fn halt(&mut self, label: &Label, (piece, up_to): (Piece, Option<Fuel>), timing: Timing, parking: bool) {
+    fn halt(&mut self, label: &Label, (piece, tank): (Piece, Tank), timing: Timing, parking: bool) {
         let driver = self.driver;
         let Some(with_fuel) = self.with_fuel(&piece) else { return };
+        let Some(at_least) = self.time.before(self.place).cheapest().map(|time| time + with_fuel) else { return };
         let label = Label { piece, ..*label };
-        let is_for_a_pause = up_to.is_none() && timing.work == Hours::ZERO;
+        let is_for_a_pause = !matches!(tank, Tank::Buys(_)) && timing.work == Hours::ZERO;
         let plain = label.needs.before_halt(timing, None, driver.limits);
         // A pause on the road just after is of use only where it could not as well come before.
         let after =
@@ -227,16 +269,19 @@ impl<'a> Search<'a> {
             let none = (!is_for_a_pause && !driver.is_a_break(timing.work)).then_some(None);
             let pauses = driver.pauses(timing.work).filter(|pause| parking || pause.1 == Hours::ZERO);
             for pause in none.into_iter().chain(pauses.map(Some)) {
-                let Some(needs) = needs.before_halt(timing, pause, driver.limits) else { continue };
                 let hours = hours + pause.map_or(Hours::ZERO, |pause| pause.1);
                 let cost = fixed + hours * driver.hourly_cost;
+                if !self.fits(at_least + cost) {
+                    break;
+                }
+                let Some(needs) = needs.before_halt(timing, pause, driver.limits) else { continue };
                 let mut new = dearer(&label, needs.at_most(self.most_needs), hours, cost);
                 let Some(piece) = self.bounded(&new, with_fuel + cost) else { continue };
                 new.piece = piece;
                 let (place, [pause, after]) =
                     (self.place as u32, [pause, after].map(|pause| pause.map(|pause| pause.0)));
-                let decision = Decision::Halt { place, buys: up_to.is_some(), pause, after };
-                self.candidates.push((new, decision, up_to.unwrap_or_default()));
+                let decision = Decision::Halt { place, tank, pause, after };
+                self.candidates.push((new, decision));
             }
         }
     }
@@ -252,7 +297,7 @@ impl<'a> Search<'a> {
                         let needs = Some(label.needs.before_pause(kind, length))
                             .filter(|needs| needs.room(limits) > Hours::ZERO)?;
                         let new = dearer(&label, needs, length, Money::once(cost) + length * driver.hourly_cost);
-                        Some((new, Decision::Roadside { road, kind }, Fuel::ZERO))
+                        Some((new, Decision::Roadside { road, kind }))
                     }));
                 }
                 self.steps += self.labels.len();
@@ -269,7 +314,7 @@ impl<'a> Search<'a> {
     }
 
     /// The best label that the vehicle and the driver can begin with, after a pause or without.
-    fn set_out(&mut self) -> Option<Vec<Halt>> {
+    fn set_out(&mut self) -> Option<Vec<Decision>> {
         let (course, driver, mut best) = (self.road.course, self.driver, None);
         let supply = course.route.start_fuel;
         for label in take(&mut self.labels) {
@@ -289,7 +334,9 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        best.map(|(_, pause, step)| read_off(self.road, pause, self.trail.follow(step)))
+        best.map(|(_, pause, step)| {
+            [Decision::Start(pause)].into_iter().chain(self.trail.follow(step).map(|step| step.0)).collect()
+        })
     }
 }
 
