@@ -9,7 +9,7 @@ use fuelplan::{Outcome, solve};
 use tempfile::NamedTempFile;
 
 use crate::generate::{interstate, rng, to_model, without_rules};
-use crate::measure::{Goal, cpu_seconds, duration, median, row, time};
+use crate::measure::{Goal, cpu_seconds, duration, median, name_of, read_routes, row, time};
 use crate::process::BINARY;
 
 /// A route that has a plan, and the seconds that each solver took for it.
@@ -24,27 +24,16 @@ pub fn run(python: &Path, routes: Option<&Path>, plain_routes: Option<&Path>) {
     let mut generated = |count, stations| {
         (0..count).map(|_| interstate(&mut rng, stations, stations as f64 / 100.0)).collect::<Vec<_>>()
     };
-    let name = |file: Option<&Path>| {
-        file.map_or("200 generated stations".into(), |file| file.file_name().unwrap().display().to_string())
-    };
 
     report("exact engine against HiGHS, 100 generated stations", &race(python, generated(31, 100)), 2000.0);
-    let ruled = race(python, routes.map_or_else(|| generated(15, 200), read));
-    report(&format!("exact engine against HiGHS, {}", name(routes)), &ruled, 10_000.0);
-    let plain = plain_routes.map_or_else(|| generated(31, 200).into_iter().map(without_rules).collect(), read);
-    report(&format!("greedy against HiGHS's LP, {}", name(plain_routes)), &race(python, plain), 1000.0);
+    let ruled = race(python, routes.map_or_else(|| generated(15, 200), read_routes));
+    report(&format!("exact engine against HiGHS, {}", name_of(routes)), &ruled, 10_000.0);
+    let plain = plain_routes.map_or_else(|| generated(31, 200).into_iter().map(without_rules).collect(), read_routes);
+    report(&format!("greedy against HiGHS's LP, {}", name_of(plain_routes)), &race(python, plain), 1000.0);
 
     let (ours, highs) = (command_line_cpu(&ruled), median(ruled.iter().map(|timed| timed.highs).collect()));
-    let what = format!("all of `fuelplan plan`, mean CPU a route, against HiGHS's median solve, {}", name(routes));
+    let what = format!("all of `fuelplan plan`, mean CPU a route, against HiGHS's median solve, {}", name_of(routes));
     row(&what, highs / ours, Goal::AtLeast(3000.0), format!("{} and {}", duration(ours), duration(highs)));
-}
-
-fn read(file: &Path) -> Vec<pb::Route> {
-    let route = |line| {
-        let json: serde_json::Value = serde_json::from_str(line).unwrap();
-        serde_json::from_value(json.get("route").unwrap_or(&json).clone()).unwrap()
-    };
-    std::fs::read_to_string(file).unwrap().lines().map(route).collect()
 }
 
 /// Without the fields that are zero or empty, as a caller would write it.

@@ -6,6 +6,7 @@ mod corridor;
 #[path = "../../tests/common/generate.rs"]
 mod generate;
 mod highs;
+mod hours;
 mod measure;
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/common/process.rs"]
@@ -30,6 +31,9 @@ struct Options {
     /// The same, for routes that the greedy solves
     #[arg(long)]
     plain_routes: Option<PathBuf>,
+    /// The same, for routes with a driver
+    #[arg(long)]
+    driven_routes: Option<PathBuf>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
@@ -39,6 +43,7 @@ struct Options {
 enum Part {
     Highs,
     Solver,
+    Hours,
     Corridor,
     Streams,
     Calls,
@@ -53,12 +58,13 @@ fn main() {
         Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
         None => eprintln!("(without HiGHS; benches/run adds it)"),
     }
-    let parts: [(Part, fn()); 5] = [
-        (Part::Solver, solver::run),
-        (Part::Corridor, corridor::run),
-        (Part::Streams, server::streams),
-        (Part::Calls, server::calls),
-        (Part::Memory, server::memory),
+    let parts: [(Part, &dyn Fn()); 6] = [
+        (Part::Solver, &solver::run),
+        (Part::Hours, &|| hours::run(options.driven_routes.as_deref())),
+        (Part::Corridor, &corridor::run),
+        (Part::Streams, &server::streams),
+        (Part::Calls, &server::calls),
+        (Part::Memory, &server::memory),
     ];
     parts.into_iter().filter(|(part, _)| wanted(*part)).for_each(|(_, run)| run());
 }

@@ -1,7 +1,10 @@
-//! Clocks, and the rows of the table.
+//! Clocks, files of routes, and the rows of the table.
 
 use std::hint::black_box;
+use std::path::Path;
 use std::time::Instant;
+
+use fuelplan::internal::pb;
 
 const ROUNDS: usize = 9;
 const ROUND_SECONDS: f64 = 0.02;
@@ -61,4 +64,16 @@ pub fn cpu_seconds(process: u32, of_children: bool) -> f64 {
     let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
     let fields = stat.rsplit(") ").next().unwrap().split(' ').skip(if of_children { 13 } else { 11 });
     fields.take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
+}
+
+pub fn read_routes(file: &Path) -> Vec<pb::Route> {
+    let route = |line| {
+        let json: serde_json::Value = serde_json::from_str(line).unwrap();
+        serde_json::from_value(json.get("route").unwrap_or(&json).clone()).unwrap()
+    };
+    std::fs::read_to_string(file).unwrap().lines().map(route).collect()
+}
+
+pub fn name_of(file: Option<&Path>) -> String {
+    file.map_or("200 generated stations".into(), |file| file.file_name().unwrap().display().to_string())
 }

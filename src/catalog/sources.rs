@@ -38,7 +38,11 @@ impl<'c> Source<'c> {
     }
 
     pub fn product(&self) -> Result<u32, RouteError> {
-        self.catalog.products.by_folded.get(&fold(&self.product)).copied().ok_or_else(|| {
+        let is_rest_area = |site: &IndexedSite| site.rules().parking == Some(true);
+        let (products, sites) = (&self.catalog.products.by_folded, &self.catalog.sites);
+        // A list of rest areas lacks every product, and that is no slip.
+        let none = (products.is_empty() && sites.iter().any(is_rest_area)).then_some(u32::MAX);
+        products.get(&fold(&self.product)).copied().or(none).ok_or_else(|| {
             let problem = match &*self.product {
                 "" => "is required for this catalog".to_owned(),
                 product => format!("is {product:?}, which the catalog lacks"),

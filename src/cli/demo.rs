@@ -8,7 +8,7 @@ use clap::{Args, FromArgMatches};
 use super::serve::ServeArgs;
 use super::shell::{Exit, block_on};
 use crate::planner::RouteResult;
-use crate::report::{Summary, write_table};
+use crate::report::{Style, Summary, write_table};
 use crate::server::Server;
 use crate::wire::pb::planner_service_client::PlannerServiceClient;
 use crate::wire::{pb, read_result};
@@ -49,7 +49,7 @@ pub fn run() -> Result<Exit> {
                     labels: Default::default(),
                     answer: read_result(result)?,
                 };
-                write_table(&mut out, None, &result)?;
+                write_table(&mut out, &Style::default(), None, &result)?;
                 summary.count(None, &result);
             }
         }

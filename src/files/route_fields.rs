@@ -2,7 +2,8 @@
 
 use super::table::share::Level;
 use super::table::{Field, Kind, Values};
-use crate::model::{Economy, Policy, RouteError, Vehicle};
+use crate::catalog::squeeze;
+use crate::model::{Driver, Economy, HoursRules, Policy, RouteError, Vehicle};
 use crate::planner::Trip;
 
 /// What the column that names a route may be called, here and in other tables.
@@ -11,6 +12,15 @@ pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet to
 pub const START_LOCATION: Field = Field::new("start_location", Kind::Place, "")
     .late()
     .help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
+
+pub const SPEED: Field = Field::new("speed", Kind::Speed, "averagespeed avgspeed speedmph speedkmh speedkph")
+    .within("vehicle")
+    .late()
+    .help("Distance an hour, for a driver's hours");
+pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number, "costperhour")
+    .within("driver")
+    .late()
+    .help("What an hour of the trip costs; with it, breaks and rests are planned too");
 
 /// A trip with these fields alone.
 pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
@@ -24,7 +34,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         end_position: values.number(field("end_position", Kind::Distance, "").late().help("Ends the trip early"))?,
         vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
         policy: policy(values)?,
-        driver: None,
+        driver: Some(read_driver(values)?).filter(|driver| *driver != Driver::default()),
         // These do not fit one cell.
         stations: Default::default(),
         legs: Vec::new(),
@@ -46,7 +56,7 @@ fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
             Some(Level::Share(share)) => (None, Some(share)),
             None => (None, None),
         };
-    Ok(Vehicle { tank_capacity, start_fuel, economy: economy(values)?, speed: None, gauge })
+    Ok(Vehicle { tank_capacity, start_fuel, economy: economy(values)?, speed: values.number(SPEED)?, gauge })
 }
 
 fn economy(values: &mut impl Values) -> Result<Option<Economy>, RouteError> {
@@ -80,5 +90,42 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
         detour_cost: values.number(new("detour_cost", Kind::Price, detour_cost))?,
         max_stops: values.count(rule(Field::new("max_stops", Kind::Count, "maximumstops"), "The most stops"))?,
         fill_only: values.flag(new("fill_only", Kind::Flag, "Every stop fills the tank; needs --end-fuel-value"))?,
+    })
+}
+
+pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
+    let new = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("driver").late().help(help);
+    let hours = |name, help| new(name, Kind::Hours, "", help);
+    let (hourly_cost, rules) =
+        (values.number(HOURLY_COST)?, new("rules", Kind::Text, "hoursrules", "The limits and pauses of `us` or `eu`"));
+    let named = |text: String| match squeeze(&text).trim_start_matches("hoursrules") {
+        "us" | "usa" => Ok(HoursRules::Us),
+        "eu" => Ok(HoursRules::Eu),
+        _ => Err(format!("{text:?} is neither us nor eu")),
+    };
+    let roadside = "What a pause by the road costs; unset, there is none";
+    Ok(Driver {
+        hourly_cost,
+        rules: values.text(rules).map(named).transpose().map_err(|problem| values.fault(rules, problem))?,
+        fuelling_hours: values.hours(new("fuelling_hours", Kind::Hours, "fuelinghours", "The work at every stop"))?,
+        roadside_cost: values.number(new("roadside_cost", Kind::Number, "", roadside))?,
+        max_hours: values.hours(hours("max_hours", "The deadline, counted from the start"))?,
+        until_break: values.hours(hours("until_break", "The driving left before a break, at the start"))?,
+        drive_left: values.hours(hours("drive_left", "The driving left before a rest"))?,
+        shift_left: values.hours(hours("shift_left", "What is left of the shift"))?,
+        cycle_left: values.hours(hours("cycle_left", "The driving and work left before a restart"))?,
+        break_after: values.hours(hours("break_after", "The most driving between pauses"))?,
+        drive_limit: values.hours(hours("drive_limit", "The most driving between rests"))?,
+        shift_limit: values.hours(hours("shift_limit", "No driving this long after a rest"))?,
+        cycle_limit: values.hours(hours("cycle_limit", "The most driving and work between restarts"))?,
+        break_hours: values.hours(hours("break_hours", "The length of a break"))?,
+        rest_hours: values.hours(hours("rest_hours", "The length of a rest"))?,
+        restart_hours: values.hours(hours("restart_hours", "The length of a restart"))?,
+        work_counts_as_break: values.flag(new(
+            "work_counts_as_break",
+            Kind::Flag,
+            "",
+            "Work shortens a break there",
+        ))?,
     })
 }

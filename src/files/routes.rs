@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::path::{Precision, read_path};
-use super::route_fields::{START_LOCATION, read_route};
+use super::route_fields::{HOURLY_COST, SPEED, START_LOCATION, read_driver, read_route};
 use super::source::Source;
+use super::table::is_among;
 use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::shortened;
-use crate::catalog::{Corridor, Geometry, fold};
+use crate::catalog::{Corridor, Geometry, fold, squeeze};
 use crate::model::{Labels, LatLng, RouteError};
 use crate::planner::Trip;
 
@@ -20,6 +21,9 @@ const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees, "").la
 const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "").late();
 /// Without a path these are only labels.
 const ALONG_A_PATH: [Field; 4] = [REVERSE, START_LOCATION, START_LATITUDE, START_LONGITUDE];
+
+/// Labels that outputs use, and so are no slip.
+const KNOWN_LABELS: &str = "starttime";
 
 /// A spreadsheet's last row often adds up the others, and would otherwise be planned.
 const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
@@ -31,37 +35,50 @@ pub struct RouteRow {
     pub trip: Result<Trip, (String, RouteError)>,
 }
 
-/// What the command says about the rows' paths.
-pub struct Paths {
-    /// They are looked for from here.
+/// What the command says about the rows.
+pub struct Given {
+    /// Paths are looked for from here.
     pub folder: PathBuf,
     pub precision: Option<Precision>,
-    /// A row without one gets that of the flags.
-    pub has_default: bool,
+    /// Whether the flags have these, for a row without its own.
+    pub has_path: bool,
+    pub has_hourly_cost: bool,
+    pub has_speed: bool,
 }
 
 pub struct RoutesTable {
     table: Table,
     rows: Rows,
-    paths: Paths,
+    given: Given,
     labels: Vec<usize>,
     /// Rows often share a path.
     last_path: Option<(String, Result<Geometry, String>)>,
 }
 
+/// Stored tables have such columns as labels. They stay so unless there is a path, or a driver, for them to act on.
+fn release_idle_columns(table: &mut Table, given: &Given) {
+    let has = |field: Field, in_flags: bool| in_flags || table.column(field.name).is_some();
+    let (has_path, has_speed) = (has(PATH, given.has_path), has(SPEED, given.has_speed));
+    let has_driver = given.has_hourly_cost || (has(HOURLY_COST, false) && has_speed);
+    if has(HOURLY_COST, false) && !has_driver {
+        table.warnings.push(format!("{}: hourly_cost makes no driver without a speed; give --speed", table.name));
+    }
+    let of_a_driver = fields_read_by(read_driver).into_iter().chain([SPEED]).filter(|_| !has_driver);
+    for field in ALONG_A_PATH.into_iter().filter(|_| !has_path).chain(of_a_driver) {
+        table.column(field.name).into_iter().for_each(|column| table.release(column));
+    }
+}
+
 impl RoutesTable {
-    pub fn open(source: &Source, paths: Paths, options: &TableOptions) -> Result<Self> {
+    pub fn open(source: &Source, given: Given, options: &TableOptions) -> Result<Self> {
         let fields = [fields_read_by(read_route), vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE]].concat();
         let vocabulary =
             Vocabulary { fields: &fields, examples: "id, distance and tank_capacity", also_knows: |_| false };
         let mut table = Table::open(source, &vocabulary, options)?;
-        if table.column(PATH.name).is_none() && !paths.has_default {
-            ALONG_A_PATH
-                .iter()
-                .for_each(|field| table.column(field.name).into_iter().for_each(|column| table.release(column)));
-        }
+        release_idle_columns(&mut table, &given);
         table.study_numbers(&[])?;
-        let ignored = table.unrecognised_headers();
+        let mut ignored = table.unrecognised_headers();
+        ignored.retain(|header| !is_among(&squeeze(header), KNOWN_LABELS));
         if !ignored.is_empty() {
             let name = &table.name;
             let warning = format!(
@@ -69,11 +86,15 @@ impl RoutesTable {
             );
             table.warnings.push(warning);
         }
-        Ok(Self { rows: table.rows()?, labels: table.other_columns(), table, paths, last_path: None })
+        Ok(Self { rows: table.rows()?, labels: table.other_columns(), table, given, last_path: None })
     }
 
     pub fn units(&self) -> Units {
         self.table.units.clone()
+    }
+
+    pub fn has_drivers(&self) -> bool {
+        self.table.column(HOURLY_COST.name).is_some()
     }
 
     /// The files that its rows name as paths, and that exist.
@@ -81,7 +102,7 @@ impl RoutesTable {
         let Some(column) = self.table.column(PATH.name) else { return Ok(Vec::new()) };
         let mut files = HashSet::new();
         for row in self.table.rows()? {
-            let file = self.paths.folder.join(row?.text(column));
+            let file = self.given.folder.join(row?.text(column));
             if !files.contains(&file) && file.exists() {
                 files.insert(file);
             }
@@ -118,17 +139,18 @@ impl RoutesTable {
     fn trip(&mut self, row: &Row) -> Result<Trip, RouteError> {
         let mut cells = Cells::of(&self.table, row)?;
         let mut trip = read_route(&mut cells)?;
+        trip.driver.take_if(|driver| driver.hourly_cost.is_none() && !self.given.has_hourly_cost);
         let (latitude, longitude) = (cells.number(START_LATITUDE)?, cells.number(START_LONGITUDE)?);
         let halves = latitude.or(longitude).map(|_| LatLng::from_halves(latitude, longitude)).transpose();
         trip.start_location = trip.start_location.or(halves.map_err(|error| cells.fault(START_LATITUDE, error))?);
         let corridor = Corridor { reverse: cells.flag(REVERSE)?, ..Corridor::default() };
         let Some(path) = cells.text(PATH) else {
-            let has_corridor = self.paths.has_default || corridor.reverse == Some(true);
+            let has_corridor = self.given.has_path || corridor.reverse == Some(true);
             return Ok(Trip { corridor: has_corridor.then_some(corridor), ..trip });
         };
         self.last_path.take_if(|(last, _)| *last != path);
-        let (file, mut warnings) = (self.paths.folder.join(&path), Vec::new());
-        let mut read = || read_path(&file, self.paths.precision, &mut warnings).map_err(|error| format!("{error:#}"));
+        let (file, mut warnings) = (self.given.folder.join(&path), Vec::new());
+        let mut read = || read_path(&file, self.given.precision, &mut warnings).map_err(|error| format!("{error:#}"));
         let (_, geometry) = self.last_path.get_or_insert_with(|| (path, read()));
         let geometry = geometry.clone().map_err(|problem| cells.fault(PATH, problem));
         self.table.warnings.append(&mut warnings);

@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::route_fields::ROUTE_NAMES;
 use super::source::Source;
+use super::table::parking_in;
 use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::counted;
 use crate::catalog::Catalogs;
@@ -24,9 +25,11 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
     let id = values.text(Field::new("id", Kind::Text, "stationid siteid")).unwrap_or_default();
     let name = values.text(Field::NAME).unwrap_or_default();
     let position_names = "pos mile milepost milemarker km kilometer kilometre pk posicion posizione";
+    let parking = values.text(Field::PARKING).and_then(|text| parking_in(&text));
+    let is_rest_area = parking == Some(true) && values.text(Field::PRICE).is_none();
     let station = Station {
         position: values.required(Field::new("position", Kind::Distance, position_names))?,
-        price: values.required(Field::PRICE)?,
+        price: if is_rest_area { 0.0 } else { values.required(Field::PRICE)? },
         discount: values.number(Field::DISCOUNT)?.unwrap_or(0.0),
         recoverable_tax: values.number(Field::RECOVERABLE_TAX)?.unwrap_or(0.0),
         detour: values.number(Field::DETOUR)?.unwrap_or(0.0),
@@ -34,8 +37,8 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
         max_purchase: values.number(Field::MAX_PURCHASE)?,
         stop_cost: values.number(Field::STOP_COST)?,
         required: values.flag(Field::REQUIRED)?.unwrap_or(false),
-        parking: None,
-        is_rest_area: false,
+        parking,
+        is_rest_area,
         is_excluded: false,
     };
     let latitude = values.number(Field::LATITUDE.within("location"))?;
@@ -68,6 +71,8 @@ struct Group {
     runs: Vec<std::ops::Range<usize>>,
     /// That row's line and its fault.
     unreadable: Option<(usize, RouteError)>,
+    /// The same for a fault that only a driver meets.
+    unclear_parking: Option<(usize, RouteError)>,
     claimed: AtomicBool,
 }
 
@@ -87,7 +92,9 @@ impl StationTable {
         let mut table = Table::open(source, &vocabulary, options)?;
         table.require("position").and(table.require("price"))?;
         table.study_numbers(&[])?;
-        let (mut by_route, labels) = (HashMap::<_, Group>::new(), table.other_columns());
+        let parking = table.column(Field::PARKING.name);
+        let (mut by_route, labels) =
+            (HashMap::<_, Group>::new(), [table.other_columns(), Vec::from_iter(parking)].concat());
         let (mut stations, mut lines, mut first_free) = (Vec::new(), Vec::new(), None);
         for row in table.rows()? {
             let row = row?;
@@ -97,7 +104,16 @@ impl StationTable {
             match Cells::of(&table, &row).and_then(|mut cells| read_station(&mut cells)) {
                 _ if group.unreadable.is_some() => {}
                 Ok(mut named) => {
-                    first_free = first_free.or((named.station.price == 0.0).then_some(row.line));
+                    first_free =
+                        first_free.or((named.station.price == 0.0 && !named.is_rest_area()).then_some(row.line));
+                    if named.station.parking.is_none()
+                        && !row.text(parking).is_empty()
+                        && group.unclear_parking.is_none()
+                    {
+                        let problem = format_args!("{:?} is neither yes nor no", row.text(parking));
+                        group.unclear_parking =
+                            Some((row.line, Cells::of(&table, &row)?.fault(Field::PARKING, problem)));
+                    }
                     named.identity.labels = table.labels(&row, &labels).collect();
                     group.push(stations.len());
                     stations.push(named);
@@ -146,11 +162,14 @@ impl StationTable {
 
     /// Adds a route's stations, in the table's order. One unreadable row fails the route: without it the plan could
     /// be wrong.
-    pub fn add_to(&self, stations: &mut Stations, route_id: &str) -> Result<(), RouteError> {
+    pub fn add_to(&self, stations: &mut Stations, route_id: &str, has_driver: bool) -> Result<(), RouteError> {
         self.claim(route_id);
         let mut runs: Vec<_> = self.groups(route_id).flat_map(|group| group.runs.iter().cloned()).collect();
         runs.sort_by_key(|run| run.start);
-        if let Some((line, fault)) = self.groups(route_id).flat_map(|group| &group.unreadable).min_by_key(|row| row.0) {
+        let unclear = self.groups(route_id).flat_map(|group| &group.unclear_parking).filter(|_| has_driver);
+        if let Some((line, fault)) =
+            self.groups(route_id).flat_map(|group| &group.unreadable).chain(unclear).min_by_key(|row| row.0)
+        {
             let before = runs.into_iter().flatten().filter(|&index| self.lines[index] < *line).count();
             return Err(fault.clone().within_element("stations", stations.count() + before));
         }

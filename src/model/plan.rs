@@ -4,6 +4,7 @@ use super::{Distance, Fuel, Hours, Money, Price};
 
 /// The answer for a route: "no plan" is as normal as a plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(clippy::large_enum_variant, reason = "the large one is the usual one")]
 pub enum Outcome {
     /// The trip can be made.
     #[non_exhaustive]

@@ -6,31 +6,34 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::files::printable;
 
-pub struct Grid<const COLUMNS: usize> {
-    right_aligned: [bool; COLUMNS],
-    rows: Vec<[String; COLUMNS]>,
+pub struct Grid {
+    right_aligned: Vec<bool>,
+    rows: Vec<Vec<String>>,
 }
 
-impl<const COLUMNS: usize> Grid<COLUMNS> {
+impl Grid {
     /// Each column's title, and whether it holds numbers.
-    pub fn new(columns: [(&str, bool); COLUMNS]) -> Self {
-        Self { right_aligned: columns.map(|column| column.1), rows: vec![columns.map(|column| column.0.to_owned())] }
+    pub fn new(columns: impl IntoIterator<Item = (impl AsRef<str>, bool)>) -> Self {
+        let (titles, right_aligned) =
+            columns.into_iter().map(|(title, is_number)| (printable(title.as_ref()), is_number)).unzip();
+        Self { right_aligned, rows: vec![titles] }
     }
 
-    pub fn push(&mut self, cells: [String; COLUMNS]) {
-        self.rows.push(cells.map(|cell| printable(&cell)));
+    pub fn push(&mut self, cells: impl IntoIterator<Item = String>) {
+        self.rows.push(cells.into_iter().map(|cell| printable(&cell)).collect());
     }
 }
 
-impl<const COLUMNS: usize> fmt::Display for Grid<COLUMNS> {
+impl fmt::Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let widths: [usize; COLUMNS] =
-            std::array::from_fn(|column| self.rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+        let width =
+            |column: usize| self.rows.iter().filter_map(|row| Some(row.get(column)?.width())).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..self.right_aligned.len()).map(width).collect();
         for row in &self.rows {
             let mut line = String::new();
-            for (column, cell) in row.iter().enumerate() {
-                let padding = " ".repeat(widths[column] - cell.width());
-                line.extend(if self.right_aligned[column] { ["  ", &padding, cell] } else { ["  ", cell, &padding] });
+            for ((cell, width), &is_right) in row.iter().zip(&widths).zip(&self.right_aligned) {
+                let padding = " ".repeat(width - cell.width());
+                line.extend(if is_right { ["  ", &padding, cell] } else { ["  ", cell, &padding] });
             }
             writeln!(f, "{}", line.trim_end())?;
         }

@@ -1,16 +1,20 @@
 //! Answers as text, CSV, JSON and HTML. Nothing about fuel is worked out here.
 
 mod csv;
+mod departure;
 mod grid;
 mod html;
+mod itinerary;
 mod render;
 mod summary;
 mod table;
 mod wording;
 
 pub use csv::HEADER as CSV_HEADER;
+pub use departure::Departure;
 pub use grid::Grid;
 pub use html::Page;
 pub use render::{Format, Rendered, Renderer};
 pub use summary::Summary;
 pub use table::write_table;
+pub use wording::Style;

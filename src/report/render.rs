@@ -4,7 +4,8 @@ use clap::ValueEnum;
 
 use super::html::Card;
 use super::summary::Summary;
-use super::{csv, table};
+use super::wording::Style;
+use super::{Departure, csv, table};
 use crate::planner::{RouteResult, Trip};
 use crate::wire::result_message;
 
@@ -44,14 +45,20 @@ pub struct Renderer {
     pub warnings: bool,
     /// And its labels.
     pub labels: bool,
+    pub style: Style,
 }
 
 impl Renderer {
     /// `trip` has its defaults filled in. It is absent if it could not be read.
     pub fn render(&self, trip: Option<&Trip>, mut result: RouteResult, output: &mut Rendered) {
+        if let Some(text) = Departure::in_labels(&result.labels).filter(|text| text.parse::<Departure>().is_err())
+            && let Some(answer) = result.answer.as_mut().ok().filter(|_| trip.is_some_and(|trip| trip.driver.is_some()))
+        {
+            answer.warnings.push(format!("start_time is {text:?}, which is no time, so hours count from the start"));
+        }
         output.summary.count(trip, &result);
         if self.html {
-            let card = Card::new(trip, &result);
+            let card = Card::new(&self.style, trip, &result);
             output.card_bytes += card.as_ref().map_or(0, Card::bytes);
             output.cards.extend(card);
         }
@@ -60,12 +67,12 @@ impl Renderer {
             answer.lists_stations &= trip.report.stations == Some(true);
             answer.warnings.retain(|_| self.warnings);
         }
-        if !self.labels {
+        if !self.labels && self.format == Format::Jsonl {
             result.labels = Default::default();
         }
         let text = &mut output.text;
         let written = match self.format {
-            Format::Table => table::write_table(text, trip, &result),
+            Format::Table => table::write_table(text, &self.style, trip, &result),
             Format::Csv => csv::write_rows(text, &result, self.on_terminal),
             Format::Jsonl => serde_json::to_writer(&mut *text, &result_message(&result))
                 .map(|()| text.push(b'\n'))

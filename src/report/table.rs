@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use super::grid::Grid;
-use super::wording::{LOW_ON_FUEL, STOP_COLUMNS, breakdown, route_name, stop_cells};
+use super::itinerary::rows;
+use super::wording::{LOW_ON_FUEL, Style, Voice, breakdown, route_name};
 use crate::files::{counted, printable};
 use crate::model::{Money, NamedStation, Outcome, Plan};
-use crate::planner::{Answer, RouteResult, Trip};
+use crate::planner::{RouteResult, Trip};
 
-pub fn write_table(out: &mut impl Write, trip: Option<&Trip>, result: &RouteResult) -> io::Result<()> {
+pub fn write_table(out: &mut impl Write, style: &Style, trip: Option<&Trip>, result: &RouteResult) -> io::Result<()> {
     let name = printable(&route_name(result));
     let answer = match &result.answer {
         Ok(answer) => answer,
@@ -17,7 +18,7 @@ pub fn write_table(out: &mut impl Write, trip: Option<&Trip>, result: &RouteResu
     match &answer.outcome {
         Outcome::Planned { plan, alternatives } => {
             writeln!(out, "{name}: {}, total cost {:.2}", counted(plan.stops.len(), "stop"), plan.total_cost)?;
-            write_plan(out, trip, answer, plan, alternatives)?;
+            write_plan(out, &Voice::new(style, trip, answer, &result.labels), plan, alternatives)?;
         }
         Outcome::Infeasible(why) => writeln!(out, "{name}: no plan\n  {}", printable(&why.message))?,
     }
@@ -25,30 +26,25 @@ pub fn write_table(out: &mut impl Write, trip: Option<&Trip>, result: &RouteResu
         let mut grid = Grid::new([("at", true), ("station considered", false), ("price", true), ("detour", true)]);
         for NamedStation { station, identity } in answer.stations() {
             let name = format!("{} {}", identity.id, identity.name).trim().to_owned();
-            let (position, price, detour) = (station.position, station.price, station.detour);
-            grid.push([format!("{position:.1}"), name, format!("{price:.3}"), format!("{detour:.1}")]);
+            let price = if station.is_rest_area { "rest area".into() } else { format!("{:.3}", station.price) };
+            grid.push([format!("{:.1}", station.position), name, price, format!("{:.1}", station.detour)]);
         }
         write!(out, "{grid}")?;
     }
     writeln!(out)
 }
 
-fn write_plan(
-    out: &mut impl Write,
-    trip: Option<&Trip>,
-    answer: &Answer,
-    plan: &Plan,
-    alternatives: &[Plan],
-) -> io::Result<()> {
+fn write_plan(out: &mut impl Write, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> io::Result<()> {
+    let (answer, rows) = (voice.answer, rows(plan));
     if let Some(start) = answer.start_position {
         writeln!(out, "  Start at position {start:.1}.")?;
     }
-    if !plan.stops.is_empty() {
-        let mut grid = Grid::new(STOP_COLUMNS);
-        plan.stops.iter().for_each(|stop| grid.push(stop_cells(trip, answer, stop)));
+    if !rows.is_empty() {
+        let mut grid = Grid::new(voice.columns(plan));
+        rows.iter().for_each(|row| grid.push(voice.cells(plan, row)));
         write!(out, "{grid}")?;
     }
-    write!(out, "  Arrive at {:.1} with {:.1}.", plan.distance, plan.end_fuel)?;
+    write!(out, "  {}", voice.arrival(plan))?;
     if plan.total_cost != plan.fuel_cost {
         write!(out, " Cost: {}.", breakdown(plan))?;
     }

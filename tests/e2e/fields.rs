@@ -58,6 +58,29 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("legs.max_fuel", json!(70), 498.375),
         ("report.alternatives", json!(true), 480.75),
         ("report.stations", json!(true), 480.75),
+        ("vehicle.speed", json!(60), 506.583),
+        ("legs.speed", json!(40), 525.975),
+        ("legs.work_hours", json!(1), 515.6),
+        ("stations.parking", json!(false), 509.975),
+        ("terms.parking", json!(false), 509.975),
+        ("sites.parking", json!(false), 37.959),
+        ("driver.hourly_cost", json!(2), 539.2),
+        ("driver.fuelling_hours", json!(0.25), 510.1),
+        ("driver.roadside_cost", json!(0.5), 513.475),
+        ("driver.max_hours", json!(29.2), 513.75),
+        ("driver.rules", json!("HOURS_RULES_EU"), 522.725),
+        ("driver.break_after", json!(5), 510.35),
+        ("driver.drive_limit", json!(7), 528.225),
+        ("driver.shift_limit", json!(7), 528.225),
+        ("driver.cycle_limit", json!(15), 533.975),
+        ("driver.break_hours", json!(1), 510.975),
+        ("driver.rest_hours", json!(9), 508.975),
+        ("driver.restart_hours", json!(30), 529.975),
+        ("driver.work_counts_as_break", json!(false), 510.225),
+        ("driver.until_break", json!(1), 510.475),
+        ("driver.drive_left", json!(3), 519.6),
+        ("driver.shift_left", json!(3), 519.6),
+        ("driver.cycle_left", json!(12), 533.975),
         ("terms.where", json!({"id": "D"}), 473.0),
         ("terms.discount", json!(0.25), 458.25),
         ("terms.recoverable_tax", json!(0.5), 435.75),
@@ -102,6 +125,21 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
 
 /// What the field is added to: a route, with the catalog's sites beside its fields.
 fn base(field: &str) -> Value {
+    let mut route = without_driver(field);
+    if ["driver", "speed", "work_hours", "parking"].iter().any(|part| field.contains(part)) {
+        route["vehicle"]["speed"] = json!(if field.starts_with("sites") { 15 } else { 50 });
+        route["driver"] =
+            json!({"hourly_cost": 1, "rules": "HOURS_RULES_US", "fuelling_hours": 0.125, "roadside_cost": 9});
+    }
+    match field {
+        "driver.restart_hours" => route["driver"]["cycle_left"] = json!(12),
+        "driver.roadside_cost" => route["driver"]["break_after"] = json!(3),
+        _ => {}
+    }
+    route
+}
+
+fn without_driver(field: &str) -> Value {
     let vehicle =
         |tank, start| json!({"tank_capacity": tank, "start_fuel": start, "economy": {"distance_per_fuel": 5}});
     if ["corridor", "sites", "start_location"].iter().any(|start| field.starts_with(start)) {
@@ -234,7 +272,7 @@ fn requests(mut route: Value) -> [Value; 2] {
     };
     let own = json!({"routes": [route], "catalogs": catalogs});
     let mut defaults = json!({});
-    for field in ["vehicle", "policy", "corridor", "report"] {
+    for field in ["vehicle", "policy", "corridor", "report", "driver"] {
         if let Some(value) = route.get_mut(field) {
             defaults[field] = std::mem::replace(value, json!({}));
         }
@@ -323,7 +361,12 @@ async fn every_field_changes_the_answer_and_means_the_same_through_every_way_in(
             lines.push(format!("plan {file}"));
         }
         for line in lines.iter().flat_map(|line| [line.clone(), format!("{line} --server {}", server.address)]) {
-            assert_eq!(folder.run(&line).results(), std::slice::from_ref(&expected), "{field}: {line}");
+            // A file's parking column is a label as well, and so in the digest.
+            let shown = |results: &[pb::RouteResult]| match field.ends_with("parking") {
+                true => format!("{:?}", results.iter().map(|result| plan_of(result).total_cost).collect::<Vec<_>>()),
+                false => format!("{results:?}"),
+            };
+            assert_eq!(shown(&folder.run(&line).results()), shown(std::slice::from_ref(&expected)), "{field}: {line}");
         }
     }
 }

@@ -13,6 +13,7 @@ mod fields;
 #[path = "../common/generate.rs"]
 mod generate;
 mod grpc;
+mod hours;
 #[cfg(target_os = "linux")]
 mod huge_files;
 mod json_input;

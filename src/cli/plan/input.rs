@@ -14,7 +14,7 @@ use super::setting::{Place, Setting};
 use crate::catalog::Corridor;
 use crate::cli::shell::{open, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
-use crate::files::routes::{Paths, RoutesTable};
+use crate::files::routes::{Given, RoutesTable};
 use crate::files::stations::StationTable;
 use crate::files::terms::TermsTable;
 use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
@@ -93,6 +93,15 @@ impl Input {
             (name, routes)
         };
         options.table.check_used()?;
+        let may_have_a_cost = match &routes {
+            Routes::FromFlags => false,
+            Routes::Json(_) => true,
+            Routes::Table(table) => table.has_drivers(),
+        };
+        ensure!(
+            may_have_a_cost || route.driver.is_none_or(|driver| driver.hourly_cost.is_some()),
+            "a driver's flags need --hourly-cost, or an hourly_cost column: that is what makes a driver"
+        );
         if let Some(table) = stations.as_ref().filter(|_| flags.catalog.is_empty() && corridor.path.is_none()) {
             table.unused_terms(&setting.planner.defaults.terms)?.iter().for_each(tell);
         }
@@ -162,9 +171,15 @@ impl Routes {
         let source =
             on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole, LARGEST_PIPED_TABLE), Source::file)?;
         let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
-        let paths =
-            Paths { folder, precision: flags.corridor.path_precision, has_default: flags.corridor.path.is_some() };
-        Ok(Self::Table(Box::new(RoutesTable::open(&source, paths, &options.table)?)))
+        let RouteFlags(route) = &flags.route;
+        let given = Given {
+            folder,
+            precision: flags.corridor.path_precision,
+            has_path: flags.corridor.path.is_some(),
+            has_hourly_cost: route.driver.is_some_and(|driver| driver.hourly_cost.is_some()),
+            has_speed: route.vehicle.is_some_and(|vehicle| vehicle.speed.is_some()),
+        };
+        Ok(Self::Table(Box::new(RoutesTable::open(&source, given, &options.table)?)))
     }
 }
 

@@ -22,7 +22,7 @@ use super::flags::{TableFlags, worker_count};
 use super::shell::{Exit, available_cores, block_on, tell};
 use super::signals::Signals;
 use crate::batch::{FanOut, Order, WorkerPool};
-use crate::report::{Format, Renderer};
+use crate::report::{Departure, Format, Renderer, Style};
 use input::{Input, InputFlags};
 use printer::Printer;
 use reader::{Reader, Routes};
@@ -56,6 +56,9 @@ pub struct PlanArgs {
     /// Also write a self-contained page with charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// When a driver sets out, for clock times in the table and the page; a start_time column wins
+    #[arg(long, value_name = "TIME")]
+    depart: Option<Departure>,
     /// Threads that plan [default: one a core]
     #[arg(long, value_name = "N", value_parser = worker_count)]
     workers: Option<usize>,
@@ -87,7 +90,14 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
     // Tables have always had other columns, and their results no labels.
     let labels = labels || matches!(input.routes, Routes::Json(_));
-    let renderer = Renderer { format, on_terminal, html: args.html.is_some(), warnings, labels };
+    let renderer = Renderer {
+        format,
+        on_terminal,
+        html: args.html.is_some(),
+        warnings,
+        labels,
+        style: Style { departure: args.depart },
+    };
     let (reader, items) = Reader::start(input.name.clone(), input.routes, input.setting)?;
     let stages = Arc::new(Stages {
         input_name: input.name,

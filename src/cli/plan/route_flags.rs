@@ -11,6 +11,7 @@ use crate::catalog::{Corridor, DistanceUnit, catalog_name};
 use crate::cli::shell::tell;
 use crate::files::path::{Precision, read_path};
 use crate::files::route_fields::read_route;
+use crate::files::table::hours::hours_in;
 use crate::files::table::share::{Level, share};
 use crate::files::table::{Field, Kind, Units, Values, fields_read_by};
 use crate::model::{ErrorKind, RouteError};
@@ -34,6 +35,8 @@ fn flag(field: Field) -> Arg {
         }
         Kind::Place => flag.value_name("LAT,LON").allow_hyphen_values(true),
         Kind::Gauge => flag.value_name("FUEL").allow_negative_numbers(true),
+        Kind::Hours => flag.value_name("HOURS").value_parser(hours).allow_negative_numbers(true),
+        Kind::Speed => number("SPEED"),
         Kind::Percent => number("PERCENT"),
         Kind::Count => number("N"),
         Kind::Number => number("MONEY"),
@@ -45,10 +48,16 @@ fn flag(field: Field) -> Arg {
     }
 }
 
+fn hours(text: &str) -> Result<f64, &'static str> {
+    hours_in(text).or_else(|| text.parse().ok()).ok_or("expected hours, such as 7.5 or 7:30")
+}
+
 impl Args for RouteFlags {
     fn augment_args(command: Command) -> Command {
         let command = command.next_help_heading("Route (fills what a route leaves unset)").allow_negative_numbers(true);
-        command.args(fields_read_by(read_route).into_iter().map(flag))
+        let (driver, route): (Vec<_>, _) =
+            fields_read_by(read_route).into_iter().partition(|field| field.parent == "driver");
+        command.args(route.into_iter().map(flag)).next_help_heading("Driver hours").args(driver.into_iter().map(flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -96,7 +96,8 @@ impl Stages {
         trip.corridor = trip.corridor.or_else(|| corridor.as_ref().map(|_| Corridor::default()));
         if let Some(table) = &self.stations {
             let id = trip.id.as_deref().unwrap_or_default();
-            table.add_to(&mut trip.stations, id).map_err(|error| (id.to_owned(), error))?;
+            let has_driver = trip.driver.or(setting.planner.defaults.driver).is_some();
+            table.add_to(&mut trip.stations, id, has_driver).map_err(|error| (id.to_owned(), error))?;
         }
         Ok(trip)
     }

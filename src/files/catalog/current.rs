@@ -108,9 +108,10 @@ impl Draft {
         self.quotes.sort_by_key(|quote| quote.site);
         let mut by_site = self.quotes.chunk_by(|a, b| a.site == b.site).peekable();
         let mut sites = Vec::new();
-        for (index, DraftSite { site, line, .. }) in self.sites.into_iter().enumerate() {
+        for (index, DraftSite { site, line, closed, .. }) in self.sites.into_iter().enumerate() {
             match by_site.next_if(|quotes| quotes[0].site == index) {
                 Some(quotes) => add_site(&mut sites, site, quotes, &files[files.len() - 1].table.headers),
+                None if site.rules.parking == Some(true) && closed.is_none() => sites.push(site),
                 None if explained.contains(&(0, line)) || files.len() == 1 => {}
                 None => self.faults.push(((0, line), Cause::NoPrice.with("no price"))),
             }

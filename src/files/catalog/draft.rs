@@ -9,8 +9,8 @@ use super::layout::CatalogTable;
 use super::row::Closed;
 use super::skipped::{Cause, Fault};
 use crate::catalog::{Offer, Site, SiteRules, fold, length_km};
-use crate::files::table::Row;
 use crate::files::table::date::{DAY, DateOrder, readings, time_of_day};
+use crate::files::table::{Row, parking_in};
 use crate::files::text::shortened;
 use crate::model::LatLng;
 
@@ -117,8 +117,10 @@ impl Draft {
                 places.extend((near.is_none() && places.len() < PLACES_COMPARED).then_some((place, new)));
                 near.unwrap_or(new)
             });
-            let newest = self.add_quotes(index, file, &row, (0, count), site.rules)?;
-            let (site, closed) = (Site { rules: SiteRules::default(), ..site }, file.closed(&row));
+            let (parking, rules) = (site.rules.parking, SiteRules { parking: None, ..site.rules });
+            let newest = self.add_quotes(index, file, &row, (0, count), rules)?;
+            let (site, closed) =
+                (Site { rules: SiteRules { parking, ..SiteRules::default() }, ..site }, file.closed(&row));
             match self.sites.get_mut(index) {
                 None => self.sites.push(DraftSite { site, line: row.line, closed, newest }),
                 Some(known) => {
@@ -223,7 +225,7 @@ impl Draft {
                 });
             }
         }
-        if !has_price {
+        if !has_price && parking_in(row.text(file.table.column("parking"))) != Some(true) {
             self.faults.push((origin, Cause::NoPrice.with("no price")));
         }
         Ok(newest)

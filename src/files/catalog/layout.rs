@@ -8,6 +8,7 @@ use super::headers::{Closure, date_rank, id_rank, is_fuel, is_id, is_location, i
 use crate::catalog::fold;
 use crate::files::Source;
 use crate::files::table::date::{is_date, time_of_day};
+use crate::files::table::parking_in;
 use crate::files::table::place::{names_longitude_first, read_place};
 use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words, is_among, looks_numeric};
 
@@ -36,6 +37,7 @@ const VOCABULARY: Vocabulary<'static> = Vocabulary {
         Field::MAX_PURCHASE.late(),
         Field::STOP_COST.late(),
         Field::DETOUR.late(),
+        Field::PARKING,
         Field::new(FOUND_BY_VALUES[0], Kind::Text, "").late(),
         Field::new(FOUND_BY_VALUES[1], Kind::Text, "").late(),
         Field::new(FOUND_BY_VALUES[2], Kind::Text, "").late(),
@@ -90,6 +92,11 @@ impl CatalogTable {
             let is_plain_id = Some(column) == file.id && is_id(&table.headers[column]);
             !is_plain_id && file.prices.iter().all(|price| price.column != column)
         });
+        let parking = table.column(Field::PARKING.name).map(|column| table.sample(column)).transpose()?;
+        if let Some(unclear) = parking.unwrap_or_default().iter().find(|text| parking_in(text).is_none()) {
+            file.warn(format!("parking such as {unclear:?} is neither yes nor no, so a driver may pause there"));
+        }
+        let table = &file.table;
         let is_deduction = |header: &&str| header_words(header).iter().any(|word| is_among(word, "discount rebate"));
         if let Some(header) = table
             .unrecognised_headers()
@@ -275,6 +282,10 @@ impl CatalogTable {
     }
 
     pub fn require_prices(&self) -> Result<()> {
+        // A list of rest areas has none.
+        if self.table.column(Field::PARKING.name).is_some() && !self.open_columns().any(|(_, header)| is_fuel(header)) {
+            return Ok(());
+        }
         if self.prices.is_empty() {
             let Table { name, headers, .. } = &self.table;
             bail!(

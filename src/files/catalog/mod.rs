@@ -166,6 +166,10 @@ impl LoadedCatalog {
             draft.drop_outliers();
         }
         let (sites, skipped) = draft.finish(files);
+        if !sites.is_empty() && sites.iter().all(|site| site.offers.is_empty()) {
+            let advice = "if it has prices, name them with --column price=HEADER";
+            warnings.push(format!("{}: every site is only a rest area; {advice}", files[0].table.name));
+        }
         let (columns, newest) = (
             files.iter().map(CatalogTable::describe).collect(),
             newest.map(|(date, _)| (date.moment, date.text.clone())),

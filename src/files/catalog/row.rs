@@ -8,7 +8,7 @@ use super::skipped::{Cause, Fault};
 use crate::catalog::{Offer, Site, SiteRules};
 use crate::files::table::date::readings;
 use crate::files::table::place::read_place;
-use crate::files::table::{Row, Unreadable, yes_or_no};
+use crate::files::table::{Row, Unreadable, parking_in, yes_or_no};
 use crate::files::text::shortened;
 use crate::model::{LatLng, net_price};
 
@@ -84,6 +84,7 @@ impl CatalogTable {
             max_purchase: or_skip!(self.field(row, "max_purchase")?),
             stop_cost: or_skip!(self.field(row, "stop_cost")?),
             detour: or_skip!(self.field(row, "detour")?),
+            // It is the site's, whatever the product.
             parking: None,
         };
         Ok(rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string())))
@@ -102,7 +103,7 @@ impl CatalogTable {
             location,
             offers: Vec::new(),
             labels: table.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text))).collect(),
-            rules: or_skip!(self.rules(row)?),
+            rules: SiteRules { parking: parking_in(row.text(table.column("parking"))), ..or_skip!(self.rules(row)?) },
         };
         Ok(if site.labels.bytes() > LARGEST_SITE {
             Err(Cause::Unreadable.with("its labels are too long"))

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use super::field::{Field, Kind};
+use super::hours::hours_in;
 use super::share::{Level, percentage, share};
 use super::units::is_a_share;
 use super::values::Values;
@@ -44,6 +45,10 @@ impl Values for Cells<'_> {
 
     fn percent(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
         percentage(self.cell(field)).map_or_else(|| self.number(field), |percent| Ok(Some(percent)))
+    }
+
+    fn hours(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        hours_in(self.cell(field)).map_or_else(|| self.number(field), |hours| Ok(Some(hours)))
     }
 
     fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
@@ -89,4 +94,9 @@ pub fn yes_or_no(text: &str) -> Option<bool> {
         "false" | "no" | "n" | "0" | "0.0" | "non" | "nein" | "falso" | "faux" | "falsch" => Some(false),
         _ => None,
     }
+}
+
+/// Yes, no, or a number of spaces.
+pub fn parking_in(text: &str) -> Option<bool> {
+    yes_or_no(text).or_else(|| Some(text.parse::<f64>().ok().filter(|spaces| *spaces >= 0.0)? > 0.0))
 }

@@ -64,6 +64,19 @@ pub fn readings(text: &str) -> Readings {
     days(&rest).map(|day| Some(day? + clock.unwrap_or(0)))
 }
 
+/// The same without its zone: what a clock on the wall showed.
+pub fn wall_clock(text: &str) -> Readings {
+    let Some(colon) = text.find(':') else { return readings(text) };
+    let after = text[colon..].trim_start_matches(|c: char| c.is_ascii_digit() || c == ':' || c == '.');
+    let is_zone = |word: &str| {
+        word.starts_with(['+', '-'])
+            || ZONES.iter().any(|zone| is_among(word.split(['+', '-']).next().unwrap_or(word), zone.0))
+    };
+    let rest: Vec<String> =
+        after.split_whitespace().map(str::to_ascii_lowercase).filter(|word| !is_zone(word)).collect();
+    readings(&format!("{} {}", &text[..text.len() - after.len()], rest.join(" ")))
+}
+
 /// The seconds since midnight in a cell that holds a time, alone or after a date.
 pub fn time_of_day(text: &str) -> Option<i64> {
     without_clock(&text.to_ascii_lowercase())?.1

@@ -33,6 +33,10 @@ pub enum Kind {
     Price,
     /// Never in the thousands.
     Degrees,
+    /// Also as `7:30`.
+    Hours,
+    /// Distance an hour.
+    Speed,
 }
 
 impl Kind {
@@ -84,6 +88,8 @@ impl Field {
     pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
     pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
     pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
+    /// Text, since it stays a label too. [`parking_in`](super::parking_in) reads it.
+    pub const PARKING: Self = Self::new("parking", Kind::Text, "truckparking parkingspaces truckparkingspaces").late();
     pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
 
     pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {

@@ -7,6 +7,7 @@ mod delimited;
 mod feed;
 mod field;
 mod format;
+pub mod hours;
 mod number;
 pub mod place;
 mod row;
@@ -20,7 +21,7 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result};
 
-pub use cells::{Cells, yes_or_no};
+pub use cells::{Cells, parking_in, yes_or_no};
 pub use columns::{ColumnChoice, Vocabulary};
 pub use field::{Field, Kind, header_words, innermost, is_among};
 pub use number::{DecimalMark, Unreadable, looks_numeric};
@@ -132,6 +133,8 @@ impl Table {
             let fits = |text: &str| match field.kind {
                 Kind::Flag => yes_or_no(text).is_some(),
                 Kind::Place => place::read_place(text, false).is_some(),
+                // A value that cannot be read is then an error, not a clock that starts full.
+                Kind::Hours => true,
                 _ => looks_numeric(text),
             };
             if field.kind != Kind::Text && self.is_tentative(column) && self.mostly_holds(column, fits)? == Some(false)

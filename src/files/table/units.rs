@@ -8,8 +8,8 @@ use crate::catalog::words;
 /// By dimension, each unit and the words for it.
 const DIMENSIONS: [&[(&str, &str)]; 3] = [
     &[
-        ("kilometres", "km kms kilometer kilometers kilometre kilometres kml kmpl"),
-        ("miles", "mi mile miles milepost milemarker mpg"),
+        ("kilometres", "km kms kilometer kilometers kilometre kilometres kml kmpl kmh kph"),
+        ("miles", "mi mile miles milepost milemarker mpg mph"),
         (METRES, "m meters metres"),
     ],
     &[
@@ -52,6 +52,8 @@ pub fn contradicts(kind: Kind, header: &str) -> bool {
         Kind::DistancePerFuel => units.iter().skip(1).any(|unit| unit.contains("100")),
         Kind::FuelPerHundred => has("mpg"),
         Kind::Price => has("100 100l 1000 1000l hl m3"),
+        Kind::Hours => has("min mins minutes s sec seconds ms days"),
+        Kind::Speed => has("knots s"),
         Kind::Number | Kind::Count | Kind::Degrees => false,
     }
 }

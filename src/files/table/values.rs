@@ -16,6 +16,10 @@ pub trait Values {
         self.number(field)
     }
 
+    fn hours(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
+        self.number(field)
+    }
+
     fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
         Ok(self.number(field)?.map(Level::Fuel))
     }

@@ -8,11 +8,12 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use maud::{Markup, html};
 
-use super::{charts, map};
+use super::{charts, map, timeline};
 use crate::files::counted;
 use crate::model::{Infeasible, InfeasibleReason, Outcome, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
-use crate::report::wording::{LOW_ON_FUEL, STOP_COLUMNS, breakdown, route_name, stop_cells};
+use crate::report::itinerary::rows;
+use crate::report::wording::{LOW_ON_FUEL, Style, Voice, breakdown, route_name};
 
 /// Routes past this many get no card: no browser would open the page.
 pub const MOST_CARDS: u64 = 50_000;
@@ -30,7 +31,7 @@ impl Card {
         self.html.len()
     }
 
-    pub fn new(trip: Option<&Trip>, result: &RouteResult) -> Option<Self> {
+    pub fn new(style: &Style, trip: Option<&Trip>, result: &RouteResult) -> Option<Self> {
         let index = Some(result.index).filter(|&index| index < MOST_CARDS)?;
         let unread = Trip::default();
         let trip = trip.unwrap_or(&unread);
@@ -38,7 +39,7 @@ impl Card {
             Ok((answer, Outcome::Planned { plan, alternatives })) => {
                 let headline =
                     html! { span { (counted(plan.stops.len(), "stop")) } b { (format!("{:.2}", plan.total_cost)) } };
-                (headline, planned(trip, answer, plan, alternatives))
+                (headline, planned(trip, &Voice::new(style, Some(trip), answer, &result.labels), plan, alternatives))
             }
             Ok((answer, Outcome::Infeasible(why))) => {
                 (html! { span .problem { "No plan. " (why.message) } }, infeasible(trip, answer, why))
@@ -62,16 +63,20 @@ fn pack(html: &str) -> Option<String> {
     Some(BASE64_STANDARD.encode(packed.finish().ok()?))
 }
 
-fn planned(trip: &Trip, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> Markup {
+fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
+    let answer = voice.answer;
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
-        @if let Some(drawing) = answer.drawing(trip) { (charts::level(along.clone(), &drawing.profile, plan)) }
+        @if let Some(drawing) = answer.drawing(trip) {
+            @if let Some(hours) = plan.hours { (timeline::draw(hours, &drawing.activities, voice.departure)) }
+            (charts::level(along.clone(), &drawing.profile, plan))
+        }
         (charts::prices(along, answer, None))
         div .beside {
             div {
-                @if !plan.stops.is_empty() { (stops(trip, answer, plan)) }
+                @if !(plan.stops.is_empty() && plan.pauses.is_empty()) { (stops(voice, plan)) }
                 p {
-                    (format!("Arrive at {:.1} with {:.1}. Cost: {}.", plan.distance, plan.end_fuel, breakdown(plan)))
+                    (format!("{} Cost: {}.", voice.arrival(plan), breakdown(plan)))
                     @if let Some(saving) = plan.saving { (format!(" Saving against the average price: {saving:.2}.")) }
                 }
                 @if plan.reserve_lowered { p .problem { (LOW_ON_FUEL) } }
@@ -84,14 +89,15 @@ fn planned(trip: &Trip, answer: &Answer, plan: &Plan, alternatives: &[Plan]) -> 
     }
 }
 
-fn stops(trip: &Trip, answer: &Answer, plan: &Plan) -> Markup {
+fn stops(voice: &Voice, plan: &Plan) -> Markup {
+    let columns = voice.columns(plan);
     html! {
         table {
-            tr { th {} @for (title, is_number) in STOP_COLUMNS { th .text[!is_number] { (title) } } }
-            @for (index, stop) in plan.stops.iter().enumerate() {
+            tr { th {} @for (title, is_number) in &columns { th .text[!is_number] { (title) } } }
+            @for row in rows(plan) {
                 tr {
-                    td { i { (index + 1) } }
-                    @for (cell, (_, is_number)) in stop_cells(Some(trip), answer, stop).iter().zip(STOP_COLUMNS) {
+                    td { @if let Some((index, _)) = row.stop { i { (index + 1) } } }
+                    @for (cell, (_, is_number)) in voice.cells(plan, &row).iter().zip(&columns) {
                         td .text[!is_number] { (cell) }
                     }
                 }
@@ -104,6 +110,9 @@ fn infeasible(trip: &Trip, answer: &Answer, why: &Infeasible) -> Markup {
     let (gap, fails_at) = match why.reason {
         InfeasibleReason::OutOfRange { from_position, to_position, .. } => {
             (Some(from_position.to_f64()..to_position.to_f64()), Some(to_position))
+        }
+        InfeasibleReason::OutOfHours { from_position: Some(from), to_position: Some(to) } => {
+            (Some(from.to_f64()..to.to_f64()), Some(to))
         }
         InfeasibleReason::RulesConflict { to_position } => (None, to_position),
         _ => (None, None),

@@ -114,7 +114,7 @@ pub fn level(along: Range<f64>, profile: &Profile, plan: &Plan) -> Markup {
 
 /// `gap` is the stretch that cannot be driven.
 pub fn prices(along: Range<f64>, answer: &Answer, gap: Option<Range<f64>>) -> Markup {
-    let stations = answer.stations().filter_map(|named| named.station.round().ok());
+    let stations = answer.stations().filter_map(|named| named.station.round().ok()).filter(|station| station.sells);
     let ahead = stations
         .map(|station| (station.position.to_f64(), station.net_price.to_f64()))
         .filter(|at| at.0 >= along.start && at.0 <= along.end);

@@ -3,6 +3,7 @@
 mod card;
 mod charts;
 mod map;
+mod timeline;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};

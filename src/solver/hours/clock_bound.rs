@@ -86,8 +86,9 @@ impl Front<'_> {
         for new in self.new.drain(..) {
             let at = self.states.partition_point(|old| old.cost <= new.cost);
             if !self.states[..at].iter().rev().any(|old| old.covers(&new)) {
-                let (mut carried, mut kept) = (new, self.states.partition_point(|old| old.cost < new.cost));
-                for index in kept..self.states.len() {
+                let first = self.states.partition_point(|old| old.cost < new.cost);
+                let (mut carried, mut kept) = (new, first);
+                for index in first..self.states.len() {
                     let old = self.states[index];
                     if !new.covers(&old) {
                         (self.states[kept], carried, kept) = (carried, old, kept + 1);

@@ -1,0 +1,66 @@
+//! Hours since the start, as the times on a clock.
+
+use std::str::FromStr;
+
+use jiff::Timestamp;
+
+use crate::catalog::squeeze;
+use crate::files::table::date::{DAY, wall_clock};
+use crate::model::{Hours, Labels};
+
+/// When a trip begins, by the clock at its start. Later times stay in that zone, as a logbook's do.
+#[derive(Clone, Copy, Debug)]
+pub struct Departure {
+    /// Since 1970 or, where the date is not known, since midnight.
+    seconds: i64,
+    has_date: bool,
+}
+
+impl FromStr for Departure {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let time = text.trim_start_matches("1899-12-31").trim_start_matches("1899-12-30");
+        let undated = |seconds: i64| Self { seconds: seconds % DAY, has_date: false };
+        match wall_clock(text) {
+            [Some(day_first), Some(month_first)] if day_first != month_first => Ok(undated(day_first)),
+            [Some(seconds), _] | [_, Some(seconds)] => Ok(Self { seconds, has_date: true }),
+            [None, None] => wall_clock(&format!("2000-01-01 {time}"))[0]
+                .filter(|_| !time.trim().is_empty())
+                .map(undated)
+                .ok_or("expected a time, such as 06:00 or 2031-03-02 06:00"),
+        }
+    }
+}
+
+impl Departure {
+    /// A route's `start_time`.
+    pub fn in_labels(labels: &Labels) -> Option<&str> {
+        labels.iter().find(|(name, _)| squeeze(name) == "starttime").map(|(_, text)| text)
+    }
+
+    /// The hours since midnight at the start.
+    pub fn hour_of_day(self) -> f64 {
+        (self.seconds % DAY) as f64 / 3600.0
+    }
+
+    /// `days` counts from that of the departure.
+    pub fn day(self, days: i64) -> String {
+        let date = Timestamp::from_second(self.seconds + days * DAY).ok().filter(|_| self.has_date);
+        date.map_or_else(|| format!("day {}", days + 1), |date| date.strftime("%a %-d %b").to_string())
+    }
+
+    pub fn after(self, hours: Hours) -> String {
+        let minutes = self.seconds % DAY / 60 + minutes(hours);
+        format!("{} {:02}:{:02}", self.day(minutes / 1440), minutes / 60 % 24, minutes % 60)
+    }
+}
+
+fn minutes(hours: Hours) -> i64 {
+    (hours.to_f64() * 60.0).round() as i64
+}
+
+/// Such as `10:30`.
+pub fn length(hours: Hours) -> String {
+    format!("{}:{:02}", minutes(hours) / 60, minutes(hours) % 60)
+}

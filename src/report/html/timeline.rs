@@ -1,0 +1,52 @@
+//! A driver's days, a row each.
+
+use std::ops::Range;
+
+use maud::{Markup, html};
+
+use crate::model::{Activity, Hours};
+use crate::report::departure::{Departure, length};
+use crate::report::itinerary::pause_name;
+
+/// No real trip has more.
+const MOST_DAYS: i64 = 40;
+const KEY: [&str; 5] = ["driving", "work", "break", "rest", "restart"];
+
+/// With a departure, rows run from midnight to midnight.
+pub fn draw(hours: Hours, activities: &[(Range<Hours>, Activity)], departure: Option<Departure>) -> Markup {
+    let offset = departure.map_or(0.0, Departure::hour_of_day);
+    let named = |(hours, activity): &(Range<Hours>, Activity)| match activity {
+        Activity::Fuelling => (hours.clone(), "work", "fuelling"),
+        Activity::Loading => (hours.clone(), "work", "loading"),
+        Activity::Pause(kind) => (hours.clone(), pause_name(*kind), pause_name(*kind)),
+    };
+    // What stands is drawn over the driving.
+    let spans: Vec<_> =
+        [(Hours::ZERO..hours, KEY[0], "the trip")].into_iter().chain(activities.iter().map(named)).collect();
+    let days = (((offset + hours.to_f64()) / 24.0).ceil() as i64).clamp(1, MOST_DAYS);
+    let percent = |hour: Hours, day: i64| ((offset + hour.to_f64()) / 24.0 - day as f64).clamp(0.0, 1.0) * 100.0;
+    html! {
+        figure .timeline {
+            figcaption {
+                b { "The days" }
+                @for class in KEY.into_iter().filter(|class| spans.iter().any(|span| span.1 == *class)) {
+                    span class={ "key block " (class) } { (class) }
+                }
+            }
+            @for day in 0..days {
+                span { (departure.map_or_else(|| format!("day {}", day + 1), |departure| departure.day(day))) }
+                div {
+                    @for (hours, class, name) in &spans {
+                        @let (from, to) = (percent(hours.start, day), percent(hours.end, day));
+                        @if to > from {
+                            u class=(class) style=(format!("left:{from:.2}%;width:{:.2}%", to - from))
+                                title={ (name) " " (length(hours.end - hours.start)) } {}
+                        }
+                    }
+                }
+            }
+            span { @if departure.is_some() { "time" } @else { "hour" } }
+            p { @for hour in [0, 6, 12, 18, 24] { span { (hour) ":00" } } }
+        }
+    }
+}

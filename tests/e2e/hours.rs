@@ -1,0 +1,88 @@
+//! A driver, from tables and flags to the itinerary.
+
+use fuelplan::internal::pb;
+
+use crate::process::Server;
+use crate::roads::{ROAD, encoded};
+use crate::support::*;
+
+const TRUCK: &str = "--tank-capacity 200 --start-fuel 100 --distance-per-fuel 5";
+const STATIONS: &str = "name,position,price,Parking\nPump,300,3,no\nLay-by,350,,yes\n";
+
+fn plan(routes: &str, stations: &str, more: &str) -> Run {
+    let folder = Folder::new();
+    folder.write("routes.csv", routes);
+    folder.write("stations.csv", stations);
+    folder.run(&format!("plan routes.csv --stations stations.csv {TRUCK} {more}"))
+}
+
+fn pauses(result: &pb::RouteResult) -> Vec<(&str, f64)> {
+    plan_of(result).pauses.iter().map(|pause| (pause.station.as_ref().map_or("", |at| &at.name), pause.hours)).collect()
+}
+
+#[test]
+fn hourly_cost_makes_a_driver_and_without_it_the_columns_stay_labels() {
+    let routes =
+        "distance,speed,hourly_cost,rules,drive_left\n520,50,60,US,10:30\n520,50,,us,7:30\n520,50,60,us,7h30\n";
+    let run = plan(routes, STATIONS, "");
+    let results = run.results();
+    assert_eq!(results.iter().map(pauses).collect::<Vec<_>>(), [&[("Lay-by", 0.5)][..], &[], &[("Lay-by", 10.0)]]);
+    assert!(["pauses", "ours", "\"parking"].iter().all(|name| !run.stdout.lines().nth(1).unwrap().contains(name)));
+    for stored in ["distance,speed,rules,drive_left\n520,fast,strict,some\n", "distance,hourly_cost\n520,60\n"] {
+        assert_eq!(plan_of(&plan(stored, &STATIONS.replace("no", "lots"), "").results()[0]).hours, None);
+    }
+    plan("distance\n520\n", STATIONS, "--rules us --speed 50").assert_fails_with("--hourly-cost");
+    let unclear = plan(routes, &STATIONS.replace("no", "lots"), "").results();
+    assert_has(&error_of(&unclear[0]).message, "stations.csv, line 2");
+    assert_has(&error_of(&plan(&routes.replace("10:30", "soon"), STATIONS, "").results()[0]).message, "drive_left");
+}
+
+#[test]
+fn the_itinerary_has_hours_or_clock_times_and_the_page_its_days() {
+    let table = |routes: &str, more: &str| {
+        plan(routes, STATIONS, &format!("--hourly-cost 60 --speed 50 --rules us --drive-left 8 --format table {more}"))
+            .stdout
+    };
+    assert_has(&table("distance\n520\n", ""), "7:00  350.0  Lay-by");
+    assert_has(&table("distance\n520\n", "--depart 20:30"), "day 2 03:30  350.0  Lay-by");
+    for start in ["2031-03-02 20:30", "2031-03-02T20:30:00-06:00", "3/2/2031 8:30 PM CST"] {
+        let day = if start.contains('/') { "day 2" } else { "Mon 3 Mar" };
+        assert_has(
+            &table(&format!("distance,Start time\n520,{start}\n"), "--depart 1:00"),
+            &format!("{day} 03:30  350.0"),
+        );
+    }
+    let folder = Folder::new();
+    table("distance\n520\n", &format!("--html {}", folder.path("page.html")));
+    assert_has(
+        &std::fs::read_to_string(folder.path("page.html")).unwrap(),
+        r#"class="rest" style="left:29.17%;width:41.67%""#,
+    );
+}
+
+#[test]
+fn a_catalogs_column_or_a_term_makes_rest_areas_only_for_a_driver() {
+    let (folder, server) = (Folder::new(), Server::start(&[]));
+    folder.write("road", encoded(&ROAD, 5));
+    folder.write("areas.csv", "name,lat,lon,parking\nArea,45,10,40\n");
+    folder.write("terms.csv", "name,exclude,parking\nDear,yes,yes\n");
+    let line = format!("plan --catalog sites.csv --path road --distance 160 --distance-unit km --max-offset 2 {TRUCK}");
+    let driver = "--hourly-cost 1 --speed 20 --rules eu";
+    for (rows, more, name) in [
+        ("Area,45,10,,yes\n", "", "Area"),
+        ("Area,45,10,3,yes\n", "--exclude-ids 2", "Area"),
+        ("Dear,45,10,3,no\n", "--terms terms.csv", "Dear"),
+        ("", "--catalog areas=areas.csv --catalog-name default,areas", "Area"),
+    ] {
+        folder.write("sites.csv", format!("name,lat,lon,price,parking\nPump,45,10,3,no\n{rows}"));
+        for place in [String::new(), format!("--server {}", server.address)] {
+            let result = folder.run(&format!("{line} {more} {driver} {place}")).results().remove(0);
+            assert_eq!(pauses(&result), [(name, 0.75)]);
+            assert_eq!(plan_of(&result).pauses[0].station.as_ref().unwrap().price, None);
+            let alone = folder.run(&format!("{line} {more} --report stations {place}")).results().remove(0);
+            assert!(alone.stations.len() == 1 && alone.stations[0].parking.is_none());
+        }
+    }
+    let stuck = folder.run(&format!("{line} {driver} --format table"));
+    assert_has(&stuck.stdout, "hours run out between positions 0 and 160");
+}
