@@ -66,7 +66,7 @@ tests:
       - alertname: FuelplanReloadFailed
         eval_time: 3m
         exp_alerts:
-          - exp_labels: {severity: warning, job: bad}
+          - exp_labels: {severity: warning, job: bad, result: failed}
             exp_annotations: {summary: A changed file was refused. The last good version is still in service.}
   - interval: 1m
     input_series:

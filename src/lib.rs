@@ -62,7 +62,7 @@ pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};
 pub use model::{ErrorKind, FieldPath, InvalidRoute, RouteError, SolveError};
 pub use model::{Identity, Labels, LatLng, NamedStation};
 pub use model::{Infeasible, InfeasibleReason, Outcome, Plan, Stop};
-pub use planner::{Answer, Defaults, Planner, Report, Trip};
+pub use planner::{Advice, Answer, Defaults, Planner, Report, Trip};
 pub use solver::{Budget, solve, solve_with};
 pub use terms::Term;
 
@@ -74,5 +74,7 @@ pub mod internal {
     pub use crate::planner::Limits;
     pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_exactly, solve_within};
     #[cfg(feature = "grpc")]
-    pub use crate::wire::{DESCRIPTORS, Encoded, Request, append_result, pb, plan_encoded, route_from_json, service};
+    pub use crate::wire::{
+        DESCRIPTORS, Encoded, Request, append_result, pb, plan_encoded, read_trip, route_from_json, service,
+    };
 }

@@ -41,7 +41,8 @@ pub fn run() {
         ..Default::default()
     };
     let route = pb::Route { corridor: Some(corridor), vehicle: vehicle(200.0, 140.0, 6.5), ..Default::default() };
-    let listing = pb::Route { report: Some(pb::Report { stations: Some(true), alternatives: None }), ..route.clone() };
+    let listing =
+        pb::Route { report: Some(pb::Report { stations: Some(true), ..Default::default() }), ..route.clone() };
 
     for (count, goal) in [(7000, Goal::AtMost(5.0)), (100_000, Goal::None)] {
         let mut rng = rng(2);

@@ -1,6 +1,7 @@
 //! Prints the table in docs/performance.md. Every ratio compares two things measured in this run. Linux only.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a benchmark fails by panicking")]
 
+mod advice;
 mod corridor;
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/common/generate.rs"]
@@ -25,7 +26,7 @@ struct Options {
     /// A Python that has highspy. Without it, the comparison with HiGHS is left out
     #[arg(long)]
     python: Option<PathBuf>,
-    /// JSON Lines of routes with fleet rules, bare or under "route", to compare with HiGHS in place of generated ones
+    /// JSON Lines of routes with fleet rules, bare or under "route", to use in place of generated ones
     #[arg(long)]
     routes: Option<PathBuf>,
     /// The same, for routes that the greedy solves
@@ -44,6 +45,7 @@ enum Part {
     Highs,
     Solver,
     Hours,
+    Advice,
     Corridor,
     Streams,
     Calls,
@@ -58,9 +60,10 @@ fn main() {
         Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
         None => eprintln!("(without HiGHS; benches/run adds it)"),
     }
-    let parts: [(Part, &dyn Fn()); 6] = [
+    let parts: [(Part, &dyn Fn()); 7] = [
         (Part::Solver, &solver::run),
         (Part::Hours, &|| hours::run(options.driven_routes.as_deref())),
+        (Part::Advice, &|| advice::run(options.routes.as_deref())),
         (Part::Corridor, &corridor::run),
         (Part::Streams, &server::streams),
         (Part::Calls, &server::calls),

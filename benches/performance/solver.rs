@@ -51,7 +51,8 @@ pub fn run() {
         }
     }
 
-    let asking = |route| pb::Route { report: Some(pb::Report { alternatives: Some(true), stations: None }), ..route };
+    let asking =
+        |route| pb::Route { report: Some(pb::Report { alternatives: Some(true), ..Default::default() }), ..route };
     let (with, without) = (routes(200, 1.0, asking), routes(200, 1.0, |route| route));
     let [all, one] = compare(|| solve_all(&with), || solve_all(&without));
     let measured = format!("{} and {} a route", duration(all / with.len() as f64), duration(one / with.len() as f64));

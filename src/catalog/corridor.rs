@@ -30,7 +30,7 @@ impl DistanceUnit {
         }
     }
 
-    pub(super) fn symbol(self) -> &'static str {
+    pub(crate) fn symbol(self) -> &'static str {
         match self {
             Self::Kilometers => "km",
             Self::Miles => "mi",

@@ -16,6 +16,9 @@ use crate::model::{Identity, Labels, LatLng, Price, RouteError, Station, net_pri
 /// In a label's name, what stands before the one product that the label is for.
 pub(crate) const FOR_PRODUCT: char = '@';
 
+/// The label that a station gets its site's brand in, on request.
+pub(crate) const BRAND_LABEL: &str = "site_brand";
+
 pub(super) struct IndexedSite {
     pub id: Box<str>,
     pub id_is_row_number: bool,
@@ -210,7 +213,7 @@ impl Catalog {
     }
 
     /// Which station a site is, for a vehicle that buys `product`.
-    pub(super) fn identity(&self, site: &IndexedSite, product: u32) -> Identity {
+    pub(super) fn identity(&self, site: &IndexedSite, product: u32, with_brand: bool) -> Identity {
         let scope = |name: &'_ str| {
             let (own_name, product) = name.split_once(FOR_PRODUCT)?;
             Some((own_name.len(), *self.products.by_folded.get(&fold(product))?))
@@ -220,7 +223,12 @@ impl Catalog {
             None => Some((name, text)),
         });
         let is_scoped = site.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
-        let labels = if is_scoped { labels.collect() } else { site.labels.clone() };
+        let brand = Some(&*self.brands.spelled[site.brand as usize]).filter(|brand| with_brand && !brand.is_empty());
+        let labels = if is_scoped || brand.is_some() {
+            labels.chain(brand.map(|brand| (BRAND_LABEL, brand))).collect()
+        } else {
+            site.labels.clone()
+        };
         Identity { id: site.id.to_string(), name: site.name.to_string(), location: Some(site.location), labels }
     }
 

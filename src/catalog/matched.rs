@@ -41,9 +41,10 @@ impl Matched<'_> {
         self.found.iter().map(|found| found.station)
     }
 
-    pub fn named(&self, index: usize) -> NamedStation {
+    pub fn named(&self, index: usize, with_brand: bool) -> NamedStation {
         let found = &self.found[index];
-        let identity = self.sources[found.source].catalog.identity(found.site(&self.sources), found.product);
+        let identity =
+            self.sources[found.source].catalog.identity(found.site(&self.sources), found.product, with_brand);
         NamedStation { station: found.station, identity }
     }
 

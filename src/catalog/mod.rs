@@ -25,7 +25,7 @@ pub use site::{Offer, Site};
 pub(crate) use corridor::{MOST_CATALOGS, ONLY_ROW_NUMBERS};
 pub(crate) use facts::{Facts, Key};
 pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, points_in};
-pub(crate) use index::{CatalogBuilder, FOR_PRODUCT};
+pub(crate) use index::{BRAND_LABEL, CatalogBuilder, FOR_PRODUCT};
 pub(crate) use lane::Along;
 pub(crate) use matched::Matched;
 pub(crate) use names::{fold, listed, nearest_name, squeeze, words};

@@ -4,14 +4,15 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use clap::{Args, FromArgMatches};
+use prost::Message;
 
 use super::serve::ServeArgs;
 use super::shell::{Exit, block_on};
-use crate::planner::RouteResult;
+use crate::planner::{Limits, RouteResult};
 use crate::report::{Style, Summary, write_table};
 use crate::server::Server;
 use crate::wire::pb::planner_service_client::PlannerServiceClient;
-use crate::wire::{pb, read_result};
+use crate::wire::{pb, read_result, read_trip};
 
 /// Made up, like the names in it.
 const FLEET: &str = include_str!("demo.jsonl");
@@ -20,18 +21,19 @@ pub fn run() -> Result<Exit> {
     // The server's defaults, untouched by any FUELPLAN_* variable that is meant for a real one.
     let command = ServeArgs::augment_args(clap::Command::new("serve")).mut_args(|flag| flag.env(None));
     let args = ServeArgs::from_arg_matches(&command.try_get_matches_from(["serve", "--listen", "127.0.0.1:0"])?)?;
-    let routes = FLEET.lines().map(serde_json::from_str).collect::<Result<Vec<pb::Route>, _>>()?;
+    let mut routes = FLEET.lines().map(serde_json::from_str).collect::<Result<Vec<pb::Route>, _>>()?;
+    routes.iter_mut().for_each(|route| route.report.get_or_insert_default().baseline = Some(true));
+    let read = |route: &pb::Route| read_trip(&route.encode_to_vec().into(), &Limits::LOCAL);
+    let trips = routes.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    let [distance_unit, fuel_unit, currency] = ["mi", "gal", "USD"].map(str::to_owned);
+    let style = Style { distance_unit, fuel_unit, currency, ..Style::default() };
 
     block_on(1, async {
         let server = Server::bind(args.into_config()?).await?;
         let address = server.address()?;
         tokio::spawn(server.run(std::future::pending()));
         let mut out = io::stdout();
-        writeln!(
-            out,
-            "Streaming {} routes through a gRPC server on {address}. Miles, gallons and dollars.\n",
-            routes.len()
-        )?;
+        writeln!(out, "Streaming {} routes through a gRPC server on {address}.\n", routes.len())?;
 
         let requests = routes.into_iter().map(|route| pb::PlanStreamRequest {
             routes: vec![route],
@@ -49,11 +51,11 @@ pub fn run() -> Result<Exit> {
                     labels: Default::default(),
                     answer: read_result(result)?,
                 };
-                write_table(&mut out, &Style::default(), None, &result)?;
+                write_table(&mut out, &style, trips.get(result.index as usize), &result)?;
                 summary.count(None, &result);
             }
         }
-        writeln!(out, "{summary}")?;
+        write!(out, "{}", summary.text(&style))?;
         Ok(Exit::Success)
     })
 }

@@ -4,7 +4,7 @@ use super::table::share::Level;
 use super::table::{Field, Kind, Values};
 use crate::catalog::squeeze;
 use crate::model::{Driver, Economy, HoursRules, Policy, RouteError, Vehicle};
-use crate::planner::Trip;
+use crate::planner::{Advice, Trip};
 
 /// What the column that names a route may be called, here and in other tables.
 pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
@@ -35,6 +35,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
         policy: policy(values)?,
         driver: Some(read_driver(values)?).filter(|driver| *driver != Driver::default()),
+        advice: advice(values)?,
         // These do not fit one cell.
         stations: Default::default(),
         legs: Vec::new(),
@@ -43,6 +44,18 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         terms: Default::default(),
         labels: Default::default(),
     })
+}
+
+fn advice(values: &mut impl Values) -> Result<Option<Advice>, RouteError> {
+    let new = |name, kind, help| Field::new(name, kind, "").within("advice").late().help(help);
+    let no_stop = new("no_stop", Kind::Flag, "The driver was last told to drive through");
+    match (
+        values.text(new("next_stop_id", Kind::Text, "The stop that the driver was last told")),
+        values.flag(no_stop)?,
+    ) {
+        (Some(_), Some(true)) => Err(values.fault(no_stop, "next_stop_id is given too; give one of the two")),
+        (id, no_stop) => Ok(id.map(Advice::NextStop).or((no_stop == Some(true)).then_some(Advice::NoStop))),
+    }
 }
 
 fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
@@ -79,6 +92,7 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
     let reserve = Field::new("reserve", Kind::Fuel, "reservefuel fuelreserve reserva riserva");
     let low_start = "The reserve up to the first stop, for a vehicle too low to reach any pump otherwise";
     let detour_cost = "What a unit of detour distance costs, apart from its fuel";
+    let switch_cost = "What a fresh plan must save before it replaces the last advice";
     Ok(Policy {
         reserve: values.number(rule(reserve, "The least fuel on reaching each pump and the end"))?,
         first_stop_reserve: values.number(new("first_stop_reserve", Kind::Fuel, low_start))?,
@@ -90,6 +104,8 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
         detour_cost: values.number(new("detour_cost", Kind::Price, detour_cost))?,
         max_stops: values.count(rule(Field::new("max_stops", Kind::Count, "maximumstops"), "The most stops"))?,
         fill_only: values.flag(new("fill_only", Kind::Flag, "Every stop fills the tank; needs --end-fuel-value"))?,
+        switch_cost: values.number(new("switch_cost", Kind::Number, switch_cost).late())?,
+        fuel_tolerance: values.number(new("fuel_tolerance", Kind::Fuel, "How far the gauge may be off").late())?,
     })
 }
 

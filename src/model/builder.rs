@@ -85,6 +85,8 @@ pub struct Policy {
     pub(crate) detour_cost: Option<f64>,
     pub(crate) max_stops: Option<u32>,
     pub(crate) fill_only: Option<bool>,
+    pub(crate) switch_cost: Option<f64>,
+    pub(crate) fuel_tolerance: Option<f64>,
 }
 
 impl Policy {
@@ -114,6 +116,10 @@ impl Policy {
         max_stops: u32,
         /// Every stop fills the tank, or buys `max_purchase` if that is less.
         fill_only: bool,
+        /// With a trip's advice: what a fresh plan must save before it replaces that.
+        switch_cost: f64,
+        /// How far the gauge may be off. Advice holds that far into the reserve.
+        fuel_tolerance: f64,
     }
 
     /// Takes what it leaves unset from `defaults`.
@@ -129,6 +135,8 @@ impl Policy {
             detour_cost: self.detour_cost.or(defaults.detour_cost),
             max_stops: self.max_stops.or(defaults.max_stops),
             fill_only: self.fill_only.or(defaults.fill_only),
+            switch_cost: self.switch_cost.or(defaults.switch_cost),
+            fuel_tolerance: self.fuel_tolerance.or(defaults.fuel_tolerance),
         }
     }
 }

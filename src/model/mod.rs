@@ -10,6 +10,7 @@ mod identity;
 mod plan;
 mod rate;
 mod replay;
+mod rounding;
 mod route;
 mod station;
 mod timetable;
@@ -31,7 +32,8 @@ pub(crate) use clocks::Clocks;
 pub(crate) use driver::RouteDriver;
 pub(crate) use rate::FineFuel;
 pub(crate) use replay::{Profile, Purchase, Visit};
-pub(crate) use route::RouteLeg;
+pub(crate) use rounding::Order;
+pub(crate) use route::{FirstStop, RouteLeg};
 pub(crate) use station::{MAX_STATIONS, RouteStation, net_price};
 pub(crate) use timetable::{Activity, Halt, Logbook, Spot, Timing};
 

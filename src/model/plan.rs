@@ -19,6 +19,13 @@ pub enum Outcome {
     Infeasible(Infeasible),
 }
 
+impl Outcome {
+    /// The plan, if there is one.
+    pub fn plan(&self) -> Option<&Plan> {
+        if let Self::Planned { plan, .. } = self { Some(plan) } else { None }
+    }
+}
+
 /// Where to stop and what it costs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,7 +54,7 @@ pub struct Plan {
     pub average_price: Option<Price>,
     /// What the fuel bought costs less, net, than at the average price.
     pub saving: Option<Money>,
-    /// The plan dips into the reserve before its first stop, as `first_stop_reserve` allows.
+    /// The plan dips into the reserve before its first stop, as `first_stop_reserve` or `fuel_tolerance` allows.
     pub reserve_lowered: bool,
     /// With a driver: the breaks and rests, in driving order.
     pub pauses: Vec<Pause>,
@@ -55,6 +62,8 @@ pub struct Plan {
     pub hours: Option<Hours>,
     /// With a driver: what those hours cost.
     pub time_cost: Option<Money>,
+    /// With [`Report::baseline`](crate::Report::baseline): the least total cost if every station had the typical price.
+    pub baseline_cost: Option<Money>,
 }
 
 /// A break, a rest or a restart.
@@ -142,6 +151,14 @@ pub struct Infeasible {
     pub reason: InfeasibleReason,
     /// The same in words, with the field to change.
     pub message: String,
+    /// The station that the message speaks of, as `stations[3]`.
+    pub(crate) station: Option<usize>,
+}
+
+impl Infeasible {
+    pub(crate) fn new(reason: InfeasibleReason, message: String) -> Self {
+        Self { reason, message, station: None }
+    }
 }
 
 /// The kinds of "no plan". The first that applies is given.

@@ -29,6 +29,8 @@ pub(crate) struct Profile {
     pub legs: Vec<RouteLeg>,
     /// In driving order: the start, the arrival at and departure from each pump, and the end of each leg.
     pub levels: Vec<(Distance, Fuel)>,
+    /// The last of those alone.
+    pub leg_ends: Vec<Fuel>,
 }
 
 /// A vehicle on its way.
@@ -92,15 +94,15 @@ impl Route {
 
     pub(crate) fn profile(&self, visits: impl Iterator<Item = Visit>) -> Profile {
         let (mut drive, mut visits) = (Drive::start(self), visits.peekable());
-        let mut levels = vec![(self.start_position, self.start_fuel)];
+        let (mut levels, mut leg_ends) = (vec![(self.start_position, self.start_fuel)], Vec::new());
         for leg in &self.legs {
             while let Some(next) = visits.next_if(|next| self.stations[next.station as usize].position <= leg.end) {
                 let stop = drive.stop(next);
                 levels.extend([(stop.position, stop.arrival_fuel), (stop.position, stop.departure_fuel)]);
             }
-            levels.push((leg.end, drive.level_at_end_of(leg)));
+            levels.push((leg.end, *leg_ends.push_mut(drive.level_at_end_of(leg))));
         }
-        Profile { tank_capacity: self.tank_capacity, legs: self.legs.clone(), levels }
+        Profile { tank_capacity: self.tank_capacity, legs: self.legs.clone(), levels, leg_ends }
     }
 }
 

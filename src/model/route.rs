@@ -25,6 +25,16 @@ pub struct Route {
     pub(crate) fill_only: bool,
     pub(crate) alternatives: bool,
     pub(crate) driver: Option<Box<RouteDriver>>,
+    pub(crate) switch_cost: Price,
+    pub(crate) fuel_tolerance: Fuel,
+    /// Advice that the plan has to keep.
+    pub(crate) first_stop: Option<FirstStop>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FirstStop {
+    At(u32),
+    Never,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +83,13 @@ impl Route {
 
     pub(crate) fn leg_number_at(&self, position: Distance) -> usize {
         self.legs.partition_point(|leg| leg.end < position)
+    }
+
+    /// The lower median of the net prices ahead.
+    pub(crate) fn typical_price(&self) -> Option<Price> {
+        let mut prices: Vec<Price> = self.stations_ahead().map(|(_, station)| station.net_price).collect();
+        let middle = prices.len().checked_sub(1)? / 2;
+        Some(*prices.select_nth_unstable(middle).1)
     }
 
     pub(crate) fn last_leg(&self) -> &RouteLeg {

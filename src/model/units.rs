@@ -138,6 +138,11 @@ impl Money {
         Fuel(MILLION) * price
     }
 
+    /// For a fleet's totals, which no limit bounds.
+    pub(crate) fn saturating_add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
     /// An amount that [`Self::to_f64`] gives `value` for.
     pub(crate) fn from_f64(value: f64) -> Self {
         Self(scaled(value, TRILLION))

@@ -133,6 +133,9 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         detour_cost: optional("policy.detour_cost", policy.detour_cost, Price::round)?.unwrap_or_default(),
         max_stops: policy.max_stops,
         fill_only,
+        switch_cost: optional("policy.switch_cost", policy.switch_cost, Price::round)?.unwrap_or_default(),
+        fuel_tolerance: optional("policy.fuel_tolerance", policy.fuel_tolerance, Fuel::round)?.unwrap_or_default(),
+        first_stop: None,
         alternatives: given.alternatives,
         stations: given.stations.finish(distance, end, &purchase_rules(&policy, tank)?)?,
     })

@@ -1,6 +1,7 @@
 //! What a trip gets back.
 
-use crate::model::{Labels, NamedStation, Outcome, Pause, Plan, RouteError, Stop};
+use super::Advice;
+use crate::model::{Labels, Money, NamedStation, Outcome, Pause, Plan, RouteError, Stop};
 use crate::solver::Engine;
 
 /// A plan or the reason that there is none, with the stations that it speaks of.
@@ -17,6 +18,10 @@ pub struct Answer {
     pub warnings: Vec<String>,
     /// With a [`start_location`](crate::Trip::start_location): where along the route the trip starts.
     pub start_position: Option<f64>,
+    /// With [`advice`](crate::Trip::advice): whether the plan keeps it.
+    pub advice_kept: Option<bool>,
+    /// With advice: the total cost of the plan that ignores it, if there is one.
+    pub fresh_cost: Option<Money>,
     /// By their index, rising: those of the stops and pauses, or all if they are listed.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,
@@ -27,10 +32,13 @@ pub struct Answer {
 impl Answer {
     /// The plan, if there is one.
     pub fn plan(&self) -> Option<&Plan> {
-        match &self.outcome {
-            Outcome::Planned { plan, .. } => Some(plan),
-            Outcome::Infeasible(_) => None,
-        }
+        self.outcome.plan()
+    }
+
+    /// What to send as the trip's advice when it is next planned. `None` without a plan.
+    pub fn advice(&self) -> Option<Advice> {
+        let Some(stop) = self.plan()?.stops.first() else { return Some(Advice::NoStop) };
+        Some(Advice::NextStop(self.station(stop)?.identity.id.clone()))
     }
 
     /// The station of one of this answer's stops, as it was given or matched.

@@ -1,21 +1,25 @@
-//! Replays an answer, from here or from a server, for those who draw it.
+//! Replays an answer, from here or from a server, for those who show it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::plan::without_stations;
 use super::{Answer, Trip};
-use crate::model::{Activity, Halt, Hours, Pause, PausePlace, Plan, Profile, Route, Spot, Visit};
+use crate::model::{Activity, Fuel, Halt, Hours, Money, Order, Pause, PausePlace, Plan, Profile, Route, Spot, Visit};
 
 pub struct Drawing {
     pub profile: Profile,
     /// With a driver: when the vehicle stands, and why.
     pub activities: Vec<(Range<Hours>, Activity)>,
+    /// For each stop.
+    pub orders: Vec<Order>,
+    /// What each stop costs in itself, and what its detour does.
+    pub fixed_costs: Vec<[Money; 2]>,
 }
 
 impl Answer {
-    /// `trip` is the one that got this answer, with its defaults filled.
-    pub(crate) fn drawing(&self, trip: &Trip) -> Option<Drawing> {
+    /// `trip` is the one that got this answer, with its defaults filled. Orders are rounded up to `step`.
+    pub(crate) fn drawing(&self, trip: &Trip, step: Fuel) -> Option<Drawing> {
         let plan = self.plan()?;
         let mut visited: Vec<usize> = plan.stops.iter().map(|stop| stop.station_index).collect();
         visited.extend(plan.pauses.iter().filter_map(Pause::station_index));
@@ -26,9 +30,15 @@ impl Answer {
         let length = trip.legs.last().map_or(end, |last| last.end_position.max(end));
         let route =
             without_stations(trip, length, self.start_position).end_position(end).stations(stations).build().ok()?;
-        let halts = halts(&route, plan, |index| visited.partition_point(|&other| other < index) as u32);
+        let renumber = |index| visited.partition_point(|&other| other < index) as u32;
+        let halts = halts(&route, plan, renumber);
         let activities = route.driver.as_ref().map(|driver| route.activities(driver, &halts)).unwrap_or_default();
-        Some(Drawing { profile: route.profile(halts.iter().filter_map(Halt::visit)), activities })
+        let profile = route.profile(halts.iter().filter_map(Halt::visit));
+        let stops: Vec<u32> = plan.stops.iter().map(|stop| renumber(stop.station_index)).collect();
+        let stations = stops.iter().map(|&index| &route.stations[index as usize]);
+        let fixed_costs =
+            stations.map(|station| [Money::once(station.stop_cost), route.cost_of_detour(station)]).collect();
+        Some(Drawing { orders: route.orders(plan, &stops, &profile.leg_ends, step), profile, activities, fixed_costs })
     }
 }
 

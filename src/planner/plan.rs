@@ -3,15 +3,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::{Answer, Defaults, Limits, Trip};
+use super::considered::Considered;
+use super::{Advice, Answer, Defaults, Limits, Trip};
 use crate::catalog::{Along, Catalog, Catalogs, Matched};
-use crate::model::{ErrorKind, NamedStation, Outcome, Pause, Route, RouteBuilder, RouteError, Station, check_text};
-use crate::solver::{Budget, solve_within};
+use crate::model::{
+    ErrorKind, FirstStop, Infeasible, NamedStation, Outcome, Pause, Route, RouteBuilder, RouteError, Station,
+    check_text,
+};
+use crate::solver::{Budget, baseline_cost, keep_advice, solve_within};
 use crate::terms::Applying;
-
-/// What a station takes in a result apart from its texts, and what a stop adds to that: at least this much.
-const STATION_BYTES: usize = 18;
-const STOP_BYTES: usize = 24;
 
 /// Everything that trips are planned with, apart from themselves. A clone shares the catalogs.
 ///
@@ -103,33 +103,19 @@ impl Planner {
         trip.stations.check_identities(self.limits.text_bytes)?;
         trip.stations.unreadable.clone().map_or(Ok(()), Err)?;
 
-        let (mut outcome, engine) = solve_within(&route, budget)?;
+        let considered = Considered { trip, revised, matched };
+        let mut answer = solved(&route, &considered, budget)?;
         drop(route);
-        let lists_stations = trip.report.stations == Some(true);
-        let mut stations = self.stations_of(&outcome, trip, matched.as_ref(), lists_stations)?;
-        for (index, named) in &mut stations {
-            named.station = revised.as_ref().and_then(|own| own.get(*index).copied()).unwrap_or(named.station);
-            // A file's parking column means nothing without a driver, and must add no name to the result.
-            named.station.parking.take_if(|_| trip.driver.is_none() && !named.station.is_rest_area);
+        answer.stations = considered.for_answer(visited(&answer.outcome), &self.limits)?;
+        if let Outcome::Infeasible(why) = &mut answer.outcome {
+            explain(why, &considered);
         }
-        let catalog_digest = matched.as_ref().map(Matched::digest);
-        let note = matched.and_then(|matched| {
+        if let Some(matched) = considered.matched {
+            answer.catalog_digest = Some(matched.digest());
+            answer.note = matched.note;
             warnings.extend(matched.warnings);
-            matched.note
-        });
-        if let (Outcome::Infeasible(why), Some(note)) = (&mut outcome, &note) {
-            why.message = format!("{note} {}", why.message);
         }
-        Ok(Answer {
-            outcome,
-            catalog_digest,
-            note,
-            warnings,
-            start_position,
-            stations,
-            lists_stations,
-            engine: Some(engine),
-        })
+        Ok(Answer { warnings, start_position, ..answer })
     }
 
     /// Revises the matched stations. Returns the trip's own as the terms have them, and the warnings.
@@ -189,39 +175,56 @@ impl Planner {
         };
         corridor.find(&along, &self.catalogs, budget).map(Some)
     }
+}
 
-    /// The stations that an answer speaks of, by their index: the trip's own, then the matched ones.
-    fn stations_of(
-        &self,
-        outcome: &Outcome,
-        trip: &Trip,
-        matched: Option<&Matched>,
-        lists_all: bool,
-    ) -> Result<Vec<(usize, NamedStation)>, RouteError> {
-        let (own, mut wanted) = (&trip.stations, Vec::new());
-        if let Outcome::Planned { plan, alternatives } = outcome {
-            for plan in alternatives.iter().chain([plan]) {
-                wanted.extend(plan.stops.iter().map(|stop| stop.station_index));
-                wanted.extend(plan.pauses.iter().filter_map(Pause::station_index));
-            }
-        }
-        let stop_bytes = STOP_BYTES * wanted.len();
-        if lists_all {
-            wanted.extend(0..own.count() + matched.map_or(0, |matched| matched.stations().len()));
-        }
-        // Refuse before building: identities take many times their bytes. Half, since some bytes are not echoed.
-        let bytes =
-            |&index: &usize| own.identity_bytes(index).or_else(|| Some(matched?.identity_bytes(index - own.count())));
-        let station_bytes = wanted.iter().filter_map(bytes).map(|bytes| STATION_BYTES + bytes).sum::<usize>();
-        self.limits.check_result((stop_bytes + station_bytes) / 2)?;
+/// The answer as far as it needs no names.
+fn solved(route: &Route, considered: &Considered, budget: &mut Budget) -> Result<Answer, RouteError> {
+    let Trip { advice, report, .. } = considered.trip;
+    let (fresh, engine) = solve_within(route, budget)?;
+    let fresh_cost = fresh.plan().map(|plan| plan.total_cost);
+    let first_stop = advice.as_ref().and_then(|advice| match advice {
+        Advice::NextStop(id) => considered.first_ahead(route, id).map(FirstStop::At),
+        Advice::NoStop => Some(FirstStop::Never),
+    });
+    let kept = first_stop.map_or(Ok(None), |first_stop| keep_advice(route, first_stop, fresh_cost, budget))?;
+    let (advice_kept, mut outcome) = (advice.as_ref().map(|_| kept.is_some()), kept.unwrap_or(fresh));
+    if let (Outcome::Planned { plan, .. }, Some(true), Some(_)) = (&mut outcome, report.baseline, fresh_cost) {
+        plan.baseline_cost = baseline_cost(route, budget)?;
+    }
+    Ok(Answer {
+        outcome,
+        catalog_digest: None,
+        note: None,
+        warnings: Vec::new(),
+        start_position: None,
+        advice_kept,
+        fresh_cost: advice_kept.and(fresh_cost),
+        stations: Vec::new(),
+        lists_stations: report.stations == Some(true),
+        engine: Some(engine),
+    })
+}
 
-        wanted.sort_unstable();
-        wanted.dedup();
-        let named = |index: usize| match own.source(index) {
-            Some((list, there)) => Some((index, list.named(there))),
-            None => matched.map(|matched| (index, matched.named(index - own.count()))),
-        };
-        Ok(wanted.into_iter().filter_map(named).collect())
+fn visited(outcome: &Outcome) -> Vec<usize> {
+    let (Outcome::Planned { plan, alternatives }, mut visited) = (outcome, Vec::new()) else { return Vec::new() };
+    for plan in alternatives.iter().chain([plan]) {
+        visited.extend(plan.stops.iter().map(|stop| stop.station_index));
+        visited.extend(plan.pauses.iter().filter_map(Pause::station_index));
+    }
+    visited
+}
+
+/// Adds what the solver cannot know.
+fn explain(why: &mut Infeasible, considered: &Considered) {
+    if let Some((index, NamedStation { identity, .. })) =
+        why.station.and_then(|index| Some((index, considered.named(index)?)))
+        && let Some(name) = [identity.name, identity.id].into_iter().find(|name| !name.is_empty())
+    {
+        let path = format!("stations[{index}]");
+        why.message = why.message.replacen(&path, &format!("{name:?} ({path})"), 1);
+    }
+    if let Some(note) = considered.matched.as_ref().and_then(|matched| matched.note.as_ref()) {
+        why.message = format!("{note} {}", why.message);
     }
 }
 
@@ -249,6 +252,7 @@ pub(super) fn without_stations(trip: &Trip, distance: f64, located: Option<f64>)
         report,
         terms: _,
         labels: _,
+        advice: _,
         driver,
     } = trip;
     let route = Route::builder(distance, vehicle.unwrap_or_default());

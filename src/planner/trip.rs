@@ -10,6 +10,8 @@ use crate::terms::{Term, Terms};
 pub struct Report {
     pub(crate) alternatives: Option<bool>,
     pub(crate) stations: Option<bool>,
+    pub(crate) baseline: Option<bool>,
+    pub(crate) brands: Option<bool>,
 }
 
 impl Report {
@@ -23,14 +25,30 @@ impl Report {
         alternatives: bool,
         /// Adds every station that was considered.
         stations: bool,
+        /// Adds what the trip would cost if every station had the typical price.
+        baseline: bool,
+        /// Adds to each matched station its site's brand, as the label `site_brand`.
+        brands: bool,
     }
 
-    fn or(self, defaults: Self) -> Self {
+    pub(crate) fn or(self, defaults: Self) -> Self {
         Self {
             alternatives: self.alternatives.or(defaults.alternatives),
             stations: self.stations.or(defaults.stations),
+            baseline: self.baseline.or(defaults.baseline),
+            brands: self.brands.or(defaults.brands),
         }
     }
+}
+
+/// What the driver was last told. It holds unless a fresh plan saves more than the policy's `switch_cost`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Advice {
+    /// Stop next at the first station ahead with this id.
+    NextStop(String),
+    /// Drive through.
+    NoStop,
 }
 
 /// Fills, field by field, what a trip leaves unset.
@@ -112,6 +130,7 @@ pub struct Trip {
     pub(crate) report: Report,
     pub(crate) terms: Terms,
     pub(crate) labels: Labels,
+    pub(crate) advice: Option<Advice>,
     pub(crate) driver: Option<Driver>,
 }
 
@@ -141,6 +160,8 @@ impl Trip {
         corridor: Corridor,
         /// What the answer includes.
         report: Report,
+        /// What the driver was last told, for planning again on the road.
+        advice: Advice,
         /// Plans the breaks and rests too.
         driver: Driver,
     }
@@ -186,6 +207,7 @@ impl Trip {
             end_position: self.end_position,
             terms: self.terms.clone(),
             labels: self.labels.clone(),
+            advice: self.advice.clone(),
             vehicle: filled(self.vehicle, *vehicle, Vehicle::or),
             driver: filled(self.driver, *driver, Driver::or),
             policy: self.policy.or(*policy),

@@ -11,14 +11,7 @@ pub const HEADER: &str = "\u{FEFF}route_id,status,stop,station_id,station_name,p
                           arrival_fuel,departure_fuel,fills_tank,total_cost,message\n";
 
 pub fn write_rows(out: &mut Vec<u8>, result: &RouteResult, on_terminal: bool) -> io::Result<()> {
-    let text = |text: &str| as_text(if on_terminal { printable(text) } else { text.to_owned() });
-    let (status, message) = match &result.answer {
-        Ok(answer) => match &answer.outcome {
-            Outcome::Planned { .. } => ("plan", answer.note.clone().unwrap_or_default()),
-            Outcome::Infeasible(why) => ("infeasible", why.message.clone()),
-        },
-        Err(error) => ("error", error.to_string()),
-    };
+    let (text, (status, message)) = (|text: &str| as_text(text, on_terminal), status(result));
     let answer = result.answer.as_ref().ok();
     let plan = answer.and_then(|answer| answer.plan());
     let stop_cells = |(index, stop): (usize, &Stop)| {
@@ -42,8 +35,20 @@ pub fn write_rows(out: &mut Vec<u8>, result: &RouteResult, on_terminal: bool) ->
     rows.flush()
 }
 
-/// A spreadsheet would run such text as a formula. An apostrophe keeps it text.
-fn as_text(text: String) -> String {
+/// With its message.
+pub fn status(result: &RouteResult) -> (&'static str, String) {
+    match &result.answer {
+        Ok(answer) => match &answer.outcome {
+            Outcome::Planned { .. } => ("plan", answer.note.clone().unwrap_or_default()),
+            Outcome::Infeasible(why) => ("infeasible", why.message.clone()),
+        },
+        Err(error) => ("error", error.to_string()),
+    }
+}
+
+/// A spreadsheet would run some text as a formula. An apostrophe keeps it text.
+pub fn as_text(text: &str, on_terminal: bool) -> String {
+    let text = if on_terminal { printable(text) } else { text.to_owned() };
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if is_formula { format!("'{text}") } else { text }
 }

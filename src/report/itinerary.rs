@@ -1,7 +1,7 @@
 //! A plan's stops and pauses in driving order, as the rows that the terminal and the page share.
 
 use super::departure::length;
-use super::wording::Voice;
+use super::wording::{Voice, titled};
 use crate::model::{Pause, PauseKind, PausePlace, Plan, Stop};
 
 /// One place where the vehicle stands.
@@ -37,16 +37,23 @@ impl Voice<'_> {
     /// Each column's title, and whether it holds numbers.
     pub fn columns(&self, plan: &Plan) -> Vec<(String, bool)> {
         let timed = |title: &str, is_number| plan.hours.map(|_| (title.to_owned(), is_number));
-        let fuel =
-            [("at", true), ("stop at", false), ("arrive with", true), ("buy", true), ("price", true), ("pay", true)];
-        let fuel = fuel.map(|(title, is_number)| (title.to_owned(), is_number));
+        let (style, price_unit) = (self.style, self.style.price_unit());
+        let fuel = [
+            ("at", self.distance_unit()),
+            ("stop at", ""),
+            ("arrive with", &style.fuel_unit),
+            ("buy", &style.fuel_unit),
+            ("price", &price_unit),
+            ("cost", &style.currency),
+        ];
+        let fuel = fuel.map(|(title, unit)| (titled(title, unit), title != "stop at"));
         let when = timed(if self.departure.is_some() { "time" } else { "hour" }, true);
         when.into_iter().chain(fuel).chain(timed("then", false)).collect()
     }
 
     pub fn cells(&self, plan: &Plan, Row { stop, pause }: &Row) -> Vec<String> {
         let mut cells = match (stop, pause) {
-            (Some((_, stop)), _) => self.stop_cells(stop).to_vec(),
+            (Some((number, stop)), _) => self.stop_cells(*number, stop).to_vec(),
             (None, Some(pause)) => {
                 let mut cells = vec![format!("{:.1}", pause.position), self.pause_place(pause)];
                 cells.resize(6, String::new());

@@ -3,10 +3,14 @@
 use clap::ValueEnum;
 
 use super::html::Card;
+use super::ledger::{Totals, entries, label, route_record, stop_record};
+use super::records::Record;
 use super::summary::Summary;
-use super::wording::Style;
+use super::wording::{Style, route_name};
 use super::{Departure, csv, table};
-use crate::planner::{RouteResult, Trip};
+use crate::catalog::BRAND_LABEL;
+use crate::model::Outcome;
+use crate::planner::{Report, RouteResult, Trip};
 use crate::wire::result_message;
 
 /// Rendered text is handed on once there is this much.
@@ -20,6 +24,23 @@ pub enum Format {
     Jsonl,
     /// One stop a row, for a spreadsheet
     Csv,
+    /// CSV with all that is known of each stop, and its labels
+    Stops,
+    /// CSV with a row a route
+    Routes,
+    /// CSV with the fleet's quantity, spend and tax, for each value of --by
+    Totals,
+}
+
+impl Format {
+    /// A row with the fixed columns, for a format that is made of records.
+    pub fn blank_record(self) -> Option<Record> {
+        match self {
+            Self::Stops => Some(stop_record(None)),
+            Self::Routes => Some(route_record(None)),
+            Self::Table | Self::Jsonl | Self::Csv | Self::Totals => None,
+        }
+    }
 }
 
 /// A run of results: whole lines, and what they add to the page and the summary.
@@ -27,16 +48,22 @@ pub enum Format {
 pub struct Rendered {
     pub text: Vec<u8>,
     pub cards: Vec<Card>,
-    card_bytes: usize,
+    pub records: Vec<Record>,
+    pub totals: Totals,
+    /// Whose each is, and its text.
+    pub sheets: Vec<(String, Vec<u8>)>,
+    /// Of those.
+    other_bytes: usize,
     pub summary: Summary,
 }
 
 impl Rendered {
     pub fn is_large(&self) -> bool {
-        self.text.len() + self.card_bytes >= LARGE_BYTES
+        self.text.len() + self.other_bytes >= LARGE_BYTES
     }
 }
 
+#[derive(Clone)]
 pub struct Renderer {
     pub format: Format,
     pub on_terminal: bool,
@@ -46,9 +73,24 @@ pub struct Renderer {
     /// And its labels.
     pub labels: bool,
     pub style: Style,
+    pub sheets: bool,
+    /// The labels that totals and sheets are grouped by.
+    pub by: Vec<String>,
 }
 
 impl Renderer {
+    /// What the outputs need of an answer, whether or not a route asks for it.
+    pub fn extras(&self) -> Report {
+        let is_read = self.html || self.format == Format::Table;
+        let is_released = matches!(self.format, Format::Jsonl | Format::Csv);
+        Report {
+            alternatives: None,
+            stations: self.html.then_some(true),
+            baseline: (is_read || self.format == Format::Routes).then_some(true),
+            brands: (is_read || self.sheets || !is_released).then_some(true),
+        }
+    }
+
     /// `trip` has its defaults filled in. It is absent if it could not be read.
     pub fn render(&self, trip: Option<&Trip>, mut result: RouteResult, output: &mut Rendered) {
         if let Some(text) = Departure::in_labels(&result.labels).filter(|text| text.parse::<Departure>().is_err())
@@ -59,25 +101,60 @@ impl Renderer {
         output.summary.count(trip, &result);
         if self.html {
             let card = Card::new(&self.style, trip, &result);
-            output.card_bytes += card.as_ref().map_or(0, Card::bytes);
+            output.other_bytes += card.as_ref().map_or(0, Card::bytes);
             output.cards.extend(card);
         }
         if let Some((trip, answer)) = trip.zip(result.answer.as_mut().ok()) {
-            // The charts ask for every station, whether or not the route does.
             answer.lists_stations &= trip.report.stations == Some(true);
-            answer.warnings.retain(|_| self.warnings);
         }
-        if !self.labels && self.format == Format::Jsonl {
+        if self.sheets {
+            output.other_bytes += output.sheets.push_mut(self.sheet(trip, &result)).1.len();
+        }
+        let drawing = || result.answer.as_ref().ok()?.drawing(trip?, self.style.step);
+        let (text, first_record) = (&mut output.text, output.records.len());
+        let mut written = Ok(());
+        match self.format {
+            Format::Table => written = table::write_table(text, &self.style, trip, &result),
+            Format::Csv => written = csv::write_rows(text, &result, self.on_terminal),
+            Format::Stops => output.records.extend(entries(&result, drawing().as_ref()).map(Some).map(stop_record)),
+            Format::Routes => output.records.push(route_record(Some(&result))),
+            Format::Totals => {
+                entries(&result, drawing().as_ref()).for_each(|entry| output.totals.count(&self.by, entry))
+            }
+            Format::Jsonl => {
+                self.keep_what_was_asked(trip, &mut result);
+                written = serde_json::to_writer(&mut *text, &result_message(&result)).map_err(Into::into);
+                text.push(b'\n');
+            }
+        }
+        output.other_bytes += output.records[first_record..].iter().map(Record::bytes).sum::<usize>();
+        debug_assert!(written.is_ok(), "writing to memory cannot fail");
+    }
+
+    fn sheet(&self, trip: Option<&Trip>, result: &RouteResult) -> (String, Vec<u8>) {
+        let mut names = self.by.iter().map(String::as_str).chain(["truck", "driver"]);
+        let owner =
+            names.find_map(|name| label(&result.labels, name)).map_or_else(|| route_name(result), str::to_owned);
+        let mut text = Vec::new();
+        let written = table::write_table(&mut text, &self.style, trip, result);
+        debug_assert!(written.is_ok(), "writing to memory cannot fail");
+        (owner, text)
+    }
+
+    /// A strict reader of JSON refuses a name that it does not know.
+    fn keep_what_was_asked(&self, trip: Option<&Trip>, result: &mut RouteResult) {
+        if !self.labels {
             result.labels = Default::default();
         }
-        let text = &mut output.text;
-        let written = match self.format {
-            Format::Table => table::write_table(text, &self.style, trip, &result),
-            Format::Csv => csv::write_rows(text, &result, self.on_terminal),
-            Format::Jsonl => serde_json::to_writer(&mut *text, &result_message(&result))
-                .map(|()| text.push(b'\n'))
-                .map_err(Into::into),
-        };
-        debug_assert!(written.is_ok(), "writing to memory cannot fail");
+        let Some((trip, answer)) = trip.zip(result.answer.as_mut().ok()) else { return };
+        answer.warnings.retain(|_| self.warnings);
+        if let Outcome::Planned { plan, .. } = &mut answer.outcome {
+            plan.baseline_cost.take_if(|_| trip.report.baseline != Some(true));
+        }
+        if self.extras().brands.is_some() && trip.report.brands != Some(true) {
+            for (_, named) in answer.stations.iter_mut().filter(|(index, _)| *index >= trip.stations.count()) {
+                named.identity.labels = named.identity.labels.iter().filter(|label| label.0 != BRAND_LABEL).collect();
+            }
+        }
     }
 }

@@ -1,29 +1,15 @@
 //! A fleet's totals.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 
-use super::wording::route_name;
+use super::wording::{Style, route_name};
 use crate::files::counted;
+use crate::model::{Fuel, Money};
 use crate::planner::{RouteResult, Trip};
 
 /// Enough to warn with.
 const DIGESTS_KEPT: usize = 5;
 const WARNINGS_KEPT: usize = 50;
-
-/// Millionths, so that a sum does not depend on how the routes were chunked.
-#[derive(Clone, Copy, Default)]
-pub struct Total(i128);
-
-impl Total {
-    fn add(&mut self, amount: f64) {
-        self.0 += (amount * 1e6) as i128;
-    }
-
-    pub fn get(self) -> f64 {
-        self.0 as f64 / 1e6
-    }
-}
 
 #[derive(Default)]
 pub struct Summary {
@@ -31,9 +17,12 @@ pub struct Summary {
     pub infeasible: usize,
     pub errors: usize,
     pub stops: usize,
-    pub cost: Total,
-    pub fuel: Total,
-    pub saving: Total,
+    pub cost: Money,
+    /// In millionths, which a whole fleet's might not fit otherwise.
+    fuel: i128,
+    /// Against the baseline, over the plans that have one. Those that need dearer stations count against it.
+    pub saving: Money,
+    pub without_baseline: usize,
     digests: BTreeMap<String, BTreeSet<String>>,
     /// In the order first seen.
     warnings: Vec<Warning>,
@@ -65,9 +54,11 @@ impl Summary {
         let Some(plan) = answer.plan() else { return self.infeasible += 1 };
         self.planned += 1;
         self.stops += plan.stops.len();
-        self.cost.add(plan.total_cost.to_f64());
-        self.fuel.add(plan.fuel_bought.to_f64());
-        self.saving.add(plan.saving.unwrap_or_default().to_f64());
+        self.cost = self.cost.saturating_add(plan.total_cost);
+        self.fuel += i128::from(plan.fuel_bought.0);
+        self.saving =
+            self.saving.saturating_add(plan.baseline_cost.map_or(Money::ZERO, |baseline| baseline - plan.total_cost));
+        self.without_baseline += usize::from(plan.baseline_cost.is_none());
     }
 
     fn note_digest(&mut self, catalog: &str, digest: &str) {
@@ -92,9 +83,10 @@ impl Summary {
         self.infeasible += other.infeasible;
         self.errors += other.errors;
         self.stops += other.stops;
-        self.cost.0 += other.cost.0;
-        self.fuel.0 += other.fuel.0;
-        self.saving.0 += other.saving.0;
+        self.cost = self.cost.saturating_add(other.cost);
+        self.fuel += other.fuel;
+        self.saving = self.saving.saturating_add(other.saving);
+        self.without_baseline += other.without_baseline;
         for (catalog, digests) in &other.digests {
             digests.iter().for_each(|digest| self.note_digest(catalog, digest));
         }
@@ -120,21 +112,27 @@ impl Summary {
             left_out.map(|count| format!("and {}; --report warnings lists all", counted(count, "more warning")));
         own.chain(left_out).chain(mixed).chain(unused.map(str::to_owned))
     }
-}
 
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+    pub fn fuel(&self) -> Fuel {
+        Fuel(self.fuel.try_into().unwrap_or(i64::MAX))
+    }
+
+    /// What the saving is measured against.
+    pub fn yardstick(&self) -> String {
+        let left_out = Some(self.without_baseline).filter(|&count| count > 0);
+        let left_out =
+            left_out.map(|count| format!(", leaving out {} for which that is not known", counted(count, "plan")));
+        format!("against the same trips at each route's typical price{}", left_out.unwrap_or_default())
+    }
+
+    pub fn text(&self, style: &Style) -> String {
         let Self { planned, infeasible, errors, .. } = self;
-        writeln!(
-            f,
-            "{}: {planned} planned, {infeasible} without a plan, {errors} with an error.",
-            counted(self.routes(), "route")
-        )?;
-        let (stops, fuel, cost, saving) =
-            (counted(self.stops, "stop"), self.fuel.get(), self.cost.get(), self.saving.get());
-        write!(
-            f,
-            "The plans make {stops}, buy {fuel:.1} of fuel and cost {cost:.2}. Saved on average prices: {saving:.2}."
+        let (routes, stops) = (counted(self.routes(), "route"), counted(self.stops, "stop"));
+        let (fuel, cost, saving) = (style.fuel(self.fuel()), style.money(self.cost), style.money(self.saving));
+        format!(
+            "{routes}: {planned} planned, {infeasible} without a plan, {errors} with an error.\n\
+             The plans make {stops}, buy {fuel} of fuel and cost {cost}.\nThey save {saving} {}.\n",
+            self.yardstick()
         )
     }
 }

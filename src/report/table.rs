@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use super::grid::Grid;
 use super::itinerary::rows;
-use super::wording::{LOW_ON_FUEL, Style, Voice, breakdown, route_name};
+use super::wording::{Style, Voice, breakdown, route_name};
 use crate::files::{counted, printable};
-use crate::model::{Money, NamedStation, Outcome, Plan};
+use crate::model::{NamedStation, Outcome, Plan};
 use crate::planner::{RouteResult, Trip};
 
 pub fn write_table(out: &mut impl Write, style: &Style, trip: Option<&Trip>, result: &RouteResult) -> io::Result<()> {
@@ -17,7 +17,12 @@ pub fn write_table(out: &mut impl Write, style: &Style, trip: Option<&Trip>, res
     };
     match &answer.outcome {
         Outcome::Planned { plan, alternatives } => {
-            writeln!(out, "{name}: {}, total cost {:.2}", counted(plan.stops.len(), "stop"), plan.total_cost)?;
+            writeln!(
+                out,
+                "{name}: {}, total cost {}",
+                counted(plan.stops.len(), "stop"),
+                style.money(plan.total_cost)
+            )?;
             write_plan(out, &Voice::new(style, trip, answer, &result.labels), plan, alternatives)?;
         }
         Outcome::Infeasible(why) => writeln!(out, "{name}: no plan\n  {}", printable(&why.message))?,
@@ -48,24 +53,18 @@ fn write_plan(out: &mut impl Write, voice: &Voice, plan: &Plan, alternatives: &[
     if plan.total_cost != plan.fuel_cost {
         write!(out, " Cost: {}.", breakdown(plan))?;
     }
-    match plan.saving.zip(plan.average_price).filter(|_| !plan.stops.is_empty()) {
-        Some((saving, average)) if saving >= Money::ZERO => {
-            writeln!(out, " Saves {saving:.2} against the average price, {average:.3}.")?
-        }
-        Some((saving, average)) => {
-            writeln!(out, " Pays {:.2} more than at the average price, {average:.3}.", Money::ZERO - saving)?
-        }
-        None => writeln!(out)?,
-    }
-    if plan.reserve_lowered {
-        writeln!(out, "  {LOW_ON_FUEL}")?;
-    }
-    if let Some(note) = &answer.note {
-        writeln!(out, "  {}", printable(note))?;
+    writeln!(out)?;
+    for sentence in voice.saving(plan).into_iter().chain(voice.remarks(plan, alternatives)) {
+        writeln!(out, "  {}", printable(&sentence))?;
     }
     for other in alternatives.iter().rev() {
         let (stops, more) = (counted(other.stops.len(), "stop"), other.total_cost - plan.total_cost);
-        writeln!(out, "  With {stops}: {:.2}, which is {more:.2} more.", other.total_cost)?;
+        writeln!(
+            out,
+            "  With {stops}: {}, which is {} more.",
+            voice.style.money(other.total_cost),
+            voice.style.money(more)
+        )?;
     }
     Ok(())
 }

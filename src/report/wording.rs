@@ -1,13 +1,13 @@
 //! The words and figures that the terminal and the page share.
 
 use super::departure::{Departure, length};
-use crate::catalog::fold;
+use crate::catalog::{BRAND_LABEL, fold, squeeze};
 use crate::files::catalog::date_rank;
 use crate::files::table::date::is_date;
-use crate::model::{Fuel, Hours, Labels, Money, NamedStation, Plan, Stop};
-use crate::planner::{Answer, RouteResult, Trip};
+use crate::model::{Fuel, Hours, Identity, Labels, Money, NamedStation, Order, Plan, Stop};
+use crate::planner::{Answer, Drawing, RouteResult, Trip};
 
-pub const LOW_ON_FUEL: &str = "Low on fuel: this plan dips into the reserve before its first stop.";
+pub const AGAINST: &str = "against the same trip at the route's typical price";
 /// The labels that say where a station is, in the order that they are shown.
 const PLACES: &str = "exit address direccion indirizzo adresse strasse city municipio comune ville ort state";
 
@@ -17,9 +17,50 @@ pub fn route_name(result: &RouteResult) -> String {
 }
 
 /// How the user wants people to be told.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Style {
     pub departure: Option<Departure>,
+    /// Each is empty where the user gives none.
+    pub distance_unit: String,
+    pub fuel_unit: String,
+    pub currency: String,
+    /// Quantities are rounded up to a multiple of it.
+    pub step: Fuel,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        let (distance_unit, fuel_unit, currency) = Default::default();
+        Self { departure: None, distance_unit, fuel_unit, currency, step: Fuel::round(1.0) }
+    }
+}
+
+fn with_unit(number: String, unit: &str) -> String {
+    if unit.is_empty() { number } else { format!("{number} {unit}") }
+}
+
+/// A title with its unit, if there is one.
+pub fn titled(title: &str, unit: &str) -> String {
+    if unit.is_empty() { title.to_owned() } else { format!("{title} ({unit})") }
+}
+
+impl Style {
+    pub fn money(&self, amount: Money) -> String {
+        // Not "-0.00".
+        with_unit(format!("{:.2}", (amount.to_f64() * 100.0).round() / 100.0 + 0.0), &self.currency)
+    }
+
+    pub fn fuel(&self, amount: Fuel) -> String {
+        with_unit(format!("{amount:.1}"), &self.fuel_unit)
+    }
+
+    pub fn price_unit(&self) -> String {
+        match (&*self.currency, &*self.fuel_unit) {
+            (currency, "") => currency.to_owned(),
+            ("", fuel) => format!("per {fuel}"),
+            (currency, fuel) => format!("{currency}/{fuel}"),
+        }
+    }
 }
 
 /// Puts one answer into words.
@@ -28,12 +69,23 @@ pub struct Voice<'a> {
     pub trip: Option<&'a Trip>,
     pub answer: &'a Answer,
     pub departure: Option<Departure>,
+    pub style: &'a Style,
+    pub drawing: Option<Drawing>,
 }
 
 impl<'a> Voice<'a> {
     pub fn new(style: &'a Style, trip: Option<&'a Trip>, answer: &'a Answer, labels: &Labels) -> Self {
         let departure = Departure::in_labels(labels).map_or(style.departure, |own| own.parse().ok());
-        Self { trip, answer, departure }
+        Self { trip, answer, departure, style, drawing: trip.and_then(|trip| answer.drawing(trip, style.step)) }
+    }
+
+    pub fn distance_unit(&self) -> &str {
+        let own = self.trip.and_then(|trip| trip.corridor.as_ref()?.distance_unit);
+        own.map_or(&self.style.distance_unit, |unit| unit.symbol())
+    }
+
+    pub fn distance(&self, length: f64) -> String {
+        with_unit(format!("{length:.1}"), self.distance_unit())
     }
 
     pub fn time(&self, hours: Hours) -> String {
@@ -44,6 +96,12 @@ impl<'a> Voice<'a> {
     pub fn station_name(&self, index: usize) -> String {
         let Some(NamedStation { station, identity }) = self.answer.numbered(index) else { return String::new() };
         let name = [&identity.name, &identity.id].into_iter().find(|name| !name.is_empty()).cloned();
+        let name = match brand_of(identity).filter(|_| name.as_deref().is_none_or(is_only_a_number)) {
+            Some(brand) if name.as_deref() != Some(brand) => {
+                Some(with_unit(brand.to_owned(), &name.unwrap_or_default()))
+            }
+            _ => name,
+        };
         let labels: Vec<_> = identity.labels.iter().map(|(key, value)| (fold(key), value)).collect();
         let place = PLACES.split(' ').filter_map(|wanted| {
             let value = labels.iter().find(|(key, _)| key == wanted)?.1;
@@ -51,8 +109,11 @@ impl<'a> Voice<'a> {
         });
         let kind = if station.is_rest_area { "rest area" } else { "station" };
         let name = [name.unwrap_or_else(|| format!("{kind} {}", index + 1))].into_iter().chain(place);
-        let detour =
-            if station.detour >= 0.05 { format!(" ({:.1} off the route)", station.detour) } else { String::new() };
+        let detour = if station.detour >= 0.05 {
+            format!(" ({} off the route)", self.distance(station.detour))
+        } else {
+            String::new()
+        };
         name.collect::<Vec<_>>().join(", ") + &detour
     }
 
@@ -67,13 +128,15 @@ impl<'a> Voice<'a> {
         date.split(" (").next()
     }
 
-    pub fn stop_cells(&self, stop: &Stop) -> [String; 6] {
+    pub fn stop_cells(&self, number: usize, stop: &Stop) -> [String; 6] {
         let Stop { position, price, arrival_fuel, cost, .. } = stop;
-        let quantity = match stop.quantity {
-            Fuel::ZERO => "nothing".to_owned(),
-            quantity if stop.fills_tank => format!("fill ({quantity:.1})"),
-            quantity if quantity.to_f64() < 0.1 => quantity.to_string(),
-            quantity => format!("{quantity:.1}"),
+        let exact = Order { quantity: stop.quantity, fills_tank: stop.fills_tank };
+        let quantity = match self.drawing.as_ref().map_or(exact, |drawing| drawing.orders[number]) {
+            _ if stop.quantity == Fuel::ZERO => "nothing".to_owned(),
+            Order { quantity, fills_tank: true } => format!("fill ({quantity:.0})"),
+            // Short of a whole step, a limit is in the way, and rounding up would pass it.
+            Order { quantity, .. } if quantity.to_f64() >= 0.1 => Fuel(quantity.0 / 1000 * 1000).to_string(),
+            Order { quantity, .. } => quantity.to_string(),
         };
         let date = self.price_date(stop).map(|date| format!(", price of {date}")).unwrap_or_default();
         let name = self.station_name(stop.station_index) + &date;
@@ -92,8 +155,51 @@ impl<'a> Voice<'a> {
             Some(departure) => format!(", {} (after {} hours)", departure.after(hours), length(hours)),
             None => format!(", after {} hours", length(hours)),
         });
-        format!("Arrive at {:.1} with {:.1}{}.", plan.distance, plan.end_fuel, when.unwrap_or_default())
+        let (at, left) = (self.distance(plan.distance.to_f64()), self.style.fuel(plan.end_fuel));
+        format!("Arrive at {at} with {left}{}.", when.unwrap_or_default())
     }
+
+    /// What the plan saves, and against what.
+    pub fn saving(&self, plan: &Plan) -> Option<String> {
+        let baseline = plan.baseline_cost.filter(|_| !plan.stops.is_empty())?;
+        Some(match baseline - plan.total_cost {
+            saving if saving >= Money::ZERO => format!("Saves {} {AGAINST}.", self.style.money(saving)),
+            _ if self.answer.fresh_cost.is_some_and(|fresh| fresh <= baseline) => {
+                "No saving, since the advice is kept.".into()
+            }
+            _ => "No saving: the trip needs stations that are dearer than the typical one.".into(),
+        })
+    }
+
+    /// What else a reader should know, a sentence each.
+    pub fn remarks(&self, plan: &Plan, alternatives: &[Plan]) -> impl Iterator<Item = String> {
+        let advice =
+            self.answer.advice_kept.map(|kept| match self.answer.fresh_cost.map(|fresh| plan.total_cost - fresh) {
+                _ if !kept => "The advice has changed.".to_owned(),
+                Some(more) if more > Money::ZERO => {
+                    format!("The last advice holds, for {} more than a fresh plan.", self.style.money(more))
+                }
+                _ => "The last advice holds.".to_owned(),
+            });
+        let is_asked = self.trip.is_some_and(|trip| trip.report.alternatives == Some(true));
+        let no_alternative = (is_asked && alternatives.is_empty()).then(|| "No plan has fewer stops.".to_owned());
+        let low = plan.reserve_lowered.then(|| match plan.stops.len() {
+            0 => "Low on fuel: this plan arrives with less than the policy asks, within its tolerance.".to_owned(),
+            _ => "Low on fuel: this plan dips into the reserve before its first stop.".to_owned(),
+        });
+        [advice, low, self.answer.note.clone(), no_alternative].into_iter().flatten()
+    }
+}
+
+/// Such as `4021`, `#12` or `PV 55964`.
+fn is_only_a_number(name: &str) -> bool {
+    name.contains(|c: char| c.is_ascii_digit()) && name.chars().filter(|c| c.is_alphabetic()).count() < 3
+}
+
+/// Its site's, or that in a label.
+pub fn brand_of(identity: &Identity) -> Option<&str> {
+    let is_brand = |name: &str| name == BRAND_LABEL || matches!(&*squeeze(name), "brand" | "chain");
+    identity.labels.iter().find(|(name, text)| is_brand(name) && !text.is_empty()).map(|label| label.1)
 }
 
 /// The parts of a plan's total that are not zero, such as "fuel 410.20 + stops 30.00".

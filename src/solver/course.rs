@@ -5,7 +5,7 @@
 
 use super::piecewise::{Line, Piece};
 use super::trail::StepId;
-use crate::model::{Distance, Fuel, MAX_STATIONS, Money, Price, Route, RouteLeg, RouteStation};
+use crate::model::{Distance, FirstStop, Fuel, MAX_STATIONS, Money, Price, Route, RouteLeg, RouteStation};
 
 /// The terms on which a vehicle may stop at a station. A rule about stopping belongs here.
 #[derive(Clone, Copy, Debug)]
@@ -145,6 +145,16 @@ impl<'a> Course<'a> {
         Piece { from: end.floor, to: end.cap, line, stops: 0, step: StepId::ARRIVED }
     }
 
+    /// The same for a vehicle that has not stopped, if it need not.
+    pub fn arrival_without_a_stop(&self) -> Option<Piece> {
+        let may_not_stop = self.route.first_stop.is_none_or(|advice| advice == FirstStop::Never);
+        may_not_stop.then(|| Piece { from: self.destination().first_floor, ..self.arrival() })
+    }
+
+    pub fn may_be_first(&self, station: u32) -> bool {
+        self.route.first_stop.is_none_or(|advice| advice == FirstStop::At(station))
+    }
+
     /// The pumps of a stretch, in driving order.
     pub fn pumps<'s>(&'s self, stretch: &Stretch<'s>) -> impl DoubleEndedIterator<Item = Pump> + use<'s, 'a> {
         let leg = stretch.leg;
@@ -193,7 +203,10 @@ impl<'a> Course<'a> {
         let burned = leg.burned_at(leg.end).round();
         let (reserve, first_reserve) = match next {
             Some(_) => (leg.reserve, self.before_first_stop(leg.reserve)),
-            None => (leg.reserve.max(self.route.end_fuel), leg.reserve.max(self.route.end_fuel)),
+            None => {
+                let least = leg.reserve.max(self.route.end_fuel);
+                (least, if self.route.first_stop == Some(FirstStop::Never) { self.tolerating(least) } else { least })
+            }
         };
         LegEnd {
             position: leg.end,
@@ -205,10 +218,20 @@ impl<'a> Course<'a> {
     }
 
     pub fn before_first_stop(&self, reserve: Fuel) -> Fuel {
-        self.lowered_reserve.map_or(reserve, |lowered| lowered.min(reserve))
+        self.tolerating(self.lowered_reserve.map_or(reserve, |lowered| lowered.min(reserve)))
     }
 
-    fn reaches_a_pump(&self) -> bool {
+    #[inline]
+    fn tolerating(&self, floor: Fuel) -> Fuel {
+        if self.route.first_stop.is_some() { floor - self.route.fuel_tolerance.min(floor) } else { floor }
+    }
+
+    /// Whether the way to the first stop has rules of its own.
+    pub fn first_stop_differs(&self) -> bool {
+        self.lowered_reserve.is_some() || self.route.first_stop.is_some()
+    }
+
+    pub fn reaches_a_pump(&self) -> bool {
         let supply = self.route.start_fuel;
         for stretch in self.stretches() {
             if self.pumps(&stretch).any(|pump| supply >= pump.floor) {

@@ -14,13 +14,11 @@ pub fn too_few_stops(route: &Route, budget: &mut Budget) -> Result<Option<Infeas
 }
 
 pub fn needs_more_stops(min_stops: u32, max_stops: u32) -> Infeasible {
-    Infeasible {
-        reason: InfeasibleReason::TooFewStops { min_stops },
-        message: format!(
-            "The trip needs at least {min_stops} stop{}, but policy.max_stops is {max_stops}. Raise it to {min_stops}.",
-            if min_stops == 1 { "" } else { "s" }
-        ),
-    }
+    let stops = if min_stops == 1 { "stop" } else { "stops" };
+    let message = format!(
+        "The trip needs at least {min_stops} {stops}, but policy.max_stops is {max_stops}. Raise it to {min_stops}."
+    );
+    Infeasible::new(InfeasibleReason::TooFewStops { min_stops }, message)
 }
 
 /// The reason for a route that has no plan even without `max_stops`.
@@ -41,15 +39,43 @@ fn rules_conflict(course: &Course, budget: &mut Budget) -> Infeasible {
         in_use.len() == 1 || matches!(fewest_stops(&without, budget), Ok(Some(_)))
     });
     let to_position = first_obstacle(course);
-    let place = to_position.map(|position| format!(" at {}", position.to_hundredths())).unwrap_or_default();
-    let message = match culprit {
-        Some(Rule { field, remedy, .. }) => format!("The fuel would last, but no plan keeps {field}{place}: {remedy}."),
-        None => {
-            let fields: Vec<_> = in_use.iter().map(|rule| rule.field).collect();
-            format!("The fuel would last, but these rules conflict{place}: {}. Loosen them.", fields.join(", "))
-        }
+    let place = to_position.map(|position| format!(" at position {}", position.to_hundredths())).unwrap_or_default();
+    let reason = InfeasibleReason::RulesConflict { to_position };
+    let Some(Rule { field, remedy, .. }) = culprit else {
+        let fields = in_use.iter().map(|rule| rule.field).collect::<Vec<_>>().join(", ");
+        return Infeasible::new(
+            reason,
+            format!("The fuel would last, but these rules conflict{place}: {fields}. Loosen them."),
+        );
     };
-    Infeasible { reason: InfeasibleReason::RulesConflict { to_position }, message }
+    let route = course.route;
+    let station = (*field == "required").then(|| impossible_stop(route, to_position, budget)).flatten();
+    let next_leg = to_position.and_then(|position| route.legs.iter().find(|leg| leg.start == position));
+    let rule = match (station, next_leg.filter(|leg| *field == "max_fuel" && leg.ceiling < route.tank_capacity)) {
+        (Some(index), _) => {
+            format!(
+                "can make the required stop at stations[{index}], at position {}",
+                route.stations[index].position.to_hundredths()
+            )
+        }
+        (_, Some(leg)) => format!("keeps the max_fuel of {} on the leg that begins{place}", leg.ceiling),
+        _ => format!("keeps {field}{}", if place.is_empty() { place } else { format!("; it fails{place}") }),
+    };
+    Infeasible { station, ..Infeasible::new(reason, format!("The fuel would last, but no plan {rule}: {remedy}.")) }
+}
+
+/// The required station that is in the way: one without which there is a plan, or else one where the trip `fails`.
+fn impossible_stop(route: &Route, fails: Option<Distance>, budget: &mut Budget) -> Option<usize> {
+    const MOST_TRIED: usize = 20;
+    let mut required: Vec<_> = route.stations_ahead().filter(|(_, station)| station.required).collect();
+    required.sort_by_key(|(_, station)| Some(station.position) != fails);
+    let mut is_in_the_way = |index: usize| {
+        let mut without = free_of_charge(route);
+        without.stations[index].required = false;
+        required.len() == 1 || matches!(fewest_stops(&without, budget), Ok(Some(_)))
+    };
+    let at_the_failure = required.first().filter(|(_, station)| Some(station.position) == fails).map(|first| first.0);
+    required.iter().take(MOST_TRIED).map(|station| station.0).find(|&index| is_in_the_way(index)).or(at_the_failure)
 }
 
 /// The first point that no supply between the least and the greatest possible one can pass.

@@ -11,7 +11,7 @@ use crate::model::{Fuel, Price, Purchase};
 /// Whether cost is linear in the quantities bought, with no stop mattering in itself.
 pub fn applies(course: &Course) -> bool {
     let route = course.route;
-    !(course.has_stop_terms || route.fill_only || route.alternatives || course.lowered_reserve.is_some())
+    !(course.has_stop_terms || route.fill_only || route.alternatives || course.first_stop_differs())
 }
 
 /// The cheapest plan with any number of stops, if there is a plan.

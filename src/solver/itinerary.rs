@@ -10,7 +10,7 @@ pub fn drive(course: &Course, purchases: &[Purchase]) -> Plan {
 
 /// Adds what a replay of `visits` does not know.
 pub fn complete(course: &Course, mut plan: Plan, visits: impl Iterator<Item = Visit>) -> Plan {
-    plan.reserve_lowered = course.lowered_reserve.is_some() && dips_into_reserve(course, visits);
+    plan.reserve_lowered = course.first_stop_differs() && dips_into_reserve(course, visits);
     compare_with_average(course, &mut plan);
     plan
 }

@@ -1,5 +1,7 @@
 //! Finds the cheapest plan. Pure: no I/O, no clock and no floating point.
 
+mod advice;
+mod baseline;
 mod budget;
 mod course;
 mod diagnosis;
@@ -13,6 +15,8 @@ mod rules;
 mod stop;
 mod trail;
 
+pub(crate) use advice::keep_advice;
+pub(crate) use baseline::baseline_cost;
 pub use budget::{Budget, DEFAULT_WORK, Interrupt};
 
 use crate::model::{Outcome, Purchase, Route, SolveError};

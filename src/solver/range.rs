@@ -66,37 +66,71 @@ fn describe_gap(course: &Course, from: Distance, supply: Fuel, stopped: bool, mi
     let Miss { position, shortfall, place } = miss;
     let reach = reach(course, from, supply, stopped);
     let reason = InfeasibleReason::OutOfRange { from_position: from, to_position: position, shortfall, reach };
-    let reserve = route.leg_at(position).reserve;
-    let outgrows_tank = route.start_fuel + shortfall > route.tank_capacity;
-
-    let [from, position, reach] = [from, position, reach].map(Distance::to_hundredths);
-    let shortfall = shortfall.up_to_hundredths();
-    let (setting_out, mut remedies) = match stopped {
-        true => (format!("With a full tank from the pump at {from}"), vec!["raise vehicle.tank_capacity"]),
-        false => (format!("With the fuel on board at {from}"), vec!["raise vehicle.start_fuel"]),
+    let setting_out = match stopped {
+        true => format!("With a full tank from the pump at position {}", from.to_hundredths()),
+        false => format!("With the {} of fuel on board at the start", route.start_fuel),
     };
-    if !stopped && outgrows_tank {
-        remedies[0] = "raise vehicle.start_fuel and vehicle.tank_capacity";
-    }
-    if place == Place::Destination && route.end_fuel > reserve {
-        remedies.push("lower policy.end_fuel");
-    } else if reserve > Fuel::ZERO {
-        let first_stop = !stopped && place == Place::Pump;
-        remedies.push(if first_stop { "set a lower policy.first_stop_reserve" } else { "lower the reserve" });
-    }
+    let (short, at) = (shortfall.up_to_hundredths(), position.to_hundredths());
+    let misses_only_end_fuel =
+        place == Place::Destination && reach == position && route.end_fuel > route.last_leg().reserve;
     let what = match place {
         Place::Pump => "the pump",
         Place::LegEnd => "the end of the leg",
         Place::Destination => "the destination",
     };
-    Infeasible {
-        reason,
-        message: format!(
-            "{setting_out}, the vehicle gets as far as {reach} and is {shortfall} of fuel short for {what} at \
-             {position}. Add a station on that stretch, or {}.",
-            remedies.join(", or ")
+    let failure = match misses_only_end_fuel {
+        true => format!(
+            "reaches the destination, but with {short} of fuel less than the policy.end_fuel of {}",
+            route.end_fuel
         ),
-    }
+        false => format!(
+            "gets as far as position {}, and is {short} of fuel short for {what} at position {at}",
+            reach.to_hundredths()
+        ),
+    };
+    let has_room_for_a_station = !stopped || reach > from || (misses_only_end_fuel && from < position);
+    let new_station = has_room_for_a_station.then_some(if misses_only_end_fuel {
+        "add a station near the end"
+    } else {
+        "add a station on that stretch"
+    });
+    let mut remedies = new_station.into_iter().chain(remedies(course, stopped, miss)).collect::<Vec<_>>().join(", or ");
+    remedies[..1].make_ascii_uppercase();
+    Infeasible::new(reason, format!("{setting_out}, the vehicle {failure}. {remedies}."))
+}
+
+/// The changes that can make up the whole shortfall. There is always one.
+fn remedies(
+    course: &Course,
+    stopped: bool,
+    Miss { position, shortfall, place }: Miss,
+) -> impl Iterator<Item = &'static str> {
+    let (route, needed) = (course.route, course.route.start_fuel + shortfall);
+    let more_fuel = match () {
+        _ if stopped => "raise vehicle.tank_capacity",
+        _ if needed > route.tank_capacity => "raise vehicle.start_fuel and vehicle.tank_capacity",
+        _ if needed > route.legs[0].ceiling => "raise vehicle.start_fuel and the first leg's max_fuel",
+        _ => "raise vehicle.start_fuel",
+    };
+    let reserve = route.leg_at(position).reserve;
+    let lower = match place {
+        Place::Destination if route.end_fuel - reserve >= shortfall => Some("lower policy.end_fuel"),
+        Place::Destination if route.end_fuel.max(reserve) < shortfall => None,
+        Place::Destination if route.end_fuel + shortfall > reserve && route.end_fuel > Fuel::ZERO => {
+            Some("lower policy.end_fuel and the reserve")
+        }
+        Place::Pump if !stopped && !course.reaches_a_pump() => {
+            let advice = if course.lowered_reserve.is_some() {
+                "lower policy.first_stop_reserve"
+            } else {
+                "set policy.first_stop_reserve"
+            };
+            Some(advice).filter(|_| course.before_first_stop(reserve) >= shortfall)
+        }
+        Place::LegEnd if !stopped && course.before_first_stop(reserve) < shortfall => None,
+        _ => Some("lower the reserve").filter(|_| reserve >= shortfall),
+    };
+    [more_fuel].into_iter().chain(lower)
 }
 
 fn reach(course: &Course, from: Distance, supply: Fuel, stopped: bool) -> Distance {

@@ -13,7 +13,7 @@ pub struct Rule {
 pub const RULES: [Rule; 5] = [
     Rule {
         field: "required",
-        remedy: "make the required station optional",
+        remedy: "make it optional",
         is_used: |route| route.stations_ahead().any(|(_, station)| station.required),
         lift: |route| route.stations.iter_mut().for_each(|station| station.required = false),
     },

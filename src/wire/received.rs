@@ -43,6 +43,8 @@ pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>
         warnings,
         start_position,
         labels: _,
+        advice_kept,
+        fresh_cost,
     } = result;
     let named = |(index, station)| Ok((index, read_station(station).map_err(|_| Unknown)?));
     let mut stations: Named = listed.iter().enumerate().map(named).collect::<Result<_, _>>()?;
@@ -61,6 +63,8 @@ pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>
         note,
         warnings,
         start_position,
+        advice_kept,
+        fresh_cost: fresh_cost.map(Money::from_f64),
         stations: stations.into_iter().collect(),
         lists_stations: !listed.is_empty(),
         engine: None,
@@ -85,6 +89,7 @@ fn read_plan(plan: pb::Plan, stations: &mut Named) -> Result<Plan, Unknown> {
         pauses,
         hours,
         time_cost,
+        baseline_cost,
     } = plan;
     Ok(Plan {
         stops: stops.into_iter().map(|stop| read_stop(stop, stations).ok_or(Unknown)).collect::<Result<_, _>>()?,
@@ -102,6 +107,7 @@ fn read_plan(plan: pb::Plan, stations: &mut Named) -> Result<Plan, Unknown> {
         reserve_lowered,
         pauses: pauses.into_iter().map(|pause| read_pause(pause, stations).ok_or(Unknown)).collect::<Result<_, _>>()?,
         hours: hours.map(Hours::from_f64),
+        baseline_cost: baseline_cost.map(Money::from_f64),
         time_cost: time_cost.map(Money::from_f64),
     })
 }
@@ -166,7 +172,7 @@ fn read_infeasible(why: pb::Infeasible) -> Option<Infeasible> {
             reach: Distance::from_f64(reach?),
         },
     };
-    Some(Infeasible { reason, message })
+    Some(Infeasible::new(reason, message))
 }
 
 fn read_error(pb::RouteError { code, message, field }: pb::RouteError) -> Result<RouteError, Unknown> {

@@ -36,8 +36,18 @@ pub fn result_message(RouteResult { index, id, labels, answer }: &RouteResult) -
             };
         }
     };
-    let Answer { outcome, catalog_digest, note, warnings, start_position, stations: _, lists_stations: _, engine: _ } =
-        answer;
+    let Answer {
+        outcome,
+        catalog_digest,
+        note,
+        warnings,
+        start_position,
+        advice_kept,
+        fresh_cost,
+        stations: _,
+        lists_stations: _,
+        engine: _,
+    } = answer;
     let plan = |plan| plan_message(plan, answer);
     let (outcome, alternatives) = match outcome {
         Outcome::Planned { plan: best, alternatives } => {
@@ -50,6 +60,8 @@ pub fn result_message(RouteResult { index, id, labels, answer }: &RouteResult) -
         id,
         labels,
         start_position: *start_position,
+        advice_kept: *advice_kept,
+        fresh_cost: fresh_cost.map(Money::to_f64),
         outcome: Some(outcome),
         alternatives,
         stations: answer.stations().map(station_message).collect(),
@@ -77,6 +89,7 @@ fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
         pauses,
         hours,
         time_cost,
+        baseline_cost,
     } = plan;
     pb::Plan {
         stops: stops.iter().map(|stop| stop_message(stop, answer)).collect(),
@@ -94,6 +107,7 @@ fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
         reserve_lowered: *reserve_lowered,
         pauses: pauses.iter().map(|pause| pause_message(pause, answer)).collect(),
         hours: hours.map(Hours::to_f64),
+        baseline_cost: baseline_cost.map(Money::to_f64),
         time_cost: time_cost.map(Money::to_f64),
     }
 }
@@ -144,7 +158,7 @@ fn stop_message(stop: &Stop, answer: &Answer) -> pb::Stop {
     }
 }
 
-fn infeasible_message(Infeasible { reason, message }: &Infeasible) -> pb::Infeasible {
+fn infeasible_message(Infeasible { reason, message, station: _ }: &Infeasible) -> pb::Infeasible {
     let base =
         |reason: Reason| pb::Infeasible { reason: reason.into(), message: message.clone(), ..Default::default() };
     match *reason {

@@ -2,17 +2,19 @@
 //! server says which revision of the proto it has, and refuses what is newer.
 
 use super::scan::{Fields, Value};
-use super::schema::{Kind, Message, REVISION};
+use super::schema::{Kind, Message, REPORT, REVISION};
 use crate::model::{FieldPath, RouteError};
 
 /// On every response of the planner.
 pub const REVISION_HEADER: &str = "fuelplan-revision";
 
-/// The oldest revision that has every field of an encoded message.
+/// The oldest revision that has every field of an encoded message. Extras for the result do not count: without one,
+/// the plan is still right.
 pub fn revision_needed(encoded: &[u8], message: &Message) -> u32 {
     let needed = |(number, value): (u32, Value)| {
         let field = message.fields.iter().find(|field| field.number == number)?;
         Some(match (&field.kind, value) {
+            (Kind::Message(inner), _) if std::ptr::eq(*inner, &REPORT) => field.since,
             (Kind::Message(inner), Value::Bytes(bytes)) => field.since.max(revision_needed(bytes, inner)),
             _ => field.since,
         })

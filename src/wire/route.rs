@@ -15,8 +15,8 @@ use super::station::{read_stations, write_stations};
 use super::terms::{read_terms, term_messages, terms_memory};
 use super::{field, pb};
 use crate::catalog::Corridor;
-use crate::model::{Economy, Labels, Leg, Policy, RouteError, Vehicle};
-use crate::planner::{Defaults, Limits, Report, Trip};
+use crate::model::{Economy, Labels, Leg, Policy, RouteError, Vehicle, check_text};
+use crate::planner::{Advice, Defaults, Limits, Report, Trip};
 
 const MOST_LABELS: usize = 1000;
 
@@ -81,6 +81,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
     let (mut end_position, mut start_location, mut has_terms, mut has_labels) =
         (None, None::<pb::LatLng>, false, false);
     let (mut shared, mut legs) = (Shared::default(), Vec::<pb::Leg>::new());
+    let mut advice = pb::Advice::default();
     // A valid station takes 20 bytes or more.
     let mut stations = Vec::with_capacity((encoded.len() / 20).min(4096));
     for field in Fields(encoded) {
@@ -106,6 +107,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
             Some(EndPosition) => end_position = Some(value.double()?),
             Some(StartLocation) => merge("start_location", start_location.get_or_insert_default(), value)?,
             Some(Labels) => has_labels = true,
+            Some(Advice) => merge("advice", &mut advice, value)?,
             None => {}
         }
     }
@@ -131,6 +133,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
         terms,
         labels,
         driver,
+        advice: read_advice(advice, limits)?,
     })
 }
 
@@ -191,6 +194,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         terms,
         labels,
         driver,
+        advice,
     } = trip;
     stations.unreadable.clone().map_or(Ok(()), Err)?;
     let without_stations = pb::Route {
@@ -202,6 +206,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         start_location: start_location.map(place_message),
         end_position: *end_position,
         labels: labels_message(labels),
+        advice: advice.as_ref().map(advice_message),
         stations: Vec::new(),
         legs: legs.iter().map(leg_message).collect(),
         corridor: corridor.as_ref().map(corridor_message).transpose()?,
@@ -231,6 +236,25 @@ pub fn write_defaults(
 
 fn if_set<M: Default + PartialEq>(message: M) -> Option<M> {
     (message != M::default()).then_some(message)
+}
+
+fn read_advice(pb::Advice { next }: pb::Advice, limits: &Limits) -> Result<Option<Advice>, RouteError> {
+    Ok(match next {
+        Some(pb::advice::Next::NextStopId(id)) => {
+            check_text("advice.next_stop_id", &id, limits.text_bytes)?;
+            Some(Advice::NextStop(id))
+        }
+        Some(pb::advice::Next::NoStop(true)) => Some(Advice::NoStop),
+        Some(pb::advice::Next::NoStop(false)) | None => None,
+    })
+}
+
+fn advice_message(advice: &Advice) -> pb::Advice {
+    let next = match advice {
+        Advice::NextStop(id) => pb::advice::Next::NextStopId(id.clone()),
+        Advice::NoStop => pb::advice::Next::NoStop(true),
+    };
+    pb::Advice { next: Some(next) }
 }
 
 fn read_economy(pb::Economy { rate }: pb::Economy) -> Option<Economy> {
@@ -273,10 +297,10 @@ same_fields! {
     read_policy, policy_message,
     Policy {
         reserve, first_stop_reserve, end_fuel, end_fuel_value, min_purchase, max_purchase, stop_cost, detour_cost,
-        max_stops, fill_only
+        max_stops, fill_only, switch_cost, fuel_tolerance
     }
 }
-same_fields! { read_report, report_message, Report { alternatives, stations } }
+same_fields! { read_report, report_message, Report { alternatives, stations, baseline, brands } }
 
 fn read_leg(
     (index, pb::Leg { end_position, economy, reserve, max_fuel, speed, work_hours }): (usize, pb::Leg),

@@ -38,6 +38,12 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("policy.detour_cost", json!(0.25), 482.0),
         ("policy.max_stops", json!(2), 550.0),
         ("policy.fill_only", json!(true), 560.0),
+        ("policy.switch_cost", json!(100), 360.75),
+        ("policy.fuel_tolerance", json!(10), 390.75),
+        ("advice.next_stop_id", json!("A"), 480.75),
+        ("advice.no_stop", json!(true), 480.75),
+        ("report.baseline", json!(true), 480.75),
+        ("report.brands", json!(true), 26.092),
         ("stations.id", json!("other"), 480.75),
         ("stations.name", json!("Bé"), 480.75),
         ("stations.position", json!(250), 473.375),
@@ -142,7 +148,7 @@ fn base(field: &str) -> Value {
 fn without_driver(field: &str) -> Value {
     let vehicle =
         |tank, start| json!({"tank_capacity": tank, "start_fuel": start, "economy": {"distance_per_fuel": 5}});
-    if ["corridor", "sites", "start_location"].iter().any(|start| field.starts_with(start)) {
+    if ["corridor", "sites", "start_location", "report.brands"].iter().any(|start| field.starts_with(start)) {
         let site = |id, brand, latitude, longitude, price: f64| {
             let offers = json!([{"product": "diesel", "price": price}, {"product": "HVO", "price": price + 0.5}]);
             let location = json!({"latitude": latitude, "longitude": longitude});
@@ -181,6 +187,12 @@ fn without_driver(field: &str) -> Value {
     match field {
         "policy.first_stop_reserve" => route["vehicle"]["start_fuel"] = json!(25),
         "stations.required" | "terms.required" => route["stations"][0]["price"] = json!(9),
+        "policy.switch_cost" => {
+            (route["vehicle"]["start_fuel"], route["advice"]) = (json!(70), json!({"next_stop_id": "A"}))
+        }
+        "policy.fuel_tolerance" => {
+            (route["vehicle"]["start_fuel"], route["advice"]) = (json!(60), json!({"next_stop_id": "B"}))
+        }
         "terms.where" => route["terms"] = json!([{"where": {"id": "B"}, "discount": 0.25}]),
         _ if field.starts_with("legs") => route["legs"] = json!([{"end_position": 400, "reserve": 15}]),
         _ => {}

@@ -22,7 +22,7 @@ async fn a_route_past_a_limit_gets_its_own_error() {
         ..Default::default()
     };
     let only = |station| pb::Route { stations: vec![station], ..base.clone() };
-    let listing = Some(pb::Report { stations: Some(true), alternatives: None });
+    let listing = Some(pb::Report { stations: Some(true), ..Default::default() });
     let cases = [
         ("stations", pb::Route { stations: vec![station(1.0, 1.0); 51], ..base.clone() }),
         ("legs", pb::Route { legs: vec![pb::Leg::default(); 3], ..base.clone() }),

@@ -17,6 +17,7 @@ mod hours;
 #[cfg(target_os = "linux")]
 mod huge_files;
 mod json_input;
+mod ledger;
 mod limits;
 mod manual;
 #[cfg(target_os = "linux")]

@@ -98,7 +98,7 @@ async fn the_budget_holds_against_many_such_clients_at_once() {
 async fn a_route_that_is_too_hard_stays_within_200_mib() {
     let server = Server::start(&[]);
     let alternatives =
-        pb::Route { report: Some(pb::Report { alternatives: Some(true), stations: None }), ..np_hard(2) };
+        pb::Route { report: Some(pb::Report { alternatives: Some(true), ..Default::default() }), ..np_hard(2) };
     for route in [np_hard(1), alternatives] {
         assert_has(plan_one(server.channel().await, route).await.unwrap_err().message(), "min_purchase");
     }

@@ -70,11 +70,11 @@ fn the_page_is_escaped_self_contained_and_the_same_from_a_server() {
     assert!(local == page(&format!("--server {}", server.address), &routes));
     assert!(!local.contains("<img") && !local.contains("http:") && !local.contains("https:"));
     assert!(local.find("stranded").unwrap() < local.find("&lt;img").unwrap());
-    assert_eq!(local.matches("<details").count(), 302);
+    assert_eq!(local.matches("class=\"card\"").count(), 302);
     assert_has(&local, "What fewer stops would cost");
 
     let single = page("", &jsonl(&[small_route("")]));
-    assert_eq!((single.matches("<svg").count(), single.contains("<script")), (3, false));
+    assert_eq!((single.matches("class=\"chart\"").count(), single.contains("<nav")), (2, false));
     folder.write("routes.jsonl", &routes);
     folder.run("plan routes.jsonl --html routes.jsonl").assert_fails_with("would overwrite an input");
 }

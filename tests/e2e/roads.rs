@@ -24,6 +24,6 @@ pub fn along(geometry: Geometry) -> pb::Route {
     let unit = Some(pb::DistanceUnit::Kilometers.into());
     let corridor =
         pb::Corridor { geometry: Some(geometry), distance_unit: unit, max_offset: Some(5.0), ..Default::default() };
-    let report = Some(pb::Report { stations: Some(true), alternatives: None });
+    let report = Some(pb::Report { stations: Some(true), ..Default::default() });
     pb::Route { corridor: Some(corridor), vehicle: vehicle(1e5, 1e5, 1.0), report, ..Default::default() }
 }

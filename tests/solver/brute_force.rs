@@ -31,6 +31,7 @@ pub fn frontier(trip: &Trip) -> Vec<(usize, f64)> {
                 let most = pump.most.min(leg.ceiling - arrival);
                 for quantity in (0..=most as i64).map(|quantity| quantity as f64) {
                     let allowed = arrival >= if pump.at_start { 0.0 } else { trip.reserve(leg, stops) }
+                        && trip.allows(Some(pump.index), stops)
                         && quantity >= pump.least
                         && (pump.station.required || quantity > 2.0 * detour)
                         && (!trip.policy.fill_only() || quantity == most);
@@ -51,7 +52,10 @@ pub fn frontier(trip: &Trip) -> Vec<(usize, f64)> {
     }
 
     let mut by_stops = States::new();
-    for ((level, stops), cost) in states.into_iter().filter(|((level, _), _)| *level as f64 >= trip.least_end_fuel()) {
+    for ((level, stops), cost) in states
+        .into_iter()
+        .filter(|((level, stops), _)| *level as f64 >= trip.least_end_fuel() && trip.allows(None, *stops))
+    {
         keep(&mut by_stops, 0.0, stops, cost - trip.policy.end_fuel_value() * (level as f64 - trip.policy.end_fuel()));
     }
     let mut frontier: Vec<(usize, f64)> = by_stops.into_iter().map(|((_, stops), cost)| (stops, cost)).collect();

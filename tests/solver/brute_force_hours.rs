@@ -116,6 +116,7 @@ pub fn arrivals(trip: &Trip) -> Vec<(usize, f64, f64)> {
                 let most = pump.most.min(leg.ceiling - arrival);
                 let is_allowed = |&quantity: &f64| {
                     pump.sells()
+                        && trip.allows(Some(pump.index), state.stops)
                         && quantity >= pump.least
                         && (station.required || quantity > 2.0 * burn)
                         && (!trip.policy.fill_only() || quantity == most)
@@ -140,5 +141,9 @@ pub fn arrivals(trip: &Trip) -> Vec<(usize, f64, f64)> {
         let credit = trip.policy.end_fuel_value() * (level as f64 - trip.policy.end_fuel());
         (stops, cost + hours as f64 * driver.given.hourly_cost() - credit, hours as f64)
     };
-    states.into_iter().filter(|(state, _)| state.level as f64 >= trip.least_end_fuel()).map(total).collect()
+    states
+        .into_iter()
+        .filter(|(state, _)| state.level as f64 >= trip.least_end_fuel() && trip.allows(None, state.stops))
+        .map(total)
+        .collect()
 }

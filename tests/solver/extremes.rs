@@ -39,7 +39,7 @@ fn values_at_the_limits_neither_overflow_nor_panic() {
                 fill_only: Some(round % 3 == 0),
                 ..Default::default()
             }),
-            report: Some(pb::Report { alternatives: Some(round % 2 == 0), stations: None }),
+            report: Some(pb::Report { alternatives: Some(round % 2 == 0), ..Default::default() }),
             ..Default::default()
         };
         if let Ok(route) = to_model(&route) {
@@ -61,7 +61,7 @@ fn ordinary_dense_routes_come_nowhere_near_the_budget() {
         ("stop_cost", |_, policy| (policy.stop_cost, policy.detour_cost) = (Some(35.0), Some(0.9))),
         ("fill_only", |_, policy| (policy.fill_only, policy.end_fuel_value) = (Some(true), Some(2.4))),
         ("max_stops", |_, policy| policy.max_stops = Some(4)),
-        ("alternatives", |route, _| route.report = Some(pb::Report { alternatives: Some(true), stations: None })),
+        ("alternatives", |route, _| route.report = Some(pb::Report { alternatives: Some(true), ..Default::default() })),
         ("required", |route, _| route.stations.iter_mut().step_by(400).for_each(|station| station.required = true)),
         ("max_fuel", |route, _| {
             let leg = |end, max_fuel| pb::Leg { end_position: Some(end), max_fuel, ..Default::default() };

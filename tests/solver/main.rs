@@ -1,6 +1,7 @@
 //! The solver, through the library, against a brute force that shares no code with it.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
+mod advice;
 mod brute_force;
 mod brute_force_hours;
 mod extremes;
@@ -9,6 +10,7 @@ mod extremes;
 mod generate;
 mod hours;
 mod logbook;
+mod messages;
 mod properties;
 mod small;
 mod trip;

@@ -171,7 +171,7 @@ fn long_routes_replay_and_all_ways_of_solving_them_agree() {
         assert_eq!(summary(&planned(solve(&plain)).0), summary(&planned(solve_exactly(&plain)).0));
 
         let (alone, _) = planned(solve(&to_model(&route).unwrap()));
-        route.report = Some(pb::Report { alternatives: Some(true), stations: None });
+        route.report = Some(pb::Report { alternatives: Some(true), ..Default::default() });
         let (best, alternatives) = planned(solve(&to_model(&route).unwrap()));
         assert_eq!(summary(&alone), summary(&best));
         route.report = None;

@@ -95,7 +95,7 @@ pub fn with_every_rule(rng: &mut ChaCha8Rng) -> pb::Route {
         station.stop_cost = dice.maybe(own_terms, 0.0, 5.0);
         station.required = dice.0.random_bool(own_terms / 2.0);
     }
-    route.report = Some(pb::Report { alternatives: Some(dice.0.random_bool(0.4)), stations: None });
+    route.report = Some(pb::Report { alternatives: Some(dice.0.random_bool(0.4)), ..Default::default() });
     route
 }
 

@@ -12,6 +12,8 @@ pub struct Trip {
     pub legs: Vec<Leg>,
     /// The reserve before the first stop is at most this.
     pub lowered: f64,
+    /// Advice to keep: the index of the first stop, or that there is none.
+    pub first_stop: Option<Option<usize>>,
 }
 
 pub struct Leg {
@@ -82,8 +84,14 @@ impl Trip {
                 station: station.clone(),
             });
         }
-        let trip =
-            Self { start_fuel: vehicle.start_fuel(), policy, driver: route.driver, legs, lowered: f64::INFINITY };
+        let trip = Self {
+            start_fuel: vehicle.start_fuel(),
+            policy,
+            driver: route.driver,
+            legs,
+            lowered: f64::INFINITY,
+            first_stop: None,
+        };
         let lowered = policy.first_stop_reserve.filter(|_| !trip.reaches_a_pump());
         Self { lowered: lowered.unwrap_or(f64::INFINITY), ..trip }
     }
@@ -104,11 +112,21 @@ impl Trip {
     }
 
     pub fn reserve(&self, leg: &Leg, stops: usize) -> f64 {
-        if stops > 0 { leg.reserve } else { leg.reserve.min(self.lowered) }
+        if stops > 0 { leg.reserve } else { (leg.reserve.min(self.lowered) - self.tolerance()).max(0.0) }
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.first_stop.map_or(0.0, |_| self.policy.fuel_tolerance())
+    }
+
+    /// Whether the advice allows a stop at a station, or with `None` the arrival, after so many stops.
+    pub fn allows(&self, station: Option<usize>, stops: usize) -> bool {
+        stops > 0 || self.first_stop.is_none_or(|advised| advised == station)
     }
 
     pub fn least_end_fuel(&self) -> f64 {
-        self.policy.end_fuel().max(self.legs.last().unwrap().reserve)
+        let tolerance = if self.first_stop == Some(None) { self.tolerance() } else { 0.0 };
+        (self.policy.end_fuel().max(self.legs.last().unwrap().reserve) - tolerance).max(0.0)
     }
 
     /// Drives the plan, and fails on any rule that it breaks or figure that it misreports.
@@ -164,6 +182,8 @@ impl Trip {
         }
         check!(made == plan.stops.len() && made <= self.policy.max_stops.unwrap_or(u32::MAX) as usize);
         check!(level >= self.least_end_fuel() - SLACK && close(plan.end_fuel.to_f64(), level));
+        dipped |= level < self.policy.end_fuel() - SLACK;
+        check!(self.allows(plan.stops.first().map(|stop| stop.station_index), 0));
         check!(dipped == plan.reserve_lowered);
         cost += self.driver.map_or(Ok(0.0), |driver| crate::logbook::replay(self, &Driver::new(driver), plan))?;
         check!(close(plan.total_cost.to_f64(), cost - self.policy.end_fuel_value() * (level - self.policy.end_fuel())));

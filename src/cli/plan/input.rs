@@ -16,6 +16,7 @@ use crate::cli::shell::{open, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
 use crate::files::routes::{Given, RoutesTable};
 use crate::files::stations::StationTable;
+use crate::files::table::Units;
 use crate::files::terms::TermsTable;
 use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
 use crate::planner::{Defaults, Trip};
@@ -54,6 +55,7 @@ pub struct Input {
     pub flags: Trip,
     pub stations: Option<StationTable>,
     pub term_origins: Vec<String>,
+    pub units: Units,
     /// Follows the bytes read, where their number is known.
     pub progress: ProgressBar,
     /// Those that flags name.
@@ -119,7 +121,7 @@ impl Input {
             .chain(catalogs)
             .cloned()
             .collect();
-        Ok(Self { name, routes, setting, flags: trip, stations, term_origins, progress, files })
+        Ok(Self { name, routes, setting, flags: trip, stations, term_origins, units, progress, files })
     }
 
     /// The files that output must not overwrite.

@@ -8,7 +8,9 @@ mod remote;
 mod remote_flags;
 mod route_flags;
 mod setting;
+mod sheets;
 mod stages;
+mod style_flags;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -22,14 +24,17 @@ use super::flags::{TableFlags, worker_count};
 use super::shell::{Exit, available_cores, block_on, tell};
 use super::signals::Signals;
 use crate::batch::{FanOut, Order, WorkerPool};
-use crate::report::{Departure, Format, Renderer, Style};
+use crate::report::{Format, Renderer};
 use input::{Input, InputFlags};
+use outputs::Guard;
 use printer::Printer;
 use reader::{Reader, Routes};
 use remote_flags::RemoteFlags;
 use route_flags::Extra;
 use setting::Place;
+use sheets::Sheets;
 use stages::Stages;
+use style_flags::StyleFlags;
 
 /// For very large routes that are planned at one time.
 const PLANNING_MEMORY: usize = 1 << 30;
@@ -56,14 +61,19 @@ pub struct PlanArgs {
     /// Also write a self-contained page with charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// When a driver sets out, for clock times in the table and the page; a start_time column wins
-    #[arg(long, value_name = "TIME")]
-    depart: Option<Departure>,
+    /// Also write a file of instructions for each truck or driver here
+    #[arg(long, value_name = "FOLDER")]
+    sheets: Option<PathBuf>,
+    /// The labels to group totals by [default: brand], and sheets [default: truck, else driver, else the route]
+    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
+    by: Vec<String>,
     /// Threads that plan [default: one a core]
     #[arg(long, value_name = "N", value_parser = worker_count)]
     workers: Option<usize>,
     #[command(flatten)]
     input: InputFlags,
+    #[command(flatten)]
+    style: StyleFlags,
     #[command(flatten)]
     tables: TableFlags,
     #[command(flatten)]
@@ -84,20 +94,18 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
     let input = Input::open(args.input, &args.tables.into(), place)?;
-    let inputs = || Ok([input.files()?, secrets].concat());
+    let inputs = || Ok([&input.files()?[..], &secrets].concat());
     let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;
-    let mut printer = Printer::start(format, outputs, input.progress.clone())?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
     // Tables have always had other columns, and their results no labels.
     let labels = labels || matches!(input.routes, Routes::Json(_));
-    let renderer = Renderer {
-        format,
-        on_terminal,
-        html: args.html.is_some(),
-        warnings,
-        labels,
-        style: Style { departure: args.depart },
-    };
+    let by = if args.by.is_empty() && format == Format::Totals { vec!["brand".into()] } else { args.by };
+    let (style, html, sheets) = (args.style.style(&input.units), args.html.is_some(), args.sheets.is_some());
+    let renderer = Renderer { format, on_terminal, html, warnings, labels, style, sheets, by };
+    let mut printer = Printer::start(renderer.clone(), outputs, input.progress.clone())?;
+    let guard =
+        || inputs().map(|files| Guard(files.into_iter().chain(args.output.clone()).chain(args.html.clone()).collect()));
+    printer.sheets = args.sheets.map(|folder| Sheets::new(folder, guard()?)).transpose()?;
     let (reader, items) = Reader::start(input.name.clone(), input.routes, input.setting)?;
     let stages = Arc::new(Stages {
         input_name: input.name,

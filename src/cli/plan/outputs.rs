@@ -50,6 +50,18 @@ pub fn check(
     Ok(outputs)
 }
 
+/// The files of a run, which one whose name is known only later must not replace.
+pub struct Guard(pub Vec<PathBuf>);
+
+impl Guard {
+    pub fn check(&self, file: &Path) -> Result<()> {
+        let Some(existing) = handle(file) else { return Ok(()) };
+        let mut others = self.0.iter().filter_map(|other| handle(other)).chain(Handle::stdin()).chain(Handle::stdout());
+        ensure!(others.all(|other| other != existing), "writing {} would overwrite a file of this run", file.display());
+        Ok(())
+    }
+}
+
 impl OutputFile {
     /// Fails now if it could not be written later.
     fn new(given: &Path) -> Result<Self> {

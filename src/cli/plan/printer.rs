@@ -8,20 +8,25 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::outputs::OutputFile;
+use super::sheets::Sheets;
+use crate::cli::shell::tell;
 use crate::files::counted;
-use crate::report::{CSV_HEADER, Format, Page, Rendered, Summary};
+use crate::report::{CSV_HEADER, Format, Page, Records, Rendered, Renderer, Summary, Totals};
 
 /// A shorter run shows no progress.
 const LONG_RUN: Duration = Duration::from_millis(500);
 
 pub struct Printer {
-    format: Format,
+    renderer: Renderer,
     /// Takes the place of standard output.
     output: Option<OutputFile>,
     /// That, once there is something to write.
     file: Option<File>,
     has_begun: bool,
     page: Option<(Page, OutputFile)>,
+    records: Option<Records>,
+    totals: Totals,
+    pub sheets: Option<Sheets>,
     summary: Summary,
     progress: ProgressBar,
     shows_progress: bool,
@@ -30,7 +35,7 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn start(format: Format, [output, html]: [Option<OutputFile>; 2], progress: ProgressBar) -> Result<Self> {
+    pub fn start(renderer: Renderer, [output, html]: [Option<OutputFile>; 2], progress: ProgressBar) -> Result<Self> {
         let page = html.map(|file| Page::new().map(|page| (page, file))).transpose()?;
         let template = match progress.length() {
             Some(_) => "{wide_bar} {percent:>3}%  {msg}, {eta} left",
@@ -41,7 +46,14 @@ impl Printer {
         let shows_progress = io::stderr().is_terminal() && (output.is_some() || !io::stdout().is_terminal());
         let summary = Summary::default();
         Ok(Self {
-            format,
+            records: renderer
+                .format
+                .blank_record()
+                .map(|blank| Records::new(&blank, renderer.on_terminal))
+                .transpose()?,
+            totals: Totals::default(),
+            sheets: None,
+            renderer,
             output,
             file: None,
             has_begun: false,
@@ -58,12 +70,21 @@ impl Printer {
             return Ok(());
         }
         self.file = self.output.as_ref().map(OutputFile::create).transpose()?;
-        if self.format == Format::Csv { self.write(CSV_HEADER.as_bytes()) } else { Ok(()) }
+        if self.renderer.format == Format::Csv { self.write(CSV_HEADER.as_bytes()) } else { Ok(()) }
     }
 
     pub fn print(&mut self, rendered: Rendered) -> Result<()> {
-        self.begin()?;
-        self.write(&rendered.text)?;
+        if !rendered.text.is_empty() {
+            self.begin()?;
+            self.write(&rendered.text)?;
+        }
+        if let Some(records) = &mut self.records {
+            rendered.records.into_iter().try_for_each(|record| records.add(record))?;
+        }
+        if let Some(sheets) = &mut self.sheets {
+            rendered.sheets.into_iter().try_for_each(|(owner, text)| sheets.add(owner, &text))?;
+        }
+        self.totals.absorb(rendered.totals);
         self.summary.absorb(&rendered.summary);
         if let Some((page, _)) = &mut self.page {
             rendered.cards.iter().try_for_each(|card| page.add(card))?;
@@ -98,11 +119,21 @@ impl Printer {
     /// For a run that has read all of its input.
     pub fn finish(mut self) -> Result<Summary> {
         self.begin()?;
-        if self.format == Format::Table && self.summary.routes() > 1 {
-            self.write(format!("{}\n", self.summary).as_bytes())?;
+        if self.renderer.format == Format::Table && self.summary.routes() > 1 {
+            self.write(self.summary.text(&self.renderer.style).as_bytes())?;
         }
+        if self.renderer.format == Format::Totals {
+            let mut rows = self.totals.records(&self.renderer.by);
+            let mut records = Records::new(&rows.next().unwrap_or_default(), self.renderer.on_terminal)?;
+            rows.try_for_each(|row| records.add(row))?;
+            self.records = Some(records);
+            self.totals
+                .unknown(&self.renderer.by)
+                .for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
+        }
+        self.records.take().map_or(Ok(()), |records| records.finish(|lines| self.write(lines)))?;
         if let Some((page, output)) = self.page.take() {
-            output.replace(|file| page.write(file, &self.summary))?;
+            output.replace(|file| page.write(file, &self.summary, &self.renderer.style))?;
         }
         Ok(std::mem::take(&mut self.summary))
     }

@@ -223,6 +223,10 @@ pub enum Extra {
     Alternatives,
     /// Every station that was considered
     Stations,
+    /// In JSON, the cost at the typical price
+    Baseline,
+    /// In JSON, each matched station's brand, as a label
+    Brands,
     /// In JSON, each route's warnings, which go to standard error in any case
     Warnings,
     /// In JSON, a routes table's other columns
@@ -231,5 +235,10 @@ pub enum Extra {
 
 pub fn report(extras: &[Extra]) -> Report {
     let asked = |extra| extras.contains(&extra).then_some(true);
-    Report { alternatives: asked(Extra::Alternatives), stations: asked(Extra::Stations) }
+    Report {
+        alternatives: asked(Extra::Alternatives),
+        stations: asked(Extra::Stations),
+        baseline: asked(Extra::Baseline),
+        brands: asked(Extra::Brands),
+    }
 }

@@ -11,7 +11,7 @@ use crate::catalog::Corridor;
 use crate::files::stations::StationTable;
 use crate::files::utf8;
 use crate::model::{ErrorKind, Labels, RouteError};
-use crate::planner::{Answer, RouteResult, Trip};
+use crate::planner::{Answer, Report, RouteResult, Trip};
 use crate::report::{Rendered, Renderer};
 use crate::solver::Budget;
 use crate::wire::{id_of, labels_of, read_trip, route_from_json, route_id_in_json};
@@ -75,6 +75,7 @@ impl Stages {
             start_location,
             end_position,
             corridor,
+            advice,
             terms: _,
             labels: _,
             vehicle: _,
@@ -89,6 +90,7 @@ impl Stages {
         trip.start_position = trip.start_position.or(*start_position);
         trip.start_location = trip.start_location.or(*start_location);
         trip.end_position = trip.end_position.or(*end_position);
+        trip.advice = trip.advice.or_else(|| advice.clone());
         let default_vehicle = setting.planner.defaults.vehicle.unwrap_or_default();
         if default_vehicle.gauge.is_some() || trip.vehicle.is_some_and(|vehicle| vehicle.gauge.is_some()) {
             trip.vehicle = Some(trip.vehicle.unwrap_or_default().with_gauge_read(default_vehicle));
@@ -102,9 +104,10 @@ impl Stages {
         Ok(trip)
     }
 
-    /// Gives `plan` the trip as the planner must see it: the page's charts need every station.
+    /// Gives `plan` the trip as the planner must see it, with the extras that the outputs need.
     pub fn as_asked<T>(&self, trip: &Trip, plan: impl FnOnce(&Trip) -> T) -> T {
-        if self.renderer.html { plan(&trip.clone().report(trip.report.stations(true))) } else { plan(trip) }
+        let extras = self.renderer.extras();
+        if extras == Report::new() { plan(trip) } else { plan(&trip.clone().report(extras.or(trip.report))) }
     }
 
     /// `answer` is asked only about a route that could be read.

@@ -77,6 +77,14 @@ impl Units {
         }))
     }
 
+    /// For distance and for fuel. Each is empty where none is stated.
+    pub fn symbols(&self) -> [&'static str; 2] {
+        const SYMBOLS: [(&str, &str); 5] =
+            [("kilometres", "km"), ("miles", "mi"), (METRES, "m"), ("litres", "L"), ("gallons", "gal")];
+        let symbol = |(unit, _): &(&str, String)| SYMBOLS.iter().find(|known| known.0 == *unit).map(|known| known.1);
+        [0, 1].map(|dimension| self.0[dimension].as_ref().and_then(symbol).unwrap_or_default())
+    }
+
     /// Adds those of `other`, unless they differ.
     pub fn agree(&mut self, other: &Self) -> Result<()> {
         for (known, new) in self.0.iter_mut().zip(&other.0) {

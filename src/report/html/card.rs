@@ -10,10 +10,10 @@ use maud::{Markup, html};
 
 use super::{charts, map, timeline};
 use crate::files::counted;
-use crate::model::{Infeasible, InfeasibleReason, Outcome, Plan};
+use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
 use crate::report::itinerary::rows;
-use crate::report::wording::{LOW_ON_FUEL, Style, Voice, breakdown, route_name};
+use crate::report::wording::{Style, Voice, breakdown, route_name};
 
 /// Routes past this many get no card: no browser would open the page.
 pub const MOST_CARDS: u64 = 50_000;
@@ -35,25 +35,36 @@ impl Card {
         let index = Some(result.index).filter(|&index| index < MOST_CARDS)?;
         let unread = Trip::default();
         let trip = trip.unwrap_or(&unread);
-        let (headline, body) = match result.answer.as_ref().map(|answer| (answer, &answer.outcome)) {
-            Ok((answer, Outcome::Planned { plan, alternatives })) => {
+        let voice = result.answer.as_ref().map(|answer| Voice::new(style, Some(trip), answer, &result.labels));
+        let (headline, body) = match voice.as_ref().map(|voice| (voice, &voice.answer.outcome)) {
+            Ok((voice, Outcome::Planned { plan, alternatives })) => {
                 let headline =
-                    html! { span { (counted(plan.stops.len(), "stop")) } b { (format!("{:.2}", plan.total_cost)) } };
-                (headline, planned(trip, &Voice::new(style, Some(trip), answer, &result.labels), plan, alternatives))
+                    html! { span { (counted(plan.stops.len(), "stop")) } b { (style.money(plan.total_cost)) } };
+                (headline, planned(trip, voice, plan, alternatives))
             }
-            Ok((answer, Outcome::Infeasible(why))) => {
-                (html! { span .problem { "No plan. " (why.message) } }, infeasible(trip, answer, why))
+            Ok((voice, Outcome::Infeasible(why))) => {
+                (html! { span .problem { "No plan. " (why.message) } }, infeasible(trip, voice, why))
             }
             Err(error) => (html! { span .problem { "Error. " (error) } }, html! {}),
         };
-        let packed = (index >= PLAIN_CARDS && !body.0.is_empty()).then(|| pack(&body.0)).flatten();
+        let plan = result.answer.as_ref().ok().and_then(Answer::plan);
+        let figure = |amount: Option<Money>| amount.map(|amount| format!("{amount:.2}"));
+        let cost = figure(plan.map(|plan| plan.total_cost));
+        let saving = figure(plan.and_then(|plan| Some(plan.baseline_cost? - plan.total_cost)));
+        let labels: Vec<&str> = result.labels.iter().map(|label| label.1).collect();
+        let line = html! { strong { (route_name(result)) } @if !labels.is_empty() { small { (labels.join(", ")) } } (headline) };
+        let packed = (index >= PLAIN_CARDS).then(|| pack(&body.0)).flatten();
         let html = html! {
-            details open[index < OPEN_CARDS] data-packed=[&packed] {
-                summary { strong { (route_name(result)) } (headline) }
-                @if packed.is_none() { (body) }
+            @if body.0.is_empty() {
+                div .card { div .line { (line) } }
+            } @else {
+                details .card open[index < OPEN_CARDS] data-cost=[cost] data-saving=[saving] data-packed=[&packed] {
+                    summary .line { (line) }
+                    @if packed.is_none() { (body) }
+                }
             }
         };
-        Some(Self { html: html.0 + "\n", has_plan: result.answer.as_ref().is_ok_and(|answer| answer.plan().is_some()) })
+        Some(Self { html: html.0 + "\n", has_plan: plan.is_some() })
     }
 }
 
@@ -67,38 +78,38 @@ fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Ma
     let answer = voice.answer;
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
-        @if let Some(drawing) = answer.drawing(trip) {
-            @if let Some(hours) = plan.hours { (timeline::draw(hours, &drawing.activities, voice.departure)) }
-            (charts::level(along.clone(), &drawing.profile, plan))
+        @if !(plan.stops.is_empty() && plan.pauses.is_empty()) { (stops(voice, plan)) }
+        p {
+            (voice.arrival(plan)) " Cost: " (breakdown(plan)) "."
+            @if let Some(saving) = voice.saving(plan) { " " (saving) }
         }
-        (charts::prices(along, answer, None))
+        @for remark in voice.remarks(plan, alternatives) { p { (remark) } }
+        @for warning in &answer.warnings { p .problem { (warning) } }
+        @if !alternatives.is_empty() { (charts::alternatives(voice.style, plan, alternatives)) }
         div .beside {
             div {
-                @if !(plan.stops.is_empty() && plan.pauses.is_empty()) { (stops(voice, plan)) }
-                p {
-                    (format!("{} Cost: {}.", voice.arrival(plan), breakdown(plan)))
-                    @if let Some(saving) = plan.saving { (format!(" Saving against the average price: {saving:.2}.")) }
+                @if let Some(drawing) = &voice.drawing {
+                    @if let Some(hours) = plan.hours { (timeline::draw(hours, &drawing.activities, voice.departure)) }
+                    (charts::level(voice, along.clone(), &drawing.profile, plan))
                 }
-                @if plan.reserve_lowered { p .problem { (LOW_ON_FUEL) } }
-                @if let Some(note) = &answer.note { p .problem { (note) } }
-                @for warning in &answer.warnings { p .problem { (warning) } }
-                @if !alternatives.is_empty() { (charts::alternatives(plan, alternatives)) }
+                @if let Some(prices) = charts::prices(voice, along, None) { (prices) }
             }
             @if let Some(map) = map::draw(trip, answer) { (map) }
         }
     }
 }
 
+/// On a narrow screen each row becomes a block, and each cell shows its own title.
 fn stops(voice: &Voice, plan: &Plan) -> Markup {
     let columns = voice.columns(plan);
     html! {
-        table {
+        table .stops {
             tr { th {} @for (title, is_number) in &columns { th .text[!is_number] { (title) } } }
             @for row in rows(plan) {
                 tr {
                     td { @if let Some((index, _)) = row.stop { i { (index + 1) } } }
-                    @for (cell, (_, is_number)) in voice.cells(plan, &row).iter().zip(&columns) {
-                        td .text[!is_number] { (cell) }
+                    @for (cell, (title, is_number)) in voice.cells(plan, &row).iter().zip(&columns) {
+                        td .text[!is_number] .name[title == "stop at"] data-title=(title) { (cell) }
                     }
                 }
             }
@@ -106,7 +117,9 @@ fn stops(voice: &Voice, plan: &Plan) -> Markup {
     }
 }
 
-fn infeasible(trip: &Trip, answer: &Answer, why: &Infeasible) -> Markup {
+/// Empty if there is nothing to draw.
+fn infeasible(trip: &Trip, voice: &Voice, why: &Infeasible) -> Markup {
+    let answer = voice.answer;
     let (gap, fails_at) = match why.reason {
         InfeasibleReason::OutOfRange { from_position, to_position, .. } => {
             (Some(from_position.to_f64()..to_position.to_f64()), Some(to_position))
@@ -119,8 +132,12 @@ fn infeasible(trip: &Trip, answer: &Answer, why: &Infeasible) -> Markup {
     };
     let farthest =
         answer.stations().map(|named| named.station.position).fold(fails_at.unwrap_or_default().to_f64(), f64::max);
+    let start = answer.start_position.or(trip.start_position).unwrap_or(0.0);
+    let prices = charts::prices(voice, start..trip.end_position.or(trip.distance).unwrap_or(farthest), gap);
+    let map = map::draw(trip, answer);
     html! {
-        (charts::prices(answer.start_position.or(trip.start_position).unwrap_or(0.0)..trip.end_position.or(trip.distance).unwrap_or(farthest), answer, gap))
-        @if let Some(map) = map::draw(trip, answer) { div .beside { (map) } }
+        @if prices.is_some() || map.is_some() {
+            div .beside { div { (prices.unwrap_or_default()) } (map.unwrap_or_default()) }
+        }
     }
 }

@@ -1,8 +1,10 @@
 //! A route's path with its stations and stops, north up.
 
+use std::collections::BTreeSet;
+
 use maud::{Markup, html};
 
-use super::charts::{dots, polyline, stop_marker};
+use super::frame::{polyline, stop_marker};
 use crate::model::{LatLng, NamedStation};
 use crate::planner::{Answer, Trip};
 
@@ -45,6 +47,7 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
     let ends = [("start", start, 21), ("end", trip.end_position.is_none().then_some(last), -12)];
     line.dedup_by(|next, kept| (next.0 - kept.0).abs() + (next.1 - kept.1).abs() < 4);
     let line: Vec<_> = line.iter().copied().step_by(line.len().div_ceil(MOST_POINTS)).chain([last]).collect();
+    let mut markers = Vec::new();
     Some(html! {
         svg .map viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } role="img" aria-label="The path with its stops" {
             (dots(answer.stations().filter_map(locate)))
@@ -54,8 +57,31 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
                 text x=(x) y=(y + offset) { (name) }
             }
             @for (index, stop) in answer.plan().iter().flat_map(|plan| &plan.stops).enumerate() {
-                @if let Some(pixel) = answer.station(stop).and_then(locate) { (stop_marker(index, pixel)) }
+                @if let Some(pixel) = answer.station(stop).and_then(locate) {
+                    @let (x, y) = free_spot(pixel, &mut markers);
+                    line .lead x1=(pixel.0) y1=(pixel.1) x2=(x) y2=(y) {}
+                    (stop_marker(index, &x.to_string(), y.into()))
+                }
             }
         }
     })
+}
+
+/// Any number of dots as one element, and each pixel once.
+fn dots(pixels: impl Iterator<Item = (i32, i32)>) -> Markup {
+    let path: String = pixels.collect::<BTreeSet<_>>().iter().map(|(x, y)| format!("M{x} {y}h0")).collect();
+    html! { path .stations d=(path) {} }
+}
+
+/// A place near `(x, y)` where a marker hides none of those `taken`.
+fn free_spot((x, y): (i32, i32), taken: &mut Vec<(i32, i32)>) -> (i32, i32) {
+    const APART: i32 = 19;
+    const STEPS: [i32; 5] = [0, -1, 1, -2, 2];
+    let spots = STEPS.into_iter().flat_map(|right| STEPS.map(|down| (x + APART * right, y + APART * down)));
+    let is_free = |&(x, y): &(i32, i32)| {
+        let is_inside = (10..WIDTH as i32 - 10).contains(&x) && (10..HEIGHT as i32 - 10).contains(&y);
+        is_inside && taken.iter().rev().take(100).all(|other| (other.0 - x).abs().max((other.1 - y).abs()) >= APART)
+    };
+    let spot = { spots }.find(is_free).unwrap_or((x, y));
+    *taken.push_mut(spot)
 }

@@ -2,6 +2,7 @@
 
 mod card;
 mod charts;
+mod frame;
 mod map;
 mod timeline;
 
@@ -14,10 +15,13 @@ use maud::{Markup, PreEscaped, html};
 pub use card::Card;
 
 use super::summary::Summary;
+use super::wording::Style;
 use card::MOST_CARDS;
 
 /// The page may load nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+const FEW: usize = 5;
 
 /// The totals come first but are known last, so cards wait in temporary files.
 pub struct Page {
@@ -36,21 +40,26 @@ impl Page {
         section.write_all(card.html.as_bytes()).context("cannot write a temporary file for the page")
     }
 
-    pub fn write(mut self, file: &mut File, summary: &Summary) -> io::Result<()> {
-        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, totals(summary).0)?;
+    pub fn write(mut self, file: &mut File, summary: &Summary, style: &Style) -> io::Result<()> {
+        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, totals(summary, style).0)?;
         let sections = [
             ("Without a plan", summary.infeasible + summary.errors, &mut self.without_plan),
             ("Plans", summary.planned, &mut self.with_plan),
         ];
-        for (title, count, cards) in sections {
-            if count > 0 && summary.routes() > 1 {
-                write!(file, "<h2>{title}</h2>")?;
-            }
+        for (title, count, cards) in sections.into_iter().filter(|section| section.1 > 0) {
+            // A long list of failures would push the plans out of sight.
+            let is_folded = title != "Plans" && count > FEW && summary.planned > 0;
+            let (open, hidden) =
+                (if is_folded { "" } else { " open" }, if summary.routes() > 1 { "" } else { " hidden" });
+            write!(
+                file,
+                "<details class=\"section\"{open}><summary{hidden}><h2>{title} ({count})</h2></summary><div>"
+            )?;
             cards.rewind()?;
             io::copy(cards.get_mut(), file)?;
+            write!(file, "</div></details>")?;
         }
-        let script = if summary.routes() > 1 { concat!("<script>", include_str!("page.js"), "</script>") } else { "" };
-        writeln!(file, "</main>{script}</body></html>")
+        writeln!(file, "</main><script>{}</script></body></html>", include_str!("page.js"))
     }
 }
 
@@ -66,22 +75,35 @@ fn head() -> Markup {
     }
 }
 
-fn totals(summary: &Summary) -> Markup {
+fn totals(summary: &Summary, style: &Style) -> Markup {
     let figures = [
         ("routes planned", format!("{} of {}", summary.planned, summary.routes())),
-        ("total cost", format!("{:.2}", summary.cost.get())),
-        ("saved against average prices", format!("{:.2}", summary.saving.get())),
-        ("fuel bought", format!("{:.1}", summary.fuel.get())),
+        ("total cost", style.money(summary.cost)),
+        ("saved", style.money(summary.saving)),
+        ("fuel bought", style.fuel(summary.fuel())),
         ("stops", summary.stops.to_string()),
     ];
     html! {
-        header {
-            h1 { "Fuel plans" }
-            input #filter type="search" placeholder="Find a route" aria-label="Find a route" hidden;
-        }
+        h1 { "Fuel plans" }
         dl { @for (name, figure) in figures { div { dt { (name) } dd { (figure) } } } }
+        p .aside { "The saving is measured " (summary.yardstick()) ": the median of the stations along it." }
         @if summary.routes() as u64 > MOST_CARDS {
             p .problem { "The totals cover every route, but only the first " (MOST_CARDS) " are listed." }
+        }
+        @if summary.routes() > 1 { (controls(&[("cost", "highest cost"), ("saving", "highest saving")])) }
+    }
+}
+
+/// The script shows them. Each order is the name of a card's `data-` attribute, and its words.
+fn controls(orders: &[(&str, &str)]) -> Markup {
+    html! {
+        nav hidden {
+            input #filter type="search" placeholder="Find a route" aria-label="Find a route";
+            label {
+                "Order "
+                select #order { option value="" { "as given" } @for (name, words) in orders { option value=(name) { (words) } } }
+            }
+            output #found {}
         }
     }
 }

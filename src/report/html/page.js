@@ -3,16 +3,66 @@ document.addEventListener("toggle", async ({ target: card }) => {
   const packed = card.open && card.dataset.packed;
   if (!packed) return;
   delete card.dataset.packed;
-  const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
-  const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  card.insertAdjacentHTML("beforeend", await new Response(unpacked).text());
-}, true);
-
-const filter = document.getElementById("filter");
-filter.hidden = false;
-filter.addEventListener("input", () => {
-  const wanted = filter.value.toLowerCase();
-  for (const name of document.querySelectorAll("summary strong")) {
-    name.closest("details").hidden = !name.textContent.toLowerCase().includes(wanted);
+  try {
+    const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
+    const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+    card.insertAdjacentHTML("beforeend", await new Response(unpacked).text());
+  } catch {
+    card.insertAdjacentHTML("beforeend", '<p class="problem">This browser is too old to unpack this route.</p>');
   }
-});
+}, true);
+document.body.classList.add("scripted");
+
+// A finger is wider than a dot, so the nearest one counts.
+function pick({ target, clientX, clientY }) {
+  const chart = target.closest?.(".chart");
+  const away = (dot) => {
+    const box = dot.getBoundingClientRect();
+    return Math.hypot(box.x + box.width / 2 - clientX, box.y + box.height / 2 - clientY);
+  };
+  const [nearest] = [...(chart?.querySelectorAll(".dots circle") ?? [])].map((dot) => [away(dot), dot]).sort((a, b) => a[0] - b[0]);
+  if (!nearest || nearest[0] > 30) return;
+  chart.querySelector(".active")?.classList.remove("active");
+  nearest[1].classList.add("active");
+  chart.nextElementSibling.textContent = nearest[1].textContent;
+}
+document.addEventListener("click", pick);
+document.addEventListener("pointermove", pick);
+
+const [filter, order, found] = ["filter", "order", "found"].map((id) => document.getElementById(id));
+const sections = [...document.querySelectorAll(".section")].map((section) => [section, [...section.lastElementChild.children]]);
+const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+function search() {
+  const words = plain(filter.value).split(/\s+/).filter(Boolean);
+  let count = 0;
+  for (const [section, cards] of sections) {
+    const before = count;
+    for (const card of cards) {
+      const text = plain([...card.firstElementChild.querySelectorAll("strong, small")].map((part) => part.textContent).join(" "));
+      card.hidden = !words.every((word) => text.includes(word));
+      count += !card.hidden;
+    }
+    section.hidden = count === before;
+    section.open ||= words.length > 0;
+  }
+  found.textContent = words.length === 0 ? "" : count === 0 ? "No route matches." : `${count} found`;
+}
+
+function arrange() {
+  const figure = (card) => Number(card.dataset[order.value] ?? -Number.MAX_VALUE);
+  for (const [section, cards] of sections) {
+    for (const card of [...cards].sort((a, b) => figure(b) - figure(a))) section.lastElementChild.append(card);
+  }
+}
+
+if (filter) {
+  filter.parentElement.hidden = false;
+  filter.addEventListener("input", search);
+  order.addEventListener("change", arrange);
+  // After Back, the browser puts the controls' values in again without an event.
+  addEventListener("pageshow", () => setTimeout(() => {
+    if (filter.value) search();
+    if (order.value) arrange();
+  }));
+}

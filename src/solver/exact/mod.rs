@@ -43,7 +43,7 @@ fn search(
     let mut trail = Trail::new();
     let mut layers = Layers::new(course.arrival(), counting);
     let mut ways = Ways::default();
-    let mut low_start = course.lowered_reserve.map(|_| LowStart::new(course));
+    let mut low_start = course.first_stop_differs().then(|| LowStart::new(course));
 
     for stretch in course.stretches().rev() {
         layers.clip(stretch.end.floor, stretch.end.cap);
@@ -79,7 +79,7 @@ fn purchases(steps: impl Iterator<Item = (u32, Fuel)>, course: &Course) -> Vec<P
     steps.map(|(station, up_to)| Purchase { station, quantity: course.pump(station).buy(up_to, &mut supply) }).collect()
 }
 
-/// What a vehicle with a lowered reserve can do before it first stops, when its supply is one known number.
+/// What a vehicle with a lowered reserve, or advice to keep, can do before it first stops, when its supply is one known number.
 struct LowStart {
     /// In driving order.
     first_stops: Vec<u32>,
@@ -92,7 +92,7 @@ impl LowStart {
         let mut start = Self { first_stops: Vec::new(), needs_no_stop: false };
         for stretch in course.stretches() {
             for pump in course.pumps(&stretch) {
-                if supply >= pump.first_floor {
+                if supply >= pump.first_floor && course.may_be_first(pump.station) {
                     start.first_stops.push(pump.station);
                 }
                 if pump.required {
@@ -103,7 +103,7 @@ impl LowStart {
                 return start;
             }
         }
-        Self { needs_no_stop: true, ..start }
+        Self { needs_no_stop: course.arrival_without_a_stop().is_some(), ..start }
     }
 }
 

@@ -25,7 +25,7 @@ pub fn without_plan(road: &Road, driver: &RouteDriver, budget: &mut Budget) -> R
         let message = format!(
             "The trip takes at least {enough} hours, but driver.max_hours is {max_hours}. Raise it to {enough}."
         );
-        return Ok(Infeasible { reason: InfeasibleReason::TooLate { min_hours }, message });
+        return Ok(Infeasible::new(InfeasibleReason::TooLate { min_hours }, message));
     }
     if diagnosis::fewest_stops(&free, budget)?.is_none() {
         return Ok(diagnosis::without_plan(road.course, budget));
@@ -68,8 +68,6 @@ fn out_of_hours(driver: &RouteDriver, stuck: Option<(Distance, Distance)>) -> In
         None => "no pauses fit both the driver's hours and the stops that the fuel needs".to_owned(),
     };
     let (from_position, to_position) = stuck.unzip();
-    Infeasible {
-        reason: InfeasibleReason::OutOfHours { from_position, to_position },
-        message: format!("The fuel would last, but {problem}. {remedy}"),
-    }
+    let reason = InfeasibleReason::OutOfHours { from_position, to_position };
+    Infeasible::new(reason, format!("The fuel would last, but {problem}. {remedy}"))
 }

@@ -25,12 +25,18 @@ use search::Search;
 const HOPEFUL_PASSES: usize = 12;
 
 pub fn solve(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Outcome, Interrupt> {
+    match plans(course, driver, budget)? {
+        Some(planned) => Ok(planned),
+        None => diagnosis::without_plan(&Road::new(course, driver, budget)?, driver, budget).map(Outcome::Infeasible),
+    }
+}
+
+/// The same without asking why there is none.
+pub fn plans(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
     let (route, road) = (course.route, Road::new(course, driver, budget)?);
     let mut rules = Rules::likely_to_bind(route, driver);
     let mut best = |max_stops| cheapest(&road, driver, max_stops, &mut rules, budget);
-    let Some(plan) = best(route.max_stops)? else {
-        return diagnosis::without_plan(&road, driver, budget).map(Outcome::Infeasible);
-    };
+    let Some(plan) = best(route.max_stops)? else { return Ok(None) };
     let mut alternatives: Vec<Plan> = Vec::new();
     while let Some(fewer) =
         alternatives.last().unwrap_or(&plan).stops.len().checked_sub(1).filter(|_| route.alternatives)
@@ -39,7 +45,7 @@ pub fn solve(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Resu
         alternatives.push(other);
     }
     alternatives.reverse();
-    Ok(Outcome::Planned { plan, alternatives })
+    Ok(Some(Outcome::Planned { plan, alternatives }))
 }
 
 /// The rules that a search keeps. Each makes it slower, so one that seldom binds is left out until a plan breaks it.

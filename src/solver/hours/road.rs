@@ -41,10 +41,15 @@ impl<'a> Road<'a> {
         budget.spend(10 * count).and(if count > MAX_PLACES { Err(Interrupt::Exhausted) } else { Ok(()) })?;
         order.sort_unstable();
         let (mut order, mut places) = (order.into_iter().peekable(), Vec::with_capacity(count));
+        // Under advice, the bounds too should know that nothing is bought before its stop, and something there.
+        let mut awaits_advice = route.first_stop.is_some();
         for (leg, end) in course.stretches().map(|stretch| stretch.end).enumerate() {
             while let Some((_, index)) = order.next_if(|next| next.0 <= end.position) {
-                let (pump, station) = (course.pump(index), &route.stations[index as usize]);
-                let sells = station.sells && pump.is_usable();
+                let (mut pump, station) = (course.pump(index), &route.stations[index as usize]);
+                if awaits_advice && course.may_be_first(index) {
+                    (pump.required, awaits_advice) = (true, false);
+                }
+                let sells = station.sells && pump.is_usable() && !awaits_advice;
                 let timing = route.timing(driver, Spot::Station(Visit { station: index, quantity: Some(Fuel::ZERO) }));
                 places.push(Place { timing, kind: Kind::Station { pump, parking: station.parking, sells } });
             }

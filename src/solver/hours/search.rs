@@ -58,15 +58,12 @@ impl<'a> Search<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Self>, Interrupt> {
         let fuel = FuelBound::new(road, driver, max_stops, budget)?;
-        if fuel.before(road.places.len(), 0).least(&road.course.arrival()).is_none() {
-            return Ok(None);
-        }
+        let arrival = road.course.arrival_without_a_stop().unwrap_or(road.course.arrival());
+        let Some(for_fuel) = fuel.before(road.places.len(), 0).least(&arrival) else { return Ok(None) };
         let time = ClockBound::new(road, driver, budget)?;
         let (end, spare_hours) = (road.places.len(), road.spare_hours(driver));
         let for_time = time.before(end).cheapest().filter(|_| spare_hours.unwrap_or_default() >= Hours::ZERO);
-        let Some((for_time, for_fuel)) = for_time.zip(fuel.before(end, 0).least(&road.course.arrival())) else {
-            return Ok(None);
-        };
+        let Some(for_time) = for_time else { return Ok(None) };
         let time_cost = road.course.route.arrival(driver).road * driver.hourly_cost + for_time;
         Ok(Some(Self {
             road,
@@ -98,7 +95,8 @@ impl<'a> Search<'a> {
         };
         let mut labels_seen = 0;
         self.labels = vec![arrival];
-        self.labels.extend(self.road.course.lowered_reserve.map(|_| Label { has_first_stop: true, ..arrival }));
+        let unstopped = self.road.course.arrival_without_a_stop().filter(|_| self.road.course.first_stop_differs());
+        self.labels.extend(unstopped.map(|piece| Label { piece, has_first_stop: true, ..arrival }));
         (self.trail, self.least_dropped) = (Trail::new(), None);
         for (index, place) in self.road.places.iter().enumerate().rev() {
             (self.place, self.most_needs) = (index, Needs::worth_telling_apart(self.driver, place.timing.road));
@@ -218,12 +216,12 @@ impl<'a> Search<'a> {
     /// Each way to visit a station and go on with `label`.
     #[inline]
     fn visit(&mut self, label: &Label, pump: &Pump, timing: Timing, parking: bool, sells: bool) {
-        let start_fuel = self.road.course.route.start_fuel;
+        let (course, start_fuel) = (self.road.course, self.road.course.route.start_fuel);
         if sells && !label.has_first_stop {
             for (piece, up_to) in offers_on(pump, &label.piece, pump.floor).into_iter().flatten() {
                 self.halt(label, (piece, Tank::Buys(up_to)), timing, parking);
             }
-            if self.road.course.lowered_reserve.is_some() && start_fuel >= pump.first_floor {
+            if course.first_stop_differs() && course.may_be_first(pump.station) && start_fuel >= pump.first_floor {
                 for (piece, up_to) in offers_on(pump, &label.piece, pump.first_floor).into_iter().flatten() {
                     self.halt(&Label { has_first_stop: true, ..*label }, (piece, Tank::Buys(up_to)), timing, parking);
                 }
@@ -318,7 +316,7 @@ impl<'a> Search<'a> {
         let (course, driver, mut best) = (self.road.course, self.driver, None);
         let supply = course.route.start_fuel;
         for label in take(&mut self.labels) {
-            let is_right_kind = label.has_first_stop == course.lowered_reserve.is_some();
+            let is_right_kind = label.has_first_stop == course.first_stop_differs();
             for pause in [None].into_iter().chain(driver.pauses(Hours::ZERO).map(Some)) {
                 let hours = pause.map_or(Hours::ZERO, |pause| pause.1);
                 let needs = pause.map_or(label.needs, |(kind, hours)| label.needs.before_pause(kind, hours));

@@ -1,0 +1,100 @@
+"""Opens the page in Chromium, as wide as a phone and as a desk, and checks its layout and its controls.
+
+Screenshots and a print go to target/page, to be looked at.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from playwright.sync_api import Page, expect, sync_playwright
+
+BINARY = sys.argv[1]
+FOLDER = Path("target/page").resolve()
+LONG_NAME = "Intercontinental Travel Plaza and Truck Wash of Upper Juniper Springs"
+STRANDED = 40
+LAYOUT_FAULTS = Path(".ci/layout_faults.js").read_text(encoding="utf-8")
+
+
+def route(name: str, distance: float, stations: list[dict[str, object]]) -> dict[str, object]:
+    vehicle = {"tank_capacity": 100, "start_fuel": 30, "economy": {"distance_per_fuel": 5}, "speed": 55}
+    return {"id": name, "distance": distance, "vehicle": vehicle, "stations": stations}
+
+
+def write_pages() -> None:
+    close: list[dict[str, object]] = [
+        {
+            "name": LONG_NAME,
+            "position": 100 + at,
+            "price": 1234567 + 9000 * at,
+            "recoverable_tax": 900,
+            "required": True,
+        }
+        for at in range(4)
+    ]
+    usual: list[dict[str, object]] = [
+        {"name": f"Exit {at}", "position": at, "price": 3 + at * 37 % 100 / 100} for at in range(20, 590, 31)
+    ]
+    driver = {"hourly_cost": 60, "rules": "HOURS_RULES_EU", "fuelling_hours": 0.25, "roadside_cost": 40}
+    routes = [route("Zürich", 590, close), route("driven", 900, usual) | {"driver": driver}, route("short", 10, [])]
+    routes += [route(f"load {number}", 600 + number, usual) for number in range(220)]
+    routes += [route(f"stranded {number}", 5000, []) for number in range(STRANDED)] + [{"id": "broken"}]
+    flags = ["--report", "alternatives", "--fuel-unit", "gal", "--currency", "USD", "--distance-unit", "mi"]
+    lines = "".join(json.dumps(one) + "\n" for one in routes)
+    command = [BINARY, "plan", "--html", str(FOLDER / "fleet.html"), *flags]
+    subprocess.run(command, input=lines, text=True, stdout=subprocess.DEVNULL, check=False)
+    one = ["examples/driver.csv", "--catalog", "examples/prices.csv", "--max-offset", "5"]
+    subprocess.run([BINARY, "plan", *one, "--html", str(FOLDER / "one.html"), *flags], capture_output=True, check=True)
+
+
+def check_controls(page: Page) -> None:
+    shown, search = page.locator(".card:visible"), page.get_by_label("Find a route")
+    expect(shown).to_have_count(223)
+    page.get_by_text(f"Without a plan ({STRANDED + 1})").click()
+    expect(shown).to_have_count(224 + STRANDED)
+    expect(page.locator("details.card", has_text="broken")).to_have_count(0)
+    expect(page.locator(".card", has_text="short").last).to_contain_text("No plan has fewer stops.")
+
+    first = page.locator(".card", has_text="Zürich")
+    first.locator(".dots circle").last.click(force=True)
+    expect(first.locator(".picked")).to_contain_text(LONG_NAME)
+    expect(first).to_contain_text("net of recoverable tax")
+
+    for order in ["cost", "saving"]:
+        page.get_by_label("Order").select_option(order)
+        cards = page.locator("[data-cost]").evaluate_all(
+            "(cards, name) => cards.map((card) => card.dataset[name])", order
+        )
+        assert list(map(float, cards)) == sorted(map(float, cards), reverse=True), order
+
+    search.fill("nowhere")
+    expect(page.locator("#found")).to_have_text("No route matches.")
+    search.fill(" zurich ")
+    expect(shown).to_have_count(1)
+    search.fill("load 219 ")
+    shown.locator("summary").click()
+    expect(shown.locator(".chart")).to_have_count(2)
+    page.goto((FOLDER / "one.html").as_uri())
+    page.go_back()
+    expect(shown).to_have_count(1 if search.input_value() else 223)
+
+
+FOLDER.mkdir(parents=True, exist_ok=True)
+write_pages()
+with sync_playwright() as playwright:
+    browser = playwright.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("chromium-browser"))
+    for width in [390, 1280]:
+        tab, errors = browser.new_page(viewport={"width": width, "height": 900}), list[Exception]()
+        tab.on("pageerror", errors.append)
+        for name in ["one", "fleet"]:
+            tab.goto((FOLDER / f"{name}.html").as_uri())
+            tab.screenshot(path=FOLDER / f"{name}-{width}.png", full_page=name == "one")
+            assert not (faults := tab.evaluate(LAYOUT_FAULTS)), (name, width, faults)
+        check_controls(tab)
+        assert not errors, errors
+    tab.goto((FOLDER / "one.html").as_uri())
+    tab.pdf(path=FOLDER / "one.pdf")
+    browser.close()
+print("the page holds at 390 and 1280 pixels")

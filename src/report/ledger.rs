@@ -1,0 +1,174 @@
+//! The tables for accounts: a row a stop, a row a route, and totals by label. Their figures are exact, and add up.
+
+use std::collections::BTreeMap;
+
+use super::csv::status;
+use super::records::Record;
+use super::wording::{brand_of, route_name};
+use crate::catalog::squeeze;
+use crate::model::{Fuel, Identity, Labels, Money, NamedStation, Plan, Stop};
+use crate::planner::{Drawing, RouteResult};
+
+/// A stop with all that is known of it.
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    result: &'a RouteResult,
+    number: usize,
+    stop: &'a Stop,
+    named: &'a NamedStation,
+    /// The stop's own cost, and its detour's.
+    fixed: [Money; 2],
+}
+
+impl Entry<'_> {
+    fn tax_credit(&self) -> Money {
+        self.stop.quantity * (self.stop.price - self.stop.net_price)
+    }
+}
+
+pub fn entries<'a>(result: &'a RouteResult, drawing: Option<&'a Drawing>) -> impl Iterator<Item = Entry<'a>> {
+    let planned = result.answer.as_ref().ok().and_then(|answer| Some((answer, answer.plan()?, drawing?)));
+    planned.into_iter().flat_map(move |(answer, plan, drawing)| {
+        let stops = plan.stops.iter().zip(&drawing.fixed_costs).enumerate();
+        stops.filter_map(move |(number, (stop, &fixed))| {
+            Some(Entry { result, number, stop, named: answer.station(stop)?, fixed })
+        })
+    })
+}
+
+/// `None` gives the headers alone.
+pub fn stop_record(entry: Option<Entry>) -> Record {
+    let (stop, nobody) = (entry.map(|entry| entry.stop), Identity::default());
+    let (identity, station) =
+        (entry.map_or(&nobody, |entry| &entry.named.identity), entry.map(|entry| entry.named.station));
+    let record = Record::default()
+        .text("route_id", &entry.map(|entry| route_name(entry.result)).unwrap_or_default())
+        .number("stop", entry.map(|entry| entry.number + 1))
+        .text("station_id", &identity.id)
+        .text("station_name", &identity.name)
+        .number("latitude", identity.location.map(|place| place.latitude))
+        .number("longitude", identity.location.map(|place| place.longitude))
+        .number("position", stop.map(|stop| stop.position))
+        .number("detour", stop.map(|stop| stop.detour))
+        .number("arrival_hour", stop.and_then(|stop| stop.arrival_hour))
+        .number("arrival_fuel", stop.map(|stop| stop.arrival_fuel))
+        .number("quantity", stop.map(|stop| stop.quantity))
+        .number("departure_fuel", stop.map(|stop| stop.departure_fuel))
+        .number("fills_tank", stop.map(|stop| stop.fills_tank))
+        .number("price", station.map(|station| station.price))
+        .number("discount", station.map(|station| station.discount))
+        .number("paid_price", stop.map(|stop| stop.price))
+        .number("fuel_cost", stop.map(|stop| stop.cost))
+        .number("recoverable_tax", stop.map(|stop| stop.price - stop.net_price))
+        .number("tax_credit", entry.map(|entry| entry.tax_credit()))
+        .number("stop_cost", entry.map(|entry| entry.fixed[0]))
+        .number("detour_cost", entry.map(|entry| entry.fixed[1]))
+        .number("net_cost", entry.map(|entry| entry.stop.cost - entry.tax_credit() + entry.fixed[0] + entry.fixed[1]));
+    entry
+        .iter()
+        .fold(record, |record, entry| record.labels("route", &entry.result.labels))
+        .labels("station", &identity.labels)
+}
+
+/// `None` gives the headers alone.
+pub fn route_record(result: Option<&RouteResult>) -> Record {
+    let (status, message) = result.map(status).unwrap_or_default();
+    let plan = result.and_then(|result| result.answer.as_ref().ok()?.plan());
+    let money = |part: fn(&Plan) -> Money| plan.map(part);
+    let baseline = plan.and_then(|plan| plan.baseline_cost);
+    let record = Record::default()
+        .text("route_id", &result.map(route_name).unwrap_or_default())
+        .text("status", status)
+        .number("stops", plan.map(|plan| plan.stops.len()))
+        .number("distance", plan.map(|plan| plan.distance))
+        .number("hours", plan.and_then(|plan| plan.hours))
+        .number("fuel_bought", plan.map(|plan| plan.fuel_bought))
+        .number("end_fuel", plan.map(|plan| plan.end_fuel))
+        .number("fuel_cost", money(|plan| plan.fuel_cost))
+        .number("tax_credit", money(|plan| plan.tax_credit))
+        .number("stop_cost", money(|plan| plan.stop_cost))
+        .number("detour_cost", money(|plan| plan.detour_cost))
+        .number("time_cost", money(|plan| plan.time_cost.unwrap_or_default()))
+        .number("end_fuel_credit", money(|plan| plan.end_fuel_credit))
+        .number("total_cost", money(|plan| plan.total_cost))
+        .number("baseline_cost", baseline)
+        .number("baseline_saving", baseline.zip(plan).map(|(baseline, plan)| baseline - plan.total_cost))
+        .text("message", &message);
+    result.iter().fold(record, |record, result| record.labels("route", &result.labels))
+}
+
+/// The text of the label that people would call `name`.
+pub fn label<'a>(labels: &'a Labels, name: &str) -> Option<&'a str> {
+    let wanted = squeeze(name);
+    labels.iter().find(|(name, _)| squeeze(name) == wanted).map(|label| label.1)
+}
+
+/// A station's brand or, without one, its name up to a store number.
+fn chain(identity: &Identity) -> &str {
+    let before_number = identity.name.split(|c: char| c == '#' || c.is_ascii_digit()).next().unwrap_or_default().trim();
+    brand_of(identity).unwrap_or(if before_number.is_empty() { &identity.name } else { before_number })
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    stops: usize,
+    quantity: Fuel,
+    fuel_cost: Money,
+    tax_credit: Money,
+}
+
+/// By the text of each label that they are grouped by.
+#[derive(Default)]
+pub struct Totals(BTreeMap<Vec<String>, Sums>);
+
+impl Totals {
+    /// A station's label comes before its route's.
+    pub fn count(&mut self, by: &[String], entry: Entry) {
+        let Entry { result, stop, named: NamedStation { identity, .. }, .. } = entry;
+        let value = |name: &String| {
+            let own = label(&identity.labels, name).or_else(|| label(&result.labels, name)).map(str::to_owned);
+            own.unwrap_or_else(|| match &*squeeze(name) {
+                "brand" | "chain" => chain(identity).to_owned(),
+                "station" | "stationid" => identity.id.clone(),
+                "name" | "stationname" => identity.name.clone(),
+                "route" | "routeid" => route_name(result),
+                _ => String::new(),
+            })
+        };
+        let sums = Sums { stops: 1, quantity: stop.quantity, fuel_cost: stop.cost, tax_credit: entry.tax_credit() };
+        self.add(by.iter().map(value).collect(), sums);
+    }
+
+    fn add(&mut self, key: Vec<String>, more: Sums) {
+        let sums = self.0.entry(key).or_default();
+        sums.stops += more.stops;
+        sums.quantity = Fuel(sums.quantity.0.saturating_add(more.quantity.0));
+        sums.fuel_cost = sums.fuel_cost.saturating_add(more.fuel_cost);
+        sums.tax_credit = sums.tax_credit.saturating_add(more.tax_credit);
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        other.0.into_iter().for_each(|(key, sums)| self.add(key, sums));
+    }
+
+    /// Those of `by` that no stop has.
+    pub fn unknown<'a>(&self, by: &'a [String]) -> impl Iterator<Item = &'a String> {
+        let is_unknown = |at: usize| !self.0.is_empty() && self.0.keys().all(|key| key[at].is_empty());
+        by.iter().enumerate().filter(move |(at, _)| is_unknown(*at)).map(|(_, name)| name)
+    }
+
+    /// The headers, and then the rows.
+    pub fn records(&self, by: &[String]) -> impl Iterator<Item = Record> {
+        let record = |key: &[String], sums: Option<&Sums>| {
+            by.iter()
+                .zip(key)
+                .fold(Record::default(), |record, (name, text)| record.text(name.clone(), text))
+                .number("stops", sums.map(|sums| sums.stops))
+                .number("quantity", sums.map(|sums| sums.quantity))
+                .number("fuel_cost", sums.map(|sums| sums.fuel_cost))
+                .number("tax_credit", sums.map(|sums| sums.tax_credit))
+                .number("net_fuel_cost", sums.map(|sums| sums.fuel_cost - sums.tax_credit))
+        };
+        [record(by, None)].into_iter().chain(self.0.iter().map(move |(key, sums)| record(key, Some(sums))))
+    }
+}
