@@ -132,7 +132,8 @@ impl Renderer {
     }
 
     fn sheet(&self, trip: Option<&Trip>, result: &RouteResult) -> (String, Vec<u8>) {
-        let mut names = self.by.iter().map(String::as_str).chain(["truck", "driver"]);
+        let names = self.by.iter().map(String::as_str).chain(["truck", "driver"]);
+        let mut names = names.take_while(|name| !matches!(*name, "route" | "id"));
         let owner =
             names.find_map(|name| label(&result.labels, name)).map_or_else(|| route_name(result), str::to_owned);
         let mut text = Vec::new();

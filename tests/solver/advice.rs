@@ -78,7 +78,7 @@ fn check_advice(routes: impl Iterator<Item = pb::Route>) {
 
 #[test]
 fn the_kept_plan_matches_brute_force() {
-    check_advice(routes(|rng| advised(small::with_every_rule(rng), rng), 15_000));
+    check_advice(routes(|rng| advised(small::in_whole_units(small::with_every_rule(rng)), rng), 15_000));
 }
 
 #[test]

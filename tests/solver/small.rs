@@ -142,7 +142,11 @@ pub fn with_a_driver(rng: &mut ChaCha8Rng) -> pb::Route {
             *station = pb::Station { position, detour, stop_cost, parking: Some(true), ..Default::default() };
         }
     }
-    // Fuelling can be a break, so the best stop may buy a millionth more than its detour burns. Keep that whole.
+    in_whole_units(route)
+}
+
+/// Where a stop is of use in itself, as a break or to keep advice, it may buy a millionth more than its detour burns.
+pub fn in_whole_units(mut route: pb::Route) -> pb::Route {
     for leg in Trip::new(&route).legs {
         for pump in leg.pumps.iter().filter(|pump| !pump.station.required) {
             route.stations[pump.index].min_purchase = Some(pump.least.max(2.0 * pump.station.detour * leg.rate + 1.0));
