@@ -47,6 +47,10 @@ def write_pages() -> None:
     subprocess.run(command, input=lines, text=True, stdout=subprocess.DEVNULL, check=False)
     one = ["examples/driver.csv", "--catalog", "examples/prices.csv", "--max-offset", "5"]
     subprocess.run([BINARY, "plan", *one, "--html", str(FOLDER / "one.html"), *flags], capture_output=True, check=True)
+    week = "examples/week/routes.csv --stations examples/week/stations.csv --purchases examples/week/card.csv"
+    truck = "--tank-capacity 150 --distance-per-fuel 6.5 --reserve 20"
+    command = [BINARY, "audit", *week.split(), *truck.split(), "--html", str(FOLDER / "audit.html"), *flags]
+    subprocess.run(command, capture_output=True, check=True)
 
 
 def check_controls(page: Page) -> None:
@@ -88,9 +92,9 @@ with sync_playwright() as playwright:
     for width in [390, 1280]:
         tab, errors = browser.new_page(viewport={"width": width, "height": 900}), list[Exception]()
         tab.on("pageerror", errors.append)
-        for name in ["one", "fleet"]:
+        for name in ["one", "audit", "fleet"]:
             tab.goto((FOLDER / f"{name}.html").as_uri())
-            tab.screenshot(path=FOLDER / f"{name}-{width}.png", full_page=name == "one")
+            tab.screenshot(path=FOLDER / f"{name}-{width}.png", full_page=name != "fleet")
             assert not (faults := tab.evaluate(LAYOUT_FAULTS)), (name, width, faults)
         check_controls(tab)
         assert not errors, errors

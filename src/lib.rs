@@ -22,6 +22,7 @@
 //!
 //! A [`Planner`] does all that the server does: it fills a [`Trip`] from [`Defaults`], finds the sites of a
 //! [`Catalog`] along its [`Corridor`], applies a fleet's [`Term`]s, and gives an [`Answer`] with named stations.
+//! Given the [`Purchase`]s that were really made, it adds an [`Audit`].
 //!
 //! | cargo feature | adds |
 //! | --- | --- |
@@ -33,6 +34,7 @@
 // The lower layers hold what the higher ones need. The full build is the one that shows what is really unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "used by the layers that are left out"))]
 
+mod audit;
 #[cfg(feature = "server")]
 mod batch;
 mod catalog;
@@ -55,6 +57,7 @@ mod terms;
 #[cfg(feature = "grpc")]
 mod wire;
 
+pub use audit::{Audit, AuditedPurchase, Finding, Purchase};
 pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
 pub use model::{Distance, Fuel, Hours, Money, Price};
 pub use model::{Driver, HoursRules, Pause, PauseKind, PausePlace};

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a benchmark fails by panicking")]
 
 mod advice;
+mod audit;
 mod corridor;
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/common/generate.rs"]
@@ -46,6 +47,7 @@ enum Part {
     Solver,
     Hours,
     Advice,
+    Audit,
     Corridor,
     Streams,
     Calls,
@@ -60,10 +62,11 @@ fn main() {
         Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
         None => eprintln!("(without HiGHS; benches/run adds it)"),
     }
-    let parts: [(Part, &dyn Fn()); 7] = [
+    let parts: [(Part, &dyn Fn()); 8] = [
         (Part::Solver, &solver::run),
         (Part::Hours, &|| hours::run(options.driven_routes.as_deref())),
         (Part::Advice, &|| advice::run(options.routes.as_deref())),
+        (Part::Audit, &audit::run),
         (Part::Corridor, &corridor::run),
         (Part::Streams, &server::streams),
         (Part::Calls, &server::calls),

@@ -36,6 +36,8 @@ struct Cli {
 enum Command {
     /// Plan routes from a file, a spreadsheet or flags
     Plan(Box<plan::PlanArgs>),
+    /// Compare what a fuel card really bought with the plans
+    Audit(Box<plan::AuditArgs>),
     /// Run the gRPC server
     Serve(Box<serve::ServeArgs>),
     /// Stream a built-in fleet through a real server, and print the plans
@@ -52,7 +54,8 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let exit = match Cli::parse().command {
-        Command::Plan(args) => plan::run(*args),
+        Command::Plan(args) => plan::run(*args, None),
+        Command::Audit(args) => plan::run(args.plan, Some(&args.purchases)),
         Command::Serve(args) => serve::run(*args),
         Command::Demo => demo::run(),
         Command::Catalog(args) => catalog::run(args),

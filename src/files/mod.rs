@@ -12,6 +12,7 @@ mod api;
 pub(crate) mod catalog;
 pub(crate) mod json;
 pub(crate) mod path;
+pub(crate) mod purchases;
 mod raw_json;
 pub(crate) mod route_fields;
 pub(crate) mod routes;

@@ -41,6 +41,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         legs: Vec::new(),
         corridor: None,
         report: Default::default(),
+        actual: None,
         terms: Default::default(),
         labels: Default::default(),
     })

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::path::{Precision, read_path};
+use super::purchases::RouteKey;
 use super::route_fields::{HOURLY_COST, SPEED, START_LOCATION, read_driver, read_route};
 use super::source::Source;
 use super::table::is_among;
@@ -23,7 +24,7 @@ const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "").
 const ALONG_A_PATH: [Field; 4] = [REVERSE, START_LOCATION, START_LATITUDE, START_LONGITUDE];
 
 /// Labels that outputs use, and so are no slip.
-const KNOWN_LABELS: &str = "starttime";
+const KNOWN_LABELS: &str = "starttime truck driver load";
 
 /// A spreadsheet's last row often adds up the others, and would otherwise be planned.
 const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
@@ -69,6 +70,10 @@ fn release_idle_columns(table: &mut Table, given: &Given) {
     }
 }
 
+fn is_total(id: &str) -> bool {
+    TOTALS.contains(&&*fold(id.trim_end_matches(':')))
+}
+
 impl RoutesTable {
     pub fn open(source: &Source, given: Given, options: &TableOptions) -> Result<Self> {
         let fields = [fields_read_by(read_route), vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE]].concat();
@@ -110,6 +115,19 @@ impl RoutesTable {
         Ok(files.into_iter().collect())
     }
 
+    /// What a purchase can know each route by.
+    pub fn keys(&self) -> Result<Vec<RouteKey>> {
+        let (table, mut keys) = (&self.table, Vec::new());
+        // A truck's id is taken for the route's where that has none.
+        let columns: Vec<usize> = self.labels.iter().copied().chain(table.column("id")).collect();
+        for row in table.rows()? {
+            let row = row?;
+            let id = Some(row.text(table.column("id"))).filter(|id| !is_total(id));
+            keys.extend(id.map(|id| RouteKey::new(id, &table.labels(&row, &columns).collect())));
+        }
+        Ok(keys)
+    }
+
     /// The warnings since this was last called.
     pub fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.table.warnings)
@@ -118,7 +136,7 @@ impl RoutesTable {
     pub fn next_route(&mut self) -> Result<Option<RouteRow>> {
         while let Some(row) = self.rows.next().transpose()? {
             let id = row.text(self.table.column("id"));
-            if !TOTALS.contains(&&*fold(id.trim_end_matches(':'))) {
+            if !is_total(id) {
                 return Ok(Some(RouteRow {
                     line: row.line,
                     labels: self

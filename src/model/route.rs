@@ -25,6 +25,8 @@ pub struct Route {
     pub(crate) fill_only: bool,
     pub(crate) alternatives: bool,
     pub(crate) driver: Option<Box<RouteDriver>>,
+    /// The policy's, for a stop at no known station.
+    pub(crate) stop_cost: Price,
     pub(crate) switch_cost: Price,
     pub(crate) fuel_tolerance: Fuel,
     /// Advice that the plan has to keep.

@@ -1,6 +1,7 @@
 //! What a trip gets back.
 
 use super::Advice;
+use crate::audit::{Audit, AuditedPurchase};
 use crate::model::{Labels, Money, NamedStation, Outcome, Pause, Plan, RouteError, Stop};
 use crate::solver::Engine;
 
@@ -22,7 +23,9 @@ pub struct Answer {
     pub advice_kept: Option<bool>,
     /// With advice: the total cost of the plan that ignores it, if there is one.
     pub fresh_cost: Option<Money>,
-    /// By their index, rising: those of the stops and pauses, or all if they are listed.
+    /// With [`actual`](crate::Trip::actual) purchases: how they compare, with or without a plan.
+    pub audit: Option<Audit>,
+    /// By their index, rising: those of the stops, pauses and purchases, or all if they are listed.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,
     /// Unknown for an answer from a server.
@@ -49,6 +52,11 @@ impl Answer {
     /// The station of one of this answer's pauses, if it is at one.
     pub fn pause_station(&self, pause: &Pause) -> Option<&NamedStation> {
         self.numbered(pause.station_index()?)
+    }
+
+    /// The station of one of its audit's purchases, if it is placed.
+    pub fn purchase_station(&self, purchase: &AuditedPurchase) -> Option<&NamedStation> {
+        self.numbered(purchase.station_index?)
     }
 
     pub(crate) fn numbered(&self, index: usize) -> Option<&NamedStation> {

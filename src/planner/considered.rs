@@ -2,7 +2,7 @@
 
 use super::{Limits, Trip};
 use crate::catalog::Matched;
-use crate::model::{NamedStation, Route, RouteError, Station};
+use crate::model::{Identity, NamedStation, Route, RouteError, Station};
 
 /// What a station takes in a result apart from its texts, and what a stop adds to that: at least this much.
 const STATION_BYTES: usize = 18;
@@ -21,10 +21,14 @@ impl Considered<'_> {
     }
 
     pub fn named(&self, index: usize) -> Option<NamedStation> {
+        self.build(index, self.trip.report.brands == Some(true))
+    }
+
+    fn build(&self, index: usize, with_brand: bool) -> Option<NamedStation> {
         let own = &self.trip.stations;
         let mut named = match own.source(index) {
             Some((list, there)) => list.named(there),
-            None => self.matched.as_ref()?.named(index - own.count(), self.trip.report.brands == Some(true)),
+            None => self.matched.as_ref()?.named(index - own.count(), with_brand),
         };
         named.station = self.revised.as_ref().and_then(|own| own.get(index).copied()).unwrap_or(named.station);
         // A file's parking column means nothing without a driver, and must add no name to the result.
@@ -32,12 +36,11 @@ impl Considered<'_> {
         Some(named)
     }
 
-    /// The first station of `route` ahead that has this id.
-    pub fn first_ahead(&self, route: &Route, id: &str) -> Option<u32> {
+    /// The stations that `route` may buy at, in driving order, with their indices.
+    pub fn ahead(&self, route: &Route) -> impl Iterator<Item = (u32, Identity)> {
         let mut ahead: Vec<_> = route.stations_ahead().map(|(index, station)| (station.position, index)).collect();
         ahead.sort_unstable();
-        let has_id = |index: &usize| self.named(*index).is_some_and(|named| named.identity.id == id);
-        ahead.into_iter().map(|(_, index)| index).find(has_id).map(|index| index as u32)
+        ahead.into_iter().filter_map(|(_, index)| Some((index as u32, self.build(index, true)?.identity)))
     }
 
     /// The stations that an answer speaks of, by rising index: those `visited`, and all if the trip asks for them.

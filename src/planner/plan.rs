@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::considered::Considered;
 use super::{Advice, Answer, Defaults, Limits, Trip};
+use crate::audit::{MOST_PURCHASES, Purchase, compare, place};
 use crate::catalog::{Along, Catalog, Catalogs, Matched};
 use crate::model::{
     ErrorKind, FirstStop, Infeasible, NamedStation, Outcome, Pause, Route, RouteBuilder, RouteError, Station,
@@ -106,7 +107,7 @@ impl Planner {
         let considered = Considered { trip, revised, matched };
         let mut answer = solved(&route, &considered, budget)?;
         drop(route);
-        answer.stations = considered.for_answer(visited(&answer.outcome), &self.limits)?;
+        answer.stations = considered.for_answer(visited(&answer), &self.limits)?;
         if let Outcome::Infeasible(why) = &mut answer.outcome {
             explain(why, &considered);
         }
@@ -152,6 +153,12 @@ impl Planner {
         if trip.legs.len() > legs {
             return Err(RouteError::too_many("legs", legs, "legs"));
         }
+        for (index, purchase) in trip.actual.as_deref().unwrap_or_default().iter().enumerate() {
+            if index == MOST_PURCHASES {
+                return Err(RouteError::too_many("actual.purchases", MOST_PURCHASES, "purchases"));
+            }
+            purchase.check(text_bytes).map_err(|error| error.within_element("purchases", index).within("actual"))?;
+        }
         if trip.distance.is_none() && trip.corridor.is_none() {
             return Err(RouteError::invalid("distance", "is required, unless a corridor gives it"));
         }
@@ -179,11 +186,13 @@ impl Planner {
 
 /// The answer as far as it needs no names.
 fn solved(route: &Route, considered: &Considered, budget: &mut Budget) -> Result<Answer, RouteError> {
-    let Trip { advice, report, .. } = considered.trip;
+    let Trip { advice, report, actual, policy, .. } = considered.trip;
     let (fresh, engine) = solve_within(route, budget)?;
     let fresh_cost = fresh.plan().map(|plan| plan.total_cost);
     let first_stop = advice.as_ref().and_then(|advice| match advice {
-        Advice::NextStop(id) => considered.first_ahead(route, id).map(FirstStop::At),
+        Advice::NextStop(id) => {
+            considered.ahead(route).find(|(_, identity)| identity.id == *id).map(|(index, _)| FirstStop::At(index))
+        }
         Advice::NoStop => Some(FirstStop::Never),
     });
     let kept = first_stop.map_or(Ok(None), |first_stop| keep_advice(route, first_stop, fresh_cost, budget))?;
@@ -191,7 +200,13 @@ fn solved(route: &Route, considered: &Considered, budget: &mut Budget) -> Result
     if let (Outcome::Planned { plan, .. }, Some(true), Some(_)) = (&mut outcome, report.baseline, fresh_cost) {
         plan.baseline_cost = baseline_cost(route, budget)?;
     }
+    let audit = |purchases: &[Purchase]| {
+        let (stations, value) =
+            (place(purchases, considered.ahead(route)), policy.end_fuel_value.map(|_| route.end_fuel_value));
+        compare(route, outcome.plan(), purchases, &stations, value)
+    };
     Ok(Answer {
+        audit: actual.as_deref().map(audit).transpose()?,
         outcome,
         catalog_digest: None,
         note: None,
@@ -205,8 +220,10 @@ fn solved(route: &Route, considered: &Considered, budget: &mut Budget) -> Result
     })
 }
 
-fn visited(outcome: &Outcome) -> Vec<usize> {
-    let (Outcome::Planned { plan, alternatives }, mut visited) = (outcome, Vec::new()) else { return Vec::new() };
+fn visited(answer: &Answer) -> Vec<usize> {
+    let purchases = answer.audit.iter().flat_map(|audit| &audit.purchases);
+    let mut visited: Vec<usize> = purchases.filter_map(|purchase| purchase.station_index).collect();
+    let Outcome::Planned { plan, alternatives } = &answer.outcome else { return visited };
     for plan in alternatives.iter().chain([plan]) {
         visited.extend(plan.stops.iter().map(|stop| stop.station_index));
         visited.extend(plan.pauses.iter().filter_map(Pause::station_index));
@@ -253,6 +270,7 @@ pub(super) fn without_stations(trip: &Trip, distance: f64, located: Option<f64>)
         terms: _,
         labels: _,
         advice: _,
+        actual: _,
         driver,
     } = trip;
     let route = Route::builder(distance, vehicle.unwrap_or_default());

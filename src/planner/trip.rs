@@ -1,6 +1,9 @@
 //! A request for a plan, and the defaults that fill it.
 
+use std::sync::Arc;
+
 use super::Stations;
+use crate::audit::Purchase;
 use crate::catalog::Corridor;
 use crate::model::{Driver, Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
 use crate::terms::{Term, Terms};
@@ -131,6 +134,7 @@ pub struct Trip {
     pub(crate) terms: Terms,
     pub(crate) labels: Labels,
     pub(crate) advice: Option<Advice>,
+    pub(crate) actual: Option<Arc<[Purchase]>>,
     pub(crate) driver: Option<Driver>,
 }
 
@@ -192,6 +196,13 @@ impl Trip {
         Self { terms: self.terms.and(&terms.into_iter().collect()), ..self }
     }
 
+    /// Adds what was really bought, in the order made, and so asks for an audit. There may be nothing.
+    #[must_use]
+    pub fn actual(self, purchases: impl IntoIterator<Item = Purchase>) -> Self {
+        let earlier = self.actual.as_deref().unwrap_or_default().iter().cloned();
+        Self { actual: Some(earlier.chain(purchases).collect()), ..self }
+    }
+
     pub(crate) fn id_or_empty(&self) -> &str {
         self.id.as_deref().unwrap_or_default()
     }
@@ -208,6 +219,7 @@ impl Trip {
             terms: self.terms.clone(),
             labels: self.labels.clone(),
             advice: self.advice.clone(),
+            actual: self.actual.clone(),
             vehicle: filled(self.vehicle, *vehicle, Vehicle::or),
             driver: filled(self.driver, *driver, Driver::or),
             policy: self.policy.or(*policy),

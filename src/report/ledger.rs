@@ -160,9 +160,7 @@ impl Totals {
     /// The headers, and then the rows.
     pub fn records(&self, by: &[String]) -> impl Iterator<Item = Record> {
         let record = |key: &[String], sums: Option<&Sums>| {
-            by.iter()
-                .zip(key)
-                .fold(Record::default(), |record, (name, text)| record.text(name.clone(), text))
+            Record::keyed(by, key)
                 .number("stops", sums.map(|sums| sums.stops))
                 .number("quantity", sums.map(|sums| sums.quantity))
                 .number("fuel_cost", sums.map(|sums| sums.fuel_cost))

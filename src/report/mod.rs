@@ -1,5 +1,6 @@
 //! Answers as text, CSV, JSON and HTML. Nothing about fuel is worked out here.
 
+mod audit;
 mod csv;
 mod departure;
 mod grid;
@@ -12,10 +13,11 @@ mod summary;
 mod table;
 mod wording;
 
+pub use audit::AuditSummary;
 pub use csv::HEADER as CSV_HEADER;
 pub use departure::Departure;
 pub use grid::Grid;
-pub use html::Page;
+pub use html::{Page, audit_top, plan_top};
 pub use ledger::Totals;
 pub use records::Records;
 pub use render::{Format, Rendered, Renderer};

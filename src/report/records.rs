@@ -25,6 +25,11 @@ enum Cell {
 }
 
 impl Record {
+    /// It begins with these texts, under these headers.
+    pub fn keyed(headers: &[String], texts: &[String]) -> Self {
+        headers.iter().zip(texts).fold(Self::default(), |record, (header, text)| record.text(header.clone(), text))
+    }
+
     pub fn text(mut self, header: impl Into<Cow<'static, str>>, text: &str) -> Self {
         self.cells.push((header.into(), Cell::Text(text.to_owned())));
         self
@@ -63,6 +68,12 @@ impl Records {
             rows,
             on_terminal,
         })
+    }
+
+    /// The first row gives only the headers.
+    pub fn of(mut rows: impl Iterator<Item = Record>, on_terminal: bool) -> io::Result<Self> {
+        let mut records = Self::new(&rows.next().unwrap_or_default(), on_terminal)?;
+        rows.try_for_each(|row| records.add(row)).map(|()| records)
     }
 
     pub fn add(&mut self, Record { cells, labels }: Record) -> io::Result<()> {

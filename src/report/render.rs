@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use super::audit::{AuditSummary, purchase_records, with_audit};
 use super::html::Card;
 use super::ledger::{Totals, entries, label, route_record, stop_record};
 use super::records::Record;
@@ -32,17 +33,6 @@ pub enum Format {
     Totals,
 }
 
-impl Format {
-    /// A row with the fixed columns, for a format that is made of records.
-    pub fn blank_record(self) -> Option<Record> {
-        match self {
-            Self::Stops => Some(stop_record(None)),
-            Self::Routes => Some(route_record(None)),
-            Self::Table | Self::Jsonl | Self::Csv | Self::Totals => None,
-        }
-    }
-}
-
 /// A run of results: whole lines, and what they add to the page and the summary.
 #[derive(Default)]
 pub struct Rendered {
@@ -50,6 +40,7 @@ pub struct Rendered {
     pub cards: Vec<Card>,
     pub records: Vec<Record>,
     pub totals: Totals,
+    pub audits: AuditSummary,
     /// Whose each is, and its text.
     pub sheets: Vec<(String, Vec<u8>)>,
     /// Of those.
@@ -74,14 +65,30 @@ pub struct Renderer {
     pub labels: bool,
     pub style: Style,
     pub sheets: bool,
+    /// The results are shown as audits, not as plans.
+    pub audits: bool,
     /// The labels that totals and sheets are grouped by.
     pub by: Vec<String>,
 }
 
 impl Renderer {
+    /// A row with the fixed columns, for a format that is made of records.
+    pub fn blank_record(&self) -> Option<Record> {
+        match self.format {
+            Format::Csv if self.audits => purchase_records(None).pop(),
+            Format::Stops => Some(stop_record(None)),
+            Format::Routes => Some(self.route_record(None)),
+            Format::Table | Format::Jsonl | Format::Csv | Format::Totals => None,
+        }
+    }
+
+    fn route_record(&self, result: Option<&RouteResult>) -> Record {
+        if self.audits { with_audit(route_record(result), result) } else { route_record(result) }
+    }
+
     /// What the outputs need of an answer, whether or not a route asks for it.
     pub fn extras(&self) -> Report {
-        let is_read = self.html || self.format == Format::Table;
+        let is_read = self.html || (self.format == Format::Table && !self.audits);
         let is_released = matches!(self.format, Format::Jsonl | Format::Csv);
         Report {
             alternatives: None,
@@ -113,11 +120,16 @@ impl Renderer {
         let drawing = || result.answer.as_ref().ok()?.drawing(trip?, self.style.step);
         let (text, first_record) = (&mut output.text, output.records.len());
         let mut written = Ok(());
+        if self.audits {
+            output.audits.count(&self.by, &result);
+        }
         match self.format {
+            Format::Table | Format::Totals if self.audits => {}
+            Format::Csv if self.audits => output.records.extend(purchase_records(Some(&result))),
             Format::Table => written = table::write_table(text, &self.style, trip, &result),
             Format::Csv => written = csv::write_rows(text, &result, self.on_terminal),
             Format::Stops => output.records.extend(entries(&result, drawing().as_ref()).map(Some).map(stop_record)),
-            Format::Routes => output.records.push(route_record(Some(&result))),
+            Format::Routes => output.records.push(self.route_record(Some(&result))),
             Format::Totals => {
                 entries(&result, drawing().as_ref()).for_each(|entry| output.totals.count(&self.by, entry))
             }

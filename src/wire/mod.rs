@@ -3,6 +3,7 @@
 //! A decoded message can take fifty times the memory of its bytes. So lists that a caller controls (routes,
 //! stations, points, sites) are walked in place and counted before anything is built from them.
 
+mod audit;
 mod catalog;
 mod corridor;
 mod driver;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bytes::Bytes;
 
+use super::audit::read_audit;
 use super::pb;
 use super::pb::route_result::Outcome as Kind;
 use super::pb::{ErrorCode, InfeasibleReason as Reason};
@@ -45,6 +46,7 @@ pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>
         labels: _,
         advice_kept,
         fresh_cost,
+        audit,
     } = result;
     let named = |(index, station)| Ok((index, read_station(station).map_err(|_| Unknown)?));
     let mut stations: Named = listed.iter().enumerate().map(named).collect::<Result<_, _>>()?;
@@ -57,7 +59,9 @@ pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>
         Kind::Infeasible(why) => Outcome::Infeasible(read_infeasible(why).ok_or(Unknown)?),
         Kind::Error(error) => return read_error(error).map(Err),
     };
+    let audit = audit.map(|audit| read_audit(audit, |index, named| drop(stations.insert(index, named))).ok_or(Unknown));
     Ok(Ok(Answer {
+        audit: audit.transpose()?,
         outcome,
         catalog_digest: Some(catalog_digest).filter(|digest| !digest.is_empty()),
         note,

@@ -1,5 +1,6 @@
 //! `RouteResult`, going out.
 
+use super::audit::audit_message;
 use super::identity::labels_message;
 use super::pb;
 use super::pb::route_result::Outcome as Kind;
@@ -44,6 +45,7 @@ pub fn result_message(RouteResult { index, id, labels, answer }: &RouteResult) -
         start_position,
         advice_kept,
         fresh_cost,
+        audit,
         stations: _,
         lists_stations: _,
         engine: _,
@@ -60,6 +62,7 @@ pub fn result_message(RouteResult { index, id, labels, answer }: &RouteResult) -
         id,
         labels,
         start_position: *start_position,
+        audit: audit.as_ref().map(|audit| audit_message(audit, answer)),
         advice_kept: *advice_kept,
         fresh_cost: fresh_cost.map(Money::to_f64),
         outcome: Some(outcome),

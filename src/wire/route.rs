@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use bytes::Bytes;
 use prost::Message;
 
+use super::audit::{purchase_message, read_actual};
 use super::corridor::{corridor_memory, corridor_message, read_corridor};
 use super::driver::{driver_message, read_driver};
 use super::identity::{check_label, labels_message, place_message, read_label, read_place, read_string};
@@ -81,7 +82,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
     let (mut end_position, mut start_location, mut has_terms, mut has_labels) =
         (None, None::<pb::LatLng>, false, false);
     let (mut shared, mut legs) = (Shared::default(), Vec::<pb::Leg>::new());
-    let mut advice = pb::Advice::default();
+    let (mut advice, mut has_actual) = (pb::Advice::default(), false);
     // A valid station takes 20 bytes or more.
     let mut stations = Vec::with_capacity((encoded.len() / 20).min(4096));
     for field in Fields(encoded) {
@@ -107,6 +108,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
             Some(EndPosition) => end_position = Some(value.double()?),
             Some(StartLocation) => merge("start_location", start_location.get_or_insert_default(), value)?,
             Some(Labels) => has_labels = true,
+            Some(Actual) => has_actual = true,
             Some(Advice) => merge("advice", &mut advice, value)?,
             None => {}
         }
@@ -134,6 +136,7 @@ pub fn read_trip(encoded: &Bytes, limits: &Limits) -> Result<Trip, RouteError> {
         labels,
         driver,
         advice: read_advice(advice, limits)?,
+        actual: has_actual.then(|| read_actual(encoded, limits)).transpose()?,
     })
 }
 
@@ -195,6 +198,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         labels,
         driver,
         advice,
+        actual,
     } = trip;
     stations.unreadable.clone().map_or(Ok(()), Err)?;
     let without_stations = pb::Route {
@@ -207,6 +211,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         end_position: *end_position,
         labels: labels_message(labels),
         advice: advice.as_ref().map(advice_message),
+        actual: actual.as_ref().map(|all| pb::Actual { purchases: all.iter().map(purchase_message).collect() }),
         stations: Vec::new(),
         legs: legs.iter().map(leg_message).collect(),
         corridor: corridor.as_ref().map(corridor_message).transpose()?,

@@ -44,6 +44,12 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("advice.no_stop", json!(true), 480.75),
         ("report.baseline", json!(true), 480.75),
         ("report.brands", json!(true), 26.092),
+        ("actual.purchases.station_id", json!("C"), 480.75),
+        ("actual.purchases.name", json!("ACME #1"), 480.75),
+        ("actual.purchases.quantity", json!(60), 480.75),
+        ("actual.purchases.price", json!(3.5), 480.75),
+        ("actual.purchases.recoverable_tax", json!(0.25), 480.75),
+        ("actual.purchases.labels", json!({"invoice": "7"}), 480.75),
         ("stations.id", json!("other"), 480.75),
         ("stations.name", json!("Bé"), 480.75),
         ("stations.position", json!(250), 473.375),
@@ -193,6 +199,7 @@ fn without_driver(field: &str) -> Value {
         "policy.fuel_tolerance" => {
             (route["vehicle"]["start_fuel"], route["advice"]) = (json!(60), json!({"next_stop_id": "B"}))
         }
+        _ if field.starts_with("actual") => route["actual"] = json!({"purchases": [{"quantity": 50, "price": 3}]}),
         "terms.where" => route["terms"] = json!([{"where": {"id": "B"}, "discount": 0.25}]),
         _ if field.starts_with("legs") => route["legs"] = json!([{"end_position": 400, "reserve": 15}]),
         _ => {}
@@ -295,10 +302,10 @@ fn requests(mut route: Value) -> [Value; 2] {
     [own, json!({"routes": [route], "catalogs": catalogs, "defaults": defaults})]
 }
 
-/// The same as command lines: with the route as a row of a table, and as flags. Legs have neither form, and
-/// labels no flag.
+/// The same as command lines: with the route as a row of a table, and as flags. Legs have neither form,
+/// labels no flag, and purchases a command of their own.
 fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
-    if route.get("legs").is_some() {
+    if route.get("legs").or(route.get("actual")).is_some() {
         return Vec::new();
     }
     let mut shared = String::new();

@@ -180,7 +180,7 @@ fn a_doubtful_header_stops_the_run() {
     plan(ROUTES, STATIONS.replace("exit", "Price"), "").assert_fails_with("could both be price");
     plan(ROUTES, STATIONS, "--column price=cost").assert_fails_with("--column price=cost");
     plan("1,2,3\n", STATIONS, "").assert_fails_with("no header row");
-    assert_has(&plan(ROUTES.replace("fill_only", "driver"), STATIONS, "").stderr, "[\"driver\"] as labels");
+    assert_has(&plan(ROUTES.replace("fill_only", "depot"), STATIONS, "").stderr, "[\"depot\"] as labels");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::properties::{Tally, routes, summary};
 use crate::small::{self, Dice};
 use crate::trip::Trip;
 
-fn answer(route: &pb::Route) -> Answer {
+pub fn answer(route: &pb::Route) -> Answer {
     Planner::new().plan(&read_trip(&route.encode_to_vec().into(), &Limits::LOCAL).unwrap()).unwrap()
 }
 

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod advice;
+mod audit;
 mod brute_force;
 mod brute_force_hours;
 mod extremes;

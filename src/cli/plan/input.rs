@@ -44,7 +44,7 @@ pub struct InputFlags {
     #[command(flatten)]
     route: RouteFlags,
     #[command(flatten)]
-    corridor: CorridorFlags,
+    pub corridor: CorridorFlags,
 }
 
 pub struct Input {
@@ -59,7 +59,7 @@ pub struct Input {
     /// Follows the bytes read, where their number is known.
     pub progress: ProgressBar,
     /// Those that flags name.
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
 }
 
 impl Input {

@@ -1,5 +1,6 @@
 //! `fuelplan plan`: input, then planning here or on servers, then output in input order.
 
+mod audit;
 mod input;
 mod outputs;
 mod printer;
@@ -24,7 +25,9 @@ use super::flags::{TableFlags, worker_count};
 use super::shell::{Exit, available_cores, block_on, tell};
 use super::signals::Signals;
 use crate::batch::{FanOut, Order, WorkerPool};
+use crate::files::catalog::CatalogOptions;
 use crate::report::{Format, Renderer};
+pub use audit::AuditArgs;
 use input::{Input, InputFlags};
 use outputs::Guard;
 use printer::Printer;
@@ -80,7 +83,8 @@ pub struct PlanArgs {
     remote: RemoteFlags,
 }
 
-pub fn run(args: PlanArgs) -> Result<Exit> {
+/// With `purchases`, it is an audit.
+pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let on_terminal = args.output.is_none() && io::stdout().is_terminal();
     let to_csv = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
     let format = args.format.or(to_csv.then_some(Format::Csv)).unwrap_or(if on_terminal {
@@ -93,15 +97,25 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     let secrets = args.remote.files();
     let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
-    let input = Input::open(args.input, &args.tables.into(), place)?;
+    let options: CatalogOptions = args.tables.into();
+    let read = |file| audit::read_export(file, &options.table, &args.input.corridor.take_purchase_products());
+    let export = purchases.map(read).transpose()?;
+    let mut input = Input::open(args.input, &options, place)?;
+    input.files.extend(purchases.map(Path::to_owned));
+    let purchases = export.map(|export| audit::assign(export, &mut input, &options.table)).transpose()?;
     let inputs = || Ok([&input.files()?[..], &secrets].concat());
     let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
     // Tables have always had other columns, and their results no labels.
-    let labels = labels || matches!(input.routes, Routes::Json(_));
-    let by = if args.by.is_empty() && format == Format::Totals { vec!["brand".into()] } else { args.by };
+    let labels = labels || purchases.is_some() || matches!(input.routes, Routes::Json(_));
+    let by = match (args.by, &purchases) {
+        (by, _) if !by.is_empty() => by,
+        (_, Some(_)) => vec!["truck".into()],
+        _ => Vec::from_iter((format == Format::Totals).then(|| "brand".into())),
+    };
     let (style, html, sheets) = (args.style.style(&input.units), args.html.is_some(), args.sheets.is_some());
-    let renderer = Renderer { format, on_terminal, html, warnings, labels, style, sheets, by };
+    let renderer =
+        Renderer { format, on_terminal, html, warnings, labels, style, sheets, by, audits: purchases.is_some() };
     let mut printer = Printer::start(renderer.clone(), outputs, input.progress.clone())?;
     let guard =
         || inputs().map(|files| Guard(files.into_iter().chain(args.output.clone()).chain(args.html.clone()).collect()));
@@ -112,6 +126,7 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
         flags: input.flags,
         stations: input.stations,
         term_origins: input.term_origins,
+        purchases,
         renderer,
     });
 
@@ -128,8 +143,11 @@ pub fn run(args: PlanArgs) -> Result<Exit> {
     })?;
 
     reader.finish()?;
-    let summary = printer.finish()?;
-    let strays = stages.stations.as_ref().map(|table| table.unclaimed()).unwrap_or_default();
+    let accounts =
+        stages.purchases.as_ref().map(|assigned| assigned.tally().lines(assigned.file())).unwrap_or_default();
+    let summary = printer.finish(&accounts)?;
+    let mut strays = stages.stations.as_ref().map(|table| table.unclaimed()).unwrap_or_default();
+    strays.extend(stages.purchases.iter().flat_map(audit::strays));
     strays.iter().for_each(tell);
     summary.warnings(has_catalog).for_each(tell);
     Ok(match summary {

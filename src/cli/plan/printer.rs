@@ -11,7 +11,9 @@ use super::outputs::OutputFile;
 use super::sheets::Sheets;
 use crate::cli::shell::tell;
 use crate::files::counted;
-use crate::report::{CSV_HEADER, Format, Page, Records, Rendered, Renderer, Summary, Totals};
+use crate::report::{
+    AuditSummary, CSV_HEADER, Format, Page, Records, Rendered, Renderer, Summary, Totals, audit_top, plan_top,
+};
 
 /// A shorter run shows no progress.
 const LONG_RUN: Duration = Duration::from_millis(500);
@@ -26,6 +28,7 @@ pub struct Printer {
     page: Option<(Page, OutputFile)>,
     records: Option<Records>,
     totals: Totals,
+    findings: AuditSummary,
     pub sheets: Option<Sheets>,
     summary: Summary,
     progress: ProgressBar,
@@ -46,12 +49,9 @@ impl Printer {
         let shows_progress = io::stderr().is_terminal() && (output.is_some() || !io::stdout().is_terminal());
         let summary = Summary::default();
         Ok(Self {
-            records: renderer
-                .format
-                .blank_record()
-                .map(|blank| Records::new(&blank, renderer.on_terminal))
-                .transpose()?,
+            records: renderer.blank_record().map(|blank| Records::new(&blank, renderer.on_terminal)).transpose()?,
             totals: Totals::default(),
+            findings: AuditSummary::default(),
             sheets: None,
             renderer,
             output,
@@ -70,7 +70,11 @@ impl Printer {
             return Ok(());
         }
         self.file = self.output.as_ref().map(OutputFile::create).transpose()?;
-        if self.renderer.format == Format::Csv { self.write(CSV_HEADER.as_bytes()) } else { Ok(()) }
+        if self.renderer.format == Format::Csv && !self.renderer.audits {
+            self.write(CSV_HEADER.as_bytes())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn print(&mut self, rendered: Rendered) -> Result<()> {
@@ -85,6 +89,7 @@ impl Printer {
             rendered.sheets.into_iter().try_for_each(|(owner, text)| sheets.add(owner, &text))?;
         }
         self.totals.absorb(rendered.totals);
+        self.findings.absorb(rendered.audits);
         self.summary.absorb(&rendered.summary);
         if let Some((page, _)) = &mut self.page {
             rendered.cards.iter().try_for_each(|card| page.add(card))?;
@@ -116,24 +121,24 @@ impl Printer {
         format!("stopped after {}, whose results were written", counted(self.summary.routes(), "route"))
     }
 
-    /// For a run that has read all of its input.
-    pub fn finish(mut self) -> Result<Summary> {
+    /// For a run that has read all of its input. `accounts` say where an export's rows went.
+    pub fn finish(mut self, accounts: &[String]) -> Result<Summary> {
         self.begin()?;
-        if self.renderer.format == Format::Table && self.summary.routes() > 1 {
-            self.write(self.summary.text(&self.renderer.style).as_bytes())?;
+        let Renderer { format, audits, on_terminal, ref style, ref by, .. } = self.renderer.clone();
+        match format {
+            Format::Table if audits => self.write(self.findings.text(style, by, accounts).as_bytes())?,
+            Format::Table if self.summary.routes() > 1 => self.write(self.summary.text(style).as_bytes())?,
+            Format::Totals if audits => self.records = Some(Records::of(self.findings.records(by), on_terminal)?),
+            Format::Totals => self.records = Some(Records::of(self.totals.records(by), on_terminal)?),
+            _ => {}
         }
-        if self.renderer.format == Format::Totals {
-            let mut rows = self.totals.records(&self.renderer.by);
-            let mut records = Records::new(&rows.next().unwrap_or_default(), self.renderer.on_terminal)?;
-            rows.try_for_each(|row| records.add(row))?;
-            self.records = Some(records);
-            self.totals
-                .unknown(&self.renderer.by)
-                .for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
-        }
+        accounts.iter().filter(|_| format != Format::Table).for_each(tell);
+        self.totals.unknown(by).for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
         self.records.take().map_or(Ok(()), |records| records.finish(|lines| self.write(lines)))?;
         if let Some((page, output)) = self.page.take() {
-            output.replace(|file| page.write(file, &self.summary, &self.renderer.style))?;
+            let top =
+                if audits { audit_top(&self.findings, style, by, accounts) } else { plan_top(&self.summary, style) };
+            output.replace(|file| page.write(file, top, &self.summary))?;
         }
         Ok(std::mem::take(&mut self.summary))
     }

@@ -163,6 +163,15 @@ impl ValueEnum for Precision {
 }
 
 impl CorridorFlags {
+    /// The names that an export may have for the fuel. Those given as `purchases=` are for it alone.
+    pub fn take_purchase_products(&mut self) -> Vec<String> {
+        const PREFIX: &str = "purchases=";
+        let own: Vec<String> = self.product.extract_if(.., |product| product.starts_with(PREFIX)).collect();
+        let own: Vec<String> =
+            own.iter().flat_map(|products| products[PREFIX.len()..].split(',')).map(str::to_owned).collect();
+        if own.is_empty() { self.product.clone() } else { own }
+    }
+
     pub fn units(&self) -> Units {
         let unit = self.distance_unit.and_then(|unit| unit.to_possible_value());
         Units::in_text(unit.as_ref().map_or("", PossibleValue::get_name), "--distance-unit")

@@ -8,6 +8,7 @@ use super::reader::{Content, Item};
 use super::setting::Setting;
 use crate::batch::Job;
 use crate::catalog::Corridor;
+use crate::files::purchases::Assigned;
 use crate::files::stations::StationTable;
 use crate::files::utf8;
 use crate::model::{ErrorKind, Labels, RouteError};
@@ -23,6 +24,7 @@ pub struct Stages {
     pub stations: Option<StationTable>,
     /// The file and the line of each term of `--terms`.
     pub term_origins: Vec<String>,
+    pub purchases: Option<Assigned>,
     pub renderer: Renderer,
 }
 
@@ -47,7 +49,13 @@ impl Stages {
             // Its stations have found their route, though it cannot be planned.
             table.claim(id);
         }
-        Prepared { index, line, labels, trip: trip.and_then(|trip| self.complete(trip, &setting)), setting }
+        let trip = trip.and_then(|trip| self.complete(trip, &setting)).and_then(|trip| match &self.purchases {
+            Some(all) => {
+                all.purchases(index).map_err(|error| (trip.id_or_empty().to_owned(), error)).map(|own| trip.actual(own))
+            }
+            None => Ok(trip),
+        });
+        Prepared { index, line, labels, trip, setting }
     }
 
     fn parse(
@@ -76,6 +84,7 @@ impl Stages {
             end_position,
             corridor,
             advice,
+            actual: _,
             terms: _,
             labels: _,
             vehicle: _,
@@ -138,6 +147,7 @@ impl Stages {
         match station
             .and_then(|(table, index)| table.origin(&trip.stations, index))
             .or_else(|| self.origin_of_term(route, &error))
+            .or_else(|| self.origin_of_purchase(trip, route.index, &error))
         {
             Some(origin) => error.at(origin),
             None => self.at_line(route.line, error),
@@ -151,6 +161,16 @@ impl Stages {
         };
         let before = route.setting.planner.defaults.terms.list().len() - self.term_origins.len();
         self.term_origins.get(index.checked_sub(before)?).cloned()
+    }
+
+    /// The export's purchases come after a route's own.
+    fn origin_of_purchase(&self, trip: &Trip, route: u64, error: &RouteError) -> Option<String> {
+        let [("actual", _), ("purchases", Some(index))] = error.field().steps().take(2).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let export = self.purchases.as_ref()?;
+        let own = trip.actual.as_ref()?.len() - export.purchases(route).ok()?.len();
+        export.origin(route, index.checked_sub(own)?)
     }
 
     fn at_line(&self, line: usize, error: RouteError) -> RouteError {

@@ -66,7 +66,12 @@ pub fn readings(text: &str) -> Readings {
 
 /// The same without its zone: what a clock on the wall showed.
 pub fn wall_clock(text: &str) -> Readings {
-    let Some(colon) = text.find(':') else { return readings(text) };
+    without_zone(text).map_or_else(|| readings(text), |text| readings(&text))
+}
+
+/// `None` if it names no zone.
+pub fn without_zone(text: &str) -> Option<String> {
+    let colon = text.find(':')?;
     let after = text[colon..].trim_start_matches(|c: char| c.is_ascii_digit() || c == ':' || c == '.');
     let is_zone = |word: &str| {
         word.starts_with(['+', '-'])
@@ -74,7 +79,8 @@ pub fn wall_clock(text: &str) -> Readings {
     };
     let rest: Vec<String> =
         after.split_whitespace().map(str::to_ascii_lowercase).filter(|word| !is_zone(word)).collect();
-    readings(&format!("{} {}", &text[..text.len() - after.len()], rest.join(" ")))
+    let has_zone = rest.len() < after.split_whitespace().count();
+    has_zone.then(|| format!("{} {}", &text[..text.len() - after.len()], rest.join(" ")))
 }
 
 /// The seconds since midnight in a cell that holds a time, alone or after a date.

@@ -274,6 +274,11 @@ impl Table {
     /// The number in a cell of a column that was studied. `None` if the cell is empty.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Unreadable> {
         let Some(cell) = row.cells.get(column).filter(|cell| !cell.text.is_empty()) else { return Ok(None) };
+        cell.number.map_or_else(|| self.read_number(&cell.text, column), Ok).map(Some)
+    }
+
+    /// Reads `text` as if it stood in that column.
+    pub fn read_number(&self, text: &str, column: usize) -> Result<f64, Unreadable> {
         let (kind, in_column) = self.evidence.get(&column).copied().unwrap_or((Kind::Number, Evidence::default()));
         let context = number::Context {
             kind,
@@ -282,7 +287,7 @@ impl Table {
             in_file: self.file_evidence,
             semicolons: matches!(self.layout, Layout::Delimited(_, b';')),
         };
-        cell.number.map_or_else(|| number::read(&cell.text, &context), Ok).map(Some)
+        number::read(text, &context)
     }
 
     /// Whether any of the first rows has a number in `column`.

@@ -8,7 +8,8 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use maud::{Markup, html};
 
-use super::{charts, map, timeline};
+use super::parts::table;
+use super::{audit, charts, map, timeline};
 use crate::files::counted;
 use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
@@ -39,7 +40,7 @@ impl Card {
         let (headline, body) = match voice.as_ref().map(|voice| (voice, &voice.answer.outcome)) {
             Ok((voice, Outcome::Planned { plan, alternatives })) => {
                 let headline =
-                    html! { span { (counted(plan.stops.len(), "stop")) } b { (style.money(plan.total_cost)) } };
+                    html! { span { (counted(plan.stops.len(), "stop")) } b { (total(style, voice.answer, plan)) } };
                 (headline, planned(trip, voice, plan, alternatives))
             }
             Ok((voice, Outcome::Infeasible(why))) => {
@@ -47,10 +48,13 @@ impl Card {
             }
             Err(error) => (html! { span .problem { "Error. " (error) } }, html! {}),
         };
+        let audited = voice.as_ref().ok().and_then(|voice| Some((voice, voice.answer.audit.as_ref()?)));
+        let body = html! { @if let Some((voice, audit)) = audited { (audit::purchases(voice, audit)) } (body) };
         let plan = result.answer.as_ref().ok().and_then(Answer::plan);
         let figure = |amount: Option<Money>| amount.map(|amount| format!("{amount:.2}"));
         let cost = figure(plan.map(|plan| plan.total_cost));
         let saving = figure(plan.and_then(|plan| Some(plan.baseline_cost? - plan.total_cost)));
+        let excess = figure(audited.and_then(|(_, audit)| audit.excess_cost));
         let labels: Vec<&str> = result.labels.iter().map(|label| label.1).collect();
         let line = html! { strong { (route_name(result)) } @if !labels.is_empty() { small { (labels.join(", ")) } } (headline) };
         let packed = (index >= PLAIN_CARDS).then(|| pack(&body.0)).flatten();
@@ -58,7 +62,8 @@ impl Card {
             @if body.0.is_empty() {
                 div .card { div .line { (line) } }
             } @else {
-                details .card open[index < OPEN_CARDS] data-cost=[cost] data-saving=[saving] data-packed=[&packed] {
+                details .card open[index < OPEN_CARDS] data-cost=[cost] data-saving=[saving] data-excess=[excess]
+                    data-packed=[&packed] {
                     summary .line { (line) }
                     @if packed.is_none() { (body) }
                 }
@@ -66,6 +71,11 @@ impl Card {
         };
         Some(Self { html: html.0 + "\n", has_plan: plan.is_some() })
     }
+}
+
+fn total(style: &Style, answer: &Answer, plan: &Plan) -> String {
+    let excess = answer.audit.as_ref().and_then(|audit| audit.excess_cost);
+    excess.map_or_else(|| style.money(plan.total_cost), |excess| format!("excess {}", style.money(excess)))
 }
 
 fn pack(html: &str) -> Option<String> {
@@ -78,7 +88,9 @@ fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Ma
     let answer = voice.answer;
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
-        @if !(plan.stops.is_empty() && plan.pauses.is_empty()) { (stops(voice, plan)) }
+        @if !(plan.stops.is_empty() && plan.pauses.is_empty()) {
+            (table(&voice.columns(plan), rows(plan).iter().map(|row| (row.stop.map(|stop| stop.0), voice.cells(plan, row)))))
+        }
         p {
             (voice.arrival(plan)) " Cost: " (breakdown(plan)) "."
             @if let Some(saving) = voice.saving(plan) { " " (saving) }
@@ -95,24 +107,6 @@ fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Ma
                 @if let Some(prices) = charts::prices(voice, along, None) { (prices) }
             }
             @if let Some(map) = map::draw(trip, answer) { (map) }
-        }
-    }
-}
-
-/// On a narrow screen each row becomes a block, and each cell shows its own title.
-fn stops(voice: &Voice, plan: &Plan) -> Markup {
-    let columns = voice.columns(plan);
-    html! {
-        table .stops {
-            tr { th {} @for (title, is_number) in &columns { th .text[!is_number] { (title) } } }
-            @for row in rows(plan) {
-                tr {
-                    td { @if let Some((index, _)) = row.stop { i { (index + 1) } } }
-                    @for (cell, (title, is_number)) in voice.cells(plan, &row).iter().zip(&columns) {
-                        td .text[!is_number] .name[title == "stop at"] data-title=(title) { (cell) }
-                    }
-                }
-            }
         }
     }
 }

@@ -22,17 +22,27 @@ pub fn level(voice: &Voice, along: Range<f64>, profile: &Profile, plan: &Plan) -
         )
     };
     let area = [(along.start, 0.0)].into_iter().chain(levels.clone()).chain([(along.end, 0.0)]);
+    let bought = voice.answer.audit.as_ref().map(|audit| {
+        let placed = audit.purchases.iter().filter_map(|audited| {
+            let (position, level) =
+                (voice.answer.purchase_station(audited)?.position(), audited.arrival_fuel?.to_f64());
+            Some([(position, level), (position, level + audited.purchase.quantity)])
+        });
+        frame.line(levels.clone().take(1).chain(placed.flatten()).chain([(along.end, audit.end_fuel.to_f64())]))
+    });
+    let key = [("ceiling", "ceiling"), ("reserve", "reserve"), ("level", "the plan"), ("bought", "as bought")];
     let lines = html! {
         path .area d=(frame.line(area)) {}
         path .ceiling d=(steps(|leg| leg.ceiling)) {}
         path .reserve d=(steps(|leg| leg.reserve)) {}
         path .level d=(frame.line(levels)) {}
+        @if let Some(bought) = &bought { path .bought d=(bought) {} }
     };
     let titles = Titles {
         chart: "Fuel in the tank",
         along: &titled("position", voice.distance_unit()),
         values: &titled("fuel", &voice.style.fuel_unit),
-        key: &[("ceiling", "ceiling"), ("reserve", "reserve")],
+        key: &key[..if bought.is_some() { 4 } else { 2 }],
     };
     let stops: Vec<_> = plan.stops.iter().map(|stop| (stop.position.to_f64(), stop.departure_fuel.to_f64())).collect();
     frame.figure(titles, lines, html! {}, &stops)

@@ -1,9 +1,11 @@
 //! One self-contained page for a run. maud escapes all text that goes into it.
 
+mod audit;
 mod card;
 mod charts;
 mod frame;
 mod map;
+mod parts;
 mod timeline;
 
 use std::fs::File;
@@ -12,11 +14,13 @@ use std::io::{self, BufWriter, Seek, Write};
 use anyhow::{Context, Result};
 use maud::{Markup, PreEscaped, html};
 
+pub use audit::audit_top;
 pub use card::Card;
 
 use super::summary::Summary;
 use super::wording::Style;
 use card::MOST_CARDS;
+use parts::{controls, figures};
 
 /// The page may load nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
@@ -40,8 +44,14 @@ impl Page {
         section.write_all(card.html.as_bytes()).context("cannot write a temporary file for the page")
     }
 
-    pub fn write(mut self, file: &mut File, summary: &Summary, style: &Style) -> io::Result<()> {
-        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, totals(summary, style).0)?;
+    pub fn write(mut self, file: &mut File, top: Markup, summary: &Summary) -> io::Result<()> {
+        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, top.0)?;
+        if summary.routes() as u64 > MOST_CARDS {
+            write!(
+                file,
+                "<p class=\"problem\">The totals cover every route, but only the first {MOST_CARDS} are listed.</p>"
+            )?;
+        }
         let sections = [
             ("Without a plan", summary.infeasible + summary.errors, &mut self.without_plan),
             ("Plans", summary.planned, &mut self.with_plan),
@@ -75,8 +85,8 @@ fn head() -> Markup {
     }
 }
 
-fn totals(summary: &Summary, style: &Style) -> Markup {
-    let figures = [
+pub fn plan_top(summary: &Summary, style: &Style) -> Markup {
+    let totals = [
         ("routes planned", format!("{} of {}", summary.planned, summary.routes())),
         ("total cost", style.money(summary.cost)),
         ("saved", style.money(summary.saving)),
@@ -85,25 +95,8 @@ fn totals(summary: &Summary, style: &Style) -> Markup {
     ];
     html! {
         h1 { "Fuel plans" }
-        dl { @for (name, figure) in figures { div { dt { (name) } dd { (figure) } } } }
+        (figures(totals))
         p .aside { "The saving is measured " (summary.yardstick()) ": the median of the stations along it." }
-        @if summary.routes() as u64 > MOST_CARDS {
-            p .problem { "The totals cover every route, but only the first " (MOST_CARDS) " are listed." }
-        }
         @if summary.routes() > 1 { (controls(&[("cost", "highest cost"), ("saving", "highest saving")])) }
-    }
-}
-
-/// The script shows them. Each order is the name of a card's `data-` attribute, and its words.
-fn controls(orders: &[(&str, &str)]) -> Markup {
-    html! {
-        nav hidden {
-            input #filter type="search" placeholder="Find a route" aria-label="Find a route";
-            label {
-                "Order "
-                select #order { option value="" { "as given" } @for (name, words) in orders { option value=(name) { (words) } } }
-            }
-            output #found {}
-        }
     }
 }

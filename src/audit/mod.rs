@@ -1,0 +1,13 @@
+//! Compares what was really bought with the plan. Pure: no I/O.
+
+mod comparing;
+mod placing;
+mod purchase;
+mod result;
+
+pub use purchase::Purchase;
+pub use result::{Audit, AuditedPurchase, Finding};
+
+pub(crate) use comparing::compare;
+pub(crate) use placing::place;
+pub(crate) use purchase::MOST_PURCHASES;

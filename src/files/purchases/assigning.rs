@@ -1,0 +1,205 @@
+//! Gives each purchase to its route: the one that its trip names, or else its truck's latest that had begun.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, bail};
+use jiff::Timestamp;
+
+use super::moment::Moment;
+use super::reading::{Export, Item};
+use super::tally::Tally;
+use crate::audit::Purchase;
+use crate::catalog::squeeze;
+use crate::files::table::date::{DAY, DateOrder};
+use crate::files::table::is_among;
+use crate::model::{ErrorKind, FieldPath, Labels, RouteError};
+
+/// What a purchase can know a route by.
+pub struct RouteKey {
+    /// Its id, and its load's number.
+    trips: [Box<str>; 2],
+    truck: Box<str>,
+    start: Option<Moment>,
+}
+
+/// `007`, `7` and a spreadsheet's `7.0` are one truck.
+fn key(text: &str) -> Box<str> {
+    let squeezed = squeeze(text.strip_suffix(".0").unwrap_or(text));
+    Some(squeezed.trim_start_matches('0')).filter(|rest| !rest.is_empty()).unwrap_or(&squeezed).into()
+}
+
+impl RouteKey {
+    pub fn new(id: &str, labels: &Labels) -> Self {
+        let label =
+            |list: &str| labels.iter().find(|(name, _)| is_among(&squeeze(name), list)).map_or("", |label| label.1);
+        let truck = Some(label("truck")).filter(|truck| !truck.is_empty());
+        Self {
+            trips: [id, label("trip load tripnumber loadnumber tripno loadno loadid")].map(key),
+            truck: key(
+                truck.unwrap_or_else(|| label("truckid trucknumber truckno unit unitnumber vehicle vehicleid tractor"))
+            ),
+            start: Moment::read(label("starttime"), ""),
+        }
+    }
+}
+
+/// A route's index, or why a purchase has none.
+type Fit = Result<u32, &'static str>;
+
+struct Directory<'a> {
+    by_trip: HashMap<&'a str, Vec<u32>>,
+    /// By their start. Those without one come first.
+    by_truck: HashMap<&'a str, Vec<(Option<i64>, u32)>>,
+}
+
+impl<'a> Directory<'a> {
+    fn new(routes: &'a [RouteKey], start: impl Fn(Moment) -> i64) -> Self {
+        let (mut by_trip, mut by_truck) = (HashMap::<_, Vec<u32>>::new(), HashMap::<_, Vec<_>>::new());
+        for (index, RouteKey { trips: [id, load], truck, start: moment }) in (0..).zip(routes) {
+            for trip in
+                [Some(id), Some(load).filter(|&load| load != id)].into_iter().flatten().filter(|trip| !trip.is_empty())
+            {
+                by_trip.entry(&**trip).or_default().push(index);
+            }
+            if !truck.is_empty() {
+                by_truck.entry(&**truck).or_default().push((moment.map(&start), index));
+            }
+        }
+        by_truck.values_mut().for_each(|routes| routes.sort_unstable());
+        Self { by_trip, by_truck }
+    }
+
+    /// `when` is the earliest and the latest that it can have been made.
+    fn find(&self, trip: &str, truck: &str, when: Option<[i64; 2]>) -> Fit {
+        let of_truck = self.by_truck.get(&*key(truck));
+        match self.by_trip.get(&*key(trip)).map(Vec::as_slice) {
+            Some(&[only]) => return Ok(only),
+            Some(_) => return Err("several routes have its trip's number"),
+            None if of_truck.is_none() && truck.is_empty() => return Err("no route has its trip's number"),
+            None => {}
+        }
+        let routes = of_truck.ok_or("no route has its truck")?;
+        if routes[0].0.is_none() {
+            return if routes.len() == 1 {
+                Ok(routes[0].1)
+            } else {
+                Err("one of its truck's routes has no start_time")
+            };
+        }
+        let [earliest, latest] =
+            when.ok_or("its date cannot be read")?.map(|when| routes.partition_point(|route| route.0 <= Some(when)));
+        match &routes[..latest] {
+            [] => Err("none of its truck's routes had begun"),
+            [.., before, last] if before.0 == last.0 => Err("two of its truck's routes began at the same time"),
+            [.., _, _] if earliest < latest => {
+                Err("it has no time, and a route of its truck began that day after another")
+            }
+            [.., last] => Ok(last.1),
+        }
+    }
+}
+
+/// An export whose purchases have found their routes.
+pub struct Assigned {
+    export: Export,
+    /// A route's index and an item's, in the order made.
+    order: Vec<(u32, u32)>,
+    date_order: DateOrder,
+    /// Each line that fits no route, or two, and why.
+    pub strays: Vec<(u32, &'static str)>,
+}
+
+impl Export {
+    pub fn assign(mut self, routes: &[RouteKey], told: Option<DateOrder>) -> Result<Assigned> {
+        let (made, starts) =
+            (|| self.items.iter().filter_map(|item| item.moment), || routes.iter().filter_map(|route| route.start));
+        // A zone on one side alone says nothing of how the two clocks differ.
+        let in_utc = made().all(Moment::has_zone) && starts().all(Moment::has_zone);
+        let is_newest_first = |order| {
+            let first_and_last = made().next().zip(made().next_back());
+            first_and_last.is_some_and(|(first, last)| first.seconds(order, in_utc) > last.seconds(order, in_utc))
+        };
+        let reading = |own: DateOrder, theirs: DateOrder| {
+            let (directory, is_newest_first) =
+                (Directory::new(routes, |start| start.seconds(theirs, in_utc)), is_newest_first(own));
+            let placed = |(index, item): (u32, &Item)| {
+                let when = item.moment.map(|moment| (moment.seconds(own, in_utc), moment.has_time));
+                let span = when.map(|(when, has_time)| [when, if has_time { when } else { when + DAY - 1 }]);
+                let fit = directory.find(self.texts.get(item.trip), self.texts.get(item.truck), span);
+                (fit, when.map(|when| when.0), if is_newest_first { u32::MAX - index } else { index }, index)
+            };
+            let mut all: Vec<_> = (0..).zip(&self.items).map(placed).collect();
+            all.sort_unstable_by_key(|&(fit, when, turn, index)| {
+                fit.map_or((u32::MAX, None, index), |route| (route, when, turn))
+            });
+            all.into_iter().map(|(fit, _, _, index)| (fit, index)).collect::<Vec<(Fit, u32)>>()
+        };
+        let (own, theirs) = (Moment::orders(made(), told), Moment::orders(starts(), told));
+        let fits = reading(own[0], theirs[0]);
+        if own
+            .iter()
+            .flat_map(|&own| theirs.iter().map(move |&theirs| (own, theirs)))
+            .skip(1)
+            .any(|(own, theirs)| reading(own, theirs) != fits)
+        {
+            bail!(
+                "the dates could be day or month first, which changes the purchases' routes or their order; say --date-order dmy or mdy"
+            );
+        }
+        let (mut order, mut strays) = (Vec::with_capacity(fits.len()), Vec::new());
+        for (fit, index) in fits {
+            let (item, Tally { assigned, unassigned, .. }) = (&self.items[index as usize], &mut self.tally);
+            fit.map_or(unassigned, |_| assigned).add(item.quantity, item.price);
+            fit.map_or_else(|why| strays.push((item.line, why)), |route| order.push((route, index)));
+        }
+        Ok(Assigned { export: self, order, date_order: own[0], strays })
+    }
+}
+
+impl Assigned {
+    pub fn file(&self) -> &str {
+        &self.export.name
+    }
+
+    pub fn tally(&self) -> &Tally {
+        &self.export.tally
+    }
+
+    fn items(&self, route: u64) -> impl Iterator<Item = &Item> {
+        let own = self.order[self.order.partition_point(|item| u64::from(item.0) < route)..].iter();
+        own.take_while(move |item| u64::from(item.0) == route).map(|item| &self.export.items[item.1 as usize])
+    }
+
+    /// The file and the line of one of a route's purchases.
+    pub fn origin(&self, route: u64, purchase: usize) -> Option<String> {
+        self.items(route).nth(purchase).map(|item| format!("{}, line {}", self.file(), item.line))
+    }
+
+    /// Those of the route with this index. One that cannot be read is the route's error.
+    pub fn purchases(&self, route: u64) -> Result<Vec<Purchase>, RouteError> {
+        let texts = &self.export.texts;
+        let purchase = |(index, item): (usize, &Item)| {
+            if item.problem != 0 {
+                let message = format_args!("{}, line {}: {}", self.file(), item.line, texts.get(item.problem));
+                return Err(RouteError::worded(
+                    ErrorKind::Invalid,
+                    FieldPath::element("purchases", index).within("actual"),
+                    message,
+                ));
+            }
+            let date = item.moment.and_then(|moment| {
+                let when = Timestamp::from_second(moment.seconds(self.date_order, false)).ok()?;
+                Some(("date", when.strftime(if moment.has_time { "%F %R" } else { "%F" }).to_string()))
+            });
+            Ok(Purchase {
+                station_id: texts.get(item.station_id).into(),
+                name: texts.get(item.name).into(),
+                quantity: item.quantity,
+                price: (item.price * 1e6).round() / 1e6,
+                recoverable_tax: item.recoverable_tax,
+                labels: date.into_iter().chain([("line", item.line.to_string())]).collect(),
+            })
+        };
+        self.items(route).enumerate().map(purchase).collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! When a purchase was made or a route began, while it is still open how to read that.
+
+use crate::files::table::date::{DAY, DateOrder, Readings, readings, time_of_day, without_zone};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Moment {
+    /// By the clock on the wall.
+    readings: Readings,
+    /// What to add for UTC, if it names a zone.
+    zone: Option<i32>,
+    pub has_time: bool,
+}
+
+impl Moment {
+    /// `time` is a cell of its own, or empty.
+    pub fn read(date: &str, time: &str) -> Option<Self> {
+        let local = without_zone(date);
+        let mut wall = readings(local.as_deref().unwrap_or(date));
+        let first = wall.into_iter().flatten().next()?;
+        let zone = local.and_then(|_| Some((readings(date).into_iter().flatten().next()? - first) as i32));
+        let time = clock_time(time).filter(|_| first % DAY == 0);
+        wall = wall.map(|reading| Some(reading? + time.unwrap_or(0)));
+        Some(Self { readings: wall, zone, has_time: time.is_some() || first % DAY != 0 || date.contains(':') })
+    }
+
+    pub fn has_zone(self) -> bool {
+        self.zone.is_some()
+    }
+
+    /// A date that has only one reading gets that.
+    pub fn seconds(self, order: DateOrder, in_utc: bool) -> i64 {
+        let [day_first, month_first] = self.readings;
+        let wall = self.readings[order as usize].or(day_first).or(month_first).unwrap_or_default();
+        wall + i64::from(self.zone.filter(|_| in_utc).unwrap_or(0))
+    }
+
+    /// The orders that these dates leave open.
+    pub fn orders(all: impl Iterator<Item = Self>, told: Option<DateOrder>) -> Vec<DateOrder> {
+        let (mut possible, mut matters) = ([true; 2], false);
+        for Self { readings: [day_first, month_first], .. } in all {
+            possible = [possible[0] && day_first.is_some(), possible[1] && month_first.is_some()];
+            matters |= day_first.zip(month_first).is_some_and(|(a, b)| a != b);
+        }
+        match (told, possible) {
+            (Some(order), _) => vec![order],
+            (None, [false, true]) => vec![DateOrder::MonthFirst],
+            (None, [true, true] | [false, false]) if matters => vec![DateOrder::DayFirst, DateOrder::MonthFirst],
+            _ => vec![DateOrder::DayFirst],
+        }
+    }
+}
+
+/// Also `0720`, as some cards write it.
+fn clock_time(text: &str) -> Option<i64> {
+    let digits = text.parse::<u16>().ok().filter(|digits| digits / 100 < 24 && digits % 100 < 60 && text.len() >= 3);
+    let local = without_zone(text);
+    digits
+        .map(|digits| i64::from(digits / 100 * 60 + digits % 100) * 60)
+        .or_else(|| time_of_day(local.as_deref().unwrap_or(text)))
+}

@@ -1,0 +1,218 @@
+//! The quantity of one product in a row, and the price that was paid for it.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
+
+use super::headers::{AMOUNT, DISCOUNT, PRICE, QUANTITY, Role, role};
+use super::products::{Class, class_of};
+use crate::files::table::{Field, Row, Table, Unreadable};
+
+/// The columns for one product, or for the one that each row names.
+#[derive(Clone, Default)]
+pub struct Group {
+    pub product: Option<String>,
+    quantity: usize,
+    own: Option<usize>,
+    listed: Option<usize>,
+    discount: Option<usize>,
+    amounts: [Option<usize>; 2],
+    deduction: Option<usize>,
+    /// The user has said how to find the price.
+    is_settled: bool,
+}
+
+/// Why a row has no figures. It never quotes a cell, which could hold a card's number.
+pub type Problem = (usize, &'static str);
+
+pub struct Figures {
+    /// Below 0 for a reversal.
+    pub quantity: f64,
+    pub price: f64,
+    /// Whether the row's amount confirms that price, where it has one.
+    pub is_confirmed: Option<bool>,
+}
+
+/// A cell's number. Accountants put one that is below 0 in brackets, or the sign last.
+pub fn number(table: &Table, row: &Row, column: Option<usize>) -> Result<Option<f64>, Problem> {
+    let Some(column) = column else { return Ok(None) };
+    let text = row.text(column);
+    let negative = text
+        .strip_prefix('(')
+        .and_then(|inner| inner.strip_suffix(')'))
+        .or(text.strip_suffix('-').filter(|rest| rest.len() > 1));
+    match negative
+        .map_or_else(|| table.number(row, column), |inner| table.read_number(inner, column).map(|number| Some(-number)))
+    {
+        Ok(Some(number)) if number.abs() > 1e6 => Err((column, "is impossibly large")),
+        Ok(number) => Ok(number),
+        Err(Unreadable::Absent(_)) => Ok(None),
+        Err(Unreadable::NotANumber(_)) => Err((column, "is not a number")),
+        Err(Unreadable::Ambiguous(..)) => Err((column, "has two readings; say --decimal-mark point or comma")),
+    }
+}
+
+impl Group {
+    pub fn all_of(table: &Table) -> Result<Vec<Self>> {
+        let chosen = |field: Field| table.column(field.name).filter(|&column| table.is_chosen(column));
+        let is_open = |column: usize| {
+            let field = table.fields().find(|field| field.1 == column);
+            !table.is_declared_label(column) && field.is_none_or(|_| table.is_tentative(column))
+        };
+        let mut roles = BTreeMap::<String, Vec<(Role, usize)>>::new();
+        for (column, header) in table.headers.iter().enumerate().filter(|(column, _)| is_open(*column)) {
+            role(header).into_iter().for_each(|(role, product)| roles.entry(product).or_default().push((role, column)));
+        }
+        let shared = roles.remove("").unwrap_or_default();
+        let has_quantity = |columns: &[(Role, usize)]| columns.iter().any(|column| column.0 == Role::Quantity);
+        let mut groups: Vec<(Option<String>, Vec<_>)> = Vec::new();
+        match chosen(QUANTITY) {
+            Some(column) => {
+                let product = role(&table.headers[column]).map(|role| role.1).unwrap_or_default();
+                groups.push((None, roles.remove(&product).unwrap_or(shared)));
+            }
+            None if roles.values().any(|columns| has_quantity(columns)) => {
+                let is_alone = !roles.keys().any(|product| class_of(product) != Class::Other);
+                groups.extend(
+                    (is_alone && has_quantity(&shared))
+                        .then(|| (Some("fuel for the truck".to_owned()), shared.clone())),
+                );
+                let prices =
+                    shared.iter().filter(|column| matches!(column.0, Role::OwnPrice | Role::Price | Role::Retail));
+                for (product, mut columns) in roles.into_iter().filter(|(_, columns)| has_quantity(columns)) {
+                    columns.extend(prices.clone().filter(|_| columns.len() == 1).collect::<Vec<_>>());
+                    groups.push((Some(product), columns));
+                }
+            }
+            None => groups.push((None, shared)),
+        }
+        groups.into_iter().map(|(product, columns)| Self::new(table, product, &columns, chosen)).collect()
+    }
+
+    fn new(
+        table: &Table,
+        product: Option<String>,
+        columns: &[(Role, usize)],
+        chosen: impl Fn(Field) -> Option<usize>,
+    ) -> Result<Self> {
+        let Table { name, headers, .. } = table;
+        let all = |role: Role| columns.iter().filter(move |column| column.0 == role).map(|column| column.1);
+        let only = |role: Role, field: Field| match all(role).collect::<Vec<_>>()[..] {
+            [a, b, ..] => {
+                bail!(
+                    "{name}: {:?} and {:?} could both be the {2}; choose with --column {2}=HEADER",
+                    headers[a],
+                    headers[b],
+                    field.name
+                )
+            }
+            ref one => Ok(one.first().copied()),
+        };
+        let Some(quantity) =
+            chosen(QUANTITY).map_or_else(|| only(Role::Quantity, QUANTITY), |column| Ok(Some(column)))?
+        else {
+            bail!("{name} has no column for the quantity; name one with --column quantity=HEADER");
+        };
+        let group = Self { product, quantity, discount: chosen(DISCOUNT), is_settled: true, ..Self::default() };
+        if chosen(PRICE).or(chosen(AMOUNT)).is_some() {
+            return Ok(Self { listed: chosen(PRICE), amounts: [chosen(AMOUNT), None], ..group });
+        }
+        let group = Self {
+            own: only(Role::OwnPrice, PRICE)?.filter(|_| group.discount.is_none()),
+            listed: only(Role::Price, PRICE)?.or(all(Role::Retail).next()),
+            amounts: [all(Role::NetAmount).next(), all(Role::Amount).next()],
+            deduction: all(Role::Deduction).next(),
+            is_settled: group.discount.is_some(),
+            ..group
+        };
+        if group.own.or(group.listed).is_none() && group.amounts[0].is_none() {
+            only(Role::Amount, AMOUNT)?;
+        }
+        let has_price = group.own.or(group.listed).or(group.amounts[0]).or(group.amounts[1]).is_some();
+        ensure!(
+            has_price || group.product.is_some(),
+            "{name} has no column for the price; name one with --column price=HEADER"
+        );
+        Ok(group)
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        [Some(self.quantity), self.own, self.listed, self.discount, self.deduction]
+            .into_iter()
+            .chain(self.amounts)
+            .flatten()
+    }
+
+    /// Whether a row has anything of its product.
+    pub fn is_in(&self, table: &Table, row: &Row) -> bool {
+        self.product.is_none()
+            || number(table, row, Some(self.quantity)).map(|quantity| quantity.unwrap_or(0.0)) != Ok(0.0)
+    }
+
+    /// The inner error is the row's. The outer one is a doubt about all prices.
+    pub fn figures(&self, table: &Table, row: &Row) -> Result<Result<Figures, Problem>, String> {
+        let read = || {
+            let number = |column| number(table, row, column);
+            let quantity = number(Some(self.quantity))?.ok_or((self.quantity, "is empty"))?;
+            let nonzero = |column| Ok::<_, Problem>(number(column)?.filter(|number| *number != 0.0));
+            let [own, listed, discount, deduction] =
+                [self.own, self.listed, self.discount, self.deduction].map(nonzero);
+            Ok((quantity, [own?, listed?, discount?, deduction?, nonzero(self.amounts[0])?, nonzero(self.amounts[1])?]))
+        };
+        let (quantity, [own, listed, discount, deduction, net, gross]) = match read() {
+            Ok(numbers) => numbers,
+            Err(problem) => return Ok(Err(problem)),
+        };
+        let is_reversal = quantity < 0.0 || net.or(gross).is_some_and(|amount| amount < 0.0);
+        let by_amount =
+            |amount: Option<f64>| amount.map(|amount| (amount / quantity).abs()).filter(|price| price.is_finite());
+        // Amounts are rounded to cents, and prices often to tenths of one.
+        let fits = |price: f64, amount: Option<f64>| {
+            amount.map(|amount| ((price * quantity).abs() - amount.abs()).abs() <= 0.02 + 0.006 * quantity.abs())
+        };
+        let header = |column: Option<usize>| column.map_or("", |column| &*table.headers[column]);
+        let price = match (own, listed) {
+            (Some(own), Some(listed)) if own.abs() < listed.abs() / 2.0 => {
+                return Err(format!(
+                    "{:?} is too low for a price; if it is a discount, say --column discount=HEADER",
+                    header(self.own)
+                ));
+            }
+            (Some(own), _) => Some(own),
+            (None, Some(listed)) if deduction.is_some() && !self.is_settled => {
+                let lower = [net, gross]
+                    .into_iter()
+                    .find(|&amount| fits(listed, amount) == Some(false) && by_amount(amount) < Some(listed.abs()));
+                let advice =
+                    "say --column discount=HEADER if it is for each unit, or --column amount=HEADER for what was paid";
+                by_amount(
+                    lower.ok_or_else(|| {
+                        format!("{:?} may or may not be in the price; {advice}", header(self.deduction))
+                    })?,
+                )
+            }
+            (None, Some(listed)) if fits(listed, net) == Some(false) && by_amount(net) < Some(listed.abs()) => {
+                by_amount(net)
+            }
+            (None, Some(listed)) => Some(listed - discount.unwrap_or(0.0).abs().copysign(listed)),
+            (None, None) => by_amount(net.or(gross)).map(|price| price - discount.unwrap_or(0.0).abs()),
+        };
+        let column = self.own.or(self.listed).or(self.amounts[0]).or(self.amounts[1]).unwrap_or(self.quantity);
+        Ok(match price {
+            None if quantity == 0.0 => Ok(Figures { quantity, price: 0.0, is_confirmed: None }),
+            None => Err((column, "gives no price")),
+            Some(price) if price < 0.0 && !is_reversal => Err((column, "gives a price below 0")),
+            Some(price) => {
+                let checks = [price, listed.unwrap_or(price)]
+                    .into_iter()
+                    .flat_map(|price| [fits(price, net), fits(price, gross)]);
+                let is_confirmed = checks.flatten().max().filter(|_| !self.is_settled);
+                Ok(Figures {
+                    quantity: if is_reversal { -quantity.abs() } else { quantity },
+                    price: price.abs(),
+                    is_confirmed,
+                })
+            }
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! Where every row of an export went.
+
+use std::collections::BTreeMap;
+
+use super::products::Seen;
+use crate::files::counted;
+
+/// Each row is in exactly one of these counts.
+#[derive(Default)]
+pub struct Tally {
+    pub rows: usize,
+    /// With their quantity and spend.
+    pub assigned: Seen,
+    pub unassigned: Seen,
+    pub without_fuel: usize,
+    /// Reversals, and the purchases that they cancel.
+    pub reversed: usize,
+    /// Declined, of nothing, or only a total.
+    pub void: usize,
+    /// By product. Some share a row with fuel.
+    pub left_out: BTreeMap<String, Seen>,
+}
+
+impl Seen {
+    pub fn add(&mut self, quantity: f64, price: f64) {
+        (self.items, self.quantity, self.spend) =
+            (self.items + 1, self.quantity + quantity, self.spend + quantity * price);
+    }
+
+    fn figures(self) -> String {
+        format!("quantity {:.2}, spend {:.2}", self.quantity, self.spend)
+    }
+}
+
+impl Tally {
+    /// A line for each place that rows went to.
+    pub fn lines(&self, file: &str) -> Vec<String> {
+        const PRODUCTS_NAMED: usize = 10;
+        let products = self.left_out.iter().take(PRODUCTS_NAMED);
+        let products = products
+            .map(|(name, seen)| format!("Left out: {name}, {} ({})", counted(seen.items, "item"), seen.figures()));
+        let more = self.left_out.values().skip(PRODUCTS_NAMED).map(|seen| seen.items).sum::<usize>();
+        let parts = [
+            (self.assigned.items, format!("of fuel, audited ({})", self.assigned.figures())),
+            (self.unassigned.items, format!("of fuel that fit no route, or two ({})", self.unassigned.figures())),
+            (self.without_fuel, "without fuel for the truck".into()),
+            (self.reversed, "reversed, or reversals".into()),
+            (self.void, "declined, of nothing, or totals".into()),
+        ];
+        let parts = parts.into_iter().filter(|part| part.0 > 0).map(|(count, what)| format!("  {count} {what}"));
+        let more = (more > 0).then(|| format!("Left out: {} of other products", counted(more, "item")));
+        [format!("{file} has {}:", counted(self.rows, "row"))]
+            .into_iter()
+            .chain(parts)
+            .chain(products)
+            .chain(more)
+            .collect()
+    }
+}

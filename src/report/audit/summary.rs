@@ -1,0 +1,262 @@
+//! A fleet's audit: the excess, by label, the dearest purchases, and the findings.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::{FINDINGS, place, quantity, spend, words};
+use crate::audit::{Audit, AuditedPurchase};
+use crate::files::{counted, printable};
+use crate::model::{Fuel, Money, Price};
+use crate::planner::{Answer, RouteResult};
+use crate::report::csv::status;
+use crate::report::grid::Grid;
+use crate::report::ledger::label;
+use crate::report::records::Record;
+use crate::report::wording::{Style, route_name, titled};
+
+const LISTED: usize = 10;
+const GROUPS_LISTED: usize = 25;
+
+/// Over routes that have a plan to compare with.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    routes: usize,
+    quantity: Fuel,
+    spend: Money,
+    excess: Money,
+    planned_stops: usize,
+    followed_stops: usize,
+}
+
+impl Sums {
+    fn add(&mut self, more: Self) {
+        self.routes += more.routes;
+        self.quantity = Fuel(self.quantity.0.saturating_add(more.quantity.0));
+        self.spend = self.spend.saturating_add(more.spend);
+        self.excess = self.excess.saturating_add(more.excess);
+        self.planned_stops += more.planned_stops;
+        self.followed_stops += more.followed_stops;
+    }
+
+    fn excess_a_unit(self) -> String {
+        if self.quantity > Fuel::ZERO {
+            format!("{:.3}", self.excess.to_f64() / self.quantity.to_f64())
+        } else {
+            "-".into()
+        }
+    }
+
+    fn followed(self) -> String {
+        let share = (100 * self.followed_stops + self.planned_stops / 2).checked_div(self.planned_stops);
+        format!(
+            "{} of {}{}",
+            self.followed_stops,
+            self.planned_stops,
+            share.map(|share| format!(" ({share}%)")).unwrap_or_default()
+        )
+    }
+}
+
+/// A titled table, for the terminal or the page.
+pub struct Listing {
+    pub title: String,
+    /// Each with whether it holds numbers.
+    pub columns: Vec<(String, bool)>,
+    pub rows: Vec<Vec<String>>,
+}
+
+#[derive(Default)]
+pub struct AuditSummary {
+    all: Sums,
+    by_label: BTreeMap<Vec<String>, Sums>,
+    /// By what they cost above the plan's price.
+    dearest: Vec<(Money, Vec<String>)>,
+    /// How many there are of each, and the first.
+    findings: [(usize, Vec<String>); FINDINGS.len()],
+    overcharge: Money,
+    ends_empty: usize,
+    /// How many routes could not be compared, and why the first few.
+    others: (usize, Vec<String>),
+}
+
+impl AuditSummary {
+    pub fn count(&mut self, by: &[String], result: &RouteResult) {
+        let audited = result.answer.as_ref().ok().and_then(|answer| Some((answer, answer.audit.as_ref()?)));
+        if let Some((answer, audit)) = audited {
+            audit.purchases.iter().for_each(|purchase| self.note(result, answer, audit, purchase));
+            self.ends_empty += usize::from(audit.end_fuel < Fuel::ZERO);
+        }
+        let Some((plan, audit)) = audited.and_then(|(answer, audit)| Some((answer.plan()?, audit))) else {
+            self.others.0 += 1;
+            return self
+                .others
+                .1
+                .extend((self.others.0 <= LISTED).then(|| format!("{}: {}", route_name(result), status(result).1)));
+        };
+        let sums = Sums {
+            routes: 1,
+            quantity: audit.purchases.iter().map(quantity).sum(),
+            spend: audit.purchases.iter().map(spend).sum(),
+            excess: audit.excess_cost.unwrap_or_default(),
+            planned_stops: plan.stops.len(),
+            followed_stops: audit.followed_stops,
+        };
+        let value = |name: &String| match label(&result.labels, name) {
+            None if matches!(&**name, "route" | "id") => route_name(result),
+            text => text.unwrap_or_default().to_owned(),
+        };
+        self.all.add(sums);
+        self.by_label.entry(by.iter().map(value).collect()).or_default().add(sums);
+    }
+
+    fn note(&mut self, result: &RouteResult, answer: &Answer, audit: &Audit, audited: &AuditedPurchase) {
+        let (purchase, station) = (&audited.purchase, answer.purchase_station(audited));
+        let label = |name| purchase.labels.get(name).unwrap_or_default().to_owned();
+        for &finding in &audited.findings {
+            let (count, first) = &mut self.findings[finding as usize];
+            *count += 1;
+            first.extend((first.len() < LISTED).then(|| label("line")).filter(|line| !line.is_empty()));
+        }
+        self.overcharge = self.overcharge.saturating_add(audited.overcharge.unwrap_or_default());
+        let tax = purchase.recoverable_tax.or(station.map(|named| named.station.recoverable_tax)).unwrap_or(0.0);
+        let above = spend(audited) - quantity(audited) * (Price::round(tax) + audit.fuel_value);
+        let is_notable = !audited.findings.is_empty() && above > Money::ZERO;
+        if is_notable && self.dearest.get(LISTED - 1).is_none_or(|last| above > last.0) {
+            let figures =
+                [format!("{:.1}", purchase.quantity), format!("{:.3}", purchase.price), format!("{above:.2}")];
+            let cells = [route_name(result), label("line"), label("date"), place(answer, audited).to_owned()];
+            self.keep_dearest([(above, [&cells[..], &figures, &[words(&audited.findings, 1, "; ")]].concat())]);
+        }
+    }
+
+    fn keep_dearest(&mut self, more: impl IntoIterator<Item = (Money, Vec<String>)>) {
+        self.dearest.extend(more);
+        self.dearest.sort_by_key(|purchase| Reverse(purchase.0));
+        self.dearest.truncate(LISTED);
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.all.add(other.all);
+        other.by_label.into_iter().for_each(|(key, sums)| self.by_label.entry(key).or_default().add(sums));
+        self.keep_dearest(other.dearest);
+        let lists = self.findings.iter_mut().zip(other.findings).chain([(&mut self.others, other.others)]);
+        for ((count, first), (more, next)) in lists {
+            *count += more;
+            first.extend(next.into_iter().take(LISTED - first.len()));
+        }
+        self.overcharge = self.overcharge.saturating_add(other.overcharge);
+        self.ends_empty += other.ends_empty;
+    }
+
+    /// Each with its name.
+    pub fn figures(&self, style: &Style) -> [(String, String); 4] {
+        let unit = if style.fuel_unit.is_empty() { "unit of fuel" } else { &style.fuel_unit };
+        [
+            ("more than the plans".into(), style.money(self.all.excess)),
+            (format!("more a {unit}"), self.all.excess_a_unit()),
+            ("planned stops made".into(), self.all.followed()),
+            (format!("spent on {}", counted(self.all.routes, "route")), style.money(self.all.spend)),
+        ]
+    }
+
+    pub fn listings(&self, style: &Style, by: &[String]) -> impl Iterator<Item = Listing> {
+        let listing = |title: String, texts: &[&str], numbers: &[String], last: Option<&str>, rows| {
+            let columns = texts
+                .iter()
+                .map(|&title| (title.to_owned(), false))
+                .chain(numbers.iter().map(|title| (title.clone(), true)));
+            Listing { title, columns: columns.chain(last.map(|title| (title.to_owned(), false))).collect(), rows }
+        };
+        let (fuel, money) = (titled("quantity", &style.fuel_unit), |title| titled(title, &style.currency));
+        let mut groups: Vec<_> =
+            self.by_label.iter().filter(|(key, _)| self.by_label.len() > 1 || !key.concat().is_empty()).collect();
+        groups.sort_by_key(|(_, sums)| Reverse(sums.excess));
+        let group = |(key, sums): &(&Vec<String>, &Sums)| {
+            let figures = [sums.routes.to_string(), format!("{:.1}", sums.quantity), format!("{:.2}", sums.excess)];
+            [&key[..], &figures, &[sums.excess_a_unit(), sums.followed()]].concat()
+        };
+        let finding = |((count, lines), [_, what, cause]): (&(usize, Vec<String>), [&str; 3])| {
+            let lines = format!("{}{}", lines.join(", "), if *count > lines.len() { " ..." } else { "" });
+            (*count > 0).then(|| vec![what.to_owned(), cause.to_owned(), count.to_string(), lines])
+        };
+        let more = if groups.len() > GROUPS_LISTED {
+            format!(": the first {GROUPS_LISTED}, and --format totals has all")
+        } else {
+            String::new()
+        };
+        [
+            listing(
+                format!("By {}{more}", by.join(" and ")),
+                &by.iter().map(String::as_str).collect::<Vec<_>>(),
+                &["routes".into(), fuel.clone(), money("excess"), "a unit".into(), "stops made".into()],
+                None,
+                groups.iter().take(GROUPS_LISTED).map(group).collect(),
+            ),
+            listing(
+                "The dearest purchases".into(),
+                &["route", "line", "date", "at"],
+                &[fuel, "price".into(), money("above the plan's price")],
+                Some("findings"),
+                self.dearest.iter().map(|purchase| purchase.1.clone()).collect(),
+            ),
+            listing(
+                "Findings".into(),
+                &["finding", "note"],
+                &["purchases".into()],
+                Some("lines"),
+                self.findings.iter().zip(FINDINGS).filter_map(finding).collect(),
+            ),
+        ]
+        .into_iter()
+        .filter(|listing| !listing.rows.is_empty())
+    }
+
+    /// What else a reader should know, a line each.
+    pub fn remarks(&self, style: &Style) -> impl Iterator<Item = String> {
+        let overcharge = (self.overcharge > Money::ZERO)
+            .then(|| format!("Paid above the listed prices: {}.", style.money(self.overcharge)));
+        let empty = (self.ends_empty > 0).then(|| {
+            format!(
+                "On {} the fuel bought would not last, so the export may lack purchases.",
+                counted(self.ends_empty, "route")
+            )
+        });
+        let others = (self.others.0 > 0)
+            .then(|| format!("Not in the excess, for want of a plan: {}.", counted(self.others.0, "route")));
+        [overcharge, empty, others].into_iter().flatten().chain(self.others.1.iter().map(|why| format!("  {why}")))
+    }
+
+    /// `accounts` say where the export's rows went.
+    pub fn text(&self, style: &Style, by: &[String], accounts: &[String]) -> String {
+        let [excess, (a_unit, per_unit), stops, _] = self.figures(style);
+        let mut text = format!(
+            "{} cost {} {}: {per_unit} {a_unit}.\nPlanned stops made: {}.\n",
+            counted(self.all.routes, "route"),
+            excess.1,
+            excess.0,
+            stops.1
+        );
+        for Listing { title, columns, rows } in self.listings(style, by) {
+            let mut grid = Grid::new(columns);
+            rows.into_iter().for_each(|row| grid.push(row));
+            text += &format!("\n{}\n{grid}", printable(&title));
+        }
+        self.remarks(style)
+            .chain(accounts.iter().cloned())
+            .fold(text + "\n", |text, line| text + &printable(&line) + "\n")
+    }
+
+    /// The headers, and then a row for each value of `by`.
+    pub fn records(&self, by: &[String]) -> impl Iterator<Item = Record> {
+        let record = |key: &[String], sums: Option<&Sums>| {
+            Record::keyed(by, key)
+                .number("routes", sums.map(|sums| sums.routes))
+                .number("quantity", sums.map(|sums| sums.quantity))
+                .number("spend", sums.map(|sums| sums.spend))
+                .number("excess_cost", sums.map(|sums| sums.excess))
+                .number("planned_stops", sums.map(|sums| sums.planned_stops))
+                .number("followed_stops", sums.map(|sums| sums.followed_stops))
+        };
+        [record(by, None)].into_iter().chain(self.by_label.iter().map(move |(key, sums)| record(key, Some(sums))))
+    }
+}
