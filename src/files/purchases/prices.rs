@@ -55,10 +55,7 @@ pub fn number(table: &Table, row: &Row, column: Option<usize>) -> Result<Option<
 impl Group {
     pub fn all_of(table: &Table) -> Result<Vec<Self>> {
         let chosen = |field: Field| table.column(field.name).filter(|&column| table.is_chosen(column));
-        let is_open = |column: usize| {
-            let field = table.fields().find(|field| field.1 == column);
-            !table.is_declared_label(column) && field.is_none_or(|_| table.is_tentative(column))
-        };
+        let is_open = |column: usize| !table.is_declared_label(column) && !table.is_chosen(column);
         let mut roles = BTreeMap::<String, Vec<(Role, usize)>>::new();
         for (column, header) in table.headers.iter().enumerate().filter(|(column, _)| is_open(*column)) {
             role(header).into_iter().for_each(|(role, product)| roles.entry(product).or_default().push((role, column)));
@@ -147,6 +144,10 @@ impl Group {
     pub fn is_in(&self, table: &Table, row: &Row) -> bool {
         self.product.is_none()
             || number(table, row, Some(self.quantity)).map(|quantity| quantity.unwrap_or(0.0)) != Ok(0.0)
+    }
+
+    pub fn has_a_price(&self, table: &Table, row: &Row) -> bool {
+        self.columns().any(|column| number(table, row, Some(column)).is_ok_and(|number| number.unwrap_or(0.0) != 0.0))
     }
 
     /// The inner error is the row's. The outer one is a doubt about all prices.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::headers::{VOCABULARY, columns_named};
+use super::headers::{VOCABULARY, columns_named, role};
 use super::moment::Moment;
 use super::prices::{Group, Problem, number};
 use super::products::{Seen, fuels};
@@ -133,8 +133,10 @@ impl Reader<'_> {
         if (moment.is_none() && (0..row.width()).any(is_total)) || self.says(row, "declined denied rejected failed") {
             return false;
         }
+        let has_any = self.groups.iter().any(|group| group.is_in(table, row));
         for group in 0..self.groups.len() {
-            if !self.groups[group].is_in(table, row) {
+            // A price with no quantity of anything is a purchase that lacks a value.
+            if !(self.groups[group].is_in(table, row) || (!has_any && self.groups[group].has_a_price(table, row))) {
                 continue;
             }
             let (figures, doubt) = match self.groups[group].figures(table, row) {
@@ -183,6 +185,14 @@ impl Export {
     /// `products` are those that the user calls the truck's fuel.
     pub fn read(source: &Source, options: &TableOptions, products: &[String]) -> Result<Self> {
         let mut table = Table::open(source, &VOCABULARY, options)?;
+        // "Tractor gallons" reads as a truck's number with a unit.
+        for column in
+            (0..table.headers.len()).filter(|&column| role(&table.headers[column]).is_some()).collect::<Vec<_>>()
+        {
+            if !table.is_chosen(column) {
+                table.release(column);
+            }
+        }
         let groups = Group::all_of(&table)?;
         table.study_numbers(&groups.iter().flat_map(Group::columns).collect::<Vec<_>>())?;
         let is_card =
@@ -251,6 +261,11 @@ impl Export {
         });
         tally.without_fuel = tally.rows.saturating_sub(tally.void + rows_with_fuel);
         tally.void += of_nothing;
+        let others: Vec<&String> = tally.left_out.keys().take(12).collect();
+        ensure!(
+            !self.items.is_empty() || others.is_empty(),
+            "none of {others:?} looks like a truck's fuel; say --product purchases=NAME, or --column quantity=HEADER"
+        );
         self.warnings.extend(self.items.is_empty().then(|| format!("{}: it holds no fuel for a truck", self.name)));
         Ok(())
     }
