@@ -57,7 +57,7 @@ fn every_layout_gives_the_same_audit_here_and_on_a_server() {
         assert_eq!(audit(export, &format!("--server {}", server.address)).stdout, run.stdout);
     }
     savings(EXPORTS[0]).into_iter().for_each(|saved| assert_eq!(excess(&audit(saved, "")), [0.0, 35.0]));
-    let json = r#"{"id": "A"} {"id": "B", "labels": {"truck": "7"}}"#;
+    let json = concat!(r#"{"id": "A"}"#, "\n", r#"{"id": "B", "labels": {"truck": "7"}}"#);
     assert_eq!(excess(&audit_in(&Folder::new(), json, EXPORTS[2], "")), [0.0, 35.0]);
 }
 
