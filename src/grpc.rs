@@ -36,6 +36,10 @@ impl TryFrom<&Trip> for Route {
     type Error = crate::RouteError;
 
     fn try_from(trip: &Trip) -> Result<Self, Self::Error> {
-        Ok(prost::Message::decode(&*wire::write_trip(trip)?)?)
+        let mut encoded = wire::write_trip(trip)?;
+        if let Some(path) = trip.corridor.as_ref().and_then(|corridor| corridor.geometry.as_ref()) {
+            wire::put_geometry(&mut encoded, wire::field::Route::Corridor as u32, path)?;
+        }
+        Ok(prost::Message::decode(&*encoded)?)
     }
 }

@@ -1,24 +1,13 @@
 //! Matching a long path against a catalog.
 
 use bytes::Bytes;
-use fuelplan::internal::{pb, plan_encoded};
+use fuelplan::internal::{Limits, pb, plan_encoded};
 use fuelplan::{Budget, Catalog, Defaults, Labels, LatLng, Offer, Planner, Site, Term};
 use prost::Message;
-use rand::RngExt;
 
-use crate::generate::{rng, vehicle};
+use crate::generate::vehicle;
 use crate::measure::{Goal, compare, duration, row};
-
-/// A winding road of about 3,400 km across the area of the United States, with a point every 135 m.
-fn road() -> String {
-    let (mut rng, mut at, mut heading) = (rng(1), (-118.0, 34.0), 0.0_f64);
-    let points = (0..25_000).map(|_| {
-        heading = 0.999 * heading + rng.random_range(-0.04..0.04);
-        at = (at.0 + 0.0015 * (heading + 0.3).cos(), at.1 + 0.0012 * (heading + 0.3).sin());
-        geo_types::Coord::from(at)
-    });
-    polyline::encode_coordinates(points, 6).unwrap()
-}
+use crate::roads::{Row, road, sites};
 
 fn decode_and_measure(road: &str) -> f64 {
     let line = polyline::decode_polyline(road, 6).unwrap();
@@ -32,8 +21,8 @@ fn decode_and_measure(road: &str) -> f64 {
 }
 
 pub fn run() {
-    let road = road();
-    let line = polyline::decode_polyline(&road, 6).unwrap().0;
+    let line = road(1, 25_000);
+    let road = polyline::encode_coordinates(line.iter().copied(), 6).unwrap();
     let corridor = pb::Corridor {
         geometry: Some(pb::corridor::Geometry::Polyline6(road.clone())),
         distance_unit: Some(pb::DistanceUnit::Miles.into()),
@@ -45,17 +34,13 @@ pub fn run() {
         pb::Route { report: Some(pb::Report { stations: Some(true), ..Default::default() }), ..route.clone() };
 
     for (count, goal) in [(7000, Goal::AtMost(5.0)), (100_000, Goal::None)] {
-        let mut rng = rng(2);
-        // Truck stops gather along roads: one site in fifty is put beside this one.
-        let sites = (0..count).map(|index| {
-            let anywhere = (rng.random_range(-124.0..-70.0), rng.random_range(26.0..49.0));
-            let (x, y) = if index % 50 == 0 { line[rng.random_range(0..line.len())].x_y() } else { anywhere };
-            let place = LatLng::new(y + rng.random_range(-0.03..0.03), x);
-            let labels = Labels::from_iter([("state", &*format!("S{}", index % 48)), ("city", "Springfield")]);
-            let site = Site::new(index.to_string(), place).name(&format!("Chain {} Travel Stop #{index}", index % 12));
-            site.labels(labels).offer(Offer::new(rng.random_range(3.0..4.0)))
+        let sites = sites(count, &line).map(|Row { id, name, place, state, price }| {
+            let labels = Labels::from_iter([("state", &*state), ("city", "Springfield")]);
+            Site::new(id.to_string(), LatLng::new(place.y, place.x)).name(&name).labels(labels).offer(Offer::new(price))
         });
-        let planner = Planner::new().catalog("default", Catalog::new(sites).unwrap());
+        // It remembers nothing, so every route meets its path for the first time.
+        let planner = Planner::with_limits(Limits { cache_bytes: 0, ..Limits::LOCAL });
+        let planner = planner.catalog("default", Catalog::new(sites).unwrap());
         let plan = |route: &Bytes| plan_encoded(&planner, 0, route, Budget::default()).unwrap().result;
         let (matched, route) = (plan(&listing.encode_to_vec().into()).stations.len(), route.encode_to_vec().into());
         let [all, bare] = compare(|| plan(&route), || decode_and_measure(&road));

@@ -9,7 +9,7 @@ use fuelplan::{Outcome, solve};
 use tempfile::NamedTempFile;
 
 use crate::generate::{interstate, rng, to_model, without_rules};
-use crate::measure::{Goal, cpu_seconds, duration, median, name_of, read_routes, row, time};
+use crate::measure::{Goal, cpu_of_children, duration, median, name_of, read_routes, row, time};
 use crate::process::BINARY;
 
 /// A route that has a plan, and the seconds that each solver took for it.
@@ -22,18 +22,51 @@ struct Timed {
 pub fn run(python: &Path, routes: Option<&Path>, plain_routes: Option<&Path>) {
     let mut rng = rng(7);
     let mut generated = |count, stations| {
-        (0..count).map(|_| interstate(&mut rng, stations, stations as f64 / 100.0)).collect::<Vec<_>>()
+        (0..count).map(|_| interstate(&mut rng, stations, (stations as f64 / 100.0).max(0.5))).collect::<Vec<_>>()
     };
 
-    report("exact engine against HiGHS, 100 generated stations", &race(python, generated(31, 100)), 2000.0);
+    for stations in [10, 30] {
+        let timed = race(python, generated(15, stations));
+        report(&format!("exact engine against HiGHS, {stations} generated stations"), &timed, Goal::None);
+    }
+    report(
+        "exact engine against HiGHS, 100 generated stations",
+        &race(python, generated(31, 100)),
+        Goal::AtLeast(2000.0),
+    );
     let ruled = race(python, routes.map_or_else(|| generated(15, 200), read_routes));
-    report(&format!("exact engine against HiGHS, {}", name_of(routes)), &ruled, 10_000.0);
+    report(&format!("exact engine against HiGHS, {}", name_of(routes)), &ruled, Goal::AtLeast(10_000.0));
     let plain = plain_routes.map_or_else(|| generated(31, 200).into_iter().map(without_rules).collect(), read_routes);
-    report(&format!("greedy against HiGHS's LP, {}", name_of(plain_routes)), &race(python, plain), 1000.0);
+    report(
+        &format!("greedy against HiGHS's LP, {}", name_of(plain_routes)),
+        &race(python, plain),
+        Goal::AtLeast(1000.0),
+    );
 
-    let (ours, highs) = (command_line_cpu(&ruled), median(ruled.iter().map(|timed| timed.highs).collect()));
-    let what = format!("all of `fuelplan plan`, mean CPU a route, against HiGHS's median solve, {}", name_of(routes));
-    row(&what, highs / ours, Goal::AtLeast(3000.0), format!("{} and {}", duration(ours), duration(highs)));
+    let (commands, name): (Vec<f64>, _) = (ruled.iter().map(command_line_cpu).collect(), name_of(routes));
+    let ratios: Vec<f64> = ruled.iter().zip(&commands).map(|(timed, ours)| timed.highs / ours).collect();
+    let highs = spread(ruled.iter().map(|timed| timed.highs), duration);
+    let measured = format!("{}; HiGHS takes {highs}", spread(ratios.iter().copied(), |ratio| format!("{ratio:.0}")));
+    row(
+        &format!("all of `fuelplan plan` against HiGHS's solve, {name}"),
+        median(ratios),
+        Goal::AtLeast(3000.0),
+        measured,
+    );
+    let [ours, solver] =
+        [commands.iter().sum::<f64>(), ruled.iter().map(|timed| timed.ours).sum()].map(|all| all / ruled.len() as f64);
+    let measured = format!("{} and {} a route", duration(ours), duration(solver));
+    row(
+        &format!("all of `fuelplan plan` against the solver alone, {name}"),
+        ours / solver,
+        Goal::AtMost(2.5),
+        measured,
+    );
+}
+
+fn spread(values: impl Iterator<Item = f64>, show: fn(f64) -> String) -> String {
+    let (least, most) = values.fold((f64::MAX, 0.0_f64), |(least, most), value| (least.min(value), most.max(value)));
+    format!("{} to {}", show(least), show(most))
 }
 
 /// Without the fields that are zero or empty, as a caller would write it.
@@ -72,23 +105,22 @@ fn race(python: &Path, routes: Vec<pb::Route>) -> Vec<Timed> {
     timed
 }
 
-fn report(what: &str, timed: &[Timed], goal: f64) {
+fn report(what: &str, timed: &[Timed], goal: Goal) {
     let middle = |value: fn(&Timed) -> f64| median(timed.iter().map(value).collect());
     let measured = format!(
-        "{} and {}; {} routes",
+        "{} over {} routes; medians {} and {}",
+        spread(timed.iter().map(|timed| timed.highs / timed.ours), |ratio| format!("{ratio:.0}")),
+        timed.len(),
         duration(middle(|timed| timed.ours)),
         duration(middle(|timed| timed.highs)),
-        timed.len()
     );
-    row(what, middle(|timed| timed.highs / timed.ours), Goal::AtLeast(goal), measured);
+    row(what, middle(|timed| timed.highs / timed.ours), goal, measured);
 }
 
-fn command_line_cpu(timed: &[Timed]) -> f64 {
-    let copies = 20_000 / timed.len() + 1;
-    let (mut file, text) =
-        (NamedTempFile::new().unwrap(), timed.iter().map(|timed| json_line(&timed.route)).collect::<String>());
-    (0..copies).for_each(|_| file.write_all(text.as_bytes()).unwrap());
-    let before = cpu_seconds(std::process::id(), true);
-    assert!(Command::new(BINARY).arg("plan").arg(file.path()).stdout(Stdio::null()).status().unwrap().success());
-    (cpu_seconds(std::process::id(), true) - before) / (copies * timed.len()) as f64
+fn command_line_cpu(timed: &Timed) -> f64 {
+    const COPIES: usize = 3000;
+    let mut file = NamedTempFile::new().unwrap();
+    file.write_all(json_line(&timed.route).repeat(COPIES).as_bytes()).unwrap();
+    let plan = || Command::new(BINARY).arg("plan").arg(file.path()).stdout(Stdio::null()).status().unwrap();
+    cpu_of_children(|| assert!(plan().success())) / COPIES as f64
 }

@@ -10,9 +10,11 @@ mod generate;
 mod highs;
 mod hours;
 mod measure;
+mod night;
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/common/process.rs"]
 mod process;
+mod roads;
 mod server;
 mod solver;
 
@@ -36,6 +38,9 @@ struct Options {
     /// The same, for routes with a driver
     #[arg(long)]
     driven_routes: Option<PathBuf>,
+    /// The command of the first release, to compare with
+    #[arg(long)]
+    released: Option<PathBuf>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
@@ -49,6 +54,7 @@ enum Part {
     Advice,
     Audit,
     Corridor,
+    Night,
     Streams,
     Calls,
     Memory,
@@ -62,12 +68,13 @@ fn main() {
         Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
         None => eprintln!("(without HiGHS; benches/run adds it)"),
     }
-    let parts: [(Part, &dyn Fn()); 8] = [
+    let parts: [(Part, &dyn Fn()); 9] = [
         (Part::Solver, &solver::run),
         (Part::Hours, &|| hours::run(options.driven_routes.as_deref())),
         (Part::Advice, &|| advice::run(options.routes.as_deref())),
         (Part::Audit, &audit::run),
         (Part::Corridor, &corridor::run),
+        (Part::Night, &|| night::run(options.released.as_deref())),
         (Part::Streams, &server::streams),
         (Part::Calls, &server::calls),
         (Part::Memory, &server::memory),

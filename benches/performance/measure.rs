@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use fuelplan::internal::pb;
+use tokio::runtime::Builder;
 
 const ROUNDS: usize = 9;
 const ROUND_SECONDS: f64 = 0.02;
@@ -64,6 +65,23 @@ pub fn cpu_seconds(process: u32, of_children: bool) -> f64 {
     let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
     let fields = stat.rsplit(") ").next().unwrap().split(' ').skip(if of_children { 13 } else { 11 });
     fields.take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
+}
+
+/// Those of the children that `work` waits for.
+pub fn cpu_of_children(work: impl FnOnce()) -> f64 {
+    let before = cpu_seconds(std::process::id(), true);
+    work();
+    cpu_seconds(std::process::id(), true) - before
+}
+
+pub fn block_on<T>(work: impl Future<Output = T>) -> T {
+    Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
+}
+
+pub fn seconds(work: impl Future) -> f64 {
+    let began = Instant::now();
+    block_on(work);
+    began.elapsed().as_secs_f64()
 }
 
 pub fn read_routes(file: &Path) -> Vec<pb::Route> {

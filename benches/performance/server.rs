@@ -9,21 +9,16 @@ use fuelplan::internal::{Encoded, Limits, Request, append_result, pb, plan_encod
 use fuelplan::{Budget, Planner};
 use futures_util::future::join_all;
 use prost::Message;
-use tokio::runtime::Builder;
 use tonic::transport::Channel;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_client::HealthClient;
 
 use crate::generate::{interstate, rng};
-use crate::measure::{Goal, cpu_seconds, duration, row, side_by_side};
+use crate::measure::{Goal, block_on, cpu_seconds, duration, row, seconds, side_by_side};
 use crate::process::{Server, peak_mib};
 
 const ROUTES_PER_MESSAGE: usize = 100;
 const ROUNDS: usize = 7;
-
-fn block_on<T>(work: impl Future<Output = T>) -> T {
-    Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
-}
 
 fn messages(stations: usize) -> Vec<Bytes> {
     let mut rng = rng(1);
@@ -46,12 +41,6 @@ async fn stream(server: &Server, messages: &[Bytes], routes: usize) {
         results += Request::split(response).unwrap().routes.count();
     }
     assert_eq!(results, routes);
-}
-
-fn seconds(work: impl Future) -> f64 {
-    let began = Instant::now();
-    block_on(work);
-    began.elapsed().as_secs_f64()
 }
 
 pub fn streams() {

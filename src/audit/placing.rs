@@ -75,9 +75,11 @@ impl Store {
 #[derive(Default)]
 struct Directory {
     by_id: HashMap<String, Vec<usize>>,
-    /// With the chains that each goes by.
-    by_number: HashMap<String, Vec<(usize, [Vec<String>; 2])>>,
+    by_number: HashMap<String, Vec<(usize, Chains)>>,
 }
+
+/// The words of the chain that a station goes by: in its name, and as its brand.
+type Chains = [Vec<String>; 2];
 
 impl Directory {
     fn add(&mut self, order: usize, Identity { id, name, labels, .. }: Identity) {

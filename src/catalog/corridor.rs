@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Geometry;
+use super::geometry::{Geometry, Lanes};
 use super::names::some_of;
 use super::set::catalog_name;
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE};
@@ -136,6 +136,13 @@ impl Corridor {
         }
     }
 
+    /// Takes the path of the lane that it names.
+    pub(crate) fn among(mut self, lanes: &Lanes) -> Self {
+        let named = self.geometry.as_ref().and_then(Geometry::lane).and_then(|name| lanes.get(name));
+        self.geometry = named.cloned().or(self.geometry);
+        self
+    }
+
     pub(crate) fn check_sizes(&self, text_limit: usize, entries_limit: usize) -> Result<(), RouteError> {
         check_text("corridor.catalog", &self.catalog, text_limit)?;
         check_text("corridor.product", &self.product, text_limit)?;
@@ -159,10 +166,9 @@ impl Corridor {
         Some(format!("corridor.exclude_ids has {ids}, {ONLY_ROW_NUMBERS}"))
     }
 
-    /// About the bytes that matching it has to read.
-    pub(crate) fn bytes(&self) -> usize {
-        let lists = self.brands.iter().chain(&*self.exclude_ids).map(|entry| entry.len() + 2).sum::<usize>();
-        lists + self.geometry.as_ref().map_or(0, Geometry::bytes)
+    /// About the bytes that matching it has to read, apart from its path.
+    pub(crate) fn list_bytes(&self) -> usize {
+        self.brands.iter().chain(&*self.exclude_ids).map(|entry| entry.len() + 2).sum()
     }
 }
 

@@ -3,16 +3,17 @@
 //! That fixes the bytes that are hashed. They are those of the `Site` message, with each field in order and once.
 //! Parking and rest areas are hashed apart, since they mean nothing to a route without a driver.
 
-use std::fmt::Write;
-
 use sha2::{Digest as _, Sha256};
 
 use super::{Offer, Site};
+use crate::model::LatLng;
+
+pub type Hash = [u8; 32];
 
 #[derive(Default)]
 pub struct Digest {
-    hashes: Vec<[u8; 32]>,
-    parking: Vec<[u8; 32]>,
+    hashes: Vec<Hash>,
+    parking: Vec<Hash>,
     record: Record,
 }
 
@@ -37,8 +38,7 @@ impl Digest {
         if !offers.is_empty() || rules.parking != Some(true) {
             self.hashes.push(Sha256::digest(&record.0).into());
         }
-        self.parking
-            .extend(rules.parking.map(|has| <[u8; 32]>::from(Sha256::digest(&record.bytes(11, &[has.into()]).0))));
+        self.parking.extend(rules.parking.map(|has| Hash::from(Sha256::digest(&record.bytes(11, &[has.into()]).0))));
     }
 
     /// For a route without a driver, and for one with.
@@ -57,11 +57,41 @@ pub fn combined(mut digests: Vec<&str>) -> String {
 }
 
 fn hex_of_hash(parts: impl Iterator<Item = impl AsRef<[u8]>>) -> String {
-    parts.fold(Sha256::new(), Sha256::chain_update).finalize()[..16].iter().fold(String::new(), |mut hex, byte| {
-        // Writing to a string cannot fail.
-        let _ = write!(hex, "{byte:02x}");
-        hex
-    })
+    hex(&parts.fold(Sha256::new(), Sha256::chain_update).finalize()[..16])
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .filter_map(|digit| char::from_digit(digit.into(), 16))
+        .collect()
+}
+
+pub fn from_hex(text: &str) -> Option<Hash> {
+    let mut hash = Hash::default();
+    for (index, byte) in hash.iter_mut().enumerate() {
+        *byte = u8::from_str_radix(text.get(2 * index..2 * index + 2)?, 16).ok()?;
+    }
+    (hex(&hash) == text).then_some(hash)
+}
+
+pub fn hash_of_text(prefix: &str, text: &str) -> Hash {
+    Sha256::new_with_prefix(prefix).chain_update(text).finalize().into()
+}
+
+pub fn hash_of_places(prefix: &str, places: impl Iterator<Item = LatLng>) -> Hash {
+    // Hashing is quicker in long runs.
+    const RUN_BYTES: usize = 4096;
+    let (mut hash, mut run) = (Sha256::new_with_prefix(prefix), Vec::with_capacity(RUN_BYTES));
+    for LatLng { latitude, longitude } in places {
+        run.extend_from_slice([latitude, longitude].map(f64::to_le_bytes).as_flattened());
+        if run.len() == RUN_BYTES {
+            hash.update(&run);
+            run.clear();
+        }
+    }
+    hash.chain_update(run).finalize().into()
 }
 
 /// Fields, each under a tag below 16.

@@ -1,21 +1,31 @@
 //! A corridor's path as it is given, and what was probably meant when it cannot be one.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
 use polyline::errors::PolylineError;
 
-use crate::model::{LatLng, RouteError};
+use super::digest::{Hash, from_hex, hash_of_places, hash_of_text};
+use crate::model::{ErrorKind, LatLng, RouteError};
 
 /// A road path: at least two points, in driving order, joined by great circles. A clone shares them.
 #[derive(Clone, Debug)]
-pub struct Geometry(pub(crate) Shape);
+pub struct Geometry {
+    pub(crate) shape: Shape,
+    digest: Arc<OnceLock<Option<Hash>>>,
+}
+
+/// Paths by the names that a call has given them.
+pub(crate) type Lanes = HashMap<Arc<str>, Geometry>;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
     Polyline(Arc<str>),
     Polyline6(Arc<str>),
     Points(Arc<[LatLng]>),
+    /// The name of one of the [`Lanes`], or else the digest of a path.
+    Lane(Arc<str>),
     /// Points that their reader could not take. That is an error only for a route that uses them.
     Unreadable(RouteError),
 }
@@ -34,46 +44,66 @@ const FIVE_DECIMALS: Misreading =
     Misreading { correct: |place| place.scaled(10.0), advice: "it probably has 5 decimals: send it as polyline" };
 
 impl Geometry {
+    pub(crate) fn of(shape: Shape) -> Self {
+        Self { shape, digest: Arc::default() }
+    }
+
     /// An encoded polyline with 5 decimals (Google, OSRM, Mapbox).
     pub fn polyline(text: &str) -> Self {
-        Self(Shape::Polyline(text.into()))
+        Self::of(Shape::Polyline(text.into()))
     }
 
     /// An encoded polyline with 6 decimals (Valhalla, or "polyline6").
     pub fn polyline6(text: &str) -> Self {
-        Self(Shape::Polyline6(text.into()))
+        Self::of(Shape::Polyline6(text.into()))
     }
 
     /// A list of points.
     pub fn points(points: impl IntoIterator<Item = LatLng>) -> Self {
-        Self(Shape::Points(points.into_iter().collect()))
+        Self::of(Shape::Points(points.into_iter().collect()))
     }
 
     /// Why its reader could not take it.
     pub(crate) fn fault(&self) -> Option<&RouteError> {
-        if let Shape::Unreadable(error) = &self.0 { Some(error) } else { None }
+        if let Shape::Unreadable(error) = &self.shape { Some(error) } else { None }
+    }
+
+    /// As the proto defines it for `Corridor.lane`.
+    pub(crate) fn digest(&self) -> Option<Hash> {
+        *self.digest.get_or_init(|| match &self.shape {
+            Shape::Polyline(text) => Some(hash_of_text("polyline:", text)),
+            Shape::Polyline6(text) => Some(hash_of_text("polyline6:", text)),
+            Shape::Points(points) => Some(hash_of_places("path:", points.iter().copied())),
+            Shape::Lane(name) => from_hex(name),
+            Shape::Unreadable(_) => None,
+        })
+    }
+
+    pub(crate) fn lane(&self) -> Option<&str> {
+        if let Shape::Lane(name) = &self.shape { Some(name) } else { None }
     }
 
     pub(super) fn field(&self) -> &'static str {
-        match self.0 {
+        match self.shape {
             Shape::Polyline(_) => "corridor.polyline",
             Shape::Polyline6(_) => "corridor.polyline6",
             Shape::Points(_) | Shape::Unreadable(_) => "corridor.path",
+            Shape::Lane(_) => "corridor.lane",
         }
     }
 
     pub(super) fn misreadings(&self) -> &'static [Misreading] {
-        match self.0 {
+        match self.shape {
             Shape::Polyline(_) => &[SWAPPED, SIX_DECIMALS],
             Shape::Polyline6(_) => &[SWAPPED, FIVE_DECIMALS],
-            Shape::Points(_) | Shape::Unreadable(_) => &[SWAPPED],
+            Shape::Points(_) | Shape::Lane(_) | Shape::Unreadable(_) => &[SWAPPED],
         }
     }
 
     /// About what it takes, in memory or in a message.
-    pub(super) fn bytes(&self) -> usize {
-        match &self.0 {
-            Shape::Polyline(text) | Shape::Polyline6(text) => text.len(),
+    pub(crate) fn bytes(&self) -> usize {
+        match &self.shape {
+            Shape::Polyline(text) | Shape::Polyline6(text) | Shape::Lane(text) => text.len(),
             Shape::Points(points) => 20 * points.len(),
             Shape::Unreadable(_) => 0,
         }
@@ -90,7 +120,7 @@ impl Geometry {
                 .map(Cow::Owned)
                 .map_err(|problem| RouteError::invalid(self.field(), problem))
         };
-        let places = match &self.0 {
+        let places = match &self.shape {
             Shape::Polyline(text) => decoded(text, 5)?,
             Shape::Polyline6(text) => decoded(text, 6)?,
             Shape::Points(points) if points.len() > limit => return Err(too_many()),
@@ -99,6 +129,10 @@ impl Geometry {
                     point.checked().map_err(|error| error.within_element("corridor.path.points", index))?;
                 }
                 Cow::Borrowed(&**points)
+            }
+            Shape::Lane(name) => {
+                let problem = format_args!("is {name:?}, which is not among the request's lanes; send the path");
+                return Err(RouteError::new(ErrorKind::LaneNotFound, self.field(), problem));
             }
             Shape::Unreadable(error) => return Err(error.clone()),
         };

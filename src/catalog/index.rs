@@ -7,7 +7,7 @@ use std::ops::Range;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::digest::Digest;
+use super::digest::{Digest, Hash, hash_of_places};
 use super::facts::{FactIndex, Facts, Key};
 use super::sphere::Point;
 use super::{Offer, Site, SiteRules, fold};
@@ -116,7 +116,8 @@ impl CatalogBuilder {
     pub fn build(self) -> Catalog {
         let Self { sites, offers, products, brands, located, digest } = self;
         let (digests, index) = (digest.finish(), RTree::bulk_load(located));
-        Catalog { sites, offers, products, brands, digests, index, fact_index: FactIndex::default() }
+        let places = hash_of_places("", sites.iter().map(|site| site.location));
+        Catalog { sites, offers, products, brands, digests, places, index, fact_index: FactIndex::default() }
     }
 }
 
@@ -129,6 +130,8 @@ pub struct Catalog {
     pub(super) index: RTree<Located>,
     /// Without parking, and with.
     pub(super) digests: [String; 2],
+    /// Of where its sites are, in order.
+    pub(super) places: Hash,
     fact_index: FactIndex,
 }
 

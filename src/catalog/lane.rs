@@ -1,11 +1,15 @@
 //! A corridor's path, checked and measured in the route's own unit of distance.
 
-use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::sync::Arc;
 
+use super::cache::{Entry, LaneCache, PathKey, Question};
+use super::index::IndexedSite;
 use super::path::Path;
 use super::sources::{Source, interrupted};
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE, Point};
-use super::{Corridor, DistanceUnit, Geometry};
+use super::survey::Survey;
+use super::{Catalog, Corridor, DistanceUnit, Geometry};
 use crate::model::{Distance, LatLng, RouteError, checked};
 use crate::solver::Budget;
 
@@ -14,6 +18,8 @@ const DETOUR_FACTOR: f64 = 1.3;
 const LENGTH_TOLERANCE: f64 = 0.1;
 /// A path with no site this near is outside the catalog's region, and may have been misread.
 const REGION_KM: f64 = 25.0;
+/// A survey of every site stops here. Past it, only those that a route wants are looked for.
+const MOST_SIGHTINGS: usize = 100_000;
 
 /// What matching needs to know of the route, as given, and of its limits.
 pub struct Along<'a> {
@@ -29,13 +35,18 @@ pub struct Along<'a> {
     pub own_stations: usize,
     pub max_stations: usize,
     pub max_points: usize,
+    pub cache: &'a LaneCache,
 }
 
 pub(super) struct Lane<'a> {
     geometry: &'a Geometry,
-    places: Cow<'a, [LatLng]>,
-    /// In the direction of travel.
-    pub path: Path,
+    max_points: usize,
+    cache: &'a LaneCache,
+    key: PathKey,
+    /// In the direction of travel. Most routes on a known lane do without it.
+    path: OnceCell<Arc<Path>>,
+    /// In radians.
+    length: f64,
     pub unit: DistanceUnit,
     pub distance: f64,
     /// Positions to a radian of the path.
@@ -45,7 +56,7 @@ pub(super) struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    pub fn new(corridor: &'a Corridor, route: &Along) -> Result<Self, RouteError> {
+    pub fn new(corridor: &'a Corridor, route: &Along<'a>) -> Result<Self, RouteError> {
         let unit = corridor
             .distance_unit
             .ok_or_else(|| RouteError::invalid("corridor.distance_unit", "is required: kilometres or miles"))?;
@@ -59,15 +70,36 @@ impl<'a> Lane<'a> {
             .geometry
             .as_ref()
             .ok_or_else(|| RouteError::invalid("corridor.geometry", "is required: set polyline, polyline6 or path"))?;
-        let places = geometry.places(route.max_points)?;
-        let path = if corridor.reverse == Some(true) {
-            Path::new(places.iter().rev().copied())
-        } else {
-            Path::new(places.iter().copied())
+        let Along { max_points, cache, .. } = *route;
+        // A geometry without a digest has no points either, so nothing is ever stored under that key.
+        let (key, path) = ((geometry.digest().unwrap_or_default(), corridor.reverse == Some(true)), OnceCell::new());
+        let length = match cache.get(key, Question::Length) {
+            Some(Entry::Length(length)) => length,
+            _ => {
+                let measured = measure(geometry, key, max_points)?;
+                cache.insert(key, Question::Length, Entry::Length(measured.length()));
+                path.get_or_init(|| measured).length()
+            }
         };
-        let distance = Distance::round(given.unwrap_or(path.length() * unit.earth_radius()).min(1e9)).to_f64();
-        let scale = if path.length() > 0.0 { distance / path.length() } else { 0.0 };
-        Ok(Self { geometry, places, path, unit, distance, scale, max_offset, detour_factor })
+        let distance = Distance::round(given.unwrap_or(length * unit.earth_radius()).min(1e9)).to_f64();
+        let scale = if length > 0.0 { distance / length } else { 0.0 };
+        Ok(Self { geometry, max_points, cache, key, path, length, unit, distance, scale, max_offset, detour_factor })
+    }
+
+    /// Its corners are large, so they are remembered only once a second route has needed them.
+    fn path(&self) -> Result<&Path, RouteError> {
+        if let Some(path) = self.path.get() {
+            return Ok(path);
+        }
+        let path = match self.cache.get(self.key, Question::Corners) {
+            Some(Entry::Corners(path)) => path,
+            _ => {
+                let path = measure(self.geometry, self.key, self.max_points)?;
+                self.cache.insert(self.key, Question::Corners, Entry::Corners(Arc::clone(&path)));
+                path
+            }
+        };
+        Ok(self.path.get_or_init(|| path))
     }
 
     /// In radians.
@@ -75,15 +107,45 @@ impl<'a> Lane<'a> {
         self.max_offset / self.unit.earth_radius()
     }
 
-    /// The path between two positions.
-    pub fn part(&self, from: f64, to: f64) -> Path {
-        let along =
-            |position: f64| if self.scale > 0.0 { (position / self.scale).min(self.path.length()) } else { 0.0 };
-        self.path.part(along(from), along(to.max(from)))
+    /// How far along the path two positions are.
+    fn span(&self, [from, to]: [f64; 2]) -> [f64; 2] {
+        [from, to.max(from)]
+            .map(|position| if self.scale > 0.0 { (position / self.scale).min(self.length) } else { 0.0 })
+    }
+
+    /// Every site along the path, or between two positions. `None` if they are very many.
+    pub fn all_sites(
+        &self,
+        catalog: &Catalog,
+        part: Option<[f64; 2]>,
+        budget: &Budget,
+    ) -> Result<Option<Arc<Survey>>, RouteError> {
+        let (reach, span) = (self.reach().to_bits(), part.map(|part| self.span(part).map(f64::to_bits)));
+        let question = Question::Sites { places: catalog.places, reach, part: span };
+        if let Some(Entry::Sites(survey)) = self.cache.get(self.key, question) {
+            return Ok(Some(survey));
+        }
+        let survey = self.sites(catalog, part, |_| true, MOST_SIGHTINGS, budget)?;
+        Ok(survey.inspect(|survey| self.cache.insert(self.key, question, Entry::Sites(Arc::clone(survey)))))
+    }
+
+    /// Those that are wanted, if there are at most `most`.
+    pub fn sites(
+        &self,
+        catalog: &Catalog,
+        part: Option<[f64; 2]>,
+        wanted: impl FnMut(&IndexedSite) -> bool,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Option<Arc<Survey>>, RouteError> {
+        let whole = self.path()?;
+        let part = part.map(|part| whole.part(self.span(part)));
+        let survey = Survey::new(catalog, part.as_ref().unwrap_or(whole), self.reach(), wanted, most, budget);
+        Ok(survey.map_err(interrupted)?.map(Arc::new))
     }
 
     pub fn check_length(&self, sources: &[Source], budget: &mut Budget) -> Result<(), RouteError> {
-        let length = self.path.length() * self.unit.earth_radius();
+        let length = self.length * self.unit.earth_radius();
         if (length - self.distance).abs() <= LENGTH_TOLERANCE * self.distance + 1e-6 {
             return Ok(());
         }
@@ -100,11 +162,12 @@ impl<'a> Lane<'a> {
                 .map(|source| source.catalog.passes(path, region, |_| true, 0, budget).map(|found| !found.is_empty()));
             near.into_iter().find(|near| *near != Ok(false)).unwrap_or(Ok(false)).map_err(interrupted)
         };
-        if has_site_near(&self.path)? {
+        if has_site_near(self.path()?)? {
             return Ok(());
         }
+        let places = self.geometry.places(self.max_points)?;
         for reading in self.geometry.misreadings() {
-            let corrected = self.places.iter().copied().map(reading.correct);
+            let corrected = places.iter().copied().map(reading.correct);
             if corrected.clone().all(LatLng::is_on_earth) && has_site_near(&Path::new(corrected))? {
                 let problem = format!("passes nowhere near a site of the catalog: {}", reading.advice);
                 return Err(RouteError::invalid(self.geometry.field(), problem));
@@ -116,13 +179,15 @@ impl<'a> Lane<'a> {
     /// The position of a vehicle at `place`, which is somewhere from `from` to `to`.
     pub fn position_of(&self, place: LatLng, from: f64, to: f64) -> Result<f64, RouteError> {
         let place = place.checked().map_err(|error| error.within("start_location"))?;
-        let (ahead, find) = (self.part(from, to), |path: &Path, place| path.first_pass(Point::at(place), self.reach()));
+        let whole = self.path()?;
+        let (ahead, find) =
+            (whole.part(self.span([from, to])), |path: &Path, place| path.first_pass(Point::at(place), self.reach()));
         let offset = match find(&ahead, place) {
             Ok(along) => return Ok(Distance::round((along * self.scale).min(to).max(from)).to_f64()),
             Err(offset) => offset * self.unit.earth_radius(),
         };
         let hint = match () {
-            _ if find(&self.path, place).is_ok() => "; it lies before start_position, or after end_position",
+            _ if find(whole, place).is_ok() => "; it lies before start_position, or after end_position",
             _ if place.swapped().is_on_earth() && find(&ahead, place.swapped()).is_ok() => {
                 "; latitude and longitude are probably swapped"
             }
@@ -134,6 +199,12 @@ impl<'a> Lane<'a> {
         );
         Err(RouteError::invalid("start_location", problem))
     }
+}
+
+fn measure(geometry: &Geometry, (_, is_reversed): PathKey, max_points: usize) -> Result<Arc<Path>, RouteError> {
+    let places = geometry.places(max_points)?;
+    let places = places.iter().copied();
+    Ok(Arc::new(if is_reversed { Path::new(places.rev()) } else { Path::new(places) }))
 }
 
 fn length_mismatch(distance: f64, length: f64, unit: DistanceUnit) -> RouteError {

@@ -1,6 +1,6 @@
 //! Turns a corridor into stations.
 
-use super::gaps::uncovered;
+use super::gaps::Coverage;
 use super::index::IndexedSite;
 use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
@@ -22,7 +22,7 @@ impl Corridor {
     ) -> Result<Matched<'c>, RouteError> {
         let (lane, sources) = (Lane::new(self, route)?, Source::all_of(self, catalogs)?);
         lane.check_length(&sources, budget)?;
-        let mut found = self.stations(&lane, &sources, route, budget)?;
+        let (mut found, coverage) = self.stations(&lane, &sources, route, budget)?;
         found.sort_by(|a, b| {
             let by_id = || a.site(&sources).id.cmp(&b.site(&sources).id);
             a.station
@@ -45,10 +45,8 @@ impl Corridor {
         let start = checked("start_position", route.start_position.unwrap_or(0.0))?;
         let end = checked("end_position", route.end_position.unwrap_or(lane.distance))?.min(lane.distance);
         let start_position = route.start_location.map(|place| lane.position_of(place, start, end)).transpose()?;
-        let (positions, driven) =
-            (found.iter().map(|found| found.station.position), [start_position.unwrap_or(start), end]);
-        let warnings =
-            doubtful_exclusions(self, &sources).chain(uncovered(&lane, &sources, positions, driven, budget)).collect();
+        let gaps = coverage.warnings(&lane, [start_position.unwrap_or(start), end]);
+        let warnings = doubtful_exclusions(self, &sources).chain(gaps).collect();
         Ok(Matched {
             distance: lane.distance,
             start_position,
@@ -67,9 +65,9 @@ impl Corridor {
         sources: &[Source],
         route: &Along,
         budget: &mut Budget,
-    ) -> Result<Vec<Found>, RouteError> {
+    ) -> Result<(Vec<Found>, Coverage), RouteError> {
         let products = sources.iter().map(Source::product).collect::<Result<Vec<_>, _>>()?;
-        let (mut choice, mut found) = (Choice::new(self, sources)?, Vec::new());
+        let (mut choice, mut found, mut coverage) = (Choice::new(self, sources)?, Vec::new(), Coverage::default());
         let far_side = self.far_side_detour.map(|detour| checked("corridor.far_side_detour", detour)).transpose()?;
         let far_is_left = if self.left_hand_traffic == Some(true) { -1.0 } else { 1.0 };
         // Legs that are out of order are refused when the route is built.
@@ -79,40 +77,52 @@ impl Corridor {
 
         let mut before = None;
         for end in ends.iter().copied().chain([lane.distance]) {
-            let part = (!ends.is_empty()).then(|| lane.part(before.unwrap_or(0.0), end));
-            let part = part.as_ref().unwrap_or(&lane.path);
+            let part = (!ends.is_empty()).then(|| [before.unwrap_or(0.0), end]);
             // A station on a boundary belongs to the leg before, so one that this leg passes must lie past it.
             let earliest = before.replace(end).map_or(0.0, |before| Distance::round(before).to_f64() + 1e-6);
             for (source, (&Source { catalog, .. }, &product)) in sources.iter().zip(&products).enumerate() {
-                let most = route.max_stations - route.own_stations - found.len();
+                let too_many = || RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset");
                 let mut sells =
                     |site: &_| catalog.offers(site, product).next().is_some() && choice.wants(catalog, site);
-                let may_park = |site: &IndexedSite| route.any_may_park || site.rules().parking == Some(true);
-                let wanted = |site: &_| sells(site) || (route.has_driver && may_park(site));
-                let passes = catalog.passes(part, lane.reach(), wanted, most, budget).map_err(interrupted)?;
-                if passes.len() > most {
-                    return Err(RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset"));
-                }
-                for pass in passes {
-                    let site = &catalog.sites[pass.site as usize];
-                    let position = (part.along_to(pass.closest_arc, pass.point) * lane.scale).max(earliest).min(end);
+                let may_park =
+                    |site: &IndexedSite| route.has_driver && (route.any_may_park || site.rules().parking == Some(true));
+                let survey = match lane.all_sites(catalog, part, budget)? {
+                    Some(all) => {
+                        coverage.add(&all);
+                        all
+                    }
+                    None => {
+                        coverage.add_everywhere();
+                        let wanted = |site: &_| sells(site) || may_park(site);
+                        lane.sites(catalog, part, wanted, route.max_stations, budget)?.ok_or_else(too_many)?
+                    }
+                };
+                budget.spend(survey.steps).map_err(interrupted)?;
+                found.reserve(survey.sightings.len());
+                for sighting in &survey.sightings {
+                    let site = &catalog.sites[sighting.site as usize];
+                    let sells = sells(site);
+                    if !sells && !may_park(site) {
+                        continue;
+                    }
+                    if route.own_stations + found.len() >= route.max_stations {
+                        return Err(too_many());
+                    }
+                    let position = (sighting.along * lane.scale).max(earliest).min(end);
                     let estimate =
-                        Distance::round((pass.offset() * lane.unit.earth_radius() * lane.detour_factor).min(1e9));
+                        Distance::round((sighting.offset * lane.unit.earth_radius() * lane.detour_factor).min(1e9));
                     let mut station = site
                         .rules()
                         .over(Station::new(Distance::round(position).to_f64(), 0.0).detour(estimate.to_f64()));
-                    if let Some(more) =
-                        far_side.filter(|_| far_is_left * part.leftness(pass.closest_arc, pass.point) > ON_THE_ROAD)
-                    {
+                    if let Some(more) = far_side.filter(|_| far_is_left * sighting.leftness > ON_THE_ROAD) {
                         station.detour = Distance::round((station.detour + more).min(1e9)).to_f64();
                     }
-                    let cheapest = catalog.offers(site, product).min_by_key(|offer| offer.net_price);
-                    let cheapest = cheapest.filter(|_| !route.has_driver || sells(site));
+                    let cheapest = catalog.offers(site, product).min_by_key(|offer| offer.net_price).filter(|_| sells);
                     let station = cheapest.map_or(station.without_fuel(), |offer| offer.at(station));
-                    found.push(Found { source, site: pass.site, product, station });
+                    found.push(Found { source, site: sighting.site, product, station });
                 }
             }
         }
-        Ok(found)
+        Ok((found, coverage))
     }
 }

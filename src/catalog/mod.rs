@@ -1,5 +1,6 @@
 //! Sites with prices, and which of them are stations along a road path. Pure: no I/O.
 
+mod cache;
 mod corridor;
 mod digest;
 mod facts;
@@ -16,15 +17,18 @@ mod set;
 mod site;
 mod sources;
 mod sphere;
+mod survey;
 
 pub use corridor::{Corridor, DistanceUnit};
 pub use geometry::Geometry;
 pub use index::Catalog;
 pub use site::{Offer, Site};
 
+pub(crate) use cache::LaneCache;
 pub(crate) use corridor::{MOST_CATALOGS, ONLY_ROW_NUMBERS};
+pub(crate) use digest::{Hash, hex};
 pub(crate) use facts::{Facts, Key};
-pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, points_in};
+pub(crate) use geometry::{Lanes, Shape, decode_polyline, ends_a_number, points_in};
 pub(crate) use index::{BRAND_LABEL, CatalogBuilder, FOR_PRODUCT};
 pub(crate) use lane::Along;
 pub(crate) use matched::Matched;

@@ -73,7 +73,7 @@ impl Path {
     }
 
     /// The part from `from` to `to` along the path. Its `along` still counts from the start of the whole.
-    pub(super) fn part(&self, from: f64, to: f64) -> Self {
+    pub(super) fn part(&self, [from, to]: [f64; 2]) -> Self {
         let first = self.corners.partition_point(|corner| corner.along <= from);
         let inner = first..self.corners.partition_point(|corner| corner.along < to).max(first);
         Self { corners: [&[self.corner_at(from)], &self.corners[inner], &[self.corner_at(to)]].concat() }

@@ -165,6 +165,7 @@ impl ServeArgs {
                 text_bytes: limits.max_text_bytes,
                 result_bytes: limits.max_result_bytes,
                 refuses_unknown_fields: !limits.ignore_unknown_fields,
+                cache_bytes: limits.memory_budget / 20,
             },
             max_work: limits.max_work,
         })

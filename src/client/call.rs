@@ -9,9 +9,13 @@ use tokio::time::Instant;
 use tonic::Status;
 
 use super::caller::{Caller, Token};
+use super::route::OutboundRoute;
 use super::server::Server;
 use crate::wire::field::PlanBatchRequest;
-use crate::wire::{Encoded, PLAN_BATCH_REQUEST, put_field, revision_needed};
+use crate::wire::{Encoded, PLAN_BATCH_REQUEST, revision_needed};
+
+/// Whole paths in one call, unless its catalogs are larger.
+const PATH_BYTES: usize = 1 << 20;
 
 /// The defaults and catalogs of a request, as parts of an encoded `PlanBatchRequest`.
 #[derive(Clone, Default)]
@@ -43,6 +47,8 @@ pub struct Call {
     pub server: Arc<Server>,
     /// Indices into the batch, in the order sent. None, to find out whether the start alone is refused.
     pub routes: Vec<usize>,
+    /// For each of them, whether its path went by its digest.
+    pub by_digest: Vec<bool>,
     pub token: Token,
     pub began: Instant,
     pub heard: Instant,
@@ -50,17 +56,27 @@ pub struct Call {
 }
 
 impl Call {
-    /// Sends those of `all` that `routes` names, once the events are polled. Dropping them cancels it.
+    /// Sends those of `all` that `routes` names, as far as their paths fit, once the events are polled. Dropping them
+    /// cancels it.
     pub fn begin(
         caller: &Arc<Caller>,
         server: Arc<Server>,
         start: &RequestStart,
-        all: &[Vec<u8>],
-        routes: Vec<usize>,
+        all: &[OutboundRoute],
+        mut routes: Vec<usize>,
     ) -> (Self, Events) {
         let mut message = start.parts.concat();
         prost::encoding::bool::encode(PlanBatchRequest::KeepOrder as u32, &true, &mut message);
-        routes.iter().for_each(|&route| put_field(&mut message, PlanBatchRequest::Routes as u32, &all[route]));
+        let (mut by_digest, mut path_bytes) = (Vec::with_capacity(routes.len()), 0);
+        for route in routes.iter().map(|&route| &all[route]) {
+            let is_known = route.path_id.is_some_and(|path| server.health().may_remember(&path));
+            path_bytes += if is_known { 0 } else { route.path_bytes() };
+            if path_bytes > PATH_BYTES.max(2 * start.bytes()) && !by_digest.is_empty() {
+                break;
+            }
+            route.put(&mut message, *by_digest.push_mut(is_known));
+        }
+        routes.truncate(by_digest.len());
         let (mut client, request, token) = caller.prepare(&server, Encoded(message.into()));
         let (caller, called) = (Arc::clone(caller), Arc::clone(&server));
         let events = stream::once(async move {
@@ -74,7 +90,7 @@ impl Call {
         });
         server.health().call_began();
         let now = Instant::now();
-        (Self { server, routes, token, began: now, heard: now, revision: 1 }, events.try_flatten().boxed())
+        (Self { server, routes, by_digest, token, began: now, heard: now, revision: 1 }, events.try_flatten().boxed())
     }
 }
 

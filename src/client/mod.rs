@@ -4,10 +4,12 @@ mod batch;
 mod call;
 mod caller;
 mod failure;
+mod route;
 mod server;
 mod servers;
 
 pub use batch::{Answered, Batch};
 pub use call::RequestStart;
 pub use caller::{Caller, TokenSource};
+pub use route::OutboundRoute;
 pub use servers::{Servers, Target, Tls};

@@ -1,5 +1,6 @@
 //! One replica, and what the client knows of its health. After a failure it gets nothing until it answers a probe.
 
+use std::collections::HashSet;
 use std::net::SocketAddr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -7,11 +8,14 @@ use std::time::Duration;
 use tokio::time::Instant;
 use tonic::transport::Channel;
 
+use super::route::{PathId, REVISION_OF_LANES};
+
 /// Each doubles while the trouble lasts. A slow replica does answer probes, so its rests are longer.
 const RESTS_AFTER_FAILING: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(2)];
 const RESTS_AFTER_LATENESS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(120)];
 /// This many calls on time wipe out a replica's lateness.
 const CALLS_TO_FORGET: usize = 500;
+const MOST_PATHS: usize = 100_000;
 
 pub struct Server {
     pub address: SocketAddr,
@@ -40,12 +44,14 @@ pub struct Health {
     pub revision: Option<u32>,
     /// When the last probe that it answered was sent.
     pub alive_at: Option<Instant>,
+    /// Those that it has planned, and may remember.
+    paths: HashSet<PathId>,
 }
 
 impl Server {
     pub fn new(address: SocketAddr, channel: Channel) -> Self {
         let next_rests = [RESTS_AFTER_FAILING[0], RESTS_AFTER_LATENESS[0]];
-        let (on_time, calls, is_probed, usual_time, revision, alive_at) = Default::default();
+        let (on_time, calls, is_probed, usual_time, revision, alive_at, paths) = Default::default();
         let health = Health {
             standing: Standing::Healthy,
             next_rests,
@@ -55,6 +61,7 @@ impl Server {
             usual_time,
             revision,
             alive_at,
+            paths,
         };
         Self { address, channel, health: Mutex::new(health) }
     }
@@ -77,6 +84,17 @@ impl Health {
 
     pub fn is_due_a_probe(&self) -> bool {
         matches!(self.standing, Standing::Resting(until) if until <= Instant::now())
+    }
+
+    pub(super) fn may_remember(&self, path: &PathId) -> bool {
+        self.revision >= Some(REVISION_OF_LANES) && self.paths.contains(path)
+    }
+
+    pub(super) fn has_planned(&mut self, path: PathId) {
+        if self.paths.len() == MOST_PATHS {
+            self.paths.clear();
+        }
+        self.paths.insert(path);
     }
 
     pub fn call_began(&mut self) {

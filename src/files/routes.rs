@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::path::{Precision, read_path};
+use super::path::{Precision, SharedPaths, read_path};
 use super::purchases::RouteKey;
 use super::route_fields::{HOURLY_COST, SPEED, START_LOCATION, read_driver, read_route};
 use super::source::Source;
 use super::table::is_among;
 use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::shortened;
-use crate::catalog::{Corridor, Geometry, fold, squeeze};
+use crate::catalog::{Corridor, fold, squeeze};
 use crate::model::{Labels, LatLng, RouteError};
 use crate::planner::Trip;
 
@@ -34,6 +34,8 @@ pub struct RouteRow {
     pub line: usize,
     pub labels: Labels,
     pub trip: Result<Trip, (String, RouteError)>,
+    /// Those of its path, unless an earlier row brought that.
+    pub path_bytes: usize,
 }
 
 /// What the command says about the rows.
@@ -52,8 +54,7 @@ pub struct RoutesTable {
     rows: Rows,
     given: Given,
     labels: Vec<usize>,
-    /// Rows often share a path.
-    last_path: Option<(String, Result<Geometry, String>)>,
+    paths: SharedPaths,
 }
 
 /// Stored tables have such columns as labels. They stay so unless there is a path, or a driver, for them to act on.
@@ -91,7 +92,11 @@ impl RoutesTable {
             );
             table.warnings.push(warning);
         }
-        Ok(Self { rows: table.rows()?, labels: table.other_columns(), table, given, last_path: None })
+        let mut paths = SharedPaths::default();
+        if let Some(column) = table.column(PATH.name) {
+            table.rows()?.map_while(Result::ok).for_each(|row| paths.announce(row.text(column)));
+        }
+        Ok(Self { rows: table.rows()?, labels: table.other_columns(), table, given, paths })
     }
 
     pub fn units(&self) -> Units {
@@ -145,6 +150,7 @@ impl RoutesTable {
                         .map(|(name, text)| (shortened(name), shortened(text)))
                         .collect(),
                     trip: self.trip(&row).map_err(|error| (id.to_owned(), error)),
+                    path_bytes: std::mem::take(&mut self.paths.new_bytes),
                 }));
             }
             let warning =
@@ -166,11 +172,10 @@ impl RoutesTable {
             let has_corridor = self.given.has_path || corridor.reverse == Some(true);
             return Ok(Trip { corridor: has_corridor.then_some(corridor), ..trip });
         };
-        self.last_path.take_if(|(last, _)| *last != path);
-        let (file, mut warnings) = (self.given.folder.join(&path), Vec::new());
-        let mut read = || read_path(&file, self.given.precision, &mut warnings).map_err(|error| format!("{error:#}"));
-        let (_, geometry) = self.last_path.get_or_insert_with(|| (path, read()));
-        let geometry = geometry.clone().map_err(|problem| cells.fault(PATH, problem));
+        let (Given { folder, precision, .. }, mut warnings) = (&self.given, Vec::new());
+        let read =
+            |name: &str| read_path(&folder.join(name), *precision, &mut warnings).map_err(|error| format!("{error:#}"));
+        let geometry = self.paths.get(path, read).map_err(|problem| cells.fault(PATH, problem));
         self.table.warnings.append(&mut warnings);
         Ok(trip.corridor(corridor.geometry(geometry?)))
     }

@@ -16,6 +16,8 @@ pub enum ErrorKind {
     WorkLimitExceeded,
     /// The corridor names a catalog that the planner lacks.
     CatalogNotFound,
+    /// The corridor of a request names a lane that the request has not brought.
+    LaneNotFound,
     /// The caller no longer wants the answer.
     Cancelled,
     /// A fault in fuelplan.

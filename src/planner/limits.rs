@@ -15,6 +15,8 @@ pub struct Limits {
     pub text_bytes: usize,
     /// Bytes in its encoded result.
     pub result_bytes: usize,
+    /// Bytes for what is remembered of paths, from one route to the next.
+    pub cache_bytes: usize,
     /// Whether a field of a later revision is an error, or is passed over.
     pub refuses_unknown_fields: bool,
 }
@@ -28,6 +30,7 @@ impl Limits {
         text_bytes: 1024,
         // What gRPC clients accept by default.
         result_bytes: 4 << 20,
+        cache_bytes: 64 << 20,
         refuses_unknown_fields: true,
     };
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::considered::Considered;
 use super::{Advice, Answer, Defaults, Limits, Trip};
 use crate::audit::{MOST_PURCHASES, Purchase, compare, place};
-use crate::catalog::{Along, Catalog, Catalogs, Matched};
+use crate::catalog::{Along, Catalog, Catalogs, LaneCache, Matched};
 use crate::model::{
     ErrorKind, FirstStop, Infeasible, NamedStation, Outcome, Pause, Route, RouteBuilder, RouteError, Station,
     check_text,
@@ -14,7 +14,8 @@ use crate::model::{
 use crate::solver::{Budget, baseline_cost, keep_advice, solve_within};
 use crate::terms::Applying;
 
-/// Everything that trips are planned with, apart from themselves. A clone shares the catalogs.
+/// Everything that trips are planned with, apart from themselves. It remembers where the sites lie along the
+/// paths that it has seen, in up to 64 MiB, which changes no answer. A clone shares that, and the catalogs.
 ///
 /// The server and the command plan with this too, so all three give the same answer.
 #[derive(Clone, Debug)]
@@ -22,6 +23,7 @@ pub struct Planner {
     pub(crate) defaults: Arc<Defaults>,
     pub(crate) catalogs: Catalogs,
     pub(crate) limits: Limits,
+    pub(crate) cache: Arc<LaneCache>,
 }
 
 impl Default for Planner {
@@ -38,7 +40,8 @@ impl Planner {
 
     #[doc(hidden)]
     pub fn with_limits(limits: Limits) -> Self {
-        Self { defaults: Arc::default(), catalogs: Catalogs::default(), limits }
+        let cache = Arc::new(LaneCache::new(limits.cache_bytes));
+        Self { defaults: Arc::default(), catalogs: Catalogs::default(), limits, cache }
     }
 
     /// Fills what a trip leaves unset.
@@ -179,6 +182,7 @@ impl Planner {
             own_stations: trip.stations.count(),
             max_stations: self.limits.stations,
             max_points: self.limits.path_points,
+            cache: &self.cache,
         };
         corridor.find(&along, &self.catalogs, budget).map(Some)
     }

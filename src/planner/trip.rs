@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Stations;
 use crate::audit::Purchase;
-use crate::catalog::Corridor;
+use crate::catalog::{Corridor, Geometry, Lanes};
 use crate::model::{Driver, Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
 use crate::terms::{Term, Terms};
 
@@ -63,6 +63,8 @@ pub struct Defaults {
     pub(crate) report: Report,
     pub(crate) terms: Terms,
     pub(crate) driver: Option<Driver>,
+    /// Those of their request.
+    pub(crate) lanes: Arc<Lanes>,
     /// A part of their request could not be understood, so no trip can be planned with them.
     pub(crate) unreadable: Option<RouteError>,
 }
@@ -94,7 +96,10 @@ impl Defaults {
 
     /// About what each trip may have to read of them.
     pub(crate) fn bytes(&self) -> usize {
-        self.corridor.bytes()
+        // A path is seldom read twice, so only one so large that it must wait for memory counts in full.
+        const LARGE_PATH_BYTES: usize = 1 << 20;
+        let path = self.lanes.values().chain(&self.corridor.geometry).map(Geometry::bytes).max().unwrap_or(0);
+        self.corridor.list_bytes() + if path > LARGE_PATH_BYTES { path } else { path / 256 }
     }
 
     /// Takes what it leaves unset from `others`.
@@ -106,6 +111,7 @@ impl Defaults {
             report: self.report.or(others.report),
             terms: others.terms.and(&self.terms),
             driver: filled(self.driver, others.driver, Driver::or),
+            lanes: Arc::clone(if self.lanes.is_empty() { &others.lanes } else { &self.lanes }),
             unreadable: self.unreadable.as_ref().or(others.unreadable.as_ref()).cloned(),
         }
     }
@@ -209,7 +215,7 @@ impl Trip {
 
     /// Takes what it leaves unset from `defaults`. Their terms stay apart, with their index.
     pub(crate) fn filled(&self, defaults: &Defaults) -> Self {
-        let Defaults { vehicle, policy, corridor, report, driver, terms: _, unreadable: _ } = defaults;
+        let Defaults { vehicle, policy, corridor, report, driver, lanes, terms: _, unreadable: _ } = defaults;
         Self {
             id: self.id.clone(),
             distance: self.distance,
@@ -225,7 +231,7 @@ impl Trip {
             policy: self.policy.or(*policy),
             stations: self.stations.clone(),
             legs: self.legs.clone(),
-            corridor: self.corridor.as_ref().map(|own| own.or(corridor)),
+            corridor: self.corridor.as_ref().map(|own| own.or(corridor).among(lanes)),
             report: self.report.or(*report),
         }
     }

@@ -1,11 +1,13 @@
 //! What `/metrics` shows. Every label comes from a fixed set or from the server's own flags, never from a caller.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use prometheus::core::Collector;
 use prometheus::{GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec};
 use prometheus::{Opts, Registry, Result, TextEncoder};
 
+use crate::catalog::LaneCache;
 use crate::wire::pb::route_result::Outcome;
 use crate::wire::{METHODS, Planned};
 
@@ -39,6 +41,10 @@ pub struct Metrics {
     routes: [IntCounter; ROUTE_LABELS.len()],
     solve_seconds: Histogram,
     refusals: [IntCounter; REFUSAL_LABELS.len()],
+    cache_bytes: IntGauge,
+    cache_limit: IntGauge,
+    /// They catch up with the cache's own counts, one scrape at a time.
+    cache_lookups: Mutex<[IntCounter; 2]>,
     pub calls: IntCounterVec,
     pub call_seconds: HistogramVec,
     pub calls_in_flight: IntGauge,
@@ -77,6 +83,7 @@ impl Metrics {
         for (_, method) in METHODS {
             calls.with_label_values(&[method, "INTERNAL"]);
         }
+        let lookups = counters("lane_cache_lookups_total", "Searches for the sites along a path.", &["result"])?;
         let newest_price = Opts::new(
             "catalog_newest_price_timestamp_seconds",
             "The date of the newest price in service, if its file has dates.",
@@ -90,6 +97,9 @@ impl Metrics {
             routes: ROUTE_LABELS.map(|labels| routes.with_label_values(&labels)),
             solve_seconds: add(&registry, Histogram::with_opts(solve_seconds))?,
             refusals: REFUSAL_LABELS.map(|label| refusals.with_label_values(&[label])),
+            cache_bytes: gauge("lane_cache_bytes", "Memory for what is remembered of paths.")?,
+            cache_limit: gauge("lane_cache_limit_bytes", "The part of the memory budget that paths may take.")?,
+            cache_lookups: ["hit", "miss"].map(|result| lookups.with_label_values(&[result])).into(),
             calls,
             call_seconds: add(&registry, HistogramVec::new(call_seconds, &["method"]))?,
             calls_in_flight: gauge("calls_in_flight", "Calls that have not yet ended.")?,
@@ -114,6 +124,15 @@ impl Metrics {
         };
         self.routes[labels].inc();
         self.solve_seconds.observe(took.as_secs_f64());
+    }
+
+    pub fn show_cache(&self, cache: &LaneCache) {
+        self.cache_bytes.set(cache.bytes() as i64);
+        self.cache_limit.set(cache.limit() as i64);
+        let counters = self.cache_lookups.lock().unwrap_or_else(PoisonError::into_inner);
+        for (counter, count) in counters.iter().zip(cache.hits_and_misses()) {
+            counter.inc_by(count - counter.get());
+        }
     }
 
     pub fn refused(&self, why: Refusal) {

@@ -34,6 +34,7 @@ pub use config::Config;
 pub use tls::TlsFiles;
 
 use crate::batch::WorkerPool;
+use crate::planner::Planner;
 use generated::planner_service_server::SERVICE_NAME;
 use memory::Memory;
 use metrics::Metrics;
@@ -57,7 +58,8 @@ impl Server {
     pub async fn bind(config: Config) -> Result<Self> {
         // Routes being planned may wait for memory, and calls being admitted may not. Apart, neither blocks the other.
         let for_planning = config.memory_budget / 5 * 2;
-        let pool = WorkerPool::start(config.workers, for_planning).context("cannot start the workers")?;
+        let pool = WorkerPool::start(config.workers, for_planning.saturating_sub(config.limits.cache_bytes))
+            .context("cannot start the workers")?;
         let metrics = Arc::new(Metrics::new()?);
         let mut reloader = Reloader::new(Arc::clone(&metrics));
         let catalogs =
@@ -72,6 +74,7 @@ impl Server {
             None => None,
         };
         let state = State {
+            planner: Planner::with_limits(config.limits),
             workers: pool.workers(),
             memory: Memory::new(config.memory_budget - for_planning),
             metrics,

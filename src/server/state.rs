@@ -12,10 +12,13 @@ use super::metrics::Metrics;
 use super::reload::Live;
 use super::tokens::Tokens;
 use crate::batch::Workers;
+use crate::planner::Planner;
 use crate::solver::Budget;
 
 pub struct State {
     pub config: Config,
+    /// Without defaults or catalogs. Its clones share what it remembers.
+    pub planner: Planner,
     pub workers: Workers,
     pub memory: Arc<Memory>,
     pub metrics: Arc<Metrics>,
@@ -40,6 +43,7 @@ impl State {
         metrics.queue_depth.set(self.workers.queued() as i64);
         metrics.memory_used.set(self.memory.used() as i64);
         metrics.memory_total.set(self.memory.total() as i64);
+        metrics.show_cache(&self.planner.cache);
         for served in self.catalogs.iter().map(|live| live.load()) {
             let name = [&served.info.name];
             metrics

@@ -51,6 +51,10 @@ impl<'a> Budget<'a> {
         Self { cancelled: Some(flag), ..self }
     }
 
+    pub(crate) fn left(&self) -> u64 {
+        self.left
+    }
+
     pub(crate) fn is_spent(&self) -> bool {
         self.left == 0
     }

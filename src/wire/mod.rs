@@ -8,9 +8,11 @@ mod catalog;
 mod corridor;
 mod driver;
 mod encoded;
+mod geometry;
 mod identity;
 mod json;
 mod plan;
+mod points;
 mod received;
 mod request;
 mod result;
@@ -23,17 +25,18 @@ mod terms;
 
 pub use catalog::{catalog_memory, read_catalog, site_message, write_catalog};
 pub use encoded::{Encoded, Unread};
+pub use geometry::{put_geometry, read_lane};
 pub use json::{Unknowns, json_to_protobuf, route_from_json, route_id_in_json};
 pub use plan::{Planned, plan_encoded, plan_encoded_if_quick};
-pub use received::{read_result, results_in};
+pub use received::{lacks_lane, read_result, results_in};
 pub use request::{Request, checked_route_of, route_of};
 pub use result::{append_result, result_message};
 pub use revision::{REVISION_HEADER, revision_needed};
 pub use route::{defaults_memory, id_of, labels_of, read_defaults, read_trip, write_defaults, write_trip};
 pub use scan::put_field;
 pub use schema::{
-    CATALOG, DEFAULTS, LIST_CATALOGS_REQUEST, METHODS, Method, PLAN_BATCH_REQUEST, PLAN_ROUTE_REQUEST, REVISION, ROUTE,
-    field,
+    CATALOG, DEFAULTS, LANE, LIST_CATALOGS_REQUEST, METHODS, Method, PLAN_BATCH_REQUEST, PLAN_ROUTE_REQUEST, REVISION,
+    ROUTE, field,
 };
 pub use station::pre_encoded;
 

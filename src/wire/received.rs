@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use bytes::Bytes;
+use prost::Message;
 
 use super::audit::read_audit;
 use super::pb;
@@ -30,6 +31,13 @@ pub fn results_in(response: &Bytes) -> impl Iterator<Item = Result<(u64, Bytes),
         let index = Fields(result).flatten().find(|field| field.0 == FIRST).map_or(Ok(0), |field| field.1.varint())?;
         Ok((index, response.slice_ref(result)))
     })
+}
+
+/// Whether an encoded result only asks for the route's path.
+pub fn lacks_lane(result: &[u8]) -> bool {
+    const ERROR: u32 = 5;
+    let mut errors = repeated(result, ERROR).flatten().flat_map(pb::RouteError::decode);
+    errors.any(|error| error.code() == ErrorCode::LaneNotFound)
 }
 
 pub fn read_result(result: pb::RouteResult) -> Result<Result<Answer, RouteError>, Unknown> {
@@ -186,6 +194,7 @@ fn read_error(pb::RouteError { code, message, field }: pb::RouteError) -> Result
         ErrorCode::LimitExceeded => ErrorKind::LimitExceeded,
         ErrorCode::WorkLimitExceeded => ErrorKind::WorkLimitExceeded,
         ErrorCode::CatalogNotFound => ErrorKind::CatalogNotFound,
+        ErrorCode::LaneNotFound => ErrorKind::LaneNotFound,
         ErrorCode::Internal => ErrorKind::Internal,
     };
     Ok(RouteError::worded(kind, &*field, message))

@@ -1,11 +1,13 @@
 //! Splits a request into its routes, which stay bytes until a worker takes them.
 
+use std::sync::Arc;
+
 use bytes::{Buf, Bytes};
 
 use super::revision::{check_known_outside, unknown_field};
 use super::scan::{Fields, Malformed, repeated};
 use super::schema::PLAN_ROUTE_REQUEST;
-use super::{field, read_catalog, read_defaults};
+use super::{field, read_catalog, read_defaults, read_lane};
 use crate::model::RouteError;
 use crate::planner::{Limits, Planner};
 
@@ -19,6 +21,8 @@ pub struct Request {
     pub keep_order: bool,
     /// Whether [`Self::catalogs`] has any.
     pub has_catalogs: bool,
+    /// Whether [`Self::lanes`] has any.
+    pub has_lanes: bool,
     /// The error for the first of its own fields that is not in the proto.
     pub unknown_field: Option<RouteError>,
     message: Bytes,
@@ -29,7 +33,7 @@ impl Request {
     pub fn split(message: Bytes) -> Result<Self, Malformed> {
         use field::PlanBatchRequest::*;
         let (mut has_defaults, mut keep_order, mut has_catalogs) = (false, false, false);
-        let mut unknown = None;
+        let (mut has_lanes, mut unknown) = (false, None);
         for field in Fields(&message) {
             let (number, value) = field?;
             match field::PlanBatchRequest::numbered(number) {
@@ -37,12 +41,14 @@ impl Request {
                 Some(Defaults) => has_defaults = true,
                 Some(KeepOrder) => keep_order = value.varint()? != 0,
                 Some(Catalogs) => has_catalogs = value.bytes().map(|_| true)?,
+                Some(Lanes) => has_lanes = value.bytes().map(|_| true)?,
                 None => unknown = unknown.or(Some(number)),
             }
         }
         let defaults = has_defaults.then(|| joined(&message, Defaults as u32)).transpose()?;
         let unknown_field = unknown.map(|number| unknown_field(number).within("request"));
-        Ok(Self { routes: self::Routes(message.clone()), defaults, keep_order, has_catalogs, unknown_field, message })
+        let routes = self::Routes(message.clone());
+        Ok(Self { routes, defaults, keep_order, has_catalogs, has_lanes, unknown_field, message })
     }
 
     /// The encoded catalogs.
@@ -50,11 +56,18 @@ impl Request {
         repeated(&self.message, field::PlanBatchRequest::Catalogs as u32).flatten()
     }
 
-    /// `planner` with this request's defaults and catalogs, and no regard for their memory.
+    /// The encoded lanes.
+    pub fn lanes(&self) -> impl Iterator<Item = &[u8]> {
+        repeated(&self.message, field::PlanBatchRequest::Lanes as u32).flatten()
+    }
+
+    /// `planner` with this request's defaults, lanes and catalogs, and no regard for their memory.
     pub fn planner(&self, mut planner: Planner) -> Result<Planner, RouteError> {
         if let Some(defaults) = &self.defaults {
             planner.defaults = read_defaults(defaults, &planner.limits)?.into();
         }
+        let lanes = self.lanes().enumerate().map(|(index, encoded)| read_lane(index, encoded, &planner.limits));
+        Arc::make_mut(&mut planner.defaults).lanes = Arc::new(lanes.collect::<Result<_, _>>()?);
         for (index, encoded) in self.catalogs().enumerate() {
             let (name, catalog) = read_catalog(index, encoded, &planner.limits);
             planner.catalogs.insert(&name, catalog.map(Into::into), None);

@@ -193,6 +193,7 @@ fn error_message(error: &RouteError) -> pb::RouteError {
         ErrorKind::Invalid => ErrorCode::InvalidArgument,
         ErrorKind::LimitExceeded => ErrorCode::LimitExceeded,
         ErrorKind::WorkLimitExceeded => ErrorCode::WorkLimitExceeded,
+        ErrorKind::LaneNotFound => ErrorCode::LaneNotFound,
         ErrorKind::CatalogNotFound => ErrorCode::CatalogNotFound,
         // Nobody waits for a route that was cancelled, so its result is never sent.
         ErrorKind::Internal | ErrorKind::Cancelled => ErrorCode::Internal,

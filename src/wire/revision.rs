@@ -1,8 +1,9 @@
 //! Protobuf drops a field that its reader does not know, and a plan made without it would be wrong in silence. So a
 //! server says which revision of the proto it has, and refuses what is newer.
 
+use super::points::usual_points;
 use super::scan::{Fields, Value};
-use super::schema::{Kind, Message, REPORT, REVISION};
+use super::schema::{Kind, Message, REPORT, REVISION, ROUTE_PATH};
 use crate::model::{FieldPath, RouteError};
 
 /// On every response of the planner.
@@ -29,6 +30,9 @@ pub(super) fn check_known(encoded: &[u8], message: &Message) -> Result<(), Route
 
 /// The same, without looking inside the fields `elsewhere`, whose readers check them as they go.
 pub(super) fn check_known_outside(encoded: &[u8], message: &Message, elsewhere: &[u32]) -> Result<(), RouteError> {
+    if std::ptr::eq(message, &ROUTE_PATH) && usual_points(encoded).is_some() {
+        return Ok(());
+    }
     let mut fields = Fields(encoded);
     while let Some(Ok((number, value))) = fields.next() {
         if elsewhere.contains(&number) {

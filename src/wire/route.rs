@@ -8,6 +8,7 @@ use prost::Message;
 use super::audit::{purchase_message, read_actual};
 use super::corridor::{corridor_memory, corridor_message, read_corridor};
 use super::driver::{driver_message, read_driver};
+use super::geometry::put_geometry;
 use super::identity::{check_label, labels_message, place_message, read_label, read_place, read_string};
 use super::revision::{check_known, check_known_outside};
 use super::scan::{Fields, Malformed, Value, merge, repeated, span_of};
@@ -169,6 +170,7 @@ pub fn read_defaults(encoded: &[u8], limits: &Limits) -> Result<Defaults, RouteE
         report,
         terms: terms.unwrap_or_default(),
         driver,
+        lanes: Default::default(),
         unreadable,
     })
 }
@@ -180,7 +182,7 @@ pub fn defaults_memory(encoded: &[u8], limits: &Limits) -> usize {
     corridor.sum::<usize>() + terms_memory(encoded, field::Defaults::Terms as u32)
 }
 
-/// An encoded `Route`. It fails only for a trip with a part that could not be read.
+/// An encoded `Route`, but for its corridor's geometry. It fails only for stations that could not be read.
 pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
     let Trip {
         id,
@@ -214,7 +216,7 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
         actual: actual.as_ref().map(|all| pb::Actual { purchases: all.iter().map(purchase_message).collect() }),
         stations: Vec::new(),
         legs: legs.iter().map(leg_message).collect(),
-        corridor: corridor.as_ref().map(corridor_message).transpose()?,
+        corridor: corridor.as_ref().map(corridor_message),
         report: if_set(report_message(*report)),
         terms: term_messages(terms),
         driver: driver.map(driver_message),
@@ -226,17 +228,19 @@ pub fn write_trip(trip: &Trip) -> Result<Vec<u8>, RouteError> {
 
 /// An encoded `Defaults`. It fails only for a path that could not be read.
 pub fn write_defaults(
-    Defaults { vehicle, policy, corridor, report, terms, driver, unreadable: _ }: &Defaults,
+    Defaults { vehicle, policy, corridor, report, terms, driver, lanes: _, unreadable: _ }: &Defaults,
 ) -> Result<Vec<u8>, RouteError> {
     let message = pb::Defaults {
         vehicle: vehicle.map(vehicle_message),
         policy: if_set(policy_message(*policy)),
-        corridor: if_set(corridor_message(corridor)?),
+        corridor: if_set(corridor_message(corridor)),
         report: if_set(report_message(*report)),
         terms: term_messages(terms),
         driver: driver.map(driver_message),
     };
-    Ok(message.encode_to_vec())
+    let mut encoded = message.encode_to_vec();
+    corridor.geometry.iter().try_for_each(|path| put_geometry(&mut encoded, field::Defaults::Corridor as u32, path))?;
+    Ok(encoded)
 }
 
 fn if_set<M: Default + PartialEq>(message: M) -> Option<M> {

@@ -13,10 +13,11 @@ use crate::process::Server;
 use crate::roads::{ROAD, encoded};
 use crate::support::*;
 
+const SHORTER: [(f64, f64); 2] = [ROAD[0], (45.0, 10.8)];
+
 /// A field, a value for it, and the total cost that it leads to. A path that begins with `sites` is the catalog's.
 fn cases() -> Vec<(&'static str, Value, f64)> {
     let place = |latitude, longitude| json!({"latitude": latitude, "longitude": longitude});
-    let shorter = [ROAD[0], (45.0, 10.8)];
     vec![
         ("id", json!("other"), 480.75),
         ("distance", json!(800), 415.0),
@@ -106,9 +107,10 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("terms.required", json!(true), 543.375),
         ("corridor.catalog", json!("cards"), 29.07),
         ("corridor.product", json!("HVO"), 34.789),
-        ("corridor.polyline", json!(encoded(&shorter, 5)), 21.42),
-        ("corridor.polyline6", json!(encoded(&shorter, 6)), 21.42),
-        ("corridor.path.points", json!(shorter.map(|(latitude, longitude)| place(latitude, longitude))), 21.42),
+        ("corridor.polyline", json!(encoded(&SHORTER, 5)), 21.42),
+        ("corridor.polyline6", json!(encoded(&SHORTER, 6)), 21.42),
+        ("corridor.path.points", json!(SHORTER.map(|(latitude, longitude)| place(latitude, longitude))), 21.42),
+        ("corridor.lane", json!("shorter"), 21.42),
         ("corridor.distance_unit", json!("DISTANCE_UNIT_MILES"), 7.693),
         ("corridor.max_offset", json!(1), 29.07),
         ("corridor.detour_factor", json!(2), 26.854),
@@ -213,7 +215,7 @@ fn without_driver(field: &str) -> Value {
 /// In a list, the first element gets the value.
 fn with(mut route: Value, field: &str, value: &Value) -> Value {
     let (parents, name) = field.rsplit_once('.').unwrap_or(("", field));
-    if ["corridor.polyline6", "corridor.path.points"].contains(&field) {
+    if ["corridor.polyline6", "corridor.path.points", "corridor.lane"].contains(&field) {
         route["corridor"].as_object_mut().unwrap().remove("polyline");
     }
     let parent = parents.split_terminator('.').fold(&mut route, |json, key| match &mut json[key] {
@@ -289,7 +291,8 @@ fn requests(mut route: Value) -> [Value; 2] {
     } else {
         json!([{"sites": sites}, {"name": "cards", "sites": sites.as_array().unwrap()[1..]}])
     };
-    let own = json!({"routes": [route], "catalogs": catalogs});
+    let lanes = json!([{"name": "shorter", "polyline": encoded(&SHORTER, 5)}]);
+    let own = json!({"routes": [route], "catalogs": catalogs, "lanes": lanes});
     let mut defaults = json!({});
     for field in ["vehicle", "policy", "corridor", "report", "driver"] {
         if let Some(value) = route.get_mut(field) {
@@ -299,13 +302,13 @@ fn requests(mut route: Value) -> [Value; 2] {
     if route.get("terms").is_some() {
         defaults["terms"] = take(&mut route, "terms");
     }
-    [own, json!({"routes": [route], "catalogs": catalogs, "defaults": defaults})]
+    [own, json!({"routes": [route], "catalogs": catalogs, "lanes": lanes, "defaults": defaults})]
 }
 
-/// The same as command lines: with the route as a row of a table, and as flags. Legs have neither form,
-/// labels no flag, and purchases a command of their own.
+/// The same as command lines: with the route as a row of a table, and as flags. Legs and lanes have neither
+/// form, labels no flag, and purchases a command of their own.
 fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
-    if route.get("legs").or(route.get("actual")).is_some() {
+    if route.get("legs").or(route.get("actual")).or(route.pointer("/corridor/lane")).is_some() {
         return Vec::new();
     }
     let mut shared = String::new();

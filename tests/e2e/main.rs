@@ -18,6 +18,7 @@ mod hours;
 #[cfg(target_os = "linux")]
 mod huge_files;
 mod json_input;
+mod lanes;
 mod ledger;
 mod limits;
 mod manual;

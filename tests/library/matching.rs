@@ -259,3 +259,42 @@ fn a_path_without_sites_says_so_with_or_without_a_plan() {
     let stranded = italy().plan(&coasting.vehicle(Vehicle::new(10.0, 10.0, Economy::DistancePerFuel(1.0)))).unwrap();
     assert!(matches!(stranded.outcome, Outcome::Infeasible(why) if why.message.starts_with("No site")));
 }
+
+#[test]
+fn what_a_planner_remembers_changes_no_answer() {
+    let mut rng = ChaCha8Rng::seed_from_u64(8);
+    let road: Vec<Place> =
+        (0..400).map(|at| (45.0 + (f64::from(at) / 30.0).sin() / 9.0, 9.0 + f64::from(at) / 50.0)).collect();
+    let sites: Vec<Site> = (0..300)
+        .map(|id| {
+            let place = travel(road[rng.random_range(0..150)], rng.random_range(0.0..6.3), rng.random_range(0.0..8.0));
+            site(&id.to_string(), place).brand(["North", "South"][id % 2]).offer(Offer::new(1.0 + id as f64 / 300.0))
+        })
+        .collect();
+    let (warm, mut outcomes) = (planner(sites.clone()), [0; 2]);
+    for _ in 0..300 {
+        let mut sometimes = || rng.random_bool(0.3);
+        let unit = if sometimes() { DistanceUnit::Miles } else { DistanceUnit::Kilometers };
+        let geometry = if sometimes() { Geometry::polyline(&encoded(&road, 5)) } else { points(&road) };
+        let corridor = Corridor::new(geometry, unit, if sometimes() { 2.0 } else { 5.0 })
+            .reverse(sometimes())
+            .far_side_detour(f64::from(sometimes()))
+            .brands(sometimes().then_some("South"));
+        let mut trip = trip(corridor).legs(sometimes().then(|| Leg::new(100.0).max_fuel(2e5 / 3.0)));
+        trip = if sometimes() { trip.distance(700.0) } else { trip };
+        trip = if sometimes() { trip.start_location(LatLng::new(road[40].0, road[40].1)) } else { trip };
+        let budget = Budget::new(if sometimes() { 3000 } else { 1_000_000 });
+        let [again, fresh] = [&warm, &planner(sites.clone())].map(|planner| planner.plan_with(&trip, budget.clone()));
+        assert_eq!(format!("{again:?}"), format!("{fresh:?}"));
+        outcomes[usize::from(fresh.is_err_and(|error| error.kind() == ErrorKind::WorkLimitExceeded))] += 1;
+    }
+    assert!(outcomes[0] > 100 && outcomes[1] > 30, "{outcomes:?}");
+}
+
+#[test]
+fn sites_that_a_route_does_not_want_count_against_no_limit() {
+    let others = (0..100_001).map(|id| site(&id.to_string(), (45.0, 9.5)).offer(Offer::new(1.0).product("LPG")));
+    let planner = planner(others.chain([site("wanted", (45.0, 9.7)).offer(Offer::new(2.0))]));
+    let answer = planner.plan(&trip(corridor(points(&[(45.0, 9.0), (45.0, 10.0)])))).unwrap();
+    assert_eq!(stations(&answer).iter().map(|found| found.id).collect::<Vec<_>>(), ["wanted"]);
+}

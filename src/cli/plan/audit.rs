@@ -11,7 +11,7 @@ use super::PlanArgs;
 use super::input::Input;
 use super::reader::Routes;
 use crate::cli::shell::tell;
-use crate::files::json::{self, JsonSink, Value};
+use crate::files::json::{self, JsonSink, RequestSetting, Value};
 use crate::files::purchases::{Assigned, Export, RouteKey};
 use crate::files::table::TableOptions;
 use crate::files::{Source, decode, utf8};
@@ -55,7 +55,7 @@ impl JsonSink for Keys {
         Ok(())
     }
 
-    fn request(&mut self, _: Vec<Value>, _: Vec<Value>) -> Result<()> {
+    fn request(&mut self, _: RequestSetting) -> Result<()> {
         Ok(())
     }
 

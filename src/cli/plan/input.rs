@@ -76,6 +76,7 @@ impl Input {
             corridor: corridor.corridor()?,
             report: report(&flags.report),
             driver: route.driver,
+            lanes: Arc::default(),
             unreadable: None,
         };
         let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);

@@ -11,7 +11,7 @@ use tokio_stream::wrappers::ReceiverStream;
 
 use super::setting::Setting;
 use crate::cli::shell::tell;
-use crate::files::json::{self, JsonSink, Value};
+use crate::files::json::{self, JsonSink, RequestSetting, Value};
 use crate::files::routes::{RouteRow, RoutesTable};
 use crate::model::{ErrorKind, Labels, RouteError};
 use crate::planner::Trip;
@@ -39,7 +39,8 @@ pub struct Item {
 pub enum Content {
     /// Workers parse it.
     Json(Vec<u8>),
-    Trip(Box<Trip>),
+    /// With the bytes of its path, unless an earlier route brought that.
+    Trip(Box<Trip>, usize),
     /// The route's id, and an error that says where.
     Unreadable(String, RouteError),
 }
@@ -51,9 +52,7 @@ impl Item {
             + self.labels.bytes()
             + match &self.content {
                 Content::Json(text) => text.len(),
-                Content::Trip(trip) => {
-                    size_of::<Trip>() + trip.corridor.as_ref().map_or(0, |corridor| corridor.bytes())
-                }
+                Content::Trip(_, path_bytes) => size_of::<Trip>() + path_bytes,
                 Content::Unreadable(id, _) => size_of::<Trip>() + id.len(),
             }
     }
@@ -72,7 +71,7 @@ impl Reader {
         let mut sink = Sink { name: name.clone(), lots, lot: Vec::new(), bytes: 0, flags, setting, request };
         let thread = std::thread::Builder::new().name("fuelplan-reader".into()).spawn(move || {
             let read = match routes {
-                Routes::FromFlags => sink.push(Content::Trip(Box::default()), 0),
+                Routes::FromFlags => sink.push(Content::Trip(Box::default(), 0), 0),
                 Routes::Json(text) => json::read(text, &name, &mut sink),
                 Routes::Table(table) => sink.push_rows(*table),
             };
@@ -94,8 +93,8 @@ struct Sink {
     bytes: usize,
     flags: Arc<Setting>,
     setting: Arc<Setting>,
-    /// The texts of the defaults and the catalogs that `setting` was made from.
-    request: [Vec<Vec<u8>>; 2],
+    /// What `setting` was made from.
+    request: RequestSetting,
 }
 
 impl Sink {
@@ -114,9 +113,11 @@ impl Sink {
         loop {
             let row = table.next_route();
             table.take_warnings().iter().for_each(tell);
-            let Some(RouteRow { line, labels, trip }) = row? else { return Ok(()) };
-            let content =
-                trip.map_or_else(|(id, error)| Content::Unreadable(id, error), |trip| Content::Trip(Box::new(trip)));
+            let Some(RouteRow { line, labels, trip, path_bytes }) = row? else { return Ok(()) };
+            let content = trip.map_or_else(
+                |(id, error)| Content::Unreadable(id, error),
+                |trip| Content::Trip(Box::new(trip), path_bytes),
+            );
             self.push_labelled(content, line, labels)?;
         }
     }
@@ -132,17 +133,13 @@ impl JsonSink for Sink {
         self.push(Content::Unreadable(String::new(), error), line)
     }
 
-    fn request(&mut self, defaults: Vec<Value>, catalogs: Vec<Value>) -> Result<()> {
-        let is_same = |values: &[Value], texts: &[Vec<u8>]| values.iter().map(|value| &value.0).eq(texts);
-        if is_same(&defaults, &self.request[0]) && is_same(&catalogs, &self.request[1]) {
+    fn request(&mut self, request: RequestSetting) -> Result<()> {
+        if request.has_the_texts_of(&self.request) {
             return Ok(());
         }
-        // A lot's size does not count catalogs, so it must not hold those of many requests.
-        if !catalogs.is_empty() {
-            self.flush()?;
-        }
-        self.setting = Arc::new(self.flags.over(&defaults, &catalogs)?);
-        self.request = [defaults, catalogs].map(|values| values.into_iter().map(|value| value.0).collect());
+        // A lot's size does not count catalogs or paths, so it must not hold those of many requests.
+        self.flush()?;
+        (self.setting, self.request) = (Arc::new(self.flags.over(&request)?), request);
         Ok(())
     }
 

@@ -13,10 +13,10 @@ use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 use tokio_stream::wrappers::ReceiverStream;
 
-use super::reader::Item;
+use super::reader::{Content, Item};
 use super::stages::{Prepared, Stages};
 use crate::batch::{FanOut, Job, Order, Workers};
-use crate::client::{Answered, Batch, Caller};
+use crate::client::{Answered, Batch, Caller, OutboundRoute};
 use crate::model::RouteError;
 use crate::planner::Trip;
 use crate::report::Rendered;
@@ -79,13 +79,9 @@ pub fn plan(
 /// A route with its bytes, or why it has none.
 struct Outgoing {
     route: Prepared,
-    encoded: Result<Vec<u8>, RouteError>,
-}
-
-impl Outgoing {
-    fn bytes(&self) -> usize {
-        ROUTE_BYTES + self.encoded.as_ref().map_or(0, Vec::len)
-    }
+    encoded: Result<OutboundRoute, RouteError>,
+    /// What it holds in memory. A path that many routes share counts for the first.
+    bytes: usize,
 }
 
 /// Routes are encoded before they are batched, since only then is their size known.
@@ -100,10 +96,12 @@ impl Job for Encoding {
     }
 
     fn run(&self, index: u64, item: Item, (routes, bytes): &mut Self::Output, _: &AtomicBool) -> ControlFlow<()> {
+        let new_path_bytes = if let Content::Trip(_, bytes) = item.content { bytes } else { item.size() };
         let route = self.0.prepare(index, item);
         let encoded =
             route.trip.as_ref().map_err(|(_, error)| error.clone()).and_then(|trip| encode(&self.0, &route, trip));
-        *bytes += routes.push_mut(Outgoing { route, encoded }).bytes();
+        let own = encoded.as_ref().map_or(0, |sent| sent.bytes() - sent.path_bytes().saturating_sub(new_path_bytes));
+        *bytes += routes.push_mut(Outgoing { route, encoded, bytes: ROUTE_BYTES + own }).bytes;
         if *bytes < CALL_BYTES / 2 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 }
@@ -120,8 +118,7 @@ impl<S: Stream<Item = Item> + Unpin> Routes<S> {
         loop {
             while let Some(next) = self.waiting.front() {
                 let setting = &next.route.setting;
-                // A path in the defaults is sent once, but is work for each route.
-                weight += next.bytes().max(run.result_bytes.load(Ordering::Relaxed)).max(setting.defaults_bytes / 16);
+                weight += next.bytes.max(run.result_bytes.load(Ordering::Relaxed)).max(setting.defaults_bytes / 16);
                 if batch
                     .first()
                     .is_some_and(|first| weight > run.call_bytes(first) || !Arc::ptr_eq(&first.route.setting, setting))
@@ -158,7 +155,8 @@ impl Run {
     fn share_of(&self, batch: &[Outgoing]) -> usize {
         let calls_per_server = (LARGEST_CALL_BYTES / self.call_bytes(&batch[0])).clamp(1, CALLS_PER_SERVER);
         let least = IN_FLIGHT_BYTES / (calls_per_server * self.caller.servers.count());
-        let bytes = batch.iter().map(Outgoing::bytes).sum::<usize>() + batch[0].route.setting.request_start.bytes() / 4;
+        let bytes =
+            batch.iter().map(|route| route.bytes).sum::<usize>() + batch[0].route.setting.request_start.bytes() / 4;
         bytes.max(least).clamp(CALL_BYTES / 16, IN_FLIGHT_BYTES)
     }
 
@@ -201,11 +199,12 @@ fn render(stages: &Stages, routes: &mut VecDeque<Outgoing>, results: &mut VecDeq
     Ok(rendered)
 }
 
-fn encode(stages: &Stages, route: &Prepared, trip: &Trip) -> Result<Vec<u8>, RouteError> {
-    let inherits_path = trip.corridor.as_ref().is_some_and(|corridor| corridor.geometry.is_none());
-    let default_path = route.setting.planner.defaults.corridor.geometry.as_ref().filter(|_| inherits_path);
-    match default_path.and_then(|path| path.fault()) {
-        Some(fault) => Err(fault.clone()),
-        None => stages.as_asked(trip, write_trip),
+fn encode(stages: &Stages, route: &Prepared, trip: &Trip) -> Result<OutboundRoute, RouteError> {
+    let defaults = &route.setting.planner.defaults;
+    if let Some(corridor) = trip.corridor.as_ref().filter(|corridor| corridor.geometry.is_none()) {
+        let inherited = corridor.or(&defaults.corridor).among(&defaults.lanes).geometry;
+        inherited.as_ref().and_then(|path| path.fault()).cloned().map_or(Ok(()), Err)?;
     }
+    let corridor = trip.corridor.clone().map(|corridor| corridor.among(&defaults.lanes));
+    OutboundRoute::new(stages.as_asked(trip, write_trip)?, corridor)
 }

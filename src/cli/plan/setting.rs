@@ -11,12 +11,12 @@ use crate::cli::flags::{as_typed, quoted};
 use crate::cli::shell::tell;
 use crate::client::RequestStart;
 use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, check_names};
-use crate::files::json::Value;
+use crate::files::json::{RequestSetting, Value};
 use crate::files::{counted, utf8};
 use crate::planner::{Defaults, Limits, Planner, Trip};
 use crate::wire::field::PlanBatchRequest;
-use crate::wire::{CATALOG, DEFAULTS, Unknowns, json_to_protobuf, put_field};
-use crate::wire::{read_catalog, read_defaults, write_catalog, write_defaults};
+use crate::wire::{CATALOG, DEFAULTS, LANE, Unknowns, json_to_protobuf, put_field};
+use crate::wire::{read_catalog, read_defaults, read_lane, write_catalog, write_defaults};
 
 /// Where routes are planned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +83,7 @@ impl Setting {
     }
 
     /// Adds what a request in a file brings. Flags win over it.
-    pub fn over(&self, defaults: &[Value], catalogs: &[Value]) -> Result<Self> {
+    pub fn over(&self, RequestSetting { defaults, catalogs, lanes }: &RequestSetting) -> Result<Self> {
         let encode = |field: &str, message, (text, line): &Value| {
             let mut encoded = Vec::new();
             let read = json_to_protobuf(&utf8(text), message, Unknowns::Refused, &mut encoded);
@@ -91,7 +91,9 @@ impl Setting {
         };
         let limits = &self.planner.limits;
         let defaults = defaults.iter().map(|json| encode("defaults", &DEFAULTS, json)).collect::<Result<Vec<_>>>()?;
-        let defaults = self.planner.defaults.or(&read_defaults(&defaults.concat(), limits)?);
+        let lane = |(index, json)| Ok(read_lane(index, &encode("lanes", &LANE, json)?, limits)?);
+        let lanes = Arc::new(lanes.iter().enumerate().map(lane).collect::<Result<_>>()?);
+        let defaults = Defaults { lanes, ..self.planner.defaults.or(&read_defaults(&defaults.concat(), limits)?) };
         let (mut own, mut sent) = (Catalogs::default(), Vec::new());
         for (index, json) in catalogs.iter().enumerate() {
             let encoded = encode("catalogs", &CATALOG, json)?;
@@ -104,7 +106,8 @@ impl Setting {
             }
         }
         sent.extend_from_slice(&self.sent_catalogs);
-        let setting = Self::new(defaults, self.planner.catalogs.over(&own), sent, self.place)?;
+        let mut setting = Self::new(defaults, self.planner.catalogs.over(&own), sent, self.place)?;
+        setting.planner.cache = Arc::clone(&self.planner.cache);
         Ok(Self { row_numbers: Arc::clone(&self.row_numbers), ..setting })
     }
 
@@ -114,12 +117,14 @@ impl Setting {
             Place::Servers => {
                 // A path that could not be read is not sent. Each route that needs it gets its error here.
                 let mut sendable = defaults.clone();
+                sendable.corridor = sendable.corridor.among(&defaults.lanes);
                 sendable.corridor.geometry.take_if(|geometry| geometry.fault().is_some());
                 let defaults = request_field(PlanBatchRequest::Defaults, &write_defaults(&sendable)?);
                 (Limits::LOOSEST, RequestStart::new([&[defaults], &sent_catalogs[..]].concat()))
             }
         };
-        let (defaults_bytes, planner) = (defaults.bytes(), Planner { defaults: Arc::new(defaults), catalogs, limits });
+        let defaults_bytes = defaults.bytes();
+        let planner = Planner { catalogs, ..Planner::with_limits(limits).defaults(defaults) };
         Ok(Self { planner, request_start, defaults_bytes, sent_catalogs, row_numbers: Arc::default(), place })
     }
 }

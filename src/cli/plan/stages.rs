@@ -42,7 +42,7 @@ impl Stages {
     pub fn prepare(&self, index: u64, Item { content, line, mut labels, setting }: Item) -> Prepared {
         let trip = match content {
             Content::Json(text) => self.parse(&utf8(&text), line, &setting, &mut labels),
-            Content::Trip(trip) => Ok(*trip),
+            Content::Trip(trip, _) => Ok(*trip),
             Content::Unreadable(id, error) => Err((id, error)),
         };
         if let (Some(table), Err((id, _))) = (&self.stations, &trip) {

@@ -16,14 +16,16 @@ use crate::model::{ErrorKind, RouteError};
 impl Batch {
     /// `earlier` calls that are still under way began before this one.
     pub(super) fn finished(&mut self, call: &Call, earlier: usize) -> Result<(), Status> {
-        let left: Vec<usize> = self.open_among(call).collect();
+        // One that went by a digest, and is still open, goes again with its path.
+        let whole = call.routes.iter().zip(&call.by_digest).filter(|sent| !sent.1).map(|sent| *sent.0);
+        let left: Vec<usize> = whole.filter(|&route| self.is_open(route)).collect();
         let needs: Vec<u32> = left.iter().map(|&route| self.revision_of(route)).collect();
         if needs.iter().any(|&needed| needed <= call.revision) {
             return Err(Status::data_loss("the call ended with routes unanswered"));
         }
         call.server.health().succeeded(call.began.elapsed());
         if let Some(Suspect { route, message, failure, .. }) = self.suspect.take().filter(|_| call.routes.is_empty()) {
-            let (size, mut record) = (self.routes[route].len(), self.caller.record());
+            let (size, mut record) = (self.routes[route].bytes(), self.caller.record());
             record.last_result = Some(Instant::now());
             if failure == Failure::TooLargeOrBusy {
                 record.too_large_from = Some(record.too_large_from.map_or(size, |known| known.min(size)));
@@ -109,7 +111,7 @@ impl Batch {
     /// Whether each server has had its chance with the suspect, and time has if it could help.
     pub(super) fn is_sure_of_suspect(&self) -> bool {
         self.suspect.as_ref().is_some_and(|Suspect { route, since, refusals, failure, .. }| {
-            let is_known = self.caller.record().too_large_from.is_some_and(|size| self.routes[*route].len() >= size);
+            let is_known = self.caller.record().too_large_from.is_some_and(|size| self.routes[*route].bytes() >= size);
             let patience = match failure {
                 Failure::TooLargeOrBusy if !is_known => self.caller.retry_timeout.min(PATIENCE),
                 Failure::Busy => self.caller.retry_timeout,

@@ -15,9 +15,10 @@ use tonic::Status;
 use super::call::{Call, Event, Events, RequestStart};
 use super::caller::{Caller, silent};
 use super::failure::Failure;
+use super::route::{OutboundRoute, REVISION_OF_LANES};
 use super::server::Server;
 use crate::model::RouteError;
-use crate::wire::{REVISION, ROUTE, results_in, revision_needed};
+use crate::wire::{REVISION, lacks_lane, results_in};
 
 /// How often a batch that is waiting looks about.
 const TICK: Duration = Duration::from_millis(20);
@@ -46,7 +47,7 @@ struct Suspect {
 pub struct Batch {
     caller: Arc<Caller>,
     start: RequestStart,
-    routes: Vec<Vec<u8>>,
+    routes: Vec<OutboundRoute>,
     results: Vec<Option<Answered>>,
     /// Results before the first have been handed on, and those before the second are ready to be.
     taken: usize,
@@ -64,7 +65,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(caller: Arc<Caller>, start: RequestStart, routes: Vec<Vec<u8>>) -> Self {
+    pub fn new(caller: Arc<Caller>, start: RequestStart, routes: Vec<OutboundRoute>) -> Self {
         let (results, most, needed, not_before) =
             (vec![None; routes.len()], routes.len(), start.revision, Instant::now());
         let (taken, ready, held_bytes, suspect, calls, events, calls_made) = Default::default();
@@ -123,16 +124,20 @@ impl Batch {
         }
     }
 
+    fn is_open(&self, route: usize) -> bool {
+        route >= self.ready && self.results[route].is_none()
+    }
+
     fn open(&self) -> impl Iterator<Item = usize> {
         (self.ready..self.routes.len()).filter(|&route| self.results[route].is_none())
     }
 
     fn open_among(&self, call: &Call) -> impl Iterator<Item = usize> {
-        call.routes.iter().copied().filter(|&route| route >= self.ready && self.results[route].is_none())
+        call.routes.iter().copied().filter(|&route| self.is_open(route))
     }
 
     fn answer(&mut self, route: usize, result: Answered) {
-        if route >= self.ready && self.results[route].is_none() {
+        if self.is_open(route) {
             self.held_bytes += result.as_ref().map_or(0, Bytes::len);
             self.results[route] = Some(result);
             let first_open = self.open().next();
@@ -141,7 +146,7 @@ impl Batch {
     }
 
     fn revision_of(&self, route: usize) -> u32 {
-        self.start.revision.max(revision_needed(&self.routes[route], &ROUTE))
+        self.start.revision.max(self.routes[route].revision())
     }
 
     /// Whether, since then, any route of the run has had its result, or a server that has ours has answered a probe.
@@ -248,9 +253,12 @@ impl Batch {
     fn take_results(&mut self, at: usize, response: &Bytes) -> Result<(), Status> {
         for result in results_in(response) {
             let (index, result) = result.map_err(|_| Status::data_loss("a response is not valid protobuf"))?;
-            let Call { routes, revision, .. } = &self.calls[at].1;
+            let Call { routes, by_digest, revision, server, .. } = &self.calls[at].1;
             let route = *routes.get(index as usize).ok_or_else(|| Status::data_loss("a result for no route"))?;
-            if *revision >= REVISION || *revision >= self.revision_of(route) {
+            if by_digest[index as usize] && (*revision < REVISION_OF_LANES || lacks_lane(&result)) {
+                self.routes[route].path_id = None;
+            } else if *revision >= REVISION || *revision >= self.revision_of(route) {
+                self.routes[route].path_id.into_iter().for_each(|path| server.health().has_planned(path));
                 self.answer(route, Ok(result));
                 self.caller.record().last_result = Some(Instant::now());
             }

@@ -17,10 +17,25 @@ use scanner::{LARGEST_VALUE, Scanner};
 /// The most that is read to learn the form.
 const LOOKAHEAD_BYTES: usize = 1 << 20;
 const LARGEST_REQUESTS: u64 = 16 << 30;
-const REQUEST_FIELDS: [&str; 5] = ["routes", "defaults", "keepOrder", "keep_order", "catalogs"];
+const REQUEST_FIELDS: [&str; 6] = ["routes", "defaults", "keepOrder", "keep_order", "catalogs", "lanes"];
 
 /// The text of a JSON value, and the line that it begins on.
 pub type Value = (Vec<u8>, usize);
+
+/// What a request's routes are planned with.
+#[derive(Default)]
+pub struct RequestSetting {
+    pub defaults: Vec<Value>,
+    pub catalogs: Vec<Value>,
+    pub lanes: Vec<Value>,
+}
+
+impl RequestSetting {
+    pub fn has_the_texts_of(&self, other: &Self) -> bool {
+        let parts = [(&self.defaults, &other.defaults), (&self.catalogs, &other.catalogs), (&self.lanes, &other.lanes)];
+        parts.iter().all(|(own, others)| own.iter().map(|value| &value.0).eq(others.iter().map(|value| &value.0)))
+    }
+}
 
 /// Takes the values of a file, in order.
 pub trait JsonSink {
@@ -28,7 +43,7 @@ pub trait JsonSink {
     /// A route that is too long to hold.
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()>;
     /// What the routes that follow are planned with.
-    fn request(&mut self, defaults: Vec<Value>, catalogs: Vec<Value>) -> Result<()>;
+    fn request(&mut self, setting: RequestSetting) -> Result<()>;
     /// The next value may be a while in coming.
     fn flush(&mut self) -> Result<()>;
 }
@@ -122,16 +137,17 @@ fn read_values(scanner: &mut Scanner<impl BufRead>, sink: &mut impl JsonSink) ->
 fn read_requests(source: &Source, sink: &mut impl JsonSink) -> Result<()> {
     let (mut ahead, mut behind) = (Scanner::new(decode(source.open()?)?), Scanner::new(decode(source.open()?)?));
     while ahead.peek()?.is_some() {
-        let (mut defaults, mut catalogs) = (Vec::new(), Vec::new());
+        let mut setting = RequestSetting::default();
         walk_request(&mut ahead, |field, value| {
             match field {
-                "defaults" => defaults.push(value),
-                "catalogs" => catalogs.push(value),
+                "defaults" => setting.defaults.push(value),
+                "catalogs" => setting.catalogs.push(value),
+                "lanes" => setting.lanes.push(value),
                 _ => {}
             }
             Ok(())
         })?;
-        sink.request(defaults, catalogs)?;
+        sink.request(setting)?;
         walk_request(&mut behind, |field, value| if field == "routes" { sink.route(value) } else { Ok(()) })?;
     }
     Ok(())
@@ -144,12 +160,12 @@ fn walk_request<R: BufRead>(scanner: &mut Scanner<R>, mut each: impl FnMut(&str,
         let (key, line) = scanner.value()?;
         let Some(field) = REQUEST_FIELDS.iter().find(|field| key == format!("\"{field}\"").as_bytes()) else {
             let key = utf8(&key[..key.len().min(60)]);
-            bail!("line {line}: unknown field {key}; a request has routes, defaults, keep_order and catalogs");
+            bail!("line {line}: unknown field {key}; a request has routes, defaults, keep_order, catalogs and lanes");
         };
         scanner.expect(b':')?;
         match (scanner.peek()?, *field) {
             (Some(b'n'), _) => scanner.value().map(drop),
-            (_, "routes" | "catalogs") => {
+            (_, "routes" | "catalogs" | "lanes") => {
                 scanner.expect(b'[').and_then(|()| scanner.elements(b']', |scanner| each(field, scanner.value()?)))
             }
             _ => each(field, scanner.value()?),

@@ -4,6 +4,7 @@ mod geojson;
 mod line;
 mod polyline;
 mod reply;
+mod shared;
 mod xml;
 
 use std::path::Path as FilePath;
@@ -11,6 +12,7 @@ use std::path::Path as FilePath;
 use anyhow::{Context, Result, anyhow, bail};
 
 pub use polyline::Precision;
+pub use shared::SharedPaths;
 
 use super::raw_json::Json;
 use super::text::read_text;

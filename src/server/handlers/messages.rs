@@ -1,23 +1,27 @@
-//! Turns the messages of a batch or a stream into routes, each with the defaults and catalogs that hold for it.
+//! Turns the messages of a batch or a stream into routes, each with the defaults, lanes and catalogs that hold for it.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytes::Bytes;
 use tonic::Status;
 
 use crate::batch::Order;
-use crate::catalog::Catalogs;
+use crate::catalog::{Catalogs, Lanes};
 use crate::planner::{Defaults, Planner};
 use crate::server::call::{Call, internal};
 use crate::server::catalogs::snapshot;
 use crate::server::memory::Charge;
-use crate::wire::{Request, catalog_memory, defaults_memory, read_catalog, read_defaults};
+use crate::wire::{Request, catalog_memory, defaults_memory, read_catalog, read_defaults, read_lane};
 
 /// A larger message could hold so many fields that walking them would delay other I/O.
 const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
 /// Larger defaults are read by a worker.
 const READ_IN_PLACE_BYTES: usize = 16 << 10;
 const CATALOGS_PER_CALL: usize = 100;
+const LANES_PER_CALL: usize = 10_000;
+/// What a lane takes in each version of the call's list of them.
+const LANE_ENTRY_BYTES: usize = 256;
 
 /// An encoded route, and what it is planned with.
 pub struct Task {
@@ -29,7 +33,13 @@ pub struct Setting {
     pub planner: Planner,
     /// What each route may have to read of the defaults.
     pub defaults_bytes: usize,
-    _defaults_charge: Option<Arc<Charge>>,
+    _charges: (Option<Arc<Charge>>, Arc<LaneCharges>),
+}
+
+#[derive(Default)]
+struct LaneCharges {
+    paths: HashMap<Arc<str>, Arc<Charge>>,
+    _list: Option<Charge>,
 }
 
 /// What a call's messages have set so far.
@@ -39,13 +49,14 @@ pub struct Messages {
     defaults: Arc<Defaults>,
     defaults_bytes: usize,
     defaults_charge: Option<Arc<Charge>>,
+    lane_charges: Arc<LaneCharges>,
     own_catalogs: Catalogs,
 }
 
 impl Messages {
     pub fn new(call: Arc<Call>) -> Self {
-        let (defaults, defaults_bytes, defaults_charge, own_catalogs) = Default::default();
-        Self { call, defaults, defaults_bytes, defaults_charge, own_catalogs }
+        let (defaults, defaults_bytes, defaults_charge, lane_charges, own_catalogs) = Default::default();
+        Self { call, defaults, defaults_bytes, defaults_charge, lane_charges, own_catalogs }
     }
 
     pub async fn take(&mut self, message: Bytes) -> Result<(Order, impl Iterator<Item = Task> + use<>), Status> {
@@ -55,6 +66,7 @@ impl Messages {
         };
         let mut request = request.map_err(|malformed| Status::invalid_argument(format!("the request {malformed}")))?;
         if request.has_catalogs
+            || request.has_lanes
             || request.defaults.as_ref().is_some_and(|defaults| defaults.len() > READ_IN_PLACE_BYTES)
         {
             let mut next = self.clone();
@@ -69,24 +81,27 @@ impl Messages {
             None => Arc::clone(&self.defaults),
             unreadable => Arc::new(Defaults { unreadable, ..Defaults::default() }),
         };
-        let planner = Planner {
-            defaults,
-            catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)),
-            limits: state.config.limits,
-        };
-        let (defaults_bytes, _defaults_charge) = (self.defaults_bytes, self.defaults_charge.clone());
-        let setting = Arc::new(Setting { planner, defaults_bytes, _defaults_charge });
+        let planner =
+            Planner { defaults, catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)), ..state.planner.clone() };
+        let _charges = (self.defaults_charge.clone(), Arc::clone(&self.lane_charges));
+        let setting = Arc::new(Setting { planner, defaults_bytes: self.defaults_bytes, _charges });
         let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
         Ok((order, request.routes.map(move |route| Task { route, setting: Arc::clone(&setting) })))
     }
 
     fn read_setting(&mut self, request: &Request) -> Result<(), Status> {
-        let limits = &self.call.state.config.limits;
+        let limits = &{ self.call.state.config.limits };
         if let Some(encoded) = &request.defaults {
             self.defaults_charge = Some(Arc::new(self.call.charge(defaults_memory(encoded, limits))?));
             let defaults =
                 read_defaults(encoded, limits).map_err(|error| Status::invalid_argument(error.to_string()))?;
-            (self.defaults_bytes, self.defaults) = (defaults.bytes(), Arc::new(defaults));
+            self.defaults = Arc::new(Defaults { lanes: Arc::clone(&self.defaults.lanes), ..defaults });
+        }
+        if request.has_lanes {
+            self.read_lanes(request)?;
+        }
+        if request.has_lanes || request.defaults.is_some() {
+            self.defaults_bytes = self.defaults.bytes();
         }
         if !request.has_catalogs {
             return Ok(());
@@ -99,6 +114,24 @@ impl Messages {
                 return Err(Status::invalid_argument(format!("a call may bring at most {CATALOGS_PER_CALL} catalogs")));
             }
         }
+        Ok(())
+    }
+
+    fn read_lanes(&mut self, request: &Request) -> Result<(), Status> {
+        let (mut lanes, mut paths) = (Lanes::clone(&self.defaults.lanes), self.lane_charges.paths.clone());
+        for (index, encoded) in request.lanes().enumerate() {
+            let charge = self.call.charge(encoded.len())?;
+            let (name, geometry) = read_lane(index, encoded, &self.call.state.config.limits)
+                .map_err(|error| Status::invalid_argument(error.to_string()))?;
+            paths.insert(Arc::clone(&name), Arc::new(charge));
+            lanes.insert(name, geometry);
+            if index >= LANES_PER_CALL || lanes.len() > LANES_PER_CALL {
+                return Err(Status::invalid_argument(format!("a call may bring at most {LANES_PER_CALL} lanes")));
+            }
+        }
+        let _list = Some(self.call.charge(LANE_ENTRY_BYTES * lanes.len())?);
+        self.lane_charges = Arc::new(LaneCharges { paths, _list });
+        Arc::make_mut(&mut self.defaults).lanes = Arc::new(lanes);
         Ok(())
     }
 }

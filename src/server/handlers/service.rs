@@ -29,14 +29,12 @@ const QUICK_STEPS: u64 = 30_000;
 type Responses = BoxStream<'static, Result<Encoded, Status>>;
 
 pub struct Handlers {
-    /// Without defaults or catalogs.
-    bare: Planner,
     state: Arc<State>,
 }
 
 impl Handlers {
     pub fn new(state: Arc<State>) -> Self {
-        Self { bare: Planner::with_limits(state.config.limits), state }
+        Self { state }
     }
 
     /// What `PlanRoute` does with its encoded request, whichever protocol brought it.
@@ -53,19 +51,19 @@ impl Handlers {
     }
 
     async fn plan_one(&self, request: Bytes) -> Result<Planned, Status> {
-        let limits = self.bare.limits;
+        let limits = self.state.config.limits;
         let route_of = move |request: &Bytes| {
             checked_route_of(request, &limits).map_err(|error| Status::invalid_argument(error.to_string()))
         };
         if request.len() <= QUICK_BYTES {
             let began = Instant::now();
             let steps = QUICK_STEPS.min(self.state.config.max_work);
-            if let Some(answer) = plan_encoded_if_quick(&self.bare, &route_of(&request)?, steps) {
+            if let Some(answer) = plan_encoded_if_quick(&self.state.planner, &route_of(&request)?, steps) {
                 self.state.metrics.answered(&answer, began.elapsed());
                 return Ok(answer);
             }
         }
-        let planner = Planner { catalogs: snapshot(&self.state.catalogs), ..self.bare.clone() };
+        let planner = Planner { catalogs: snapshot(&self.state.catalogs), ..self.state.planner.clone() };
         let cancel = CancelOnDrop::default();
         let (cancelled, state) = (cancel.flag(), Arc::clone(&self.state));
         let planning = self.state.workers.spawn_urgent(request.len(), move || {
@@ -115,7 +113,7 @@ impl PlannerService for Handlers {
 
 pub fn status_of(error: pb::RouteError) -> Status {
     let code = match error.code() {
-        pb::ErrorCode::CatalogNotFound => Code::NotFound,
+        pb::ErrorCode::CatalogNotFound | pb::ErrorCode::LaneNotFound => Code::NotFound,
         pb::ErrorCode::Internal => Code::Internal,
         _ => Code::InvalidArgument,
     };

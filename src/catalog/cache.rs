@@ -1,0 +1,105 @@
+//! What has been worked out about paths, so that a lane is measured and searched once.
+//!
+//! A key holds a hash of all that its entry was made from. So an entry is never stale, whoever asks and whatever has
+//! been reloaded since. Prices play no part, and new ones find the same entries.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use quick_cache::sync::Cache;
+use quick_cache::{OptionsBuilder, Weighter};
+
+use super::digest::Hash;
+use super::path::Path;
+use super::survey::Survey;
+
+/// What an entry takes apart from its content, with the table's spare room.
+const ENTRY_BYTES: usize = 512;
+const USUAL_ENTRY_BYTES: usize = 4 << 10;
+
+/// A geometry's digest, and whether it is driven backwards.
+pub(super) type PathKey = (Hash, bool);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Question {
+    Length,
+    Corners,
+    /// Numbers are given by their bits.
+    Sites {
+        places: Hash,
+        reach: u64,
+        part: Option<[u64; 2]>,
+    },
+}
+
+#[derive(Clone)]
+pub(super) enum Entry {
+    Length(f64),
+    Corners(Arc<Path>),
+    Sites(Arc<Survey>),
+}
+
+#[derive(Clone)]
+struct ByBytes;
+
+impl Weighter<(PathKey, Question), Entry> for ByBytes {
+    fn weight(&self, _: &(PathKey, Question), entry: &Entry) -> u64 {
+        let content = match entry {
+            Entry::Length(_) => 0,
+            Entry::Corners(path) => size_of_val(&*path.corners),
+            Entry::Sites(survey) => size_of_val(&*survey.sightings),
+        };
+        (ENTRY_BYTES + content) as u64
+    }
+}
+
+pub struct LaneCache {
+    entries: Cache<(PathKey, Question), Entry, ByBytes>,
+    /// Searches for sites: those that were saved, and those that were made.
+    searches: [AtomicU64; 2],
+}
+
+impl LaneCache {
+    pub fn new(bytes: usize) -> Self {
+        let items = (bytes / USUAL_ENTRY_BYTES).max(1);
+        // An entry must fit its shard, and a path can be large.
+        let options =
+            OptionsBuilder::new().shards(1).weight_capacity(bytes as u64).estimated_items_capacity(items).build();
+        let entries = match options {
+            Ok(options) => Cache::with_options(options, ByBytes, Default::default(), Default::default()),
+            Err(_) => Cache::with_weighter(items, bytes as u64, ByBytes),
+        };
+        Self { entries, searches: Default::default() }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.entries.weight()
+    }
+
+    pub fn limit(&self) -> u64 {
+        self.entries.capacity()
+    }
+
+    pub fn hits_and_misses(&self) -> [u64; 2] {
+        self.searches.each_ref().map(|count| count.load(Ordering::Relaxed))
+    }
+
+    pub(super) fn get(&self, path: PathKey, question: Question) -> Option<Entry> {
+        let entry = self.entries.get(&(path, question));
+        if let Question::Sites { .. } = question {
+            self.searches[usize::from(entry.is_none())].fetch_add(1, Ordering::Relaxed);
+        }
+        entry
+    }
+
+    pub(super) fn insert(&self, path: PathKey, question: Question, entry: Entry) {
+        self.entries.insert((path, question), entry);
+    }
+}
+
+impl fmt::Debug for LaneCache {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LaneCache").field("bytes", &self.bytes()).finish()
+    }
+}
