@@ -2,7 +2,7 @@
 //!
 //! It needs no cargo feature: `cargo run --no-default-features --example replanning`.
 
-use fuelplan::{Economy, Planner, Policy, Station, Trip, Vehicle};
+use fuelplan::{Advice, Economy, Planner, Policy, Station, Trip, Vehicle};
 
 const MPG: f64 = 6.5;
 
@@ -24,8 +24,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         if answer.advice_kept != Some(true) {
             println!("mile {position}: {advice:?}");
         }
-        let next = answer.plan().ok_or("there is no plan")?.stops.first();
-        level += next.filter(|stop| stop.position.to_f64() == position).map_or(0.0, |stop| stop.quantity.to_f64());
+        if let [here, later @ ..] = &answer.plan().ok_or("there is no plan")?.stops[..]
+            && here.position.to_f64() == position
+        {
+            level += here.quantity.to_f64();
+            // At the pump, the driver is told what follows.
+            let next = later.first().and_then(|stop| answer.station(stop));
+            advice = Some(next.map_or(Advice::NoStop, |next| Advice::NextStop(next.identity.id.clone())));
+            println!("mile {position}: buy {:.0}, then {advice:?}", here.quantity.to_f64());
+        }
         level -= 10.0 / MPG;
     }
     Ok(())

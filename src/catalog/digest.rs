@@ -114,18 +114,24 @@ impl Record {
     }
 
     fn nested(&mut self, tag: u8, fill: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
-        self.bytes(tag, &fill(&mut Self(Vec::with_capacity(64))).0)
+        let start = self.0.len();
+        let length = fill(self).0.len() - start;
+        self.begin(tag, length).0[start..].rotate_left(length);
+        self
     }
 
     fn bytes(&mut self, tag: u8, bytes: &[u8]) -> &mut Self {
+        self.begin(tag, bytes.len()).0.extend_from_slice(bytes);
+        self
+    }
+
+    fn begin(&mut self, tag: u8, mut length: usize) -> &mut Self {
         self.0.push(tag << 3 | 2);
-        let mut length = bytes.len();
         while length >= 0x80 {
             self.0.push(length as u8 | 0x80);
             length >>= 7;
         }
         self.0.push(length as u8);
-        self.0.extend_from_slice(bytes);
         self
     }
 }

@@ -1,6 +1,6 @@
 //! A price list, checked and indexed once.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::ops::Range;
 
@@ -18,6 +18,8 @@ pub(crate) const FOR_PRODUCT: char = '@';
 
 /// The label that a station gets its site's brand in, on request.
 pub(crate) const BRAND_LABEL: &str = "site_brand";
+
+const MOST_SPELLINGS: usize = 500;
 
 pub(super) struct IndexedSite {
     pub id: Box<str>,
@@ -63,14 +65,21 @@ pub(super) struct Names {
     /// As first spelled.
     pub spelled: Vec<String>,
     pub by_folded: HashMap<String, u32>,
+    /// Folding is slow, and spellings are few.
+    by_spelling: BTreeMap<String, u32>,
 }
 
 impl Names {
     fn intern(&mut self, name: &str) -> u32 {
-        *self.by_folded.entry(fold(name)).or_insert_with(|| {
+        if let Some(&known) = self.by_spelling.get(name) {
+            return known;
+        }
+        let number = *self.by_folded.entry(fold(name)).or_insert_with(|| {
             self.spelled.push(name.trim().to_owned());
             self.spelled.len() as u32 - 1
-        })
+        });
+        self.by_spelling.extend((self.by_spelling.len() < MOST_SPELLINGS).then(|| (name.to_owned(), number)));
+        number
     }
 }
 

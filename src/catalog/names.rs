@@ -7,6 +7,9 @@ const NAMES_LISTED: usize = 60;
 
 /// Lower case, without accents, with single spaces for spaces and underscores.
 pub fn fold(name: &str) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'_') {
+        return name.to_ascii_lowercase();
+    }
     let plain: String = name.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
     let parts: Vec<&str> =
         plain.split(|c: char| c.is_whitespace() || c == '_').filter(|part| !part.is_empty()).collect();

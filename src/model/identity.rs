@@ -1,6 +1,6 @@
 //! What tells people which station is meant. None of it changes a plan.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use super::{RouteError, Station, check_text};
 
@@ -89,10 +89,15 @@ impl<Name: AsRef<str>, Text: AsRef<str>> FromIterator<(Name, Text)> for Labels {
         labels.reverse();
         labels.sort_by(|a, b| a.0.as_ref().cmp(b.0.as_ref()));
         labels.dedup_by(|a, b| a.0.as_ref() == b.0.as_ref());
-        let mut packed = String::new();
-        for text in labels.iter().flat_map(|(name, text)| [name.as_ref(), text.as_ref()]) {
-            // Writing to a string cannot fail.
-            let _ = write!(packed, "{}:{text}", text.len());
+        let texts = labels.iter().flat_map(|(name, text)| [name.as_ref(), text.as_ref()]);
+        let digits = |text: &str| 0..text.len().max(1).ilog10() + 1;
+        let mut packed = String::with_capacity(texts.clone().map(|text| digits(text).len() + 1 + text.len()).sum());
+        for text in texts {
+            packed.extend(
+                digits(text).rev().map(|place| char::from(b'0' + (text.len() / 10_usize.pow(place) % 10) as u8)),
+            );
+            packed.push(':');
+            packed += text;
         }
         Self(packed.into())
     }

@@ -1,12 +1,13 @@
 //! Splits CSV text into rows. One stray quote must not swallow the lines after it, so each line is tried alone.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 
 use super::number::looks_numeric;
-use super::row::{Cell, MAX_COLUMNS, Row};
+use super::row::{MAX_COLUMNS, Row};
 use crate::files::{Lines, Source, decode, utf8};
 
 const LONGEST_LINE: usize = 4 << 20;
@@ -21,6 +22,8 @@ pub struct Records {
     /// Read, in search of a closing quote, but not yet used.
     ahead: VecDeque<String>,
     delimiter: char,
+    /// A quote after the separator and a space, and without the space.
+    quotes: [String; 2],
     width: Option<usize>,
     parser: Reader,
     ends: Vec<usize>,
@@ -33,6 +36,7 @@ impl Records {
             lines: Lines::new(decode(source.open()?)?, LONGEST_LINE),
             ahead: VecDeque::new(),
             delimiter: delimiter.into(),
+            quotes: [" ", ""].map(|space| format!("{}{space}\"", char::from(delimiter))),
             width,
             parser: ReaderBuilder::new().delimiter(delimiter).terminator(Terminator::Any(b'\n')).build(),
             ends: vec![0; 2 * MAX_COLUMNS],
@@ -51,47 +55,56 @@ impl Records {
                 self.name,
                 self.lines.number
             );
-            self.ahead.push_back(utf8(&line).into_owned());
+            self.ahead.push_back(String::from_utf8(line).unwrap_or_else(|other| utf8(other.as_bytes()).into_owned()));
         }
         Ok(true)
     }
 
     /// The cells of `text`, unless it ends inside quotes.
-    fn parse(&mut self, text: &str) -> Option<Vec<Cell>> {
+    fn parse(&mut self, text: &str) -> Option<Row> {
         // A space after the separator would hide that a cell is quoted.
-        let mut text = text.replace(&format!("{} \"", self.delimiter), &format!("{}\"", self.delimiter));
+        let mut text = text.replace(&self.quotes[0], &self.quotes[1]);
         text.push('\n');
         let mut unquoted = vec![0; text.len()];
         self.parser.reset();
-        let (result, _, _, count) = self.parser.read_record(text.as_bytes(), &mut unquoted, &mut self.ends);
+        let (result, _, length, count) = self.parser.read_record(text.as_bytes(), &mut unquoted, &mut self.ends);
+        unquoted.truncate(length);
+        // Only quotes and separators have gone, so it is still text.
+        let texts = String::from_utf8(unquoted).ok().filter(|_| result == ReadRecordResult::Record)?;
         let starts = [0].iter().chain(&self.ends);
-        let cells =
-            starts.zip(&self.ends[..count]).map(|(&start, &end)| cell(&String::from_utf8_lossy(&unquoted[start..end])));
-        (result == ReadRecordResult::Record).then(|| cells.collect())
+        let cells = starts.zip(&self.ends[..count]).map(|(&start, &end)| trimmed(&texts, start..end)).collect();
+        Some(Row { texts, cells, ..Row::default() })
     }
 
-    fn split_plainly(&self, text: &str) -> Vec<Cell> {
-        text.splitn(2 * MAX_COLUMNS, self.delimiter).map(cell).collect()
+    fn split_plainly(&self, texts: String) -> Row {
+        let (mut cells, mut start) = (Vec::with_capacity(self.width.unwrap_or(0)), 0);
+        let separators = texts.bytes().enumerate().filter(|&(_, byte)| char::from(byte) == self.delimiter);
+        for end in separators.map(|(at, _)| at).take(2 * MAX_COLUMNS - 1) {
+            cells.push(trimmed(&texts, start..end));
+            start = end + 1;
+        }
+        cells.push(trimmed(&texts, start..texts.len()));
+        Row { texts, cells, ..Row::default() }
     }
 
     fn next_row(&mut self) -> Result<Option<Row>> {
         self.read_ahead(1)?;
         let line = self.lines.number + 1 - self.ahead.len();
         let Some(text) = self.ahead.pop_front() else { return Ok(None) };
-        if !text.contains('"') {
-            return Ok(Some(Row { line, cells: self.split_plainly(&text) }));
+        if memchr::memchr(b'"', text.as_bytes()).is_none() {
+            return Ok(Some(Row { line, ..self.split_plainly(text) }));
         }
-        let cells = match self.parse(&text) {
-            Some(cells) if cells.len() >= self.width.unwrap_or(0) => cells,
+        let row = match self.parse(&text) {
+            Some(row) if row.width() >= self.width.unwrap_or(0) => row,
             // Two stray quotes can pair up and merge the cells between them.
-            Some(cells) if self.has_loose_quote(&text) => self.without_stray_quote(&text).unwrap_or(cells),
-            Some(cells) => cells,
+            Some(row) if self.has_loose_quote(&text) => self.without_stray_quote(&text).unwrap_or(row),
+            Some(row) => row,
             None => match self.spanning_lines(&text)? {
-                Some(cells) => cells,
-                None => self.without_stray_quote(&text).unwrap_or_else(|| self.split_plainly(&text)),
+                Some(row) => row,
+                None => self.without_stray_quote(&text).unwrap_or_else(|| self.split_plainly(text)),
             },
         };
-        Ok(Some(Row { line, cells }))
+        Ok(Some(Row { line, ..row }))
     }
 
     /// Whether a quote stands in the middle of a cell, where well-formed CSV has none.
@@ -105,48 +118,55 @@ impl Records {
     }
 
     /// The row that `first` begins, if its open quote is closed on a later line that is no row of its own.
-    fn spanning_lines(&mut self, first: &str) -> Result<Option<Vec<Cell>>> {
-        let (mut text, first) = (first.to_owned(), self.split_plainly(first));
+    fn spanning_lines(&mut self, first: &str) -> Result<Option<Row>> {
+        let (mut text, first) = (first.to_owned(), self.split_plainly(first.to_owned()));
         for count in 1..LINES_PER_ROW {
-            if !self.read_ahead(count)? || self.are_rows_alike(&first, &self.split_plainly(&self.ahead[count - 1])) {
+            if !self.read_ahead(count)?
+                || self.are_rows_alike(&first, &self.split_plainly(self.ahead[count - 1].clone()))
+            {
                 break;
             }
             text.extend(["\n", &self.ahead[count - 1]]);
-            if let Some(cells) = self.parse(&text) {
+            if let Some(row) = self.parse(&text) {
                 if self.has_loose_quote(&text) || text.len() > LONGEST_LINE {
                     break;
                 }
                 self.ahead.drain(..count);
-                return Ok(Some(cells));
+                return Ok(Some(row));
             }
         }
         Ok(None)
     }
 
     /// Whether both lines fill the header's width, and the second has numbers where the first does.
-    fn are_rows_alike(&self, first: &[Cell], second: &[Cell]) -> bool {
-        let Some(width) = self.width.filter(|&width| first.len().min(second.len()) >= width) else { return false };
-        let numeric: Vec<usize> = (0..width).filter(|&column| looks_numeric(&first[column].text)).collect();
-        let shared = numeric.iter().filter(|&&column| looks_numeric(&second[column].text)).count();
+    fn are_rows_alike(&self, first: &Row, second: &Row) -> bool {
+        let Some(width) = self.width.filter(|&width| first.width().min(second.width()) >= width) else { return false };
+        let numeric: Vec<usize> = (0..width).filter(|&column| looks_numeric(first.text(column))).collect();
+        let shared = numeric.iter().filter(|&&column| looks_numeric(second.text(column))).count();
         2 * shared > numeric.len()
     }
 
-    fn without_stray_quote(&mut self, text: &str) -> Option<Vec<Cell>> {
+    fn without_stray_quote(&mut self, text: &str) -> Option<Row> {
         let width = self.width?;
         let delimiter = self.delimiter;
         let opening =
             text.match_indices('"').map(|(at, _)| at).filter(|&at| at == 0 || text[..at].ends_with(delimiter));
         opening
             .take(SUSPECTS)
-            .find_map(|at| self.parse(&[&text[..at], &text[at + 1..]].concat()).filter(|cells| cells.len() == width))
+            .find_map(|at| self.parse(&[&text[..at], &text[at + 1..]].concat()).filter(|row| row.width() == width))
     }
 }
 
-fn cell(text: &str) -> Cell {
-    Cell {
-        text: text.trim_matches(|c: char| c.is_whitespace() || "\u{FEFF}\u{200B}\u{1A}".contains(c)).to_owned(),
-        number: None,
+#[inline]
+fn trimmed(texts: &str, cell: Range<usize>) -> Range<usize> {
+    let bytes = &texts.as_bytes()[cell.clone()];
+    if [bytes.first(), bytes.last()].into_iter().flatten().all(u8::is_ascii_graphic) {
+        return cell;
     }
+    let is_blank = |c: char| c.is_whitespace() || "\u{FEFF}\u{200B}\u{1A}".contains(c);
+    let rest = texts[cell.clone()].trim_start_matches(is_blank);
+    let start = cell.end - rest.len();
+    start..start + rest.trim_end_matches(is_blank).len()
 }
 
 impl Iterator for Records {

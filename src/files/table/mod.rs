@@ -17,7 +17,7 @@ mod units;
 mod values;
 mod workbook;
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 
@@ -67,7 +67,7 @@ pub struct Table {
     columns: Columns,
     decimal_mark: Option<DecimalMark>,
     /// By column, for those that hold numbers.
-    evidence: HashMap<usize, (Kind, Evidence)>,
+    evidence: BTreeMap<usize, (Kind, Evidence)>,
     file_evidence: Evidence,
 }
 
@@ -80,8 +80,7 @@ impl Table {
         for (index, layout) in layouts.iter().enumerate() {
             for row in layout.rows(None)?.take(TITLE_ROWS) {
                 let row = row?;
-                let score =
-                    vocabulary.score(row.cells.iter().take(MAX_COLUMNS).map(|cell| &*cell.text), &options.columns);
+                let score = vocabulary.score(row.texts().take(MAX_COLUMNS), &options.columns);
                 scores[index] = scores[index].max(score);
                 if score > best.as_ref().map_or(0, |best| best.0) {
                     best = Some((score, index, row));
@@ -91,7 +90,7 @@ impl Table {
         let (score, index, header) = best.with_context(|| {
             format!("{name} has no header row: none of its first rows names a column such as {}", vocabulary.examples)
         })?;
-        let mut headers: Vec<String> = header.cells.into_iter().take(MAX_COLUMNS).map(|cell| cell.text).collect();
+        let mut headers: Vec<String> = header.texts().take(MAX_COLUMNS).map(str::to_owned).collect();
         while headers.pop_if(|last| last.is_empty()).is_some() {}
         let columns = Columns::find(&headers, vocabulary, &options.columns).with_context(|| match header.line {
             0 => name.clone(),
@@ -120,7 +119,7 @@ impl Table {
             layout,
             columns,
             decimal_mark: options.decimal_mark,
-            evidence: HashMap::new(),
+            evidence: BTreeMap::new(),
             file_evidence: Evidence::default(),
         };
         table.check_tentative_columns()?;
@@ -230,12 +229,9 @@ impl Table {
         for row in self.rows()? {
             let row = row?;
             for (column, (kind, evidence)) in &mut evidence {
-                match row.cells.get(*column) {
-                    Some(row::Cell { text, number: None }) => evidence.note(text, *kind),
-                    Some(&row::Cell { number, .. }) => {
-                        evidence.first = evidence.first.or(number.filter(|&number| number > 0.0))
-                    }
-                    None => {}
+                match row.stored_number(*column) {
+                    None => evidence.note(row.text(*column), *kind),
+                    number => evidence.first = evidence.first.or(number.filter(|&number| number > 0.0)),
                 }
             }
         }
@@ -273,8 +269,8 @@ impl Table {
 
     /// The number in a cell of a column that was studied. `None` if the cell is empty.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Unreadable> {
-        let Some(cell) = row.cells.get(column).filter(|cell| !cell.text.is_empty()) else { return Ok(None) };
-        cell.number.map_or_else(|| self.read_number(&cell.text, column), Ok).map(Some)
+        let Some(text) = Some(row.text(column)).filter(|text| !text.is_empty()) else { return Ok(None) };
+        row.stored_number(column).map_or_else(|| self.read_number(text, column), Ok).map(Some)
     }
 
     /// Reads `text` as if it stood in that column.
@@ -307,7 +303,7 @@ impl Table {
 
     /// Fails for a row with more cells than the header, unless its numbers are evidently still in their columns.
     pub fn check_alignment(&self, row: &Row) -> Result<(), String> {
-        let cells = row.cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1);
+        let cells = row.texts().rposition(|text| !text.is_empty()).map_or(0, |last| last + 1);
         let surplus = cells.saturating_sub(self.headers.len());
         let if_shifted = row.text(self.evidence.keys().max().map(|last| last + surplus));
         if surplus == 0 || self.layout.sheet().is_some() || !(if_shifted.is_empty() || looks_numeric(if_shifted)) {

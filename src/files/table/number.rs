@@ -62,9 +62,38 @@ pub fn looks_numeric(text: &str) -> bool {
 
 /// The value with a decimal point, and with a decimal comma.
 fn readings(text: &str, kind: Kind) -> [Option<f64>; 2] {
-    if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-        return [text.parse().ok(); 2];
+    plain_readings(text, kind).unwrap_or_else(|| any_readings(text, kind))
+}
+
+/// The same, quickly, for a few digits with at most one mark among them. Those are exact in a double.
+#[inline]
+fn plain_readings(text: &str, kind: Kind) -> Option<[Option<f64>; 2]> {
+    const TENS: [f64; 14] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13];
+    let (sign, digits) = match text.as_bytes() {
+        [] => return Some([None; 2]),
+        [b'-', digits @ ..] => (-1.0, digits),
+        digits => (1.0, digits),
+    };
+    if !(1..=15).contains(&digits.len()) {
+        return None;
     }
+    let (mut whole, mut mark) = (0, None);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = 10 * whole + i64::from(byte - b'0'),
+            b'.' | b',' if mark.is_none() && 0 < at && at + 1 < digits.len() => mark = Some(at),
+            _ => return None,
+        }
+    }
+    let whole = sign * whole as f64;
+    let Some(at) = mark else { return Some([Some(whole); 2]) };
+    let decimals = digits.len() - at - 1;
+    let grouped = (kind != Kind::Degrees && at <= 3 && digits[0] != b'0' && decimals == 3).then_some(whole);
+    let decimal = Some(whole / TENS[decimals]);
+    Some(if digits[at] == b'.' { [decimal, grouped] } else { [grouped, decimal] })
+}
+
+fn any_readings(text: &str, kind: Kind) -> [Option<f64>; 2] {
     let text: String = text.nfkc().map(|c| if c == '\u{2212}' { '-' } else { c }).collect();
     let bare = match text.rsplit_once('/') {
         Some((amount, unit)) if PER_UNIT.iter().any(|known| unit.trim().eq_ignore_ascii_case(known)) => amount.trim(),
@@ -112,12 +141,14 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub fn note(&mut self, text: &str, kind: Kind) {
-        let is_plain = text.bytes().all(|byte| b"0123456789.,-".contains(&byte));
-        if let Some(&sign) = CURRENCIES.iter().filter(|_| !is_plain).find(|sign| text.contains(**sign)) {
-            self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
-        }
-        let readings = readings(text, kind);
-        self.first = self.first.or(readings.into_iter().flatten().reduce(f64::min).filter(|&value| value > 0.0));
+        let readings = plain_readings(text, kind).unwrap_or_else(|| {
+            if let Some(&sign) = CURRENCIES.iter().find(|sign| text.contains(**sign)) {
+                self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
+            }
+            any_readings(text, kind)
+        });
+        self.first =
+            self.first.or_else(|| readings.into_iter().flatten().reduce(f64::min).filter(|&value| value > 0.0));
         match readings {
             [Some(_), None] => self.point = true,
             [None, Some(_)] => self.comma = true,
@@ -187,6 +218,21 @@ mod tests {
         };
         let (in_column, in_file) = (study(column), study(column).and(study(file)));
         read(text, &Context { kind, told: None, in_column, in_file, semicolons }).ok()
+    }
+
+    #[test]
+    fn the_quick_reading_is_the_general_one() {
+        use rand::{RngExt, SeedableRng};
+        let (mut rng, mut quick) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0);
+        for round in 0..50_000 {
+            let length = rng.random_range(0..18);
+            let text: String = (0..length).map(|_| char::from(b"00123456789.,-"[rng.random_range(0..14)])).collect();
+            let kind = [Kind::Number, Kind::Degrees][round % 2];
+            let Some(readings) = plain_readings(&text, kind) else { continue };
+            assert_eq!(format!("{readings:?}"), format!("{:?}", any_readings(&text, kind)), "{text}");
+            quick += 1;
+        }
+        assert!(quick > 10_000);
     }
 
     #[test]

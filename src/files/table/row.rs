@@ -1,5 +1,7 @@
 //! One row of a table, whatever it was read from.
 
+use std::ops::Range;
+
 use anyhow::Result;
 
 pub const MAX_COLUMNS: usize = 2000;
@@ -22,17 +24,29 @@ impl Cell {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Row {
     /// Counted from 1, as an editor or a spreadsheet shows it.
     pub line: usize,
-    pub(super) cells: Vec<Cell>,
+    /// One string for all cells, since there can be millions of rows.
+    pub(super) texts: String,
+    pub(super) cells: Vec<Range<usize>>,
+    /// By column, what a workbook stored as a number. Empty for CSV.
+    pub(super) numbers: Vec<Option<f64>>,
 }
 
 impl Row {
     /// Empty for a column that the table, or this row, lacks.
     pub fn text(&self, column: impl Into<Option<usize>>) -> &str {
-        column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| &cell.text)
+        column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| &self.texts[cell.clone()])
+    }
+
+    pub(super) fn texts(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator + Clone {
+        self.cells.iter().map(|cell| &self.texts[cell.clone()])
+    }
+
+    pub(super) fn stored_number(&self, column: usize) -> Option<f64> {
+        self.numbers.get(column).copied().flatten()
     }
 
     pub fn width(&self) -> usize {
@@ -41,8 +55,8 @@ impl Row {
 
     /// Empty, a rule of dashes, or a comment.
     pub(super) fn is_decoration(&self) -> bool {
-        let is_rule = |cell: &Cell| cell.text.chars().all(|c| "-=_*`".contains(c));
-        self.cells.iter().all(is_rule) || (self.text(0).starts_with('#') && self.cells.len() == 1)
+        let is_rule = |text: &str| text.bytes().all(|byte| matches!(byte, b'-' | b'=' | b'_' | b'*' | b'`'));
+        self.texts().all(is_rule) || (self.width() == 1 && self.text(0).starts_with('#'))
     }
 }
 

@@ -122,14 +122,16 @@ impl Sheet {
         std::iter::from_fn(move || {
             let stored = self.cells[next..].chunk_by(|a, b| a.row == b.row).next()?;
             next += stored.len();
-            let mut cells = vec![Cell::default(); usize::from(stored.last()?.column) + 1];
+            let (width, index) = (usize::from(stored.last()?.column) + 1, stored[0].row as usize);
+            let line = self.numbers.get(index).map_or(index + 1, |&number| number as usize);
+            let mut row = Row { line, texts: String::new(), cells: vec![0..0; width], numbers: vec![None; width] };
             for cell in stored {
-                let text = &self.texts[cell.start as usize..][..cell.length as usize];
-                let number = cell.is_number.then(|| text.parse().ok()).flatten();
-                cells[usize::from(cell.column)] = Cell { text: text.to_owned(), number };
+                let (text, column) = (&self.texts[cell.start as usize..][..cell.length as usize], cell.column as usize);
+                row.numbers[column] = cell.is_number.then(|| text.parse().ok()).flatten();
+                row.cells[column] = row.texts.len()..row.texts.len() + text.len();
+                row.texts += text;
             }
-            let row = stored[0].row as usize;
-            Some(Row { line: self.numbers.get(row).map_or(row + 1, |&number| number as usize), cells })
+            Some(row)
         })
     }
 }
