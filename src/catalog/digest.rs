@@ -18,18 +18,17 @@ pub struct Digest {
 }
 
 impl Digest {
-    pub fn add(&mut self, site: &Site) {
-        let Site { id, name, brand, location, offers, labels, rules, id_is_row_number: _ } = site;
-        let record = &mut self.record;
+    pub fn add(&mut self, Site { listing, offers }: &Site) {
+        let (record, location, rules) = (&mut self.record, listing.location, listing.rules());
         record.0.clear();
-        record.text(1, id).text(2, name).text(3, brand);
+        record.text(1, listing.id()).text(2, listing.name()).text(3, listing.brand());
         record.nested(4, |place| place.number(1, location.latitude).number(2, location.longitude));
         for Offer { product, price, discount, recoverable_tax } in offers {
             record.nested(5, |offer| {
                 offer.text(1, product).number(2, *price).unless_zero(3, *discount).unless_zero(4, *recoverable_tax)
             });
         }
-        for (name, text) in labels.iter() {
+        for (name, text) in listing.labels.iter() {
             record.nested(6, |label| label.text(1, name).text(2, text));
         }
         for (tag, value) in (7..).zip(rules.named()).filter_map(|(tag, rule)| Some((tag, rule.1?))) {
@@ -44,20 +43,24 @@ impl Digest {
     /// For a route without a driver, and for one with.
     pub fn finish(mut self) -> [String; 2] {
         // The order of the sites changes no plan, so it does not change the digest.
-        self.hashes.sort_unstable();
-        self.parking.sort_unstable();
-        [&[][..], &self.parking].map(|parking| hex_of_hash(self.hashes.iter().chain(parking)))
+        for hashes in [&mut self.hashes, &mut self.parking] {
+            // As numbers they compare more quickly, and in the same order.
+            let start = |hash: &Hash| hash.first_chunk().copied().map(u64::from_be_bytes);
+            hashes.sort_unstable_by(|a, b| start(a).cmp(&start(b)).then_with(|| a.cmp(b)));
+        }
+        let without_parking = Sha256::new_with_prefix(self.hashes.as_flattened());
+        [without_parking.clone(), without_parking.chain_update(self.parking.as_flattened())].map(short_hex)
     }
 }
 
 /// One digest for several catalogs, whatever their order.
 pub fn combined(mut digests: Vec<&str>) -> String {
     digests.sort_unstable();
-    if let [only] = digests[..] { only.to_owned() } else { hex_of_hash(digests.into_iter()) }
+    if let [only] = digests[..] { only.to_owned() } else { short_hex(Sha256::new_with_prefix(digests.concat())) }
 }
 
-fn hex_of_hash(parts: impl Iterator<Item = impl AsRef<[u8]>>) -> String {
-    hex(&parts.fold(Sha256::new(), Sha256::chain_update).finalize()[..16])
+fn short_hex(hash: Sha256) -> String {
+    hex(&hash.finalize()[..16])
 }
 
 pub fn hex(bytes: &[u8]) -> String {

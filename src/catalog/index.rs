@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::ops::Range;
 
-use rstar::RTree;
 use rstar::primitives::GeomWithData;
+use rstar::{RStarInsertionStrategy, RTree, RTreeParams};
 
 use super::digest::{Digest, Hash, hash_of_places};
 use super::facts::{FactIndex, Facts, Key};
 use super::sphere::Point;
-use super::{Offer, Site, SiteRules, fold};
-use crate::model::{Identity, Labels, LatLng, Price, RouteError, Station, net_price};
+use super::{Listing, Offer, Site, SiteRules, fold};
+use crate::model::{Identity, Price, RouteError, Station, net_price};
 
 /// In a label's name, what stands before the one product that the label is for.
 pub(crate) const FOR_PRODUCT: char = '@';
@@ -22,24 +22,18 @@ pub(crate) const BRAND_LABEL: &str = "site_brand";
 const MOST_SPELLINGS: usize = 500;
 
 pub(super) struct IndexedSite {
-    pub id: Box<str>,
-    pub id_is_row_number: bool,
-    name: Box<str>,
+    pub listing: Listing,
     brand: u32,
-    location: LatLng,
     offers: Range<u32>,
-    labels: Labels,
-    /// Few sites have any.
-    rules: Option<Box<SiteRules>>,
 }
 
 impl IndexedSite {
     pub fn rules(&self) -> SiteRules {
-        self.rules.as_deref().copied().unwrap_or_default()
+        self.listing.rules()
     }
 
     pub fn identity_bytes(&self) -> usize {
-        self.id.len() + self.name.len() + self.labels.bytes()
+        self.listing.id().len() + self.listing.name().len() + self.listing.labels.bytes()
     }
 }
 
@@ -86,6 +80,16 @@ impl Names {
 /// Sites as points in space, so that the poles and the antimeridian are nothing special.
 type Located = GeomWithData<[f64; 3], u32>;
 
+/// The default of six children makes a tree slower to build, and half as large again.
+pub(super) struct WideNodes;
+
+impl RTreeParams for WideNodes {
+    const MIN_SIZE: usize = 8;
+    const MAX_SIZE: usize = 32;
+    const REINSERTION_COUNT: usize = 4;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
 /// Collects sites. They are numbered from 0 as they are added.
 #[derive(Default)]
 pub(crate) struct CatalogBuilder {
@@ -93,15 +97,14 @@ pub(crate) struct CatalogBuilder {
     offers: Vec<IndexedOffer>,
     products: Names,
     brands: Names,
-    located: Vec<Located>,
     digest: Digest,
 }
 
 impl CatalogBuilder {
     /// After an error, the builder is of no more use.
     pub fn add(&mut self, mut site: Site) -> Result<(), RouteError> {
-        site.location.checked().map_err(|error| error.within("location"))?;
-        site.rules.check()?;
+        site.listing.location.checked().map_err(|error| error.within("location"))?;
+        site.listing.rules().check()?;
         let first = self.offers.len() as u32;
         for (index, offer) in site.offers.iter().enumerate().filter(|(_, offer)| offer.price != 0.0) {
             let Offer { ref product, price, discount, recoverable_tax } = *offer;
@@ -113,19 +116,16 @@ impl CatalogBuilder {
         site.offers.retain(|offer| offer.price != 0.0);
         self.digest.add(&site);
 
-        let Site { id, name, brand, location, offers: _, labels, rules, id_is_row_number } = site;
-        let rules = (rules != SiteRules::default()).then(|| Box::new(rules));
-        let (brand, offers) = (self.brands.intern(&brand), first..self.offers.len() as u32);
-        self.located.push(Located::new(Point::at(location).0, self.sites.len() as u32));
-        let (id, name) = (id.into(), name.into());
-        self.sites.push(IndexedSite { id, id_is_row_number, name, brand, location, offers, labels, rules });
+        let (brand, offers) = (self.brands.intern(site.listing.brand()), first..self.offers.len() as u32);
+        self.sites.push(IndexedSite { listing: site.listing, brand, offers });
         Ok(())
     }
 
     pub fn build(self) -> Catalog {
-        let Self { sites, offers, products, brands, located, digest } = self;
-        let (digests, index) = (digest.finish(), RTree::bulk_load(located));
-        let places = hash_of_places("", sites.iter().map(|site| site.location));
+        let Self { sites, offers, products, brands, digest } = self;
+        let (digests, locations) = (digest.finish(), sites.iter().map(|site| site.listing.location));
+        let located = (0..).zip(locations.clone()).map(|(site, place)| Located::new(Point::at(place).0, site));
+        let (index, places) = (RTree::bulk_load_with_params(located.collect()), hash_of_places("", locations));
         Catalog { sites, offers, products, brands, digests, places, index, fact_index: FactIndex::default() }
     }
 }
@@ -136,7 +136,7 @@ pub struct Catalog {
     offers: Vec<IndexedOffer>,
     pub(super) products: Names,
     brands: Names,
-    pub(super) index: RTree<Located>,
+    pub(super) index: RTree<Located, WideNodes>,
     /// Without parking, and with.
     pub(super) digests: [String; 2],
     /// Of where its sites are, in order.
@@ -165,7 +165,7 @@ impl Catalog {
 
     /// The id of each site, in the order given.
     pub fn site_ids(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.sites.iter().map(|site| &*site.id)
+        self.sites.iter().map(|site| site.listing.id())
     }
 
     /// The products, ordered by name. An empty one stands for offers that name none.
@@ -187,7 +187,7 @@ impl Catalog {
 
     pub(super) fn facts<'a>(&'a self, site: &'a IndexedSite, catalog: &'a str) -> Facts<'a> {
         let brand = &self.brands.spelled[site.brand as usize];
-        Facts { id: &site.id, name: &site.name, brand, catalog, labels: &site.labels }
+        Facts { id: site.listing.id(), name: site.listing.name(), brand, catalog, labels: &site.listing.labels }
     }
 
     fn all_facts(&self) -> impl Iterator<Item = Facts<'_>> + Clone {
@@ -209,13 +209,13 @@ impl Catalog {
     }
 
     pub(crate) fn has_row_number(&self, id: &str) -> bool {
-        self.sites_with(&Key::Id, id).iter().any(|found| self.sites[found.1 as usize].id_is_row_number)
+        self.sites_with(&Key::Id, id).iter().any(|found| self.sites[found.1 as usize].listing.id_is_row_number)
     }
 
     /// The brands or, if there are none, the first words of the names. The commonest are first.
     pub(super) fn chains(&self) -> Vec<&str> {
         let mut counts = HashMap::new();
-        let first_words = self.sites.iter().filter_map(|site| site.name.split_whitespace().next());
+        let first_words = self.sites.iter().filter_map(|site| site.listing.name().split_whitespace().next());
         first_words.for_each(|word| *counts.entry(word).or_insert(0_i64) -= 1);
         let mut words: Vec<_> = counts.into_iter().map(|(word, count)| (count, word)).collect();
         words.sort_unstable();
@@ -230,18 +230,19 @@ impl Catalog {
             let (own_name, product) = name.split_once(FOR_PRODUCT)?;
             Some((own_name.len(), *self.products.by_folded.get(&fold(product))?))
         };
-        let labels = site.labels.iter().filter_map(|(name, text)| match scope(name) {
+        let listing = &site.listing;
+        let labels = listing.labels.iter().filter_map(|(name, text)| match scope(name) {
             Some((length, only)) => (only == product).then_some((&name[..length], text)),
             None => Some((name, text)),
         });
-        let is_scoped = site.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
+        let is_scoped = listing.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
         let brand = Some(&*self.brands.spelled[site.brand as usize]).filter(|brand| with_brand && !brand.is_empty());
         let labels = if is_scoped || brand.is_some() {
             labels.chain(brand.map(|brand| (BRAND_LABEL, brand))).collect()
         } else {
-            site.labels.clone()
+            listing.labels.clone()
         };
-        Identity { id: site.id.to_string(), name: site.name.to_string(), location: Some(site.location), labels }
+        Identity { id: listing.id().into(), name: listing.name().into(), location: Some(listing.location), labels }
     }
 
     pub(super) fn offers(&self, site: &IndexedSite, product: u32) -> impl Iterator<Item = &IndexedOffer> + use<'_> {

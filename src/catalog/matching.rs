@@ -24,7 +24,7 @@ impl Corridor {
         lane.check_length(&sources, budget)?;
         let (mut found, coverage) = self.stations(&lane, &sources, route, budget)?;
         found.sort_by(|a, b| {
-            let by_id = || a.site(&sources).id.cmp(&b.site(&sources).id);
+            let by_id = || a.site(&sources).listing.id().cmp(b.site(&sources).listing.id());
             a.station
                 .position
                 .total_cmp(&b.station.position)

@@ -83,7 +83,7 @@ impl<'a> Choice<'a> {
                 .facts(site, "")
                 .values(&Key::Brand, &mut self.buffer, |words| has_brand |= self.brands.contains(words));
         }
-        has_brand && !self.excluded.contains(&*site.id)
+        has_brand && !self.excluded.contains(site.listing.id())
     }
 }
 

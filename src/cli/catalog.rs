@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::flags::TableFlags;
 use super::shell::{Exit, tell};
-use crate::catalog::{Catalog, fold};
+use crate::catalog::{Catalog, Offer, fold};
 use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, Skipped, median};
 use crate::files::{counted, printable};
 use crate::report::Grid;
@@ -46,10 +46,10 @@ pub fn run(args: CatalogArgs) -> Result<Exit> {
     loaded.warnings.iter().for_each(tell);
     let mut out = BufWriter::new(io::stdout().lock());
     match args.format {
-        Format::Table => describe(&mut out, &spec, &loaded)?,
+        Format::Table => describe(&mut out, &spec, loaded)?,
         Format::Jsonl => {
-            for site in &loaded.sites {
-                writeln!(out, "{}", serde_json::to_string(&site_message(site))?)?;
+            for site in loaded.sites.take_each() {
+                writeln!(out, "{}", serde_json::to_string(&site_message(&site))?)?;
             }
             loaded.skipped.iter().for_each(|skipped| tell(format_args!("skipped {skipped}")));
         }
@@ -58,9 +58,14 @@ pub fn run(args: CatalogArgs) -> Result<Exit> {
     Ok(Exit::Success)
 }
 
-fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) -> Result<()> {
-    let catalog = Catalog::new(loaded.sites.iter().cloned())?;
-    let (sites, skipped) = (counted(loaded.sites.len(), "site"), counted(loaded.rows_skipped(), "row"));
+fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: LoadedCatalog) -> Result<()> {
+    let (skipped, mut products) = (counted(loaded.rows_skipped(), "row"), BTreeMap::new());
+    let catalog = Catalog::new(loaded.sites.take_each().inspect(|site| {
+        for Offer { product, price, .. } in &site.offers {
+            products.entry(fold(product)).or_insert_with(|| (product.clone(), Vec::new())).1.push(*price);
+        }
+    }))?;
+    let sites = counted(catalog.site_ids().len(), "site");
     writeln!(out, "{sites}, {skipped} skipped. Digest {}.", catalog.digest())?;
     if let Some((_, date)) = &loaded.newest {
         let replaced = counted(loaded.replaced, "older price");
@@ -80,17 +85,13 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: &LoadedCatalog) ->
         write!(out, "\n{}\n{grid}", printable(&file.display().to_string()))?;
     }
 
-    let mut products: BTreeMap<String, (&str, Vec<f64>)> = BTreeMap::new();
-    for offer in loaded.sites.iter().flat_map(|site| &site.offers) {
-        products.entry(fold(&offer.product)).or_insert((&offer.product, Vec::new())).1.push(offer.price);
-    }
     let mut grid =
         Grid::new([("product", false), ("prices", true), ("lowest", true), ("median", true), ("highest", true)]);
     for (name, mut prices) in products.into_values() {
         prices.sort_by(f64::total_cmp);
         let [lowest, highest, median] =
             [prices[0], prices[prices.len() - 1], median(&mut prices)].map(|price| format!("{price:.3}"));
-        let name = if name.is_empty() { "(no name: leave --product out)" } else { name };
+        let name = if name.is_empty() { "(no name: leave --product out)" } else { &name };
         grid.push([name.to_owned(), prices.len().to_string(), lowest, median, highest]);
     }
     write!(out, "\nProducts\n{grid}")?;

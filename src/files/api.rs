@@ -32,7 +32,7 @@ pub fn read_catalog(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result
         let LoadedCatalog { sites, skipped, mut warnings, .. } =
             LoadedCatalog::load(&spec, &spec.read()?, &CatalogOptions::default())?;
         warnings.extend(skipped.iter().map(|row| format!("skipped {row}")));
-        Ok(Reading { value: Catalog::new(sites)?, warnings })
+        Ok(Reading { value: Catalog::new(sites.take_each())?, warnings })
     };
     read().map_err(FileError)
 }

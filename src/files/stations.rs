@@ -13,7 +13,7 @@ use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocab
 use super::text::counted;
 use crate::catalog::Catalogs;
 use crate::model::{Identity, LatLng, NamedStation, RouteError, Station};
-use crate::planner::{StationList, Stations};
+use crate::planner::{Identities, StationList, Stations};
 use crate::solver::Budget;
 use crate::terms::{Applying, Terms};
 
@@ -94,12 +94,17 @@ impl StationTable {
         table.study_numbers(&[])?;
         let parking = table.column(Field::PARKING.name);
         let (mut by_route, labels) =
-            (HashMap::<_, Group>::new(), [table.other_columns(), Vec::from_iter(parking)].concat());
-        let (mut stations, mut lines, mut first_free) = (Vec::new(), Vec::new(), None);
+            (HashMap::<String, Group>::new(), [table.other_columns(), Vec::from_iter(parking)].concat());
+        let (mut stations, mut identities, mut lines, mut first_free) = (Vec::new(), Vec::new(), Vec::new(), None);
+        let route_id = table.column(ROUTE_ID.name);
         for row in table.rows()? {
             let row = row?;
-            let group = by_route.entry(row.text(table.column(ROUTE_ID.name)).to_owned());
-            let group = group.or_insert_with(|| Group { first_line: row.line, ..Group::default() });
+            let group = match by_route.get_mut(row.text(route_id)) {
+                Some(group) => group,
+                None => by_route
+                    .entry(row.text(route_id).into())
+                    .or_insert(Group { first_line: row.line, ..Group::default() }),
+            };
             group.rows += 1;
             match Cells::of(&table, &row).and_then(|mut cells| read_station(&mut cells)) {
                 _ if group.unreadable.is_some() => {}
@@ -116,7 +121,8 @@ impl StationTable {
                     }
                     named.identity.labels = table.labels(&row, &labels).collect();
                     group.push(stations.len());
-                    stations.push(named);
+                    stations.push(named.station);
+                    identities.push(named.identity);
                     lines.push(row.line);
                 }
                 Err(fault) => group.unreadable = Some((row.line, fault)),
@@ -142,7 +148,7 @@ impl StationTable {
         let warnings = table.warnings.iter().cloned().chain(doubts).collect();
         Ok(Self {
             name: table.name,
-            list: Arc::new(stations.into_iter().collect()),
+            list: Arc::new(StationList { stations, identities: Identities::Built(identities) }),
             lines,
             by_route,
             units: table.units,

@@ -63,7 +63,7 @@ pub fn snapshot(live: &[Live<Served>]) -> Catalogs {
 impl Served {
     fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: LoadedCatalog) -> Result<Self> {
         let rows_skipped = loaded.rows_skipped() as u32;
-        let (catalog, now) = (Catalog::new(loaded.sites)?, SystemTime::now());
+        let (catalog, now) = (Catalog::new(loaded.sites.take_each())?, SystemTime::now());
         let info = pb::CatalogInfo {
             name: spec.name.clone(),
             digest: catalog.digest().to_owned(),

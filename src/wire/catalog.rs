@@ -7,7 +7,7 @@ use super::revision::check_known;
 use super::scan::{Fields, Value, put_field, repeated};
 use super::schema::CATALOG;
 use super::{field, pb};
-use crate::catalog::{Catalog, CatalogBuilder, Offer, Site, SiteRules};
+use crate::catalog::{Catalog, CatalogBuilder, Listing, Offer, Site, SiteRules};
 use crate::model::{RouteError, check_text};
 use crate::planner::Limits;
 
@@ -55,9 +55,11 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
         Ok(Offer { product, price, discount, recoverable_tax })
     };
     let offers = offers.into_iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
-    let (labels, rules) =
-        (labels.into_iter().collect(), SiteRules { min_purchase, max_purchase, stop_cost, detour, parking });
-    Ok(Site { id, name, brand, location, offers, labels, rules, id_is_row_number: false })
+    let listing = Listing::new([&id, &name, &brand], location, labels.into_iter().collect());
+    Ok(Site {
+        listing: listing.with_rules(SiteRules { min_purchase, max_purchase, stop_cost, detour, parking }),
+        offers,
+    })
 }
 
 /// An upper estimate of the memory that reading an encoded `Catalog` takes.
@@ -73,8 +75,8 @@ pub fn catalog_memory(encoded: &[u8]) -> usize {
     encoded.len() + repeated(encoded, SITES).flatten().map(site_memory).sum::<usize>()
 }
 
-pub fn site_message(Site { id, name, brand, location, offers, labels, rules, id_is_row_number: _ }: &Site) -> pb::Site {
-    let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = *rules;
+pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
+    let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = listing.rules();
     let offer = |&Offer { ref product, price, discount, recoverable_tax }: &Offer| pb::Offer {
         product: product.clone(),
         price: Some(price),
@@ -82,12 +84,12 @@ pub fn site_message(Site { id, name, brand, location, offers, labels, rules, id_
         recoverable_tax,
     };
     pb::Site {
-        id: id.clone(),
-        name: name.clone(),
-        brand: brand.clone(),
-        location: Some(place_message(*location)),
+        id: listing.id().into(),
+        name: listing.name().into(),
+        brand: listing.brand().into(),
+        location: Some(place_message(listing.location)),
         offers: offers.iter().map(offer).collect(),
-        labels: labels_message(labels),
+        labels: labels_message(&listing.labels),
         min_purchase,
         max_purchase,
         stop_cost,
@@ -97,10 +99,10 @@ pub fn site_message(Site { id, name, brand, location, offers, labels, rules, id_
 }
 
 /// An encoded `Catalog`.
-pub fn write_catalog(name: &str, sites: &[Site]) -> Vec<u8> {
+pub fn write_catalog(name: &str, sites: impl Iterator<Item = Site>) -> Vec<u8> {
     let mut encoded = Vec::new();
     put_field(&mut encoded, field::Catalog::Name as u32, name.as_bytes());
-    sites.iter().for_each(|site| prost::encoding::message::encode(SITES, &site_message(site), &mut encoded));
+    sites.for_each(|site| prost::encoding::message::encode(SITES, &site_message(&site), &mut encoded));
     encoded
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 use bytes::Bytes;
 
-use crate::catalog::{Catalog, Catalogs};
+use crate::catalog::{Catalog, Catalogs, Site};
 use crate::cli::flags::{as_typed, quoted};
 use crate::cli::shell::tell;
 use crate::client::RequestStart;
@@ -64,11 +64,13 @@ impl Setting {
                 tell(format_args!("skipped all or part of {rows} of the catalog; `fuelplan catalog {files}` says why"));
             }
             match place {
-                Place::Here => catalogs.insert(&spec.name, Catalog::new(loaded.sites).map(Arc::new), None),
+                Place::Here => catalogs.insert(&spec.name, Catalog::new(loaded.sites.take_each()).map(Arc::new), None),
                 Place::Servers => {
-                    let numbered = loaded.sites.iter().filter(|site| site.id_is_row_number);
-                    row_numbers.insert(spec.name.clone(), numbered.map(|site| site.id.clone()).collect());
-                    sent.push(request_field(PlanBatchRequest::Catalogs, &write_catalog(&spec.name, &loaded.sites)))
+                    let numbered: &mut HashSet<String> = row_numbers.entry(spec.name.clone()).or_default();
+                    let sites = loaded.sites.take_each().inspect(|Site { listing, .. }| {
+                        numbered.extend(listing.id_is_row_number.then(|| listing.id().to_owned()));
+                    });
+                    sent.push(request_field(PlanBatchRequest::Catalogs, &write_catalog(&spec.name, sites)))
                 }
             }
         }

@@ -1,39 +1,37 @@
 //! Which of a draft's prices are in force: the newest, unless the site is closed or the price is stale or a typo.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::HashSet;
 
-use super::draft::{Draft, DraftSite, Origin, Quote};
+use super::draft::{Draft, DraftSite, Quote};
 use super::layout::CatalogTable;
+use super::sites::Sites;
 use super::skipped::{Cause, Fault, Skipped};
-use crate::catalog::{FOR_PRODUCT, Site, SiteRules};
 use crate::files::table::date::DAY;
-use crate::files::text::shortened;
-use crate::model::net_price;
 
 /// A price this many times above or below its product's median is taken for a typo.
 const OUTLIER_RATIO: f64 = 3.0;
 
 /// The median price of each product. The planner would seek out every typo that is too low.
-pub struct Medians(HashMap<usize, f64>);
+pub struct Medians(Vec<Option<f64>>);
 
 impl Medians {
     pub fn of(quotes: &[Quote]) -> Self {
-        let mut prices: HashMap<usize, Vec<f64>> = HashMap::new();
-        for quote in quotes {
-            quote.offer.iter().for_each(|offer| prices.entry(quote.product).or_default().push(offer.price));
+        let mut prices: Vec<Vec<f64>> = Vec::new();
+        for Quote { product, offer, .. } in quotes {
+            prices.resize_with(prices.len().max(product.number + 1), Vec::new);
+            prices[product.number].extend(offer.map(|offer| offer.price));
         }
-        Self(prices.into_iter().map(|(product, mut prices)| (product, median(&mut prices))).collect())
+        Self(prices.iter_mut().map(|prices| (!prices.is_empty()).then(|| median(prices))).collect())
     }
 
     pub fn outlier(&self, quote: &Quote) -> Option<Fault> {
-        let offer = quote.offer.as_ref()?;
-        let (price, median) = (offer.price, *self.0.get(&quote.product)?);
+        let (price, median, name) = (quote.offer?.price, self.0[quote.product.number]?, &quote.product.name);
         let how = match price {
             _ if price * OUTLIER_RATIO < median => "under a third of",
             _ if price > median * OUTLIER_RATIO => "over three times",
             _ => return None,
         };
-        let of = if offer.product.is_empty() { String::new() } else { format!(" for {}", offer.product) };
+        let of = if name.is_empty() { String::new() } else { format!(" for {name}") };
         Some(
             Cause::Outlier.with(format!(
                 "outlier: the price {price}{of} is {how} the median, {median} (--keep-outliers keeps it)"
@@ -59,16 +57,20 @@ impl Draft {
 
     /// Keeps the newest prices of each site and product. Returns how many they replace.
     pub fn drop_replaced(&mut self) -> usize {
-        let mut newest = HashMap::new();
-        for quote in self.quotes.iter().filter(|quote| quote.date.is_some()) {
-            let moment = newest.entry((quote.site, quote.product)).or_insert(None);
-            *moment = quote.moment().max(*moment);
+        let key = |quote: &Quote| (quote.site, quote.product.number);
+        let (mut order, mut is_replaced) = (Vec::from_iter(0..self.quotes.len()), vec![false; self.quotes.len()]);
+        order.sort_by_key(|&index| key(&self.quotes[index]));
+        for rivals in order.chunk_by(|&a, &b| key(&self.quotes[a]) == key(&self.quotes[b])) {
+            let newest = rivals.iter().map(|&index| self.quotes[index].moment()).max().flatten();
+            rivals.iter().for_each(|&index| is_replaced[index] = self.quotes[index].moment() != newest);
         }
-        self.quotes.retain(|quote| quote.offer.is_some());
-        let before = self.quotes.len();
-        self.quotes
-            .retain(|quote| newest.get(&(quote.site, quote.product)).is_none_or(|&newest| newest == quote.moment()));
-        before - self.quotes.len()
+        let (mut is_replaced, mut count) = (is_replaced.into_iter(), 0);
+        self.quotes.retain(|quote| {
+            let is_replaced = is_replaced.next() == Some(true);
+            count += usize::from(is_replaced && quote.offer.is_some());
+            !is_replaced && quote.offer.is_some()
+        });
+        count
     }
 
     /// `today` is the date of the file's newest price.
@@ -78,7 +80,7 @@ impl Draft {
             closed.take_if(|closed| closed.from.zip(today).is_some_and(|(from, today)| from > today));
             self.faults.extend(closed.as_ref().map(|closed| ((0, *line), closed.fault.clone())));
         }
-        self.drop_quotes(|quote| Some(sites[quote.site].closed.as_ref()?.fault.clone()));
+        self.drop_quotes(|quote| Some(sites[quote.site as usize].closed.as_ref()?.fault.clone()));
         self.sites = sites;
     }
 
@@ -98,23 +100,22 @@ impl Draft {
 
     fn drop_quotes(&mut self, fault: impl Fn(&Quote) -> Option<Fault>) -> usize {
         let before = self.quotes.len();
-        self.quotes.retain(|quote| fault(quote).map(|fault| self.faults.push((quote.origin, fault))).is_none());
+        let mut record = |quote: &Quote, fault| self.faults.push(((self.price_file, quote.line), fault));
+        self.quotes.retain(|quote| fault(quote).map(|fault| record(quote, fault)).is_none());
         before - self.quotes.len()
     }
 
-    pub fn finish(mut self, files: &[CatalogTable]) -> (Vec<Site>, Vec<Skipped>) {
-        let in_use: HashSet<Origin> = self.quotes.iter().map(|quote| quote.origin).collect();
-        let explained: HashSet<Origin> = self.faults.iter().map(|fault| fault.0).collect();
-        self.quotes.sort_by_key(|quote| quote.site);
-        let mut by_site = self.quotes.chunk_by(|a, b| a.site == b.site).peekable();
-        let mut sites = Vec::new();
-        for (index, DraftSite { site, line, closed, .. }) in self.sites.into_iter().enumerate() {
-            match by_site.next_if(|quotes| quotes[0].site == index) {
-                Some(quotes) => add_site(&mut sites, site, quotes, &files[files.len() - 1].table.headers),
-                None if site.rules.parking == Some(true) && closed.is_none() => sites.push(site),
-                None if explained.contains(&(0, line)) || files.len() == 1 => {}
-                None => self.faults.push(((0, line), Cause::NoPrice.with("no price"))),
+    pub fn finish(mut self, files: &[CatalogTable]) -> (Sites, Vec<Skipped>) {
+        let mut is_unused: HashSet<_> = self.faults.iter().map(|fault| fault.0).collect();
+        let mut has_price = vec![false; self.sites.len()];
+        self.quotes.iter().for_each(|quote| has_price[quote.site as usize] = true);
+        for (site, _) in self.sites.iter().zip(has_price).filter(|(_, has_price)| files.len() > 1 && !has_price) {
+            if !site.is_rest_area() && is_unused.insert((0, site.line)) {
+                self.faults.push(((0, site.line), Cause::NoPrice.with("no price")));
             }
+        }
+        if !is_unused.is_empty() {
+            self.quotes.iter().for_each(|quote| _ = is_unused.remove(&(self.price_file, quote.line)));
         }
         // A row is listed under its first cause, and being closed explains the others.
         self.faults.sort_by_key(|(origin, fault)| (*origin, fault.cause != Cause::Closed));
@@ -127,51 +128,8 @@ impl Draft {
         let skipped = self.faults.into_iter().map(|(origin @ (file, line), fault)| Skipped {
             origin: files[file].table.origin(line),
             fault,
-            whole_row: !in_use.contains(&origin),
+            whole_row: is_unused.contains(&origin),
         });
-        (sites, skipped.collect())
+        (Sites::new(self.sites, self.quotes, files[self.price_file].table.headers.clone()), skipped.collect())
     }
-}
-
-/// A site has one set of rules, so products whose rows differ in theirs become sites of their own.
-fn add_site(sites: &mut Vec<Site>, site: Site, quotes: &[Quote], headers: &[String]) {
-    if quotes.iter().all(|quote| quote.rules == quotes[0].rules) {
-        return sites.push(with_quotes(site, quotes.iter(), quotes[0].rules.as_deref(), headers));
-    }
-    let net = |quote: &&Quote| {
-        quote.offer.as_ref().and_then(|offer| net_price(offer.price, offer.discount, offer.recoverable_tax).ok())
-    };
-    let mut by_product: BTreeMap<usize, Vec<&Quote>> = BTreeMap::new();
-    quotes.iter().for_each(|quote| by_product.entry(quote.product).or_default().push(quote));
-    for quotes in by_product.into_values() {
-        let rules = quotes.iter().copied().min_by_key(net).and_then(|cheapest| cheapest.rules.as_deref());
-        sites.push(with_quotes(site.clone(), quotes.iter().copied(), rules, headers));
-    }
-}
-
-fn with_quotes<'a>(
-    mut site: Site,
-    quotes: impl Iterator<Item = &'a Quote> + Clone,
-    rules: Option<&SiteRules>,
-    headers: &[String],
-) -> Site {
-    site.rules = rules.map_or(site.rules, |rules| rules.or(site.rules));
-    site.offers = quotes.clone().filter_map(|quote| quote.offer.clone()).collect();
-    let dated = quotes.clone().filter_map(|quote| Some((quote.date.as_deref()?, &quote.offer.as_ref()?.product)));
-    let Some((first, _)) = dated.clone().next() else { return site };
-    let is_shared = quotes
-        .clone()
-        .all(|quote| quote.date.as_ref().is_some_and(|date| date.column != first.column || date.text == first.text));
-    let dates = dated.map(|(date, product)| {
-        let header = &headers[date.column];
-        let name = if is_shared || date.column != first.column {
-            header.clone()
-        } else {
-            format!("{header}{FOR_PRODUCT}{product}")
-        };
-        (shortened(&name).to_owned(), &*date.text)
-    });
-    let others = site.labels.iter().filter(|label| label.0 != headers[first.column]);
-    site.labels = others.map(|(name, text)| (name.to_owned(), text)).chain(dates).collect();
-    site
 }

@@ -1,33 +1,28 @@
 //! Gathers the rows of a catalog's tables by site. No row is left out without a record.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
 use super::layout::CatalogTable;
-use super::row::Closed;
+use super::row::{Amounts, Closed};
+use super::same_site::{SameSite, SiteIndex};
 use super::skipped::{Cause, Fault};
-use crate::catalog::{Offer, Site, SiteRules, fold, length_km};
+use crate::catalog::{Listing, SiteRules, fold};
 use crate::files::table::date::{DAY, DateOrder, readings, time_of_day};
 use crate::files::table::{Row, parking_in};
 use crate::files::text::shortened;
-use crate::model::LatLng;
-
-/// In a history of prices, one id this near its earlier place is the same site, whose coordinates were corrected.
-const SAME_SITE_KM: f64 = 1.0;
-/// An id that is at more places than this is no site's own.
-const PLACES_COMPARED: usize = 8;
 
 /// A file's index and a line.
 pub type Origin = (usize, usize);
 
 pub struct DraftSite {
     /// As its newest row has it, or its first.
-    pub site: Site,
+    pub listing: Listing,
     /// Of the first file.
     pub line: usize,
-    pub closed: Option<Closed>,
+    pub closed: Option<Box<Closed>>,
     newest: Option<i64>,
 }
 
@@ -37,19 +32,25 @@ pub struct Date {
     pub text: String,
 }
 
-/// What one row says of one product at a site.
-pub struct Quote {
-    pub site: usize,
+pub struct Product {
+    /// As the row spells it.
+    pub name: String,
     /// The same for names that differ only in case or accents.
-    pub product: usize,
+    pub number: usize,
+}
+
+/// What one row of the last file says of one product at a site.
+pub struct Quote {
+    pub site: u32,
+    pub product: Rc<Product>,
     /// Absent if it is not sold, or cannot be read. That still replaces an older price.
-    pub offer: Option<Offer>,
+    pub offer: Option<Amounts>,
     pub date: Option<Rc<Date>>,
     /// Those of a file of prices are over the site's own.
     pub rules: Option<Rc<SiteRules>>,
-    pub origin: Origin,
+    pub line: usize,
     /// Counts the table's rows from 0. Rows of a feed can share a line.
-    pub row: usize,
+    pub row: u32,
 }
 
 impl Quote {
@@ -75,14 +76,24 @@ pub struct Draft {
     pub quotes: Vec<Quote>,
     pub faults: Vec<(Origin, Fault)>,
     pub dates: DateEvidence,
+    /// The index of the file that the quotes are from.
+    pub price_file: usize,
     month_first: bool,
-    products: HashMap<String, usize>,
+    /// By the folded name.
+    product_numbers: HashMap<String, usize>,
+    products: HashMap<String, Rc<Product>>,
+    /// With the cells of its day and its time. Most rows share it.
+    last_date: Option<([String; 2], Rc<Date>)>,
 }
 
 impl Draft {
     /// `order` is for dates that have two readings.
     pub fn read(files: &[CatalogTable], order: DateOrder) -> Result<Self> {
-        let mut draft = Self { month_first: order == DateOrder::MonthFirst, ..Self::default() };
+        let mut draft = Self {
+            price_file: files.len().saturating_sub(1),
+            month_first: order == DateOrder::MonthFirst,
+            ..Self::default()
+        };
         match files {
             [both] => draft.read_one_table(both)?,
             [sites, prices] => draft.read_two_tables(sites, prices)?,
@@ -91,41 +102,29 @@ impl Draft {
         Ok(draft)
     }
 
-    /// Rows are of one site if they have one place and one id or, without ids, one name.
     fn read_one_table(&mut self, file: &CatalogTable) -> Result<()> {
         file.require_location()?;
         file.require_prices()?;
-        let (mut known, mut places_of_id) = (HashMap::new(), HashMap::<String, Vec<(LatLng, usize)>>::new());
+        let (mut same_site, is_dated) = (SameSite::default(), file.is_dated());
         for (count, row) in file.table.rows()?.enumerate() {
             let row = row?;
-            let site = match file.site(&row, count + 1)? {
-                Ok(site) => site,
+            let listing = match file.listing(&row, count + 1)? {
+                Ok(listing) => listing,
                 Err(fault) => {
                     self.faults.push(((0, row.line), fault));
                     continue;
                 }
             };
-            let (place, new) = (site.location, self.sites.len());
-            let name = if site.id_is_row_number { fold(&site.name) } else { site.id.clone() };
-            let key = (site.id_is_row_number, name, place.latitude.to_bits(), place.longitude.to_bits());
-            let index = *known.entry(key).or_insert_with(|| {
-                if site.id_is_row_number || !file.is_dated() {
-                    return new;
-                }
-                let places = places_of_id.entry(site.id.clone()).or_default();
-                let near = places.iter().find(|other| length_km(&[other.0, place]) < SAME_SITE_KM).map(|other| other.1);
-                places.extend((near.is_none() && places.len() < PLACES_COMPARED).then_some((place, new)));
-                near.unwrap_or(new)
-            });
-            let (parking, rules) = (site.rules.parking, SiteRules { parking: None, ..site.rules });
-            let newest = self.add_quotes(index, file, &row, (0, count), rules)?;
-            let (site, closed) =
-                (Site { rules: SiteRules { parking, ..SiteRules::default() }, ..site }, file.closed(&row));
+            let index = same_site.of(&listing, is_dated, self.sites.len(), |site| &self.sites[site].listing);
+            let (parking, rules) = (listing.rules().parking, SiteRules { parking: None, ..listing.rules() });
+            let newest = self.add_quotes(index, file, &row, count, rules)?;
+            let (listing, closed) =
+                (listing.with_rules(SiteRules { parking, ..SiteRules::default() }), file.closed(&row));
             match self.sites.get_mut(index) {
-                None => self.sites.push(DraftSite { site, line: row.line, closed, newest }),
+                None => self.sites.push(DraftSite { listing, line: row.line, closed, newest }),
                 Some(known) => {
                     if newest > known.newest {
-                        known.site = Site { id: std::mem::take(&mut known.site.id), ..site };
+                        known.listing = listing.with_texts([Some(known.listing.id()), None, None]);
                     }
                     known.note_status(closed, newest);
                 }
@@ -141,46 +140,45 @@ impl Draft {
             file.id.map_or_else(|| file.table.require("id"), Ok).context("two files are joined on their id columns")
         };
         let (_, price_id) = (id_column(sites)?, id_column(prices)?);
-        let mut known = HashMap::new();
+        let (mut known, mut skipped) = (SiteIndex::default(), HashSet::new());
         for row in sites.table.rows()? {
             let row = row?;
-            let id = row.text(sites.id);
-            let site = match sites.site(&row, 0)? {
+            let id = shortened(row.text(sites.id));
+            let has_id = |site: usize| self.sites[site].listing.id() == id;
+            let listing = match sites.listing(&row, 0)? {
                 _ if id.is_empty() => Err(Cause::Id.with("no id")),
-                _ if matches!(known.get(id), Some(Some(_))) => {
+                _ if known.find(id, has_id).is_some() => {
                     Err(Cause::Id.with(format!("the id {id} is that of an earlier row")))
                 }
-                site => site,
+                listing => listing,
             };
-            match site {
-                Ok(site) => {
-                    known.insert(id.to_owned(), Some(self.sites.len()));
-                    // No row of prices opens a site that the list of sites has as closed.
+            match listing {
+                Ok(listing) => {
+                    known.find_or(self.sites.len(), id, has_id);
                     let closed = sites.closed(&row);
-                    self.sites.push(DraftSite {
-                        site,
-                        line: row.line,
-                        newest: closed.as_ref().map(|_| i64::MAX),
-                        closed,
-                    });
+                    // No row of prices opens a site that the list of sites has as closed.
+                    let newest = closed.as_ref().map(|_| i64::MAX);
+                    self.sites.push(DraftSite { listing, line: row.line, newest, closed });
                 }
                 Err(fault) => {
-                    known.entry(id.to_owned()).or_insert(None);
+                    skipped.insert(id.to_owned());
                     self.faults.push(((0, row.line), fault));
                 }
             }
         }
         for (count, row) in prices.table.rows()?.enumerate() {
             let row = row?;
-            let site = prices.aligned(&row).and_then(|()| match known.get(row.text(price_id)) {
-                Some(Some(site)) => Ok(*site),
-                Some(None) => Err(Cause::Id.with("its site was skipped")),
-                None => Err(Cause::Id.with(format!("no site has the id {:?}", row.text(price_id)))),
-            });
+            let id = shortened(row.text(price_id));
+            let site =
+                prices.aligned(&row).and_then(|()| match known.find(id, |site| self.sites[site].listing.id() == id) {
+                    Some(site) => Ok(site),
+                    None if skipped.contains(id) => Err(Cause::Id.with("its site was skipped")),
+                    None => Err(Cause::Id.with(format!("no site has the id {id:?}"))),
+                });
             let rules = prices.rules(&row)?;
             match site.and_then(|site| Ok((site, rules?))) {
                 Ok((site, rules)) => {
-                    let newest = self.add_quotes(site, prices, &row, (1, count), rules)?;
+                    let newest = self.add_quotes(site, prices, &row, count, rules)?;
                     self.sites[site].note_status(prices.closed(&row), newest);
                 }
                 Err(fault) => self.faults.push(((1, row.line), fault)),
@@ -195,10 +193,10 @@ impl Draft {
         site: usize,
         file: &CatalogTable,
         row: &Row,
-        (file_index, count): (usize, usize),
+        count: usize,
         rules: SiteRules,
     ) -> Result<Option<i64>> {
-        let (origin, rules) = ((file_index, row.line), (rules != SiteRules::default()).then(|| Rc::new(rules)));
+        let (origin, rules) = ((self.price_file, row.line), (rules != SiteRules::default()).then(|| Rc::new(rules)));
         let (mut has_price, mut newest, mut date) = (false, None, None::<Rc<Date>>);
         for columns in &file.prices {
             let offer = file.offer(row, columns)?.unwrap_or_else(|fault| {
@@ -208,27 +206,36 @@ impl Draft {
             });
             has_price |= offer.is_some();
             if date.as_ref().map(|date| date.column) != columns.date {
-                date = columns.date.and_then(|column| self.date(file, row, column)).map(Rc::new);
+                date = columns.date.and_then(|column| self.shared_date(file, row, column));
             }
             newest = newest.max(date.as_ref().map(|date| date.moment));
             if offer.is_some() || date.is_some() {
-                let known = self.products.len();
-                let product = *self.products.entry(fold(file.product(row, columns))).or_insert(known);
-                self.quotes.push(Quote {
-                    site,
-                    product,
-                    offer,
-                    date: date.clone(),
-                    rules: rules.clone(),
-                    origin,
-                    row: count,
-                });
+                let (product, date, rules) = (self.product(file.product(row, columns)), date.clone(), rules.clone());
+                let (site, line, row) = (site as u32, row.line, count as u32);
+                self.quotes.push(Quote { site, product, offer, date, rules, line, row });
             }
         }
         if !has_price && parking_in(row.text(file.table.column("parking"))) != Some(true) {
             self.faults.push((origin, Cause::NoPrice.with("no price")));
         }
         Ok(newest)
+    }
+
+    fn product(&mut self, name: &str) -> Rc<Product> {
+        if let Some(known) = self.products.get(name) {
+            return Rc::clone(known);
+        }
+        let next = self.product_numbers.len();
+        let number = *self.product_numbers.entry(fold(name)).or_insert(next);
+        Rc::clone(self.products.entry(name.into()).or_insert(Rc::new(Product { name: name.into(), number })))
+    }
+
+    fn shared_date(&mut self, file: &CatalogTable, row: &Row, column: usize) -> Option<Rc<Date>> {
+        let cells = [row.text(column), row.text(file.time)];
+        if self.last_date.as_ref().is_none_or(|(last, date)| *last != cells || date.column != column) {
+            self.last_date = Some((cells.map(str::to_owned), Rc::new(self.date(file, row, column)?)));
+        }
+        self.last_date.as_ref().map(|last| Rc::clone(&last.1))
     }
 
     fn date(&mut self, file: &CatalogTable, row: &Row, column: usize) -> Option<Date> {
@@ -258,8 +265,13 @@ impl Draft {
 }
 
 impl DraftSite {
+    /// Whether it is of use even without a price.
+    pub fn is_rest_area(&self) -> bool {
+        self.listing.rules().parking == Some(true) && self.closed.is_none()
+    }
+
     /// Its newest rows say whether it is closed.
-    fn note_status(&mut self, closed: Option<Closed>, date: Option<i64>) {
+    fn note_status(&mut self, closed: Option<Box<Closed>>, date: Option<i64>) {
         if date > self.newest || (date == self.newest && self.closed.is_none()) {
             (self.closed, self.newest) = (closed, date);
         }

@@ -100,8 +100,8 @@ fn pairs(draft: &Draft) -> Vec<Pair> {
     let price = |quote: &Quote| quote.offer.as_ref().map_or(0.0, |offer| offer.price);
     let mut quotes: Vec<&Quote> =
         draft.quotes.iter().filter(|quote| quote.offer.is_some() && medians.outlier(quote).is_none()).collect();
-    quotes.sort_by_key(|quote| (quote.site, quote.product));
-    let groups = quotes.chunk_by(|a, b| (a.site, a.product) == (b.site, b.product));
+    quotes.sort_by_key(|quote| (quote.site, quote.product.number));
+    let groups = quotes.chunk_by(|a, b| (a.site, a.product.number) == (b.site, b.product.number));
     let pair = |group: &[&Quote]| {
         let newest = group.iter().filter_map(|quote| quote.moment()).max().unwrap_or(0);
         let recent = group.iter().filter(|quote| quote.moment().is_none_or(|moment| newest - moment <= SEASON));
@@ -109,8 +109,10 @@ fn pairs(draft: &Draft) -> Vec<Pair> {
             recent.clone().min_by(|a, b| price(a).total_cmp(&price(b)))?,
             recent.max_by(|a, b| price(a).total_cmp(&price(b)))?,
         );
-        (price(cheap) < price(dear))
-            .then(|| Pair { rows: [cheap.row, dear.row], is_spread: price(dear) > SPREAD * price(cheap) })
+        (price(cheap) < price(dear)).then(|| Pair {
+            rows: [cheap.row, dear.row].map(|row| row as usize),
+            is_spread: price(dear) > SPREAD * price(cheap),
+        })
     };
     groups.filter_map(pair).collect()
 }

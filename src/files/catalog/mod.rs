@@ -6,6 +6,8 @@ mod headers;
 mod layout;
 mod mixing;
 mod row;
+mod same_site;
+mod sites;
 mod skipped;
 
 use std::collections::HashSet;
@@ -17,12 +19,13 @@ use bytes::Bytes;
 
 pub use current::median;
 pub use headers::date_rank;
+pub use sites::Sites;
 pub use skipped::Skipped;
 
 use super::Source;
 use super::table::TableOptions;
 use super::table::date::DateOrder;
-use crate::catalog::{DEFAULT_CATALOG, Site};
+use crate::catalog::DEFAULT_CATALOG;
 use draft::{DateEvidence, Draft};
 use layout::CatalogTable;
 
@@ -93,7 +96,7 @@ impl Default for CatalogOptions {
 }
 
 pub struct LoadedCatalog {
-    pub sites: Vec<Site>,
+    pub sites: Sites,
     /// For each file: what each column was taken for, and its header.
     pub columns: Vec<Vec<(String, String)>>,
     /// By file and line.
@@ -131,10 +134,10 @@ impl LoadedCatalog {
         }
 
         let loaded = Self::from_draft(draft, &files, options);
-        if let Some((_, example)) = other_reading.filter(|(other, _)| !other.prices().eq(loaded.prices())) {
+        if let Some((_, example)) = other_reading.filter(|(other, _)| !other.sites.prices().eq(loaded.sites.prices())) {
             bail!("{example} could be day or month first, which changes the prices; say --date-order dmy or mdy");
         }
-        if loaded.sites.is_empty() {
+        if !loaded.sites.has_prices() && !loaded.sites.has_rest_areas() {
             let first = loaded.skipped.first().map(|row| format!("; {row}"));
             bail!("{} has no usable row{}", files[0].table.name, first.unwrap_or_default());
         }
@@ -150,13 +153,13 @@ impl LoadedCatalog {
                 .take()
                 .map(|cell| format!("{cell} is no date, so any dated price of its site replaces it")),
         );
-        let newest = draft.newest().and_then(|quote| Some((quote.date.clone()?, quote.origin)));
+        let newest = draft.newest().and_then(|quote| Some((quote.date.clone()?, quote.line)));
         let replaced = draft.drop_replaced();
         draft.drop_closed(newest.as_ref().map(|newest| newest.0.moment));
-        if let Some((date, (file, line))) = &newest
+        if let Some((date, line)) = &newest
             && draft.drop_stale(date.moment, options.max_price_age) > draft.quotes.len()
         {
-            let origin = files[*file].table.origin(*line);
+            let origin = files[draft.price_file].table.origin(*line);
             warnings.push(format!(
                 "{origin}: most prices are skipped as stale beside this one, of {}; is that date right?",
                 date.text
@@ -166,7 +169,7 @@ impl LoadedCatalog {
             draft.drop_outliers();
         }
         let (sites, skipped) = draft.finish(files);
-        if !sites.is_empty() && sites.iter().all(|site| site.offers.is_empty()) {
+        if !sites.has_prices() && sites.has_rest_areas() {
             let advice = "if it has prices, name them with --column price=HEADER";
             warnings.push(format!("{}: every site is only a rest area; {advice}", files[0].table.name));
         }
@@ -175,19 +178,6 @@ impl LoadedCatalog {
             newest.map(|(date, _)| (date.moment, date.text.clone())),
         );
         Self { sites, columns, skipped, replaced, newest, warnings }
-    }
-
-    fn prices(&self) -> impl Iterator<Item = (&str, &str, [f64; 3])> {
-        self.sites.iter().flat_map(|site| {
-            let mut offers: Vec<_> = site
-                .offers
-                .iter()
-                .map(|offer| (&*site.id, &*offer.product, [offer.price, offer.discount, offer.recoverable_tax]))
-                .collect();
-            offers.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-            offers.dedup();
-            offers
-        })
     }
 
     pub fn rows_skipped(&self) -> usize {

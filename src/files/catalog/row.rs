@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::headers::{Closure, says_closed};
 use super::layout::{CatalogTable, PriceColumn};
 use super::skipped::{Cause, Fault};
-use crate::catalog::{Offer, Site, SiteRules};
+use crate::catalog::{Listing, SiteRules};
 use crate::files::table::date::readings;
 use crate::files::table::place::read_place;
 use crate::files::table::{Row, Unreadable, parking_in, yes_or_no};
@@ -31,6 +31,14 @@ pub struct Closed {
     pub fault: Fault,
     /// When it closes, if the file says.
     pub from: Option<i64>,
+}
+
+/// An offer without its product.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub struct Amounts {
+    pub price: f64,
+    pub discount: f64,
+    pub recoverable_tax: f64,
 }
 
 impl CatalogTable {
@@ -90,21 +98,19 @@ impl CatalogTable {
         Ok(rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string())))
     }
 
-    /// Without its offers.
-    pub fn site(&self, row: &Row, row_number: usize) -> Read<Site> {
+    pub fn listing(&self, row: &Row, row_number: usize) -> Read<Listing> {
         let (table, place) = (&self.table, self.place(row)?);
         let location = or_skip!(self.aligned(row).and(place));
         let (id, name, brand) = (row.text(self.id), row.text(table.column("name")), row.text(table.column("brand")));
-        let site = Site {
-            id: if id.is_empty() { row_number.to_string() } else { shortened(id).to_owned() },
-            id_is_row_number: id.is_empty(),
-            name: shortened(if name.is_empty() { brand } else { name }).to_owned(),
-            brand: shortened(brand).to_owned(),
-            location,
-            offers: Vec::new(),
-            labels: table.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text))).collect(),
-            rules: SiteRules { parking: parking_in(row.text(table.column("parking"))), ..or_skip!(self.rules(row)?) },
-        };
+        let texts = [
+            if id.is_empty() { &row_number.to_string() } else { id },
+            if name.is_empty() { brand } else { name },
+            brand,
+        ];
+        let labels = table.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text)));
+        let rules = SiteRules { parking: parking_in(row.text(table.column("parking"))), ..or_skip!(self.rules(row)?) };
+        let mut site = Listing::new(texts.map(shortened), location, labels.collect()).with_rules(rules);
+        site.id_is_row_number = id.is_empty();
         Ok(if site.labels.bytes() > LARGEST_SITE {
             Err(Cause::Unreadable.with("its labels are too long"))
         } else {
@@ -112,7 +118,7 @@ impl CatalogTable {
         })
     }
 
-    pub fn closed(&self, row: &Row) -> Option<Closed> {
+    pub fn closed(&self, row: &Row) -> Option<Box<Closed>> {
         self.closures.iter().find_map(|&(column, closure)| {
             let text = Some(row.text(column)).filter(|text| !text.is_empty())?;
             let from = readings(text).into_iter().flatten().min();
@@ -131,7 +137,7 @@ impl CatalogTable {
                     shortened(text)
                 ))
             };
-            is_closed.then(|| Closed { fault: fault(), from })
+            is_closed.then(|| Box::new(Closed { fault: fault(), from }))
         })
     }
 
@@ -140,7 +146,7 @@ impl CatalogTable {
     }
 
     /// `None` for "not sold".
-    pub fn offer(&self, row: &Row, columns: &PriceColumn) -> Read<Option<Offer>> {
+    pub fn offer(&self, row: &Row, columns: &PriceColumn) -> Read<Option<Amounts>> {
         let sold = |price: Option<f64>| price.filter(|&price| price != 0.0);
         let price = match sold(or_skip!(self.number(row, columns.own)?)) {
             None => sold(or_skip!(self.number(row, Some(columns.column))?)),
@@ -152,7 +158,7 @@ impl CatalogTable {
         or_skip!(
             net_price(price, discount, recoverable_tax).map_err(|error| Cause::Unreadable.with(error.to_string()))
         );
-        Ok(Ok(Some(Offer { product: self.product(row, columns).to_owned(), price, discount, recoverable_tax })))
+        Ok(Ok(Some(Amounts { price, discount, recoverable_tax })))
     }
 }
 

@@ -45,6 +45,8 @@ enum Piece<'a> {
     /// A polyline, GeoJSON or a list of points.
     Plain(Json<'a>),
     Flexible(Json<'a>),
+    /// The whole file, as GeoJSON.
+    Whole(&'a Object<'a>),
 }
 
 /// One way to take a road from a reply.
@@ -62,7 +64,10 @@ pub fn read(json: Json, told: Option<Precision>, warnings: &mut Vec<String>) -> 
     } else {
         choices(if routes.is_empty() { std::slice::from_ref(&reply) } else { &routes })?
     };
-    choices.extend((is_geojson || routes.is_empty()).then(|| Pieces(vec![Piece::Plain(json)])));
+    choices.extend(
+        (is_geojson || routes.is_empty())
+            .then(|| Pieces(vec![if json.is_object() { Piece::Whole(&reply) } else { Piece::Plain(json) }])),
+    );
 
     // The reading whose length is closest, of those that are tried until one is close.
     let (mut best, mut first_error) = (None::<(f64, Line, f64, Vec<String>)>, None);
@@ -198,6 +203,7 @@ impl Pieces<'_> {
         for piece in &self.0 {
             match *piece {
                 Piece::Flexible(json) => line.add_piece(flexible(&json.text().unwrap_or_default())?)?,
+                Piece::Whole(file) => add_lines(file, &mut line, 0)?,
                 Piece::Plain(json) => match json.text() {
                     Some(text) => line.add_piece(encoding.decode(&text)?)?,
                     None if json.is_object() => add_lines(&json.object()?, &mut line, 0)?,

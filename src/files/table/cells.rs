@@ -98,5 +98,6 @@ pub fn yes_or_no(text: &str) -> Option<bool> {
 
 /// Yes, no, or a number of spaces.
 pub fn parking_in(text: &str) -> Option<bool> {
+    let text = Some(text).filter(|text| !text.is_empty())?;
     yes_or_no(text).or_else(|| Some(text.parse::<f64>().ok().filter(|spaces| *spaces >= 0.0)? > 0.0))
 }

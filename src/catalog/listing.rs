@@ -1,0 +1,88 @@
+//! All of a site but its prices, packed: a catalog can have millions.
+
+use crate::model::{Labels, LatLng, RouteError, Station, checked};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    /// The id, the name and the brand.
+    texts: Box<str>,
+    name: std::ops::Range<usize>,
+    /// Few sites have any.
+    rules: Option<Box<SiteRules>>,
+    pub location: LatLng,
+    pub labels: Labels,
+    /// Its file gave it no id, so tomorrow's file may give this one to another site.
+    pub id_is_row_number: bool,
+}
+
+impl Listing {
+    pub fn new(texts @ [id, name, _brand]: [&str; 3], location: LatLng, labels: Labels) -> Self {
+        let (texts, name) = (texts.concat().into(), id.len()..id.len() + name.len());
+        Self { texts, name, rules: None, location, labels, id_is_row_number: false }
+    }
+
+    pub fn id(&self) -> &str {
+        &self.texts[..self.name.start]
+    }
+
+    pub fn name(&self) -> &str {
+        &self.texts[self.name.clone()]
+    }
+
+    pub fn brand(&self) -> &str {
+        &self.texts[self.name.end..]
+    }
+
+    pub fn rules(&self) -> SiteRules {
+        self.rules.as_deref().copied().unwrap_or_default()
+    }
+
+    /// With another id, name or brand.
+    pub fn with_texts(self, [id, name, brand]: [Option<&str>; 3]) -> Self {
+        let texts = [id.unwrap_or(self.id()), name.unwrap_or(self.name()), brand.unwrap_or(self.brand())];
+        let Self { texts, name, .. } = Self::new(texts, self.location, Labels::default());
+        Self { texts, name, ..self }
+    }
+
+    pub fn with_rules(self, rules: SiteRules) -> Self {
+        Self { rules: (rules != SiteRules::default()).then(|| Box::new(rules)), ..self }
+    }
+}
+
+/// What a site adds to the rules of its stations.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SiteRules {
+    pub min_purchase: Option<f64>,
+    pub max_purchase: Option<f64>,
+    pub stop_cost: Option<f64>,
+    pub detour: Option<f64>,
+    pub parking: Option<bool>,
+}
+
+impl SiteRules {
+    /// Each number with its field's name, in the order of the `Site` message.
+    pub fn named(self) -> [(&'static str, Option<f64>); 4] {
+        let Self { min_purchase, max_purchase, stop_cost, detour, parking: _ } = self;
+        [("min_purchase", min_purchase), ("max_purchase", max_purchase), ("stop_cost", stop_cost), ("detour", detour)]
+    }
+
+    pub fn check(self) -> Result<(), RouteError> {
+        self.named().into_iter().try_for_each(|(name, value)| checked(name, value.unwrap_or(0.0)).map(drop))
+    }
+
+    /// Takes what it leaves unset from `others`.
+    pub fn or(self, others: Self) -> Self {
+        Self {
+            min_purchase: self.min_purchase.or(others.min_purchase),
+            max_purchase: self.max_purchase.or(others.max_purchase),
+            stop_cost: self.stop_cost.or(others.stop_cost),
+            detour: self.detour.or(others.detour),
+            parking: self.parking.or(others.parking),
+        }
+    }
+
+    pub fn over(self, station: Station) -> Station {
+        let Self { min_purchase, max_purchase, stop_cost, detour, parking } = self;
+        Station { min_purchase, max_purchase, stop_cost, parking, detour: detour.unwrap_or(station.detour), ..station }
+    }
+}

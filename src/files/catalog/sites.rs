@@ -1,0 +1,122 @@
+//! A draft's sites with their prices. Each is put together when it is asked for, so that none is held twice.
+
+use std::collections::BTreeMap;
+
+use super::draft::{DraftSite, Quote};
+use super::row::Amounts;
+use crate::catalog::{FOR_PRODUCT, Listing, Offer, Site, SiteRules};
+use crate::files::text::shortened;
+use crate::model::net_price;
+
+pub struct Sites {
+    sites: Vec<DraftSite>,
+    /// Those in force, by site.
+    quotes: Vec<Quote>,
+    /// Of the file of prices.
+    headers: Vec<String>,
+}
+
+impl Sites {
+    pub(super) fn new(sites: Vec<DraftSite>, mut quotes: Vec<Quote>, headers: Vec<String>) -> Self {
+        quotes.sort_by_key(|quote| quote.site);
+        Self { sites, quotes, headers }
+    }
+
+    pub(super) fn has_prices(&self) -> bool {
+        !self.quotes.is_empty()
+    }
+
+    pub(super) fn has_rest_areas(&self) -> bool {
+        self.sites.iter().any(DraftSite::is_rest_area)
+    }
+
+    /// Each distinct offer, with its site's id and its product.
+    pub(super) fn prices(&self) -> impl Iterator<Item = (&str, &str, Option<Amounts>)> {
+        self.quotes.chunk_by(|a, b| a.site == b.site).flat_map(|quotes| {
+            let id = self.sites[quotes[0].site as usize].listing.id();
+            let mut offers: Vec<_> = quotes.iter().map(|quote| (id, &*quote.product.name, quote.offer)).collect();
+            offers.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+            offers.dedup();
+            offers
+        })
+    }
+
+    /// In the file's order.
+    pub fn take_each(self) -> impl Iterator<Item = Site> {
+        let (mut drafts, mut quotes) = ((0..).zip(drained(self.sites)), drained(self.quotes).peekable());
+        let (mut own, mut ready) = (Vec::new(), Vec::new());
+        std::iter::from_fn(move || {
+            while ready.is_empty() {
+                let (index, draft) = drafts.next()?;
+                own.clear();
+                own.extend(std::iter::from_fn(|| quotes.next_if(|quote| quote.site == index)));
+                if !own.is_empty() || draft.is_rest_area() {
+                    add_site(&mut ready, draft.listing, &own, &self.headers);
+                    ready.reverse();
+                }
+            }
+            ready.pop()
+        })
+    }
+}
+
+/// Gives its memory back as it goes.
+fn drained<T>(mut all: Vec<T>) -> impl Iterator<Item = T> {
+    all.reverse();
+    std::iter::from_fn(move || {
+        if all.len() < all.capacity() / 8 * 7 {
+            all.shrink_to_fit();
+        }
+        all.pop()
+    })
+}
+
+/// A site has one set of rules, so products whose rows differ in theirs become sites of their own.
+fn add_site(sites: &mut Vec<Site>, listing: Listing, quotes: &[Quote], headers: &[String]) {
+    if quotes.iter().all(|quote| quote.rules == quotes[0].rules) {
+        let rules = quotes.first().and_then(|quote| quote.rules.as_deref());
+        return sites.push(with_quotes(listing, quotes.iter(), rules, headers));
+    }
+    let net = |quote: &&Quote| {
+        quote.offer.and_then(|offer| net_price(offer.price, offer.discount, offer.recoverable_tax).ok())
+    };
+    let mut by_product: BTreeMap<usize, Vec<&Quote>> = BTreeMap::new();
+    quotes.iter().for_each(|quote| by_product.entry(quote.product.number).or_default().push(quote));
+    for quotes in by_product.into_values() {
+        let rules = quotes.iter().copied().min_by_key(net).and_then(|cheapest| cheapest.rules.as_deref());
+        sites.push(with_quotes(listing.clone(), quotes.iter().copied(), rules, headers));
+    }
+}
+
+fn with_quotes<'a>(
+    mut listing: Listing,
+    quotes: impl Iterator<Item = &'a Quote> + Clone,
+    rules: Option<&SiteRules>,
+    headers: &[String],
+) -> Site {
+    if let Some(rules) = rules.map(|rules| rules.or(listing.rules())) {
+        listing = listing.with_rules(rules);
+    }
+    let offer = |quote: &Quote| {
+        let Amounts { price, discount, recoverable_tax } = quote.offer?;
+        Some(Offer { product: quote.product.name.clone(), price, discount, recoverable_tax })
+    };
+    let offers = quotes.clone().filter_map(offer).collect();
+    let dated = quotes.clone().filter_map(|quote| Some((quote.date.as_deref()?, &quote.product.name)));
+    let Some((first, _)) = dated.clone().next() else { return Site { listing, offers } };
+    let is_shared = quotes
+        .clone()
+        .all(|quote| quote.date.as_ref().is_some_and(|date| date.column != first.column || date.text == first.text));
+    let dates = dated.map(|(date, product)| {
+        let header = &headers[date.column];
+        let name = if is_shared || date.column != first.column {
+            header.clone()
+        } else {
+            format!("{header}{FOR_PRODUCT}{product}")
+        };
+        (shortened(&name).to_owned(), &*date.text)
+    });
+    let others = listing.labels.iter().filter(|label| label.0 != headers[first.column]);
+    listing.labels = others.map(|(name, text)| (name.to_owned(), text)).chain(dates).collect();
+    Site { listing, offers }
+}
