@@ -113,7 +113,7 @@ impl Geometry {
     pub(crate) fn places(&self, limit: usize) -> Result<Cow<'_, [LatLng]>, RouteError> {
         let too_many = || RouteError::too_many(self.field(), limit, "points");
         let decoded = |text: &str, decimals| {
-            if points_in(text) > limit {
+            if text.len() / 2 > limit && points_in(text) > limit {
                 return Err(too_many());
             }
             decode_polyline(text, decimals)
@@ -151,19 +151,26 @@ pub fn ends_a_number(byte: u8) -> bool {
     byte < b'_'
 }
 
+/// `Iterator::any` stops early, which keeps the compiler from testing many at once.
+#[inline]
+fn any_of<T>(items: impl Iterator<Item = T>, is: impl Fn(T) -> bool) -> bool {
+    items.fold(false, |any, item| any | is(item))
+}
+
 /// The points of an encoded polyline, or what is wrong with it.
 pub fn decode_polyline(text: &str, decimals: u32) -> Result<Vec<LatLng>, String> {
     // The library lets both of these pass.
-    if let Some(at) = text.bytes().position(|byte| !(b'?'..=b'~').contains(&byte)) {
+    let is_foreign = |byte| !(b'?'..=b'~').contains(&byte);
+    if let Some(at) = any_of(text.bytes(), is_foreign).then(|| text.bytes().position(is_foreign)).flatten() {
         return Err(format!("is not an encoded polyline: character {} cannot occur in one", at + 1));
     }
-    let hint = if text.contains(r"\\") { "; its backslashes may have been escaped twice" } else { "" };
-    let broken = || format!("is not a whole encoded polyline: it is probably cut short{hint}");
+    let hint = || if text.contains(r"\\") { "; its backslashes may have been escaped twice" } else { "" };
+    let broken = || format!("is not a whole encoded polyline: it is probably cut short{}", hint());
     if text.bytes().last().is_some_and(|byte| !ends_a_number(byte)) {
         return Err(broken());
     }
     // A longer number is far off the earth, and would overflow the library's sum.
-    if text.as_bytes().split(|&byte| ends_a_number(byte)).any(|digits| digits.len() > 7) {
+    if any_of(text.as_bytes().array_windows::<8>(), |run| !any_of(run.iter().copied(), ends_a_number)) {
         return Err("is not an encoded polyline: it holds a number that is far too large".into());
     }
     let decode = |decimals| {
@@ -179,7 +186,7 @@ pub fn decode_polyline(text: &str, decimals: u32) -> Result<Vec<LatLng>, String>
             let readings: &[Misreading] = if decimals == 5 { &[SWAPPED, SIX_DECIMALS] } else { &[SWAPPED] };
             let advice: Vec<_> = readings.iter().filter(fits).map(|reading| reading.advice).collect();
             let advice = if advice.is_empty() { "it is probably damaged".into() } else { advice.join(", or else ") };
-            format!("has points outside the range of latitude and longitude: {advice}{hint}")
+            format!("has points outside the range of latitude and longitude: {advice}{}", hint())
         }
         _ => broken(),
     })

@@ -61,11 +61,13 @@ pub(super) struct Names {
     pub by_folded: HashMap<String, u32>,
     /// Folding is slow, and spellings are few.
     by_spelling: BTreeMap<String, u32>,
+    /// The usual one, and the slowest to compare.
+    empty: Option<u32>,
 }
 
 impl Names {
     fn intern(&mut self, name: &str) -> u32 {
-        if let Some(&known) = self.by_spelling.get(name) {
+        if let Some(known) = if name.is_empty() { self.empty } else { self.by_spelling.get(name).copied() } {
             return known;
         }
         let number = *self.by_folded.entry(fold(name)).or_insert_with(|| {
@@ -73,6 +75,7 @@ impl Names {
             self.spelled.len() as u32 - 1
         });
         self.by_spelling.extend((self.by_spelling.len() < MOST_SPELLINGS).then(|| (name.to_owned(), number)));
+        self.empty = self.empty.or(name.is_empty().then_some(number));
         number
     }
 }
@@ -80,13 +83,13 @@ impl Names {
 /// Sites as points in space, so that the poles and the antimeridian are nothing special.
 type Located = GeomWithData<[f64; 3], u32>;
 
-/// The default of six children makes a tree slower to build, and half as large again.
+/// With the default of six children, a tree is larger and slower to build.
 pub(super) struct WideNodes;
 
 impl RTreeParams for WideNodes {
-    const MIN_SIZE: usize = 8;
-    const MAX_SIZE: usize = 32;
-    const REINSERTION_COUNT: usize = 4;
+    const MIN_SIZE: usize = 4;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 2;
     type DefaultInsertionStrategy = RStarInsertionStrategy;
 }
 

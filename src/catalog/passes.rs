@@ -11,7 +11,7 @@ use rstar::AABB;
 use super::Catalog;
 use super::index::IndexedSite;
 use super::path::Path;
-use super::sphere::{Arc, Point, angle_of, reach_of};
+use super::sphere::{Point, angle_of, reach_of};
 use crate::solver::{Budget, Interrupt};
 
 const ARCS_PER_BLOCK: usize = 64;
@@ -49,25 +49,20 @@ impl Catalog {
         let within = reach * reach;
         let mut passes: Vec<Pass> = Vec::new();
         let mut latest: HashMap<u32, usize> = HashMap::new();
-        let mut arcs: Vec<Arc> = Vec::new();
         for block in blocks(path, SHORTEST_BLOCK.max(2.0 * max_offset)) {
             budget.spend(STEPS_PER_LOOKUP + block.len())?;
-            arcs.clear();
             for located in self.index.locate_in_envelope(bounds(path, &block, reach)) {
                 let (site, point) = (located.data, Point(*located.geom()));
                 budget.spend(STEPS_PER_LOOKUP + block.len())?;
                 if !wanted(&self.sites[site as usize]) {
                     continue;
                 }
-                if arcs.is_empty() {
-                    arcs.extend(block.clone().map(|index| path.arc(index)));
-                }
                 let mut at_start = point.separation(path.corners[block.start].point);
                 // A pass goes on for as long as the points between its arcs are within reach.
                 let mut open = if at_start <= within { latest.get(&site).copied() } else { None };
-                for (index, arc) in block.clone().zip(&arcs) {
-                    let at_end = point.separation(arc.end);
-                    let separation = arc.separation_abeam(point).unwrap_or(f64::MAX).min(at_start.min(at_end));
+                for index in block.clone() {
+                    let at_end = point.separation(path.corners[index + 1].point);
+                    let separation = path.separation(index, point, [at_start, at_end]);
                     at_start = at_end;
                     if separation > within {
                         continue;

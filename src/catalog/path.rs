@@ -22,9 +22,10 @@ pub struct Path {
 impl Path {
     pub fn new(places: impl Iterator<Item = LatLng>) -> Self {
         let mut corners: Vec<Corner> = places.map(|place| Corner { point: Point::at(place), along: 0.0 }).collect();
+        let mut along = 0.0;
         for index in 1..corners.len() {
-            let Corner { point, along } = corners[index - 1];
-            corners[index].along = along + angle_of(point.separation(corners[index].point));
+            along += angle_of(corners[index - 1].point.separation(corners[index].point));
+            corners[index].along = along;
         }
         Self { corners }
     }
@@ -35,6 +36,15 @@ impl Path {
 
     pub(super) fn arc(&self, index: usize) -> Arc {
         Arc::new(self.corners[index].point, self.corners[index + 1].point)
+    }
+
+    /// The separation from `point` of an arc's closest point, given those of its ends.
+    #[inline]
+    pub(super) fn separation(&self, arc: usize, point: Point, [at_start, at_end]: [f64; 2]) -> f64 {
+        // The ends differ by more than this for a point that is not abeam, and most are not.
+        let most = 1.001 * (self.corners[arc + 1].along - self.corners[arc].along).powi(2) + 1e-14;
+        let abeam = if (at_start - at_end).abs() <= most { self.arc(arc).separation_abeam(point) } else { None };
+        abeam.unwrap_or(f64::MAX).min(at_start.min(at_end))
     }
 
     /// The length up to the point of an arc that is closest to `point`.
@@ -59,12 +69,11 @@ impl Path {
     pub(super) fn first_pass(&self, point: Point, max_offset: f64) -> Result<f64, f64> {
         let (within, mut closest) = (reach_of(max_offset).powi(2), (f64::MAX, 0));
         for index in 0..self.corners.len() - 1 {
-            let (arc, at_start) = (self.arc(index), point.separation(self.corners[index].point));
-            if closest.0 <= within && at_start > within {
+            let ends = [index, index + 1].map(|end| point.separation(self.corners[end].point));
+            if closest.0 <= within && ends[0] > within {
                 break;
             }
-            let separation =
-                arc.separation_abeam(point).unwrap_or(f64::MAX).min(at_start.min(point.separation(arc.end)));
+            let separation = self.separation(index, point, ends);
             if separation < closest.0 {
                 closest = (separation, index);
             }

@@ -1,7 +1,8 @@
-//! Geometry on the unit sphere. `libm` gives the same bits on every machine.
+//! Geometry on the unit sphere. `libm` and plain arithmetic give the same bits on every machine.
 
 use std::f64::consts::PI;
 use std::ops::{Add, Mul, Sub};
+use std::sync::LazyLock;
 
 use crate::model::LatLng;
 
@@ -9,13 +10,29 @@ use crate::model::LatLng;
 pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 pub const KM_PER_MILE: f64 = 1.609_344;
 
+/// From the nearest whole degree, by a short series. A path has tens of thousands of points, and `libm` takes longer.
+#[inline]
+fn sine_and_cosine(degrees: f64) -> (f64, f64) {
+    static WHOLE: LazyLock<[(f64, f64); 361]> =
+        LazyLock::new(|| std::array::from_fn(|index| libm::sincos((index as f64 - 180.0).to_radians())));
+    if !(-180.0..=180.0).contains(&degrees) {
+        return libm::sincos(degrees.to_radians());
+    }
+    let index = (degrees + 180.5) as u32;
+    let ((sine, cosine), rest) = (WHOLE[index as usize], (degrees - (f64::from(index) - 180.0)).to_radians());
+    let square = rest * rest;
+    let across = rest + rest * square * (-1.0 / 6.0 + square * (1.0 / 120.0));
+    let inward = square * (0.5 + square * (-1.0 / 24.0 + square * (1.0 / 720.0)));
+    (sine + (cosine * across - sine * inward), cosine - (sine * across + cosine * inward))
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point(pub [f64; 3]);
 
 impl Point {
+    #[inline]
     pub fn at(place: LatLng) -> Self {
-        let (up, out) = libm::sincos(place.latitude.to_radians());
-        let (east, front) = libm::sincos(place.longitude.to_radians());
+        let ((up, out), (east, front)) = (sine_and_cosine(place.latitude), sine_and_cosine(place.longitude));
         Self([out * front, out * east, up])
     }
 
@@ -61,8 +78,15 @@ impl Mul<f64> for Point {
     }
 }
 
+#[inline]
 pub(super) fn angle_of(separation: f64) -> f64 {
-    2.0 * libm::asin((separation.sqrt() / 2.0).min(1.0))
+    // Up to about 12 km, three terms of the series are exact to the last bit.
+    const SHORT: f64 = 4e-6;
+    let chord = separation.sqrt();
+    if separation < SHORT {
+        return chord + chord * separation * (1.0 / 24.0 + separation * (3.0 / 640.0));
+    }
+    2.0 * libm::asin((chord / 2.0).min(1.0))
 }
 
 /// The chord, and a margin of some micrometres that keeps a site which is exactly on the path at an angle of 0.
@@ -109,5 +133,21 @@ impl Arc {
     pub fn point_at(&self, angle: f64) -> Point {
         let (sine, cosine) = libm::sincos(angle);
         self.start * cosine + self.leaving * sine
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_agree_with_libm() {
+        for degrees in (-200_000..=200_000).map(|step| f64::from(step) / 1000.0) {
+            let ((sine, cosine), exact) = (sine_and_cosine(degrees), libm::sincos(degrees.to_radians()));
+            assert!((sine - exact.0).abs().max((cosine - exact.1).abs()) < 1e-15, "{degrees}");
+        }
+        for angle in (0..4000).map(|step| f64::from(step) * 1e-6) {
+            assert!((angle_of((2.0 * libm::sin(angle / 2.0)).powi(2)) - angle).abs() <= 1e-15 * angle, "{angle}");
+        }
     }
 }

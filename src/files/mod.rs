@@ -10,6 +10,7 @@
 
 mod api;
 pub(crate) mod catalog;
+mod identities;
 pub(crate) mod json;
 pub(crate) mod path;
 pub(crate) mod purchases;

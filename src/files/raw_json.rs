@@ -1,11 +1,11 @@
 //! Looks into JSON one level at a time. A parsed tree would take thirty times the memory of its text.
+//!
+//! serde_json checks the text once. After that, finding a value's end takes only a look at brackets and quotes.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use anyhow::{Result, anyhow, ensure};
-use serde::Deserializer;
-use serde::de::{MapAccess, SeqAccess, Visitor};
+use anyhow::{Context, Result, ensure};
+use memchr::{memchr2, memchr3, memrchr};
 use serde_json::value::RawValue;
 
 const MOST_MEMBERS: usize = 100_000;
@@ -70,64 +70,149 @@ impl<'a> Json<'a> {
     }
 
     pub fn object(self) -> Result<Object<'a>> {
-        let mut members = Vec::new();
-        if self.is_object() {
-            self.visit(|key, value| {
-                ensure!(members.len() < MOST_MEMBERS, "an object has more than {MOST_MEMBERS} members");
-                members.push((key, value));
-                Ok(())
-            })?;
+        let (mut members, mut inside) = (Vec::new(), Elements(self.0.strip_prefix('{').unwrap_or_default()));
+        while let Some(key) = inside.next() {
+            ensure!(members.len() < MOST_MEMBERS, "an object has more than {MOST_MEMBERS} members");
+            let key = key.text().with_context(|| format!("the name {:.60} is not valid text", key.0))?;
+            members.push((key.into_owned(), inside.next_value(true).unwrap_or_default()));
         }
         Ok(Object(members))
     }
 
+    pub fn elements(self) -> Elements<'a> {
+        Elements(self.0.strip_prefix('[').unwrap_or_default())
+    }
+
     /// Calls `each` with every element of a list.
-    pub fn each(self, mut each: impl FnMut(Self) -> Result<()>) -> Result<()> {
-        if self.is_list() { self.visit(|_, element| each(element)) } else { Ok(()) }
+    pub fn each(self, each: impl FnMut(Self) -> Result<()>) -> Result<()> {
+        self.elements().try_for_each(each)
     }
 
     /// The first element of a list.
     pub fn first(self) -> Self {
-        let first = self.0.strip_prefix('[').and_then(|inside| {
-            serde::Deserialize::deserialize(&mut serde_json::Deserializer::from_str(inside)).ok().map(RawValue::get)
-        });
-        Self(first.unwrap_or_default())
-    }
-
-    fn visit(self, each: impl FnMut(String, Self) -> Result<()>) -> Result<()> {
-        let mut stopped = None;
-        let visited = serde_json::Deserializer::from_str(self.0).deserialize_any(Members(each, &mut stopped));
-        visited.map_err(|error| stopped.unwrap_or_else(|| anyhow!(error)))
+        self.elements().next().unwrap_or_default()
     }
 }
 
-/// Keeps the callback's own error, which serde could carry only as words.
-struct Members<'e, F>(F, &'e mut Option<anyhow::Error>);
+/// What is left of a list or an object.
+pub struct Elements<'a>(&'a str);
 
-impl<'a, F: FnMut(String, Json<'a>) -> Result<()>> Members<'_, F> {
-    fn take<E: serde::de::Error>(&mut self, key: String, value: &'a RawValue) -> Result<(), E> {
-        (self.0)(key, Json(value.get())).map_err(|error| E::custom(self.1.insert(error)))
+fn is_between_values(byte: u8) -> bool {
+    byte <= b' ' || byte == b',' || byte == b':'
+}
+
+impl<'a> Elements<'a> {
+    fn next_value(&mut self, is_member: bool) -> Option<Json<'a>> {
+        let text = &self.0[self.0.bytes().position(|byte| !is_between_values(byte))?..];
+        let length = match text.as_bytes() {
+            [b']' | b'}', ..] => None,
+            text @ [b'"', ..] => end_of_string(text, 0),
+            text @ [b'{', ..] => end_of_nested(text, *b"{}"),
+            text @ [b'[', ..] if is_member => end_of_member_list(text),
+            text @ [b'[', ..] => end_of_nested(text, *b"[]"),
+            text => text.iter().position(|&byte| is_between_values(byte) || byte == b']' || byte == b'}'),
+        };
+        let value;
+        (value, self.0) = text.split_at(length?);
+        Some(Json(value))
+    }
+
+    /// The next element, if it is a list of just two numbers. A path has tens of thousands.
+    #[inline]
+    pub fn next_pair(&mut self) -> Option<[f64; 2]> {
+        let after = |text: &'a [u8], mark: &[u8; 1]| text.trim_ascii_start().strip_prefix(mark);
+        let number = |text: &'a [u8]| {
+            let text = text.trim_ascii_start();
+            fast_float2::parse_partial(text).ok().map(|(number, length)| (number, &text[length..]))
+        };
+        let text = self.0.as_bytes();
+        let (first, text) = number(after(after(text, b",").unwrap_or(text), b"[")?)?;
+        let (second, text) = number(after(text, b",")?)?;
+        self.0 = &self.0[self.0.len() - after(text, b"]")?.len()..];
+        Some([first, second])
     }
 }
 
-impl<'a, F: FnMut(String, Json<'a>) -> Result<()>> Visitor<'a> for Members<'_, F> {
-    type Value = ();
+impl<'a> Iterator for Elements<'a> {
+    type Item = Json<'a>;
 
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a list or an object")
+    fn next(&mut self) -> Option<Json<'a>> {
+        self.next_value(false)
+    }
+}
+
+fn end_of_string(text: &[u8], start: usize) -> Option<usize> {
+    let mut at = start + 1;
+    loop {
+        at += memchr2(b'"', b'\\', text.get(at..)?)?;
+        if text[at] == b'"' {
+            return Some(at + 1);
+        }
+        at += 2;
+    }
+}
+
+fn end_of_nested(text: &[u8], [open, close]: [u8; 2]) -> Option<usize> {
+    let (mut at, mut depth) = (1, 1_usize);
+    while depth > 0 {
+        at += memchr3(b'"', open, close, &text[at..])?;
+        (at, depth) = match text[at] {
+            b'"' => (end_of_string(text, at)?, depth),
+            byte => (at + 1, if byte == open { depth + 1 } else { depth - 1 }),
+        };
+    }
+    Some(at)
+}
+
+/// A name or a brace follows it, so a list without any, such as a path, ends at the last bracket before that.
+fn end_of_member_list(text: &[u8]) -> Option<usize> {
+    let plain = &text[..memchr3(b'"', b'{', b'}', text)?];
+    let [opened, closed] = [b'[', b']'].map(|bracket| memchr::memchr_iter(bracket, plain).count());
+    if opened == closed { memrchr(b']', plain).map(|last| last + 1) } else { end_of_nested(text, *b"[]") }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    fn any_value(rng: &mut impl RngExt, depth: u32) -> Value {
+        let text = |rng: &mut dyn FnMut() -> usize| {
+            (0..4).map(|_| ["\"", "\\", "[", "]", "{", "}", ",", ":", "é", "\n"][rng()]).collect::<String>()
+        };
+        let count = rng.random_range(0..4);
+        match rng.random_range(0..if depth == 0 { 4 } else { 8 }) {
+            0 => json!([null, true, false, -12.5])[count].clone(),
+            1 => json!([rng.random_range(-180.0..180.0), 1e-9]),
+            2 => json!(rng.random_range(-1e9..1e9)),
+            3 => json!(text(&mut || rng.random_range(0..10))),
+            4 | 5 => (0..count).map(|_| any_value(rng, depth - 1)).collect(),
+            _ => (0..count).map(|_| (text(&mut || rng.random_range(0..10)), any_value(rng, depth - 1))).collect(),
+        }
     }
 
-    fn visit_seq<A: SeqAccess<'a>>(mut self, mut list: A) -> Result<(), A::Error> {
-        while let Some(element) = list.next_element()? {
-            self.take(String::new(), element)?;
+    fn rebuilt(json: Json) -> Value {
+        let mut elements = json.elements();
+        let next = || elements.next_pair().map(|pair| json!(pair)).or_else(|| elements.next().map(rebuilt));
+        match () {
+            _ if json.is_list() => std::iter::from_fn(next).collect(),
+            _ if json.is_object() => {
+                json.object().unwrap().0.into_iter().map(|(key, value)| (key, rebuilt(value))).collect()
+            }
+            _ => serde_json::from_str(json.raw()).unwrap(),
         }
-        Ok(())
     }
 
-    fn visit_map<A: MapAccess<'a>>(mut self, mut object: A) -> Result<(), A::Error> {
-        while let Some((key, value)) = object.next_entry()? {
-            self.take(key, value)?;
+    #[test]
+    fn walking_gives_what_parsing_does() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..5000 {
+            let value = any_value(&mut rng, 4);
+            for text in [format!("{value}"), format!("{value:#}")] {
+                assert_eq!(rebuilt(Json::all_in(&text).next().unwrap().unwrap()), value, "{text}");
+            }
         }
-        Ok(())
     }
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
+use super::identities::PackedIdentities;
 use super::route_fields::ROUTE_NAMES;
 use super::source::Source;
 use super::table::parking_in;
@@ -13,7 +14,7 @@ use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocab
 use super::text::counted;
 use crate::catalog::Catalogs;
 use crate::model::{Identity, LatLng, NamedStation, RouteError, Station};
-use crate::planner::{Identities, StationList, Stations};
+use crate::planner::{StationList, Stations};
 use crate::solver::Budget;
 use crate::terms::{Applying, Terms};
 
@@ -95,7 +96,8 @@ impl StationTable {
         let parking = table.column(Field::PARKING.name);
         let (mut by_route, labels) =
             (HashMap::<String, Group>::new(), [table.other_columns(), Vec::from_iter(parking)].concat());
-        let (mut stations, mut identities, mut lines, mut first_free) = (Vec::new(), Vec::new(), Vec::new(), None);
+        let (mut stations, mut identities, mut lines, mut first_free) =
+            (Vec::new(), PackedIdentities::default(), Vec::new(), None);
         let route_id = table.column(ROUTE_ID.name);
         for row in table.rows()? {
             let row = row?;
@@ -119,7 +121,9 @@ impl StationTable {
                         group.unclear_parking =
                             Some((row.line, Cells::of(&table, &row)?.fault(Field::PARKING, problem)));
                     }
-                    named.identity.labels = table.labels(&row, &labels).collect();
+                    if !labels.is_empty() {
+                        named.identity.labels = table.labels(&row, &labels).collect();
+                    }
                     group.push(stations.len());
                     stations.push(named.station);
                     identities.push(named.identity);
@@ -148,7 +152,7 @@ impl StationTable {
         let warnings = table.warnings.iter().cloned().chain(doubts).collect();
         Ok(Self {
             name: table.name,
-            list: Arc::new(StationList { stations, identities: Identities::Built(identities) }),
+            list: Arc::new(StationList { stations, identities: identities.finish() }),
             lines,
             by_route,
             units: table.units,

@@ -7,11 +7,11 @@ use std::cell::RefCell;
 use std::fmt;
 
 use bytes::Bytes;
-use prost::encoding::{WireType, encode_key, encode_varint};
+use prost::encoding::WireType;
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::route_of;
-use super::scan::put_field;
+use super::scan::{put_field, put_key, put_varint};
 use super::schema::{Field, Kind, Message, PLAN_ROUTE_REQUEST, ROUTE};
 use crate::catalog::nearest_name;
 
@@ -174,7 +174,8 @@ impl Visitor<'_> for Name<'_> {
 
     fn visit_str<E: Error>(self, name: &str) -> Result<Self::Value, E> {
         let fields = self.message.fields;
-        let found = fields.iter().find(|field| field.json_name == name || field.name == name);
+        let is_named = |known: &str| known.len() == name.len() && known.bytes().eq(name.bytes());
+        let found = fields.iter().find(|field| is_named(field.json_name) || is_named(field.name));
         if self.reading.unknowns == Unknowns::Ignored {
             return Ok(found);
         }
@@ -204,8 +205,8 @@ impl Slot<'_> {
     }
 
     fn varint<E>(self, value: u64) -> Result<(), E> {
-        encode_key(self.field.number, WireType::Varint, self.out);
-        encode_varint(value, self.out);
+        put_key(self.out, self.field.number, WireType::Varint);
+        put_varint(self.out, value);
         Ok(())
     }
 
@@ -259,7 +260,7 @@ impl<'de> Visitor<'de> for Slot<'_> {
     fn visit_f64<E: Error>(self, value: f64) -> Result<(), E> {
         match self.kind() {
             Some(Kind::Double) => {
-                encode_key(self.field.number, WireType::SixtyFourBit, self.out);
+                put_key(self.out, self.field.number, WireType::SixtyFourBit);
                 self.out.extend_from_slice(&value.to_le_bytes());
                 Ok(())
             }
@@ -320,7 +321,7 @@ impl<'de> Visitor<'de> for Slot<'_> {
 
 /// Writes a message field whose length is known only afterwards. Most take one byte for it.
 fn nested<E>(out: &mut Vec<u8>, number: u32, write: impl FnOnce(&mut Vec<u8>) -> Result<(), E>) -> Result<(), E> {
-    encode_key(number, WireType::LengthDelimited, out);
+    put_key(out, number, WireType::LengthDelimited);
     let at = out.len();
     out.push(0);
     write(out)?;
@@ -328,7 +329,7 @@ fn nested<E>(out: &mut Vec<u8>, number: u32, write: impl FnOnce(&mut Vec<u8>) ->
         length @ 0..0x80 => out[at] = length as u8,
         length => {
             let mut prefix = Vec::new();
-            encode_varint(length as u64, &mut prefix);
+            put_varint(&mut prefix, length as u64);
             out.splice(at..=at, prefix);
         }
     }

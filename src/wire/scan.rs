@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use prost::encoding::{WireType, encode_key, encode_varint};
+use prost::encoding::{WireType, encode_varint};
 
 use crate::model::RouteError;
 
@@ -141,8 +141,19 @@ pub fn span_of(part: &[u8], whole: &[u8]) -> Range<usize> {
 }
 
 /// Appends a message or string field.
+#[inline]
 pub fn put_field(message: &mut Vec<u8>, number: u32, value: &[u8]) {
-    encode_key(number, WireType::LengthDelimited, message);
-    encode_varint(value.len() as u64, message);
+    put_key(message, number, WireType::LengthDelimited);
+    put_varint(message, value.len() as u64);
     message.extend_from_slice(value);
+}
+
+#[inline]
+pub fn put_key(message: &mut Vec<u8>, number: u32, wire_type: WireType) {
+    put_varint(message, u64::from(number << 3 | wire_type as u32));
+}
+
+#[inline]
+pub fn put_varint(message: &mut Vec<u8>, value: u64) {
+    if value < 0x80 { message.push(value as u8) } else { encode_varint(value, message) }
 }

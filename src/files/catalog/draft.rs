@@ -222,7 +222,8 @@ impl Draft {
     }
 
     fn product(&mut self, name: &str) -> Rc<Product> {
-        if let Some(known) = self.products.get(name) {
+        let unnamed = self.quotes.last().map(|quote| &quote.product).filter(|last| last.name.len() + name.len() == 0);
+        if let Some(known) = unnamed.or_else(|| self.products.get(name)) {
             return Rc::clone(known);
         }
         let next = self.product_numbers.len();
@@ -232,7 +233,9 @@ impl Draft {
 
     fn shared_date(&mut self, file: &CatalogTable, row: &Row, column: usize) -> Option<Rc<Date>> {
         let cells = [row.text(column), row.text(file.time)];
-        if self.last_date.as_ref().is_none_or(|(last, date)| *last != cells || date.column != column) {
+        if self.last_date.as_ref().is_none_or(|(last, date)| {
+            last[0] != cells[0] || (file.time.is_some() && last[1] != cells[1]) || date.column != column
+        }) {
             self.last_date = Some((cells.map(str::to_owned), Rc::new(self.date(file, row, column)?)));
         }
         self.last_date.as_ref().map(|last| Rc::clone(&last.1))

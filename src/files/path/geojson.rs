@@ -29,11 +29,13 @@ pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
 pub fn add_points(points: Json, line: &mut Line) -> Result<()> {
     ensure!(points.is_list(), "its line has no coordinates");
     line.begin_piece();
-    let mut count = 0;
-    points.each(|point| {
-        count += 1;
-        line.push(place(point).with_context(|| format!("point {count} of its line is not [longitude, latitude]"))?)
-    })
+    let mut points = points.elements();
+    for count in 1_usize.. {
+        let pair = points.next_pair().map(|[longitude, latitude]| Some(LatLng { latitude, longitude }));
+        let Some(place) = pair.or_else(|| points.next().map(place)) else { break };
+        line.push(place.with_context(|| format!("point {count} of its line is not [longitude, latitude]"))?)?;
+    }
+    Ok(())
 }
 
 fn place(point: Json) -> Option<LatLng> {
@@ -42,7 +44,6 @@ fn place(point: Json) -> Option<LatLng> {
         let half = |names: &[&str]| names.iter().find_map(|name| point.get(name).number());
         return Some(LatLng::new(half(&["latitude", "lat"])?, half(&["longitude", "lng", "lon"])?));
     }
-    // It is valid JSON already, and there can be millions.
     let halves = point.raw().strip_prefix('[')?.strip_suffix(']')?.split(',');
     let mut halves = halves.map(|half| half.trim().trim_matches('"').parse().ok());
     let (longitude, latitude) = (halves.next()??, halves.next()??);

@@ -25,7 +25,7 @@ pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut V
         .with_context(|| format!("cannot read a path from {}", file.display()))
 }
 
-fn from_text(mut whole: String, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
+fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     let text = whole.trim();
     // A polyline may begin with a bracket, but holds no quote or comma.
     let is_json = text.starts_with(['{', '[', '"']) && text.contains(['"', ',']);
@@ -42,10 +42,13 @@ fn from_text(mut whole: String, precision: Option<Precision>, warnings: &mut Vec
                 None => reply::read(json, precision, warnings)?,
             }
         }
-        _ if text.contains([',', ';']) => bail!("it is of no kind that is known; {READABLE}"),
+        _ if memchr::memchr2(b',', b';', text.as_bytes()).is_some() => {
+            bail!("it is of no kind that is known; {READABLE}")
+        }
         _ => {
-            whole.retain(|c| !c.is_whitespace());
-            return polyline::alone(&whole, precision, warnings);
+            let is_one_word = text.bytes().fold(true, |all, byte| all & byte.is_ascii_graphic());
+            let joined = if is_one_word { text } else { &text.split_whitespace().collect::<String>() };
+            return polyline::alone(joined, precision, warnings);
         }
     };
     drop(whole);

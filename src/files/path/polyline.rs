@@ -8,6 +8,7 @@ use crate::model::LatLng;
 
 /// A road's points take up to about this many characters each.
 const POINT_BYTES: usize = 10;
+const SAMPLE_POINTS: usize = 300;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Precision {
@@ -22,8 +23,8 @@ pub struct Encoding {
 }
 
 fn check_size(text: &str, ends_a_number: impl Fn(&u8) -> bool) -> Result<()> {
-    let is_small =
-        text.len() <= POINT_BYTES * MOST_POINTS && text.bytes().filter(ends_a_number).count() <= 2 * MOST_POINTS;
+    let is_small = text.len() <= 2 * MOST_POINTS
+        || (text.len() <= POINT_BYTES * MOST_POINTS && text.bytes().filter(ends_a_number).count() <= 2 * MOST_POINTS);
     ensure!(is_small, "it has more than the limit of {MOST_POINTS} points");
     Ok(())
 }
@@ -64,6 +65,11 @@ pub fn shows_elevation(text: &str) -> bool {
                 / headings.len().saturating_sub(1).max(1) as f64,
         )
     };
+    // Most are evidently roads as they are, and their start shows it.
+    let start = text.bytes().enumerate().filter(|&(_, byte)| ends_a_number(byte)).nth(2 * SAMPLE_POINTS - 1);
+    if start.is_some_and(|(last, _)| straightness(&text[..=last]) > Some(0.8)) {
+        return false;
+    }
     let is_small = check_size(text, |&byte| ends_a_number(byte)).is_ok();
     let Some(with) = is_small.then(|| straightness(&without_elevation(text)?)).flatten() else { return false };
     with > 0.7 && straightness(text).is_none_or(|without| without < with - 0.2)
@@ -72,7 +78,7 @@ pub fn shows_elevation(text: &str) -> bool {
 /// A polyline with nothing beside it. A broken one is left for the planner, which says what is wrong with it.
 pub fn alone(text: &str, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     check_size(text, |&byte| ends_a_number(byte))?;
-    let flat = without_elevation(text).filter(|_| shows_elevation(text));
+    let flat = shows_elevation(text).then(|| without_elevation(text)).flatten();
     warnings.extend(flat.as_ref().map(|_| "reading the polyline as one with elevation: without, it zigzags".into()));
     let text = flat.as_deref().unwrap_or(text);
     Ok(match precision.or_else(|| evident_precision(text, warnings)) {

@@ -17,8 +17,6 @@ mod units;
 mod values;
 mod workbook;
 
-use std::collections::BTreeMap;
-
 use anyhow::{Context, Result};
 
 pub use cells::{Cells, parking_in, yes_or_no};
@@ -66,8 +64,8 @@ pub struct Table {
     layout: Layout,
     columns: Columns,
     decimal_mark: Option<DecimalMark>,
-    /// By column, for those that hold numbers.
-    evidence: BTreeMap<usize, (Kind, Evidence)>,
+    /// By column, up to the last that holds numbers.
+    evidence: Vec<(Kind, Evidence)>,
     file_evidence: Evidence,
 }
 
@@ -119,7 +117,7 @@ impl Table {
             layout,
             columns,
             decimal_mark: options.decimal_mark,
-            evidence: BTreeMap::new(),
+            evidence: Vec::new(),
             file_evidence: Evidence::default(),
         };
         table.check_tentative_columns()?;
@@ -241,7 +239,9 @@ impl Table {
         }
         self.file_evidence = evidence.iter().fold(Evidence::default(), |all, (_, (_, column))| all.and(*column));
         let checked = self.check_units(&evidence);
-        self.evidence = evidence.into_iter().collect();
+        let width = evidence.iter().map(|(column, _)| column + 1).max().unwrap_or(0);
+        self.evidence = vec![(Kind::Number, Evidence::default()); width];
+        evidence.into_iter().for_each(|(column, studied)| self.evidence[column] = studied);
         checked
     }
 
@@ -275,12 +275,13 @@ impl Table {
 
     /// Reads `text` as if it stood in that column.
     pub fn read_number(&self, text: &str, column: usize) -> Result<f64, Unreadable> {
-        let (kind, in_column) = self.evidence.get(&column).copied().unwrap_or((Kind::Number, Evidence::default()));
+        let unstudied = &(Kind::Number, Evidence::default());
+        let (kind, in_column) = self.evidence.get(column).unwrap_or(unstudied);
         let context = number::Context {
-            kind,
+            kind: *kind,
             told: self.decimal_mark,
             in_column,
-            in_file: self.file_evidence,
+            in_file: &self.file_evidence,
             semicolons: matches!(self.layout, Layout::Delimited(_, b';')),
         };
         number::read(text, &context)
@@ -303,9 +304,12 @@ impl Table {
 
     /// Fails for a row with more cells than the header, unless its numbers are evidently still in their columns.
     pub fn check_alignment(&self, row: &Row) -> Result<(), String> {
+        if row.width() <= self.headers.len() {
+            return Ok(());
+        }
         let cells = row.texts().rposition(|text| !text.is_empty()).map_or(0, |last| last + 1);
         let surplus = cells.saturating_sub(self.headers.len());
-        let if_shifted = row.text(self.evidence.keys().max().map(|last| last + surplus));
+        let if_shifted = row.text(self.evidence.len().checked_sub(1).map(|last| last + surplus));
         if surplus == 0 || self.layout.sheet().is_some() || !(if_shifted.is_empty() || looks_numeric(if_shifted)) {
             return Ok(());
         }

@@ -170,11 +170,11 @@ impl Evidence {
     }
 }
 
-pub(super) struct Context {
+pub(super) struct Context<'a> {
     pub kind: Kind,
     pub told: Option<DecimalMark>,
-    pub in_column: Evidence,
-    pub in_file: Evidence,
+    pub in_column: &'a Evidence,
+    pub in_file: &'a Evidence,
     /// Spreadsheets separate by semicolons where the decimal mark is a comma.
     pub semicolons: bool,
 }
@@ -216,7 +216,7 @@ mod tests {
             cells.iter().for_each(|cell| evidence.note(cell, kind));
             evidence
         };
-        let (in_column, in_file) = (study(column), study(column).and(study(file)));
+        let (in_column, in_file) = (&study(column), &study(column).and(study(file)));
         read(text, &Context { kind, told: None, in_column, in_file, semicolons }).ok()
     }
 

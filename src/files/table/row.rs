@@ -37,6 +37,7 @@ pub struct Row {
 
 impl Row {
     /// Empty for a column that the table, or this row, lacks.
+    #[inline]
     pub fn text(&self, column: impl Into<Option<usize>>) -> &str {
         column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| &self.texts[cell.clone()])
     }
