@@ -75,7 +75,7 @@ pub mod internal {
     #[cfg(feature = "cli")]
     pub use crate::cli::run;
     pub use crate::planner::Limits;
-    pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_exactly, solve_within};
+    pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_by_blocks, solve_exactly, solve_within};
     #[cfg(feature = "grpc")]
     pub use crate::wire::{
         DESCRIPTORS, Encoded, Request, append_result, pb, plan_encoded, read_trip, route_from_json, service,

@@ -43,8 +43,11 @@ impl Path {
     pub(super) fn separation(&self, arc: usize, point: Point, [at_start, at_end]: [f64; 2]) -> f64 {
         // The ends differ by more than this for a point that is not abeam, and most are not.
         let most = 1.001 * (self.corners[arc + 1].along - self.corners[arc].along).powi(2) + 1e-14;
-        let abeam = if (at_start - at_end).abs() <= most { self.arc(arc).separation_abeam(point) } else { None };
-        abeam.unwrap_or(f64::MAX).min(at_start.min(at_end))
+        let at_an_end = if at_start < at_end { at_start } else { at_end };
+        if (at_start - at_end).abs() > most {
+            return at_an_end;
+        }
+        self.arc(arc).separation_abeam(point).map_or(at_an_end, |abeam| abeam.min(at_an_end))
     }
 
     /// The length up to the point of an arc that is closest to `point`.

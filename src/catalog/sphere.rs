@@ -1,5 +1,6 @@
 //! Geometry on the unit sphere. `libm` and plain arithmetic give the same bits on every machine.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 use std::ops::{Add, Mul, Sub};
 use std::sync::LazyLock;
@@ -10,20 +11,27 @@ use crate::model::LatLng;
 pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 pub const KM_PER_MILE: f64 = 1.609_344;
 
-/// From the nearest whole degree, by a short series. A path has tens of thousands of points, and `libm` takes longer.
+/// The sines and the cosines: from the nearest whole degree, by a short series. A path has tens of thousands of points,
+/// and this does both of a point's angles at once.
 #[inline]
-fn sine_and_cosine(degrees: f64) -> (f64, f64) {
+fn sines_and_cosines(degrees: [f64; 2]) -> [[f64; 2]; 2] {
     static WHOLE: LazyLock<[(f64, f64); 361]> =
-        LazyLock::new(|| std::array::from_fn(|index| libm::sincos((index as f64 - 180.0).to_radians())));
-    if !(-180.0..=180.0).contains(&degrees) {
-        return libm::sincos(degrees.to_radians());
+        LazyLock::new(|| from_fn(|index| libm::sincos((index as f64 - 180.0).to_radians())));
+    // Adding this rounds to a whole number, and leaves that plus 180 in the lowest bits.
+    const ROUNDER: f64 = (1_u64 << 52) as f64 + 180.0;
+    if !(degrees[0].abs() <= 180.0 && degrees[1].abs() <= 180.0) {
+        return [libm::sin, libm::cos].map(|function| degrees.map(|angle| function(angle.to_radians())));
     }
-    let index = (degrees + 180.5) as u32;
-    let ((sine, cosine), rest) = (WHOLE[index as usize], (degrees - (f64::from(index) - 180.0)).to_radians());
-    let square = rest * rest;
-    let across = rest + rest * square * (-1.0 / 6.0 + square * (1.0 / 120.0));
-    let inward = square * (0.5 + square * (-1.0 / 24.0 + square * (1.0 / 720.0)));
-    (sine + (cosine * across - sine * inward), cosine - (sine * across + cosine * inward))
+    let (table, rounded) = (&*WHOLE, degrees.map(|angle| angle + ROUNDER));
+    let whole = rounded.map(|rounded| table[usize::from(rounded.to_bits() as u16)]);
+    let rest: [f64; 2] = from_fn(|half| (degrees[half] - (rounded[half] - ROUNDER)).to_radians());
+    let across = rest.map(|rest| rest + rest * rest * rest * (-1.0 / 6.0 + rest * rest * (1.0 / 120.0)));
+    let inward =
+        rest.map(|rest| rest * rest).map(|square| square * (0.5 - square * (1.0 / 24.0 - square * (1.0 / 720.0))));
+    [
+        from_fn(|half| whole[half].0 + (whole[half].1 * across[half] - whole[half].0 * inward[half])),
+        from_fn(|half| whole[half].1 - (whole[half].0 * across[half] + whole[half].1 * inward[half])),
+    ]
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +40,7 @@ pub(super) struct Point(pub [f64; 3]);
 impl Point {
     #[inline]
     pub fn at(place: LatLng) -> Self {
-        let ((up, out), (east, front)) = (sine_and_cosine(place.latitude), sine_and_cosine(place.longitude));
+        let [[up, east], [out, front]] = sines_and_cosines([place.latitude, place.longitude]);
         Self([out * front, out * east, up])
     }
 
@@ -60,14 +68,14 @@ impl Point {
 impl Add for Point {
     type Output = Self;
     fn add(self, other: Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis] + other.0[axis]))
+        Self(from_fn(|axis| self.0[axis] + other.0[axis]))
     }
 }
 
 impl Sub for Point {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis] - other.0[axis]))
+        Self(from_fn(|axis| self.0[axis] - other.0[axis]))
     }
 }
 
@@ -143,8 +151,10 @@ mod tests {
     #[test]
     fn the_series_agree_with_libm() {
         for degrees in (-200_000..=200_000).map(|step| f64::from(step) / 1000.0) {
-            let ((sine, cosine), exact) = (sine_and_cosine(degrees), libm::sincos(degrees.to_radians()));
-            assert!((sine - exact.0).abs().max((cosine - exact.1).abs()) < 1e-15, "{degrees}");
+            let angles = [degrees / 2.0, degrees];
+            let exact = [libm::sin, libm::cos].map(|function| angles.map(|angle| function(angle.to_radians())));
+            let mut pairs = sines_and_cosines(angles).into_iter().flatten().zip(exact.into_iter().flatten());
+            assert!(pairs.all(|(quick, exact)| (quick - exact).abs() < 1e-15), "{degrees}");
         }
         for angle in (0..4000).map(|step| f64::from(step) * 1e-6) {
             assert!((angle_of((2.0 * libm::sin(angle / 2.0)).powi(2)) - angle).abs() <= 1e-15 * angle, "{angle}");

@@ -24,6 +24,7 @@ pub enum Interrupt {
 pub struct Budget<'a> {
     left: u64,
     steps_per_station: u64,
+    second_try: u64,
     cancelled: Option<&'a AtomicBool>,
 }
 
@@ -34,15 +35,16 @@ impl Default for Budget<'_> {
 }
 
 impl<'a> Budget<'a> {
-    /// A budget of `steps`, and 2,000 more for each station.
+    /// A budget of `steps`, and 2,000 more for each station. A route of hundreds of stations that uses them up gets
+    /// half of `steps` again, for a search within bounds.
     pub fn new(steps: u64) -> Self {
-        Self { left: steps, steps_per_station: STEPS_PER_STATION, cancelled: None }
+        Self { left: steps, steps_per_station: STEPS_PER_STATION, second_try: steps / 2, cancelled: None }
     }
 
     /// A budget of `steps` alone.
     #[doc(hidden)]
     pub fn exactly(steps: u64) -> Self {
-        Self { steps_per_station: 0, ..Self::new(steps) }
+        Self { steps_per_station: 0, second_try: 0, ..Self::new(steps) }
     }
 
     /// Also stops soon after `flag` is set.
@@ -61,6 +63,12 @@ impl<'a> Budget<'a> {
 
     pub(super) fn allow_for(&mut self, stations: usize) {
         self.left = self.left.saturating_add(self.steps_per_station * stations as u64);
+    }
+
+    /// Whether there is one. There is never a third.
+    pub(super) fn allow_a_second_try(&mut self) -> bool {
+        self.left = self.left.saturating_add(self.second_try);
+        std::mem::take(&mut self.second_try) > 0
     }
 
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Interrupt> {

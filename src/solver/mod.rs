@@ -12,6 +12,7 @@ mod itinerary;
 mod piecewise;
 mod range;
 mod rules;
+mod so_far;
 mod stop;
 mod trail;
 
@@ -75,6 +76,13 @@ pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engi
 /// [`solve`] by the exact engine, even where the greedy would do.
 pub fn solve_exactly(route: &Route) -> Result<Outcome, SolveError> {
     solve_course(&Course::new(route), &mut Budget::default())
+}
+
+/// The plans of [`solve`], as the exact engine finds them on its second try, with blocks of `length` stations.
+pub fn solve_by_blocks(route: &Route, length: usize) -> Option<Outcome> {
+    let course = Course::new(route);
+    let plans = exact::cheapest_by_blocks(&course, length).ok()?;
+    plans.split_last().map(|(best, fewer_stops)| planned(&course, best, fewer_stops))
 }
 
 fn solve_course(course: &Course, budget: &mut Budget) -> Result<Outcome, SolveError> {

@@ -117,6 +117,11 @@ impl Piecewise {
         }
     }
 
+    /// Keeps of each piece the `part` of it, if any.
+    pub fn narrow(&mut self, mut part: impl FnMut(&Piece) -> Option<Piece>) {
+        self.0.retain_mut(|piece| part(piece).map(|kept| *piece = kept).is_some());
+    }
+
     /// Becomes the lower envelope of itself and `newer`. On a full tie `newer` wins, or equal prices would
     /// splinter the function. Pieces above the last of `newer` are only moved.
     pub fn lower_to(&mut self, newer: &Self, scratch: &mut Self) {

@@ -89,6 +89,40 @@ fn ordinary_dense_routes_come_nowhere_near_the_budget() {
     }
 }
 
+fn in_a_narrow_window(count: usize, alternatives: bool, pricing: impl Fn(usize, f64) -> f64) -> pb::Route {
+    let mut route = interstate(&mut rng(5), count, count as f64 / 75.0);
+    for (index, station) in route.stations.iter_mut().enumerate() {
+        (station.price, station.detour) = (Some(pricing(index, station.position())), 5.0 * station.detour);
+    }
+    route.vehicle = vehicle(600.0, 300.0, 3.0);
+    route.policy = Some(pb::Policy { min_purchase: Some(50.0), max_purchase: Some(60.0), ..Default::default() });
+    route.report = Some(pb::Report { alternatives: Some(alternatives), ..Default::default() });
+    route
+}
+
+fn assert_planned(route: &pb::Route, mut budget: Budget) {
+    match solve_within(&to_model(route).unwrap(), &mut budget) {
+        Ok((Outcome::Planned { plan, .. }, _)) => Trip::new(route).replay(&plan).unwrap(),
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn a_narrow_purchase_window_with_alternatives_fits_the_budget_on_thousands_of_stations() {
+    assert_planned(&in_a_narrow_window(4600, true, |index, _| [3.41, 3.25, 3.6][index % 3]), Budget::default());
+    assert_planned(&in_a_narrow_window(2000, true, |_, position| 5.0 - position / 1500.0), Budget::default());
+}
+
+#[test]
+fn a_route_of_many_stations_that_uses_up_its_budget_gets_a_second_try() {
+    let mut route = in_a_narrow_window(3000, false, |_, position| 5.0 - position / 1500.0);
+    route.vehicle = vehicle(300.0, 150.0, 6.0);
+    route.stations.iter_mut().for_each(|station| station.detour = 0.0);
+    let steps = DEFAULT_WORK / 10;
+    assert!(solve_within(&to_model(&route).unwrap(), &mut Budget::exactly(2 * steps)).is_err());
+    assert_planned(&route, Budget::new(steps));
+}
+
 #[test]
 fn a_route_that_is_too_hard_names_the_rule() {
     let error = solve(&to_model(&np_hard(1)).unwrap()).unwrap_err();

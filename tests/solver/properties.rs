@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use fuelplan::internal::{Budget, DEFAULT_WORK, Engine, pb, solve_exactly, solve_within};
+use fuelplan::internal::{Budget, DEFAULT_WORK, Engine, pb, solve_by_blocks, solve_exactly, solve_within};
 use fuelplan::{InfeasibleReason, Outcome, Plan, solve};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
@@ -181,4 +181,33 @@ fn long_routes_replay_and_all_ways_of_solving_them_agree() {
             assert_eq!(summary(&planned(solve(&to_model(&route).unwrap())).0), summary(plan));
         }
     }
+}
+
+#[test]
+fn bounds_from_blocks_of_any_length_lose_no_plan() {
+    let (mut tally, mut rng) = (Tally::default(), rng(3));
+    for route in routes(small::with_every_rule, 15_000) {
+        let model = to_model(&route).unwrap();
+        match solve_by_blocks(&model, rng.random_range(1..6)) {
+            Some(outcome) => tally.count(verify(&route, &outcome)),
+            None => assert!(matches!(solve(&model), Ok(Outcome::Infeasible(_))), "{route:?}"),
+        }
+    }
+    let summaries = |outcome| match outcome {
+        Some(Outcome::Planned { plan, alternatives, .. }) => alternatives.iter().chain([&plan]).map(summary).collect(),
+        _ => Vec::new(),
+    };
+    for round in 0..300 {
+        let mut route = interstate(&mut rng, 120, 4.0);
+        let least = rng.random_range(0..3) * 20;
+        let most = (round % 3 > 0).then(|| f64::from(least + rng.random_range(10..60)));
+        let policy = route.policy.as_mut().unwrap();
+        (policy.min_purchase, policy.max_purchase) = (Some(least.into()), most);
+        route.report = Some(pb::Report { alternatives: Some(round % 2 == 0), ..Default::default() });
+        let model = to_model(&route).unwrap();
+        let by_blocks = summaries(solve_by_blocks(&model, rng.random_range(2..30)));
+        assert_eq!(by_blocks, summaries(solve(&model).ok()), "round {round}");
+        tally.count(if by_blocks.len() > 1 { "alternatives" } else { "one plan" });
+    }
+    tally.assert_common(["plan", "alternatives", "one plan"]);
 }

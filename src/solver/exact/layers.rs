@@ -45,6 +45,23 @@ impl Layers {
         }
     }
 
+    /// Drops the supplies that the stops left under the cap cannot have bought, at `gain` each.
+    pub fn clip_to_stops_left(&mut self, start: Fuel, gain: Fuel) {
+        let Counting::UpTo(cap) = self.counting else { return };
+        for (left, function) in (i64::from(cap - self.most_stops)..).zip(self.functions.iter_mut().rev()) {
+            function.clip_above(Fuel(left.saturating_mul(gain.0).saturating_add(start.0)));
+        }
+    }
+
+    pub fn narrow(&mut self, mut part: impl FnMut(&Piece) -> Option<Piece>) {
+        self.functions.iter_mut().for_each(|function| function.narrow(&mut part));
+        // Where a layer has lost its best way, it must still allow those with fewer stops.
+        for layer in 1..self.functions.len() {
+            let (fewer, rest) = self.functions.split_at_mut(layer);
+            rest[0].lower_to(&fewer[layer - 1], &mut self.tools.scratch);
+        }
+    }
+
     pub fn at(&self, supply: Fuel) -> impl Iterator<Item = &Piece> {
         self.functions.iter().filter_map(move |function| function.at(supply))
     }
@@ -75,13 +92,14 @@ impl Layers {
         let uses = |function: &Piecewise, stops| function.pieces().iter().any(|piece| piece.stops == stops);
         let mut waiting = functions.len();
         if *most_stops < cap {
-            // Try one stop more. If that helps nowhere, the result is the top layer's own.
+            // Try one stop more. If that helps nowhere, the result is the top layer's own, unless a cap has clipped
+            // that layer shorter than the one below.
             spare.copy_from(&functions[waiting - 1]);
             tools.stop_or_pass(pump, spare, None, trail, budget)?;
             if uses(spare, *most_stops + 1) {
                 functions.push(std::mem::take(spare));
                 *most_stops += 1;
-            } else {
+            } else if cap == u32::MAX {
                 waiting -= 1;
                 std::mem::swap(&mut functions[waiting], spare);
             }

@@ -11,13 +11,15 @@
 //! a supply of 4 reaches, adds the piece `5 + 2 * (10 - u)` on `4..10`. With a minimum purchase of 3 that line
 //! ends at 7, and from 7 up to 10 the cost is a flat 11. The answer is `f(start fuel)` at the start.
 
+mod blocks;
 mod layers;
 
-use super::course::Course;
+use super::course::{Course, Pump};
 use super::piecewise::Piece;
 use super::trail::{StepId, Trail};
 use super::{Budget, Interrupt};
-use crate::model::{Fuel, Money, Purchase};
+use crate::model::{Fuel, Money, Purchase, Route};
+use blocks::{Blocks, Bounds};
 use layers::{Counting, Layers};
 
 /// The cheapest plan with any number of stops, if there is a plan.
@@ -27,11 +29,43 @@ pub fn cheapest(course: &Course, budget: &mut Budget) -> Result<Option<Vec<Purch
 
 /// The cheapest plan within `max_stops`, last, after its alternatives if the route asks for them.
 pub fn cheapest_by_stops(course: &Course, budget: &mut Budget) -> Result<Vec<Vec<Purchase>>, Interrupt> {
-    search(course, Counting::UpTo(course.route.max_stops.unwrap_or(u32::MAX)), course.route.alternatives, budget)
+    let Route { max_stops, alternatives, tank_capacity, .. } = *course.route;
+    let cap = max_stops.unwrap_or(u32::MAX);
+    // Small purchases make many layers. The best plan's stops then cap them, mostly at the fewest possible or below.
+    let has_many_layers = 3 * greatest_gain(course).0 <= tank_capacity.0;
+    if alternatives && has_many_layers && (max_stops.is_none() || course.station_count() > BLOCKS) {
+        match cheapest(course, budget)? {
+            Some(best) if best.is_empty() => return Ok(vec![best]),
+            Some(best) if best.len() as u32 <= cap => {
+                let mut plans = search(course, Counting::UpTo(best.len() as u32 - 1), true, budget)?;
+                plans.push(best);
+                return Ok(plans);
+            }
+            Some(_) => {}
+            None => return Ok(Vec::new()),
+        }
+    }
+    search(course, Counting::UpTo(cap), alternatives, budget)
+}
+
+/// The most that one stop can add to the supply.
+fn greatest_gain(course: &Course) -> Fuel {
+    let gain = |pump: Pump| pump.most.min(pump.brim - pump.floor.min(pump.first_floor)) - pump.loss;
+    let of_each = course.stretches().filter_map(|stretch| course.pumps(&stretch).map(gain).max());
+    of_each.fold(Fuel::ZERO, Fuel::max)
+}
+
+/// The same as a search that is too large would give it, with bounds from blocks of `length` stations.
+pub fn cheapest_by_blocks(course: &Course, length: usize) -> Result<Vec<Vec<Purchase>>, Interrupt> {
+    let Route { max_stops, alternatives, .. } = *course.route;
+    let counting = max_stops.or(alternatives.then_some(u32::MAX)).map_or(Counting::No, Counting::UpTo);
+    plans(course, walk_within_bounds(course, counting, length, &mut Budget::default())?, alternatives)
 }
 
 /// Stops in all the plans of one route: a bound on memory.
 const MAX_PURCHASES: usize = 1_000_000;
+/// More blocks give tighter bounds, but take as long as the search that they are to shorten.
+const BLOCKS: usize = 200;
 
 fn search(
     course: &Course,
@@ -39,11 +73,41 @@ fn search(
     alternatives: bool,
     budget: &mut Budget,
 ) -> Result<Vec<Vec<Purchase>>, Interrupt> {
+    let found = match walk(course, counting, None, None, budget) {
+        Err(Interrupt::Exhausted) if course.station_count() > BLOCKS && budget.allow_a_second_try() => {
+            walk_within_bounds(course, counting, course.station_count().div_ceil(BLOCKS), budget)
+        }
+        found => found,
+    };
+    plans(course, found?, alternatives)
+}
+
+fn walk_within_bounds(
+    course: &Course,
+    counting: Counting,
+    block_length: usize,
+    budget: &mut Budget,
+) -> Result<(Ways, Trail), Interrupt> {
+    let blocks = Blocks::new(course, block_length);
+    let known = walk(course, counting, Some(&blocks), None, budget)?.0;
+    let bounds = blocks.bounds(known, counting, budget)?;
+    walk(course, counting, None, Some(&bounds), budget)
+}
+
+/// With a `sample`, it stops only at the best station of each block.
+fn walk(
+    course: &Course,
+    counting: Counting,
+    sample: Option<&Blocks>,
+    bounds: Option<&Bounds>,
+    budget: &mut Budget,
+) -> Result<(Ways, Trail), Interrupt> {
     let route = course.route;
     let mut trail = Trail::new();
     let mut layers = Layers::new(course.arrival(), counting);
     let mut ways = Ways::default();
     let mut low_start = course.first_stop_differs().then(|| LowStart::new(course));
+    let gain = matches!(counting, Counting::UpTo(cap) if cap < u32::MAX).then(|| greatest_gain(course));
 
     for stretch in course.stretches().rev() {
         layers.clip(stretch.end.floor, stretch.end.cap);
@@ -54,7 +118,15 @@ fn search(
                     ways.add(piece, route.start_fuel)
                 })?;
             }
-            layers.visit(&pump, &mut trail, budget)?;
+            if sample.is_none_or(|blocks| blocks.is_sampled(&pump)) {
+                layers.visit(&pump, &mut trail, budget)?;
+                gain.inspect(|&gain| layers.clip_to_stops_left(route.start_fuel, gain));
+            }
+            if let Some((bounds, place)) = bounds.and_then(|bounds| Some((bounds, bounds.place_before(&pump)?))) {
+                let mut steps = 0;
+                layers.narrow(|piece| bounds.narrow(place, piece, &mut steps));
+                budget.spend(steps)?;
+            }
             if trail.is_due_for_compaction() {
                 trail.compact(layers.steps().chain(ways.0.iter_mut().map(|way| &mut way.first)).collect(), budget)?;
             }
@@ -65,8 +137,14 @@ fn search(
         Some(start) if start.needs_no_stop => ways.add(&course.arrival(), route.start_fuel),
         Some(_) => {}
     }
+    Ok((ways.worthwhile(), trail))
+}
 
-    let ways = ways.worthwhile();
+fn plans(
+    course: &Course,
+    (Ways(ways), trail): (Ways, Trail),
+    alternatives: bool,
+) -> Result<Vec<Vec<Purchase>>, Interrupt> {
     let wanted = if alternatives { &ways[..] } else { &ways[ways.len().saturating_sub(1)..] };
     if wanted.iter().map(|way| way.stops as usize).sum::<usize>() > MAX_PURCHASES {
         return Err(Interrupt::Exhausted);
@@ -129,8 +207,8 @@ impl Ways {
     }
 
     /// Those that cost less than every way with fewer stops.
-    fn worthwhile(mut self) -> Vec<Way> {
+    fn worthwhile(mut self) -> Self {
         self.0.dedup_by(|more_stops, fewer_stops| more_stops.cost >= fewer_stops.cost);
-        self.0
+        self
     }
 }
