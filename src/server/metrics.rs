@@ -8,11 +8,12 @@ use prometheus::{GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, I
 use prometheus::{Opts, Registry, Result, TextEncoder};
 
 use crate::catalog::LaneCache;
+use crate::wire::pb::ErrorCode;
 use crate::wire::pb::route_result::Outcome;
 use crate::wire::{METHODS, Planned};
 
 const SECONDS: [f64; 13] = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
-const ROUTE_LABELS: [[&str; 2]; 7] = [
+const ROUTE_LABELS: [[&str; 2]; 8] = [
     ["plan", "greedy"],
     ["infeasible", "greedy"],
     ["plan", "exact"],
@@ -20,6 +21,7 @@ const ROUTE_LABELS: [[&str; 2]; 7] = [
     ["plan", "hours"],
     ["infeasible", "hours"],
     ["error", "none"],
+    ["lane_not_found", "none"],
 ];
 pub const RELOAD_SOURCES: [&str; 3] = ["catalog", "tls", "tokens"];
 
@@ -118,9 +120,13 @@ impl Metrics {
 
     pub fn answered(&self, answer: &Planned, took: Duration) {
         let is_plan = matches!(answer.result.outcome, Some(Outcome::Plan(_)));
+        let lacks_lane =
+            matches!(&answer.result.outcome, Some(Outcome::Error(error)) if error.code() == ErrorCode::LaneNotFound);
         let labels = match answer.engine {
             Some(engine) => 2 * engine as usize + usize::from(!is_plan),
-            None => ROUTE_LABELS.len() - 1,
+            // Its caller sends the path next, and no alert should take that for a failure.
+            None if lacks_lane => ROUTE_LABELS.len() - 1,
+            None => ROUTE_LABELS.len() - 2,
         };
         self.routes[labels].inc();
         self.solve_seconds.observe(took.as_secs_f64());

@@ -110,7 +110,8 @@ async fn the_bulk_client_gets_the_same_plans_whatever_a_server_remembers() {
     }
     assert!(roomy.metric("lane_cache_lookups_total{result=\"hit\"") > 1000.0);
     // It forgot paths, and was sent them again.
-    assert!(cramped.metric("routes_total{engine=\"none\"") > 0.0);
+    let unplanned = |outcome| cramped.metric(&format!("routes_total{{engine=\"none\",outcome=\"{outcome}\""));
+    assert!(unplanned("lane_not_found") > 0.0 && unplanned("error") == 0.0);
     let (held, limit) = (cramped.metric("lane_cache_bytes"), cramped.metric("lane_cache_limit_bytes"));
     assert!(limit / 2.0 < held && held <= limit && limit < 1e6, "{held} of {limit}");
 }

@@ -31,6 +31,14 @@ fn a_clean_pair_of_tables() {
 }
 
 #[test]
+fn a_station_whose_name_is_too_long_fails_only_its_own_route() {
+    let routes = format!("{ROUTES}Bern,500,200,100,5,no\n");
+    let results = plan(routes, format!("{STATIONS}Bern,{},50,3,\n", "n".repeat(1025)), "").results();
+    assert_eq!(results[0], clean()[0]);
+    assert_eq!(error_of(&results[1]).field, "stations[1].name");
+}
+
+#[test]
 fn tables_as_people_save_and_type_them_give_the_same_plan() {
     for (routes, stations) in savings(ROUTES).into_iter().zip(savings(STATIONS)) {
         assert_eq!(plan(routes, stations, "").results(), clean());
