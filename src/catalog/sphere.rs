@@ -13,7 +13,7 @@ pub const KM_PER_MILE: f64 = 1.609_344;
 
 /// The sines and the cosines: from the nearest whole degree, by a short series. A path has tens of thousands of points,
 /// and this does both of a point's angles at once.
-#[inline]
+#[inline(always)]
 fn sines_and_cosines(degrees: [f64; 2]) -> [[f64; 2]; 2] {
     static WHOLE: LazyLock<[(f64, f64); 361]> =
         LazyLock::new(|| from_fn(|index| libm::sincos((index as f64 - 180.0).to_radians())));
@@ -38,7 +38,7 @@ fn sines_and_cosines(degrees: [f64; 2]) -> [[f64; 2]; 2] {
 pub(super) struct Point(pub [f64; 3]);
 
 impl Point {
-    #[inline]
+    #[inline(always)]
     pub fn at(place: LatLng) -> Self {
         let [[up, east], [out, front]] = sines_and_cosines([place.latitude, place.longitude]);
         Self([out * front, out * east, up])

@@ -79,7 +79,7 @@ impl<'a> Json<'a> {
         Ok(Object(members))
     }
 
-    pub fn elements(self) -> Elements<'a> {
+    fn elements(self) -> Elements<'a> {
         Elements(self.0.strip_prefix('[').unwrap_or_default())
     }
 
@@ -95,7 +95,7 @@ impl<'a> Json<'a> {
 }
 
 /// What is left of a list or an object.
-pub struct Elements<'a>(&'a str);
+struct Elements<'a>(&'a str);
 
 fn is_between_values(byte: u8) -> bool {
     byte <= b' ' || byte == b',' || byte == b':'
@@ -116,21 +116,6 @@ impl<'a> Elements<'a> {
         (value, self.0) = text.split_at(length?);
         Some(Json(value))
     }
-
-    /// The next element, if it is a list of just two numbers. A path has tens of thousands.
-    #[inline]
-    pub fn next_pair(&mut self) -> Option<[f64; 2]> {
-        let after = |text: &'a [u8], mark: &[u8; 1]| text.trim_ascii_start().strip_prefix(mark);
-        let number = |text: &'a [u8]| {
-            let text = text.trim_ascii_start();
-            fast_float2::parse_partial(text).ok().map(|(number, length)| (number, &text[length..]))
-        };
-        let text = self.0.as_bytes();
-        let (first, text) = number(after(after(text, b",").unwrap_or(text), b"[")?)?;
-        let (second, text) = number(after(text, b",")?)?;
-        self.0 = &self.0[self.0.len() - after(text, b"]")?.len()..];
-        Some([first, second])
-    }
 }
 
 impl<'a> Iterator for Elements<'a> {
@@ -141,7 +126,7 @@ impl<'a> Iterator for Elements<'a> {
     }
 }
 
-fn end_of_string(text: &[u8], start: usize) -> Option<usize> {
+pub fn end_of_string(text: &[u8], start: usize) -> Option<usize> {
     let mut at = start + 1;
     loop {
         at += memchr2(b'"', b'\\', text.get(at..)?)?;
@@ -194,10 +179,8 @@ mod tests {
     }
 
     fn rebuilt(json: Json) -> Value {
-        let mut elements = json.elements();
-        let next = || elements.next_pair().map(|pair| json!(pair)).or_else(|| elements.next().map(rebuilt));
         match () {
-            _ if json.is_list() => std::iter::from_fn(next).collect(),
+            _ if json.is_list() => json.elements().map(rebuilt).collect(),
             _ if json.is_object() => {
                 json.object().unwrap().0.into_iter().map(|(key, value)| (key, rebuilt(value))).collect()
             }

@@ -5,6 +5,7 @@ mod considered;
 mod drawing;
 mod limits;
 mod plan;
+mod solving;
 mod stations;
 mod trip;
 

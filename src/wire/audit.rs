@@ -69,7 +69,8 @@ pub(super) fn purchase_message(
 
 pub(super) fn audit_message(audit: &Audit, answer: &Answer) -> pb::Audit {
     let Audit { actual_cost, planned_cost, excess_cost, fuel_value, end_fuel, followed_stops, purchases } = audit;
-    let audited = |audited @ AuditedPurchase { purchase, station_index, arrival_fuel, overcharge, findings }: &AuditedPurchase| {
+    let audited = |audited: &AuditedPurchase| {
+        let AuditedPurchase { purchase, station_index, arrival_fuel, overcharge, findings } = audited;
         pb::AuditedPurchase {
             purchase: Some(purchase_message(purchase)),
             station_index: station_index.map(|index| index as u32),

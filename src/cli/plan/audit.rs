@@ -25,7 +25,8 @@ Examples:
   fuelplan audit routes.csv --stations stations.csv --purchases card.csv --html audit.html
 
 --format csv has a row a purchase, routes a row a route, and totals a row for each value of --by.
-Exit codes: 0 all was audited; 1 some route has no plan; 3 some has an error, or a purchase has no route; 2 the run failed.";
+Exit codes: 0 all was audited; 1 some route has no plan; 3 some has an error, or a purchase has no route;
+2 the run failed.";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]

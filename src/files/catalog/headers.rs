@@ -10,8 +10,8 @@ const FUELS: &str = "\
     hvo100 lpg cng lng def adblue gasoleo gasolina glp gnc gnl gasolio benzina gpl metano gazole sp95 sp98 gplc \
     benzin autogas erdgas";
 /// Further words for fuels, as they stand in cells.
-const FUEL_CODES: &str = "dsl ulsd ulsd2 derv reefer unl ulp u91 p95 p98 pdl dl b7s b7p b20 gas gasoil nafta etanol ethanol \
-    kerosene propane";
+const FUEL_CODES: &str = "dsl ulsd ulsd2 derv reefer unl ulp u91 p95 p98 pdl dl b7s b7p b20 gas gasoil nafta \
+    etanol ethanol kerosene propane";
 /// A header with one of these is about a price, but is not one.
 const NOT_A_PRICE: &str = "\
     min max avg average mean median source date time timestamp updated update change changed count id rank currency \

@@ -27,14 +27,18 @@ impl Line {
     }
 
     pub fn push(&mut self, point: LatLng) -> Result<()> {
-        ensure!(self.points.len() < MOST_POINTS, "it has more than the limit of {MOST_POINTS} points");
-        self.points.push(point);
+        self.extend(&[point])
+    }
+
+    pub fn extend(&mut self, points: &[LatLng]) -> Result<()> {
+        ensure!(self.points.len() + points.len() <= MOST_POINTS, "it has more than the limit of {MOST_POINTS} points");
+        self.points.extend_from_slice(points);
         Ok(())
     }
 
-    pub fn add_piece(&mut self, points: Vec<LatLng>) -> Result<()> {
+    pub fn add_piece(&mut self, points: &[LatLng]) -> Result<()> {
         self.begin_piece();
-        points.into_iter().try_for_each(|point| self.push(point))
+        self.extend(points)
     }
 
     /// The number of each piece that does not join the one before, and the gap in km.

@@ -1,6 +1,7 @@
 //! Road paths from files: GeoJSON, GPX, KML, encoded polylines, and the replies of routing engines.
 
 mod geojson;
+mod lifted;
 mod line;
 mod polyline;
 mod reply;
@@ -17,6 +18,7 @@ pub use shared::SharedPaths;
 use super::raw_json::Json;
 use super::text::read_text;
 use crate::catalog::Geometry;
+use lifted::Lifted;
 use line::READABLE;
 
 pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
@@ -34,12 +36,12 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
         [b'P', b'K', 3, 4, ..] => bail!("it is a zip archive, such as a KMZ: unpack it first"),
         [b'<', ..] => xml::read(text, warnings)?,
         _ if is_json => {
-            let mut values = Json::all_in(text);
-            let json = values.next().transpose().context("it is not valid JSON")?.unwrap_or_default();
-            values.next().map_or(Ok(()), |_| Err(anyhow!("it is not valid JSON: more follows its first value")))?;
+            let (lifted, rest) = Lifted::out_of(text);
+            // A fault is reported at its place in the file.
+            let json = one_value(&rest).or_else(|_| one_value(text)).context("it is not valid JSON")?;
             match json.text() {
                 Some(text) => return polyline::alone(&text, precision, warnings),
-                None => reply::read(json, precision, warnings)?,
+                None => reply::read(json, &lifted, precision, warnings)?,
             }
         }
         _ if memchr::memchr2(b',', b';', text.as_bytes()).is_some() => {
@@ -53,4 +55,10 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
     };
     drop(whole);
     Ok(Geometry::points(line))
+}
+
+fn one_value(text: &str) -> Result<Json<'_>> {
+    let mut values = Json::all_in(text);
+    let json = values.next().transpose()?.unwrap_or_default();
+    values.next().map_or(Ok(json), |_| Err(anyhow!("more follows its first value")))
 }

@@ -39,7 +39,7 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
                 let ended = open.pop().unwrap_or_default();
                 if ended == "trk" || ended == "Placemark" {
                     segments.bridge_gaps("two segments of the track", warnings);
-                    tracks.add_piece(std::mem::take(&mut segments).points)?;
+                    tracks.add_piece(&std::mem::take(&mut segments).points)?;
                 }
             }
             Event::Text(_) | Event::CData(_) => match &open[..] {

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use anyhow::{Result, bail};
 use jiff::Timestamp;
 
+use super::export::Export;
+use super::item::Item;
 use super::moment::Moment;
-use super::reading::{Export, Item};
 use super::tally::Tally;
 use crate::audit::Purchase;
 use crate::catalog::squeeze;
@@ -143,7 +144,8 @@ impl Export {
             .any(|(own, theirs)| reading(own, theirs) != fits)
         {
             bail!(
-                "the dates could be day or month first, which changes the purchases' routes or their order; say --date-order dmy or mdy"
+                "the dates could be day or month first, which changes the purchases' routes or their order; \
+                 say --date-order dmy or mdy"
             );
         }
         let (mut order, mut strays) = (Vec::with_capacity(fits.len()), Vec::new());

@@ -1,12 +1,14 @@
 //! A fuel card's export. Only the columns that an audit needs are read, so a card's number goes no further.
 
 mod assigning;
+mod export;
 mod headers;
+mod item;
 mod moment;
 mod prices;
 mod products;
-mod reading;
+mod reader;
 mod tally;
 
 pub use assigning::{Assigned, RouteKey};
-pub use reading::Export;
+pub use export::Export;

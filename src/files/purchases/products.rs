@@ -8,8 +8,9 @@ use crate::catalog::{squeeze, words};
 use crate::files::table::is_among;
 
 const OTHER: &str = "\
-    def defd adblue urea exhaust reefer refer rfr ulsr dslr dyed offroad scale scales scle fee fees cash cadv advance oil \
-    wash toll tolls parking shower food tire tires repair additive additives merch merchandise misc other non tax service";
+    def defd adblue urea exhaust reefer refer rfr ulsr dslr dyed offroad scale scales scle fee fees cash cadv \
+    advance oil wash toll tolls parking shower food tire tires repair additive additives merch merchandise misc \
+    other non tax service";
 const FUELS: [&str; 4] = [
     "diesel dsl dsl1 dsl2 ulsd uls lsd biodiesel b5 b7 b10 b20 hvo gasoleo gasolio gazole derv tractor truck trk",
     "gasoline gas unleaded unl unld petrol gasolina benzina benzin essence e5 e10 e85",

@@ -174,7 +174,9 @@ impl Table {
     }
 
     pub fn column(&self, field: &str) -> Option<usize> {
-        self.fields().find(|(found, _)| found.name == field).map(|(_, column)| column)
+        // This is asked for every cell, and a first letter is the quickest to compare.
+        let is_it = |name: &str| name.as_bytes().first() == field.as_bytes().first() && name == field;
+        self.fields().find(|(found, _)| is_it(found.name)).map(|(_, column)| column)
     }
 
     pub fn require(&self, field: &str) -> Result<usize> {

@@ -45,7 +45,11 @@ pub fn purchases(voice: &Voice, audit: &Audit) -> Markup {
     };
     html! {
         h3 { "What was bought" }
-        @if audit.purchases.is_empty() { p { "Nothing." } } @else { (table(&columns.concat(), audit.purchases.iter().map(row))) }
+        @if audit.purchases.is_empty() {
+            p { "Nothing." }
+        } @else {
+            (table(&columns.concat(), audit.purchases.iter().map(row)))
+        }
         p {
             "That comes to " (style.money(audit.actual_cost))
             @if let Some(planned) = audit.planned_cost { ", and the plan to " (style.money(planned)) }

@@ -13,7 +13,7 @@ use super::{audit, charts, map, timeline};
 use crate::files::counted;
 use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
-use crate::report::itinerary::rows;
+use crate::report::itinerary::{Row, rows};
 use crate::report::wording::{Style, Voice, breakdown, route_name};
 
 /// Routes past this many get no card: no browser would open the page.
@@ -56,7 +56,9 @@ impl Card {
         let saving = figure(plan.and_then(|plan| Some(plan.baseline_cost? - plan.total_cost)));
         let excess = figure(audited.and_then(|(_, audit)| audit.excess_cost));
         let labels: Vec<&str> = result.labels.iter().map(|label| label.1).collect();
-        let line = html! { strong { (route_name(result)) } @if !labels.is_empty() { small { (labels.join(", ")) } } (headline) };
+        let line = html! {
+            strong { (route_name(result)) } @if !labels.is_empty() { small { (labels.join(", ")) } } (headline)
+        };
         let packed = (index >= PLAIN_CARDS).then(|| pack(&body.0)).flatten();
         let html = html! {
             @if body.0.is_empty() {
@@ -89,7 +91,8 @@ fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Ma
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
         @if !(plan.stops.is_empty() && plan.pauses.is_empty()) {
-            (table(&voice.columns(plan), rows(plan).iter().map(|row| (row.stop.map(|stop| stop.0), voice.cells(plan, row)))))
+            @let cells = |row: &Row| (row.stop.map(|stop| stop.0), voice.cells(plan, row));
+            (table(&voice.columns(plan), rows(plan).iter().map(cells)))
         }
         p {
             (voice.arrival(plan)) " Cost: " (breakdown(plan)) "."

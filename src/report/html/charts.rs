@@ -78,7 +78,8 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
     let dots = html! {
         g .dots {
             @for (index, station) in &ahead {
-                circle .chosen[chosen.contains(index)] cx=(frame.x(station.position.to_f64())) cy=(frame.y(station.net_price.to_f64())) r="4" {
+                @let (x, y) = (frame.x(station.position.to_f64()), frame.y(station.net_price.to_f64()));
+                circle .chosen[chosen.contains(index)] cx=(x) cy=(y) r="4" {
                     title {
                         (voice.station_name(*index)) (format!(": {:.3}", station.net_price))
                         @if has_tax { (format!(" net, {:.3} at the pump", station.pump_price())) }
@@ -98,7 +99,12 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
     Some(html! {
         (frame.figure(titles, lines, dots, &markers))
         p .picked aria-live="polite" { "Point at a dot, or tap it, for its station." }
-        @if has_tax { p .aside { "The chart is net of recoverable tax, as the plan compares prices. The table has what is paid at the pump." } }
+        @if has_tax {
+            p .aside {
+                "The chart is net of recoverable tax, as the plan compares prices. "
+                "The table has what is paid at the pump."
+            }
+        }
     })
 }
 

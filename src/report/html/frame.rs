@@ -99,10 +99,13 @@ impl Frame {
                             line .grid x2="100%" y1=(self.y(*value)) y2=(self.y(*value)) {}
                             text .end x="-6" y=(self.y(*value) + 4) { (label) }
                         }
-                        @for (position, label) in &along { text x=(self.x(*position)) y=(self.height + 16.0) { (label) } }
+                        @for (position, label) in &along {
+                            text x=(self.x(*position)) y=(self.height + 16.0) { (label) }
+                        }
                         svg viewBox={ "0 0 " (WIDTH) " " (self.height) } preserveAspectRatio="none" { (lines) }
                         @for (&(position, value), row) in markers.iter().zip(&rows) {
-                            line .lead x1=(self.x(position)) x2=(self.x(position)) y1=(row.unwrap_or(0.0)) y2=(self.y(value)) {}
+                            @let x = self.x(position);
+                            line .lead x1=(x) x2=(x) y1=(row.unwrap_or(0.0)) y2=(self.y(value)) {}
                         }
                         (dots)
                         @for (index, (marker, row)) in markers.iter().zip(rows).enumerate() {

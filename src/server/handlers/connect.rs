@@ -20,7 +20,7 @@ use crate::wire::{LIST_CATALOGS_REQUEST, Method, PLAN_ROUTE_REQUEST, Unknowns, j
 
 /// Larger JSON is read and written by a worker.
 const IN_PLACE_BYTES: usize = 16 << 10;
-/// A result's JSON is up to about this many times its protobuf. A request's protobuf is about as long as its JSON, or less.
+/// A result's JSON is up to about this many times its protobuf. A request's protobuf is at most about its JSON.
 const JSON_PER_PROTOBUF: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,7 +130,10 @@ pub fn connect_error(status: &Status) -> Response<Body> {
     let mut error = json!({"code": code, "message": status.message()});
     let details = tonic_types::pb::Status::decode(status.details()).unwrap_or_default().details;
     if !details.is_empty() {
-        let details = details.iter().map(|detail| json!({"type": detail.type_url.rsplit('/').next(), "value": BASE64_STANDARD_NO_PAD.encode(&detail.value)}));
+        let details = details.iter().map(|detail| {
+            let (name, value) = (detail.type_url.rsplit('/').next(), BASE64_STANDARD_NO_PAD.encode(&detail.value));
+            json!({"type": name, "value": value})
+        });
         error["details"] = details.collect();
     }
     let mut response = response(

@@ -119,7 +119,8 @@ impl Router {
                     (Protocol::Grpc, Ok(())) => self.call_by_grpc(request, &call).await,
                     (Protocol::Grpc, Err(refusal)) => refusal.into_http(),
                     (Protocol::Connect(codec), refusal) => {
-                        self.call_by_connect(refusal.map(|()| request), method, codec, &call).await
+                        // Its state is large, and every call's task would carry room for it.
+                        Box::pin(self.call_by_connect(refusal.map(|()| request), method, codec, &call)).await
                     }
                 };
                 response.headers_mut().insert(REVISION_HEADER, REVISION.into());

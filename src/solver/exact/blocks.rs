@@ -3,8 +3,8 @@
 //! The best station of each block alone gives plans, whose costs no optimum exceeds. One pump for each block, with the
 //! best terms of all its stations, gives the least that a trip can cost up to there.
 
-use super::Ways;
 use super::layers::Counting;
+use super::ways::Ways;
 use crate::model::{Fuel, Money};
 use crate::solver::course::{Course, LegEnd, Pump};
 use crate::solver::piecewise::Piece;

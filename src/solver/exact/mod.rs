@@ -13,14 +13,15 @@
 
 mod blocks;
 mod layers;
+mod ways;
 
 use super::course::{Course, Pump};
-use super::piecewise::Piece;
-use super::trail::{StepId, Trail};
+use super::trail::Trail;
 use super::{Budget, Interrupt};
-use crate::model::{Fuel, Money, Purchase, Route};
+use crate::model::{Fuel, Purchase, Route};
 use blocks::{Blocks, Bounds};
 use layers::{Counting, Layers};
+use ways::Ways;
 
 /// The cheapest plan with any number of stops, if there is a plan.
 pub fn cheapest(course: &Course, budget: &mut Budget) -> Result<Option<Vec<Purchase>>, Interrupt> {
@@ -157,7 +158,7 @@ fn purchases(steps: impl Iterator<Item = (u32, Fuel)>, course: &Course) -> Vec<P
     steps.map(|(station, up_to)| Purchase { station, quantity: course.pump(station).buy(up_to, &mut supply) }).collect()
 }
 
-/// What a vehicle with a lowered reserve, or advice to keep, can do before it first stops, when its supply is one known number.
+/// What a vehicle with a lowered reserve, or advice to keep, can do before it first stops. Its supply is then known.
 struct LowStart {
     /// In driving order.
     first_stops: Vec<u32>,
@@ -182,33 +183,5 @@ impl LowStart {
             }
         }
         Self { needs_no_stop: course.arrival_without_a_stop().is_some(), ..start }
-    }
-}
-
-/// A complete plan, not yet read off the trail.
-struct Way {
-    stops: u32,
-    cost: Money,
-    first: StepId,
-}
-
-/// The cheapest way found for each number of stops, fewest first.
-#[derive(Default)]
-struct Ways(Vec<Way>);
-
-impl Ways {
-    fn add(&mut self, piece: &Piece, supply: Fuel) {
-        let way = Way { stops: piece.stops, cost: piece.line.at(supply), first: piece.step };
-        match self.0.binary_search_by_key(&way.stops, |known| known.stops) {
-            Ok(index) if way.cost < self.0[index].cost => self.0[index] = way,
-            Ok(_) => {}
-            Err(index) => self.0.insert(index, way),
-        }
-    }
-
-    /// Those that cost less than every way with fewer stops.
-    fn worthwhile(mut self) -> Self {
-        self.0.dedup_by(|more_stops, fewer_stops| more_stops.cost >= fewer_stops.cost);
-        self
     }
 }

@@ -1,6 +1,7 @@
 //! The least that time and pauses cost up to each place, for the hours left there, were there no need of fuel.
 //!
-//! Of a visit's cost it counts all but the fuelling time. A break at a pump may be partly fuelling, so it is taken to be.
+//! Of a visit's cost it counts all but the fuelling time. A break at a pump may be partly fuelling, so it is taken
+//! to be.
 
 use super::needs::Needs;
 use super::road::{Kind, Place, Road};

@@ -1,75 +1,22 @@
-//! The rows of an export, held compactly: there may be millions.
+//! A whole export: the truck's fuel in it, checked, and without what was reversed.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::headers::{VOCABULARY, columns_named, role};
+use super::headers::{VOCABULARY, role};
+use super::item::{Item, Text, Texts};
 use super::moment::Moment;
-use super::prices::{Group, Problem, number};
+use super::prices::Group;
 use super::products::{Seen, fuels};
+use super::reader::Reader;
 use super::tally::Tally;
-use crate::catalog::{squeeze, words};
+use crate::catalog::squeeze;
 use crate::files::Source;
 use crate::files::table::date::DateOrder;
-use crate::files::table::{Row, Table, TableOptions, Units, is_among};
-use crate::files::text::shortened;
+use crate::files::table::{Table, TableOptions, Units};
 
 const MOST_ROWS: usize = 20_000_000;
-const PRODUCT_COLUMNS: &str =
-    "productdescription itemdescription productcode productname fueltype category description";
-const STATUS_COLUMNS: &str = "type transactiontype trantype status transactionstatus transtatus";
-const UNIT_COLUMNS: &str = "currency currencycode unitofmeasure uom";
-
-/// A text that many rows share, by its number. 0 is the empty one.
-pub type Text = u32;
-
-#[derive(Default)]
-pub struct Texts {
-    all: Vec<Arc<str>>,
-    numbers: HashMap<Arc<str>, Text>,
-}
-
-impl Texts {
-    fn add(&mut self, text: &str) -> Text {
-        if text.is_empty() {
-            return 0;
-        }
-        self.numbers.get(text).copied().unwrap_or_else(|| {
-            let number = self.all.len() as Text + 1;
-            self.numbers.insert(Arc::clone(self.all.push_mut(text.into())), number);
-            self.all.len() as Text
-        })
-    }
-
-    pub fn get(&self, text: Text) -> &str {
-        (text as usize).checked_sub(1).map_or("", |index| &self.all[index])
-    }
-}
-
-/// One product in one row.
-pub struct Item {
-    pub line: u32,
-    row: u32,
-    pub trip: Text,
-    pub truck: Text,
-    pub station_id: Text,
-    pub name: Text,
-    /// The product's names, a line each, and the units that the row states.
-    product: Text,
-    units: Text,
-    pub moment: Option<Moment>,
-    /// Below 0 for a reversal.
-    pub quantity: f64,
-    pub price: f64,
-    pub recoverable_tax: Option<f64>,
-    /// Why it has no figures.
-    pub problem: Text,
-    is_confirmed: Option<bool>,
-    /// Why no price of this file can be trusted, if it is fuel.
-    doubt: Text,
-}
 
 pub struct Export {
     pub name: String,
@@ -79,106 +26,6 @@ pub struct Export {
     pub tally: Tally,
     pub units: Units,
     pub warnings: Vec<String>,
-}
-
-struct Reader<'a> {
-    table: &'a Table,
-    groups: Vec<Group>,
-    /// Of the trip, truck, station id, name, date, time and tax.
-    columns: [Option<usize>; 7],
-    products: Vec<usize>,
-    statuses: Vec<usize>,
-    units: Vec<usize>,
-    cards: Vec<usize>,
-    texts: Texts,
-}
-
-impl Reader<'_> {
-    /// A cell without any card's number, should one have got into it.
-    fn text(&mut self, row: &Row, column: Option<usize>) -> Text {
-        const LONG_NUMBER: usize = 12;
-        let text = shortened(row.text(column));
-        let cards = self.cards.iter().map(|&card| row.text(card)).filter(|card| card.len() > 4 && text.contains(card));
-        let digits = text.split(|c: char| !c.is_ascii_digit() && c != ' ' && c != '-').map(str::trim);
-        let long = digits.filter(|run| run.bytes().filter(u8::is_ascii_digit).count() >= LONG_NUMBER);
-        match cards.chain(long).collect::<Vec<_>>() {
-            secrets if secrets.is_empty() => self.texts.add(text),
-            secrets => {
-                self.texts.add(&secrets.iter().fold(text.to_owned(), |text, secret| text.replace(secret, "****")))
-            }
-        }
-    }
-
-    fn joined(&mut self, row: &Row, columns: fn(&Self) -> &[usize]) -> Text {
-        match columns(self).to_vec()[..] {
-            [only] => self.text(row, Some(only)),
-            ref several => {
-                let texts: Vec<Text> =
-                    several.iter().map(|&column| self.text(row, Some(column))).filter(|&text| text != 0).collect();
-                let joined = texts.iter().map(|&text| self.texts.get(text)).collect::<Vec<_>>().join("\n");
-                self.texts.add(&joined)
-            }
-        }
-    }
-
-    fn says(&self, row: &Row, list: &str) -> bool {
-        self.statuses.iter().any(|&column| words(row.text(column)).iter().any(|word| is_among(word, list)))
-    }
-
-    /// Adds its items. Returns whether it is a transaction at all.
-    fn read(&mut self, row: &Row, count: usize, items: &mut Vec<Item>) -> bool {
-        let (table, [trip, truck, station_id, name, date, time, tax]) = (self.table, self.columns);
-        let moment = Moment::read(row.text(date), row.text(time));
-        let is_total = |column| is_among(&squeeze(row.text(column)), "total totals subtotal grandtotal sum");
-        if (moment.is_none() && (0..row.width()).any(is_total)) || self.says(row, "declined denied rejected failed") {
-            return false;
-        }
-        let has_any = self.groups.iter().any(|group| group.is_in(table, row));
-        for group in 0..self.groups.len() {
-            // A price with no quantity of anything is a purchase that lacks a value.
-            if !(self.groups[group].is_in(table, row) || (!has_any && self.groups[group].has_a_price(table, row))) {
-                continue;
-            }
-            let (figures, doubt) = match self.groups[group].figures(table, row) {
-                Ok(figures) => (figures, 0),
-                Err(doubt) => (Err((0, "")), self.texts.add(&doubt)),
-            };
-            let recoverable_tax = number(table, row, tax);
-            let in_words =
-                |(column, problem): Problem| format!("column {} ({}) {problem}", column + 1, table.headers[column]);
-            let problem = table.check_alignment(row).map_err(|problem| format!("the row {problem}")).err();
-            let problem = problem.or_else(|| figures.as_ref().err().copied().or(recoverable_tax.err()).map(in_words));
-            let (mut quantity, price, is_confirmed) =
-                figures.map_or((0.0, 0.0, None), |figures| (figures.quantity, figures.price, figures.is_confirmed));
-            if quantity > 0.0 && self.says(row, "void voided cancelled canceled reversed") {
-                return false;
-            }
-            quantity = if self.says(row, "reversal refund return") { -quantity.abs() } else { quantity };
-            // These are only compared, so they need no mask.
-            let [trip, truck] = [trip, truck].map(|column| self.texts.add(shortened(row.text(column))));
-            items.push(Item {
-                line: row.line as u32,
-                row: count as u32,
-                trip,
-                truck,
-                station_id: self.text(row, station_id),
-                name: self.text(row, name),
-                product: match &self.groups[group].product {
-                    Some(product) => self.texts.add(product),
-                    None => self.joined(row, |reader| &reader.products),
-                },
-                units: self.joined(row, |reader| &reader.units),
-                moment,
-                quantity,
-                price,
-                recoverable_tax: recoverable_tax.unwrap_or_default(),
-                problem: self.texts.add(&problem.unwrap_or_default()),
-                is_confirmed,
-                doubt,
-            });
-        }
-        true
-    }
 }
 
 impl Export {
@@ -195,19 +42,7 @@ impl Export {
         }
         let groups = Group::all_of(&table)?;
         table.study_numbers(&groups.iter().flat_map(Group::columns).collect::<Vec<_>>())?;
-        let is_card =
-            |&column: &usize| words(&table.headers[column]).iter().any(|word| is_among(word, "card pan account"));
-        let mut reader = Reader {
-            table: &table,
-            groups,
-            columns: ["trip", "truck", "station_id", "name", "date", "time", "recoverable_tax"]
-                .map(|field| table.column(field)),
-            products: table.column("product").into_iter().chain(columns_named(&table, PRODUCT_COLUMNS)).collect(),
-            statuses: columns_named(&table, STATUS_COLUMNS),
-            units: columns_named(&table, UNIT_COLUMNS),
-            cards: (0..table.headers.len()).filter(is_card).collect(),
-            texts: Texts::default(),
-        };
+        let mut reader = Reader::new(&table, groups);
         let ([trip, truck, station_id, name, date, ..], file) = (reader.columns, &table.name);
         ensure!(
             trip.is_some() || (truck.is_some() && date.is_some()),

@@ -1,0 +1,55 @@
+//! One product in one row of an export, held compactly: there may be millions.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::moment::Moment;
+
+/// A text that many rows share, by its number. 0 is the empty one.
+pub type Text = u32;
+
+#[derive(Default)]
+pub struct Texts {
+    all: Vec<Arc<str>>,
+    numbers: HashMap<Arc<str>, Text>,
+}
+
+impl Texts {
+    pub fn add(&mut self, text: &str) -> Text {
+        if text.is_empty() {
+            return 0;
+        }
+        self.numbers.get(text).copied().unwrap_or_else(|| {
+            let number = self.all.len() as Text + 1;
+            self.numbers.insert(Arc::clone(self.all.push_mut(text.into())), number);
+            self.all.len() as Text
+        })
+    }
+
+    pub fn get(&self, text: Text) -> &str {
+        (text as usize).checked_sub(1).map_or("", |index| &self.all[index])
+    }
+}
+
+/// One product in one row.
+pub struct Item {
+    pub line: u32,
+    pub row: u32,
+    pub trip: Text,
+    pub truck: Text,
+    pub station_id: Text,
+    pub name: Text,
+    /// The product's names, a line each, and the units that the row states.
+    pub product: Text,
+    pub units: Text,
+    pub moment: Option<Moment>,
+    /// Below 0 for a reversal.
+    pub quantity: f64,
+    pub price: f64,
+    pub recoverable_tax: Option<f64>,
+    /// Why it has no figures.
+    pub problem: Text,
+    pub is_confirmed: Option<bool>,
+    /// Why no price of this file can be trusted, if it is fuel.
+    pub doubt: Text,
+}
