@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 
 use fuelplan::internal::pb;
 use fuelplan::internal::pb::planner_service_client::PlannerServiceClient;
+use geo_types::Coord;
 use rand::RngExt;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -17,7 +18,8 @@ use crate::roads::{price_file, road};
 
 const LANES: usize = 300;
 const LOADS: usize = 30_000;
-const ROUNDS: usize = 3;
+const UNSEEN: usize = 300;
+const ROUNDS: usize = 5;
 const STATION_FIELDS: [&str; 5] = ["id", "name", "position", "price", "detour"];
 const TRUCK: &str = "--tank-capacity 200 --distance-per-fuel 6.5 --reserve 30 --min-purchase 50";
 const CORRIDOR: &str = "--distance-unit mi --max-offset 5";
@@ -65,9 +67,7 @@ pub fn run(released: Option<&Path>) {
     folder.write("prices.csv", price_file(7000, &line));
     // As a routing engine gives them: GeoJSON, of 15,000 to 25,000 points.
     for lane in 0..LANES {
-        let points = line[10 * lane..25_000 - 23 * lane].iter().map(|at| format!("[{:.6},{:.6}]", at.x, at.y));
-        let points = points.collect::<Vec<_>>().join(",");
-        folder.write(&format!("{lane}.json"), format!(r#"{{"type":"LineString","coordinates":[{points}]}}"#));
+        folder.write(&format!("{lane}.json"), geojson(&line[10 * lane..25_000 - 23 * lane]));
     }
     let listed = with_stations_listed(&folder);
     loads_on_lanes(&folder, &listed);
@@ -84,21 +84,38 @@ pub fn run(released: Option<&Path>) {
     row("peak memory for a catalog of 500,000 rows, against its file", peak / file, Goal::AtMost(6.0), measured);
 
     let Some(released) = released else { return eprintln!("(without the released commit; benches/run adds it)") };
-    let against = |line| side_by_side(ROUNDS, [&mut || folder.cpu_with(released, line), &mut || folder.cpu(line)]);
+    let against =
+        |line: &str| side_by_side(ROUNDS, [&mut || folder.cpu_with(released, line), &mut || folder.cpu(line)]);
     ratio("loading it: the first release against this", against(load), Goal::AtLeast(4.0));
     let route = |first| format!("{}\n", json!({"corridor": {"polyline6": polyline(first)}}));
-    folder.write("unseen.jsonl", (0..500).map(route).collect::<String>());
-    let unseen = against(&format!("plan unseen.jsonl --catalog prices.csv --start-fuel 140 {TRUCK} {CORRIDOR}"));
-    let what = "a path of 25,000 points, met for the first time: the first release against this";
-    ratio(what, unseen.map(|all| all / 500.0), Goal::AtLeast(3.0));
+    folder.write("unseen.jsonl", (0..UNSEEN).map(route).collect::<String>());
+    let km =
+        |ends: &[Coord]| (ends[1].y - ends[0].y).hypot((ends[1].x - ends[0].x) * ends[0].y.to_radians().cos()) * 111.2;
+    for first in 0..UNSEEN {
+        let (geometry, metres) = (geojson(&line[first..]), 1000.0 * line[first..].windows(2).map(km).sum::<f64>());
+        let reply = format!(r#"{{"code":"Ok","routes":[{{"distance":{metres},"geometry":{geometry}}}]}}"#);
+        folder.write(&format!("{first}.json"), reply);
+    }
+    folder.write("unseen.csv", rows_of_paths(UNSEEN));
+    for (file, form) in [("unseen.csv", "an OSRM reply"), ("unseen.jsonl", "a polyline")] {
+        let times = against(&format!("plan {file} --catalog prices.csv --start-fuel 140 {TRUCK} {CORRIDOR}"));
+        let what = format!("a new path of 25,000 points as {form}: the first release against this");
+        ratio(&what, times.map(|all| all / UNSEEN as f64), Goal::AtLeast(3.0));
+    }
+}
+
+fn geojson(line: &[Coord]) -> String {
+    let points: Vec<_> = line.iter().map(|at| format!("[{:.6},{:.6}]", at.x, at.y)).collect();
+    format!(r#"{{"type":"LineString","coordinates":[{}]}}"#, points.join(","))
+}
+
+fn rows_of_paths(count: usize) -> String {
+    (0..count).fold("id,path\n".to_owned(), |rows, lane| rows + &format!("{lane},{lane}.json\n"))
 }
 
 /// For each lane, the route that has its stations in place of its path.
 fn with_stations_listed(folder: &Folder) -> Vec<Value> {
-    folder.write(
-        "lanes.csv",
-        (0..LANES).fold("id,path\n".to_owned(), |rows, lane| rows + &format!("{lane},{lane}.json\n")),
-    );
+    folder.write("lanes.csv", rows_of_paths(LANES));
     let line = format!("plan lanes.csv --catalog prices.csv --report stations --start-fuel 140 {TRUCK} {CORRIDOR}");
     let output = folder.command(BINARY.as_ref(), &line).stdout(Stdio::piped()).output().unwrap().stdout;
     let route = |result: Result<Value, _>| {
@@ -175,6 +192,6 @@ fn single_calls(folder: &Folder, polyline: String, listed: &Value) {
         };
         seconds(calls) / CALLS as f64
     };
-    let times = side_by_side(2 * ROUNDS + 1, [&mut || call(&json!({"corridor": corridor})), &mut || call(listed)]);
+    let times = side_by_side(ROUNDS, [&mut || call(&json!({"corridor": corridor})), &mut || call(listed)]);
     ratio("`PlanRoute` with a path that the server has seen, against its stations listed", times, Goal::AtMost(3.0));
 }
