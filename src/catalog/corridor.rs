@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::geometry::{Geometry, Lanes};
+use super::geometry::Geometry;
+use super::named_paths::NamedPaths;
 use super::names::some_of;
 use super::set::catalog_name;
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE};
@@ -137,7 +138,7 @@ impl Corridor {
     }
 
     /// Takes the path of the lane that it names.
-    pub(crate) fn among(mut self, lanes: &Lanes) -> Self {
+    pub(crate) fn among(mut self, lanes: &NamedPaths) -> Self {
         let named = self.geometry.as_ref().and_then(Geometry::lane).and_then(|name| lanes.get(name));
         self.geometry = named.cloned().or(self.geometry);
         self

@@ -1,4 +1,4 @@
-//! A hash of a catalog's sites: one list has one digest, however it was read and in every release.
+//! The hashes of catalogs and of paths. One list of sites has one digest, however it was read and in every release.
 //!
 //! That fixes the bytes that are hashed. They are those of the `Site` message, with each field in order and once.
 //! Parking and rest areas are hashed apart, since they mean nothing to a route without a driver.

@@ -1,7 +1,6 @@
 //! A corridor's path as it is given, and what was probably meant when it cannot be one.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use polyline::errors::PolylineError;
@@ -16,15 +15,12 @@ pub struct Geometry {
     digest: Arc<OnceLock<Option<Hash>>>,
 }
 
-/// Paths by the names that a call has given them.
-pub(crate) type Lanes = HashMap<Arc<str>, Geometry>;
-
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
     Polyline(Arc<str>),
     Polyline6(Arc<str>),
     Points(Arc<[LatLng]>),
-    /// The name of one of the [`Lanes`], or else the digest of a path.
+    /// The name of one of the call's lanes, or else the digest of a path.
     Lane(Arc<str>),
     /// Points that their reader could not take. That is an error only for a route that uses them.
     Unreadable(RouteError),

@@ -35,6 +35,7 @@ pub struct Along<'a> {
     pub own_stations: usize,
     pub max_stations: usize,
     pub max_points: usize,
+    pub takes_digests: bool,
     pub cache: &'a LaneCache,
 }
 
@@ -66,15 +67,14 @@ impl<'a> Lane<'a> {
         )?;
         let detour_factor = checked("corridor.detour_factor", corridor.detour_factor.unwrap_or(DETOUR_FACTOR))?;
         let given = route.distance.map(|distance| checked("distance", distance)).transpose()?;
-        let geometry = corridor
-            .geometry
-            .as_ref()
-            .ok_or_else(|| RouteError::invalid("corridor.geometry", "is required: set polyline, polyline6 or path"))?;
+        let geometry = corridor.geometry.as_ref().ok_or_else(|| {
+            RouteError::invalid("corridor.geometry", "is required: set polyline, polyline6, path or lane")
+        })?;
         let Along { max_points, cache, .. } = *route;
         // A geometry without a digest has no points either, so nothing is ever stored under that key.
         let (key, path) = ((geometry.digest().unwrap_or_default(), corridor.reverse == Some(true)), OnceCell::new());
         let length = match cache.get(key, Question::Length) {
-            Some(Entry::Length(length)) => length,
+            Some(Entry::Length(length)) if route.takes_digests || geometry.lane().is_none() => length,
             _ => {
                 let measured = measure(geometry, key, max_points)?;
                 cache.insert(key, Question::Length, Entry::Length(measured.length()));

@@ -15,8 +15,8 @@ pub fn catalog_name(given: &str) -> &str {
     if given.is_empty() { DEFAULT_CATALOG } else { given }
 }
 
-/// Something that lives as long as a catalog is in any set, such as its share of a memory budget.
-type Companion = Arc<dyn Debug + Send + Sync>;
+/// Something that lives as long as a catalog or a path is in any set, such as its share of a memory budget.
+pub(super) type Companion = Arc<dyn Debug + Send + Sync>;
 type Loaded = Result<Arc<Catalog>, RouteError>;
 
 /// Catalogs by name. One that could not be read is kept as its error, for the routes that ask for it.

@@ -1,4 +1,4 @@
-//! Where a catalog's sites lie along a path, whatever they sell and whoever drives.
+//! Where a catalog's sites lie along a path. It holds no price, so routes can share it.
 
 use super::Catalog;
 use super::index::IndexedSite;

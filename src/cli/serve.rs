@@ -116,7 +116,7 @@ struct LimitFlags {
     /// Plan a route that has fields of a later revision as if it had none, in place of refusing it
     #[arg(long, env = "FUELPLAN_IGNORE_UNKNOWN_FIELDS", value_parser = clap::builder::BoolishValueParser::new())]
     ignore_unknown_fields: bool,
-    /// Steps of matching and solving a route; the default is up to about two seconds of a core
+    /// Steps of matching and solving a route; the default is a few seconds of a core
     #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
     /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long
@@ -165,6 +165,7 @@ impl ServeArgs {
                 text_bytes: limits.max_text_bytes,
                 result_bytes: limits.max_result_bytes,
                 refuses_unknown_fields: !limits.ignore_unknown_fields,
+                takes_digests: true,
                 cache_bytes: limits.memory_budget / 20,
             },
             max_work: limits.max_work,

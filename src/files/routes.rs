@@ -173,8 +173,11 @@ impl RoutesTable {
             return Ok(Trip { corridor: has_corridor.then_some(corridor), ..trip });
         };
         let (Given { folder, precision, .. }, mut warnings) = (&self.given, Vec::new());
-        let read =
-            |name: &str| read_path(&folder.join(name), *precision, &mut warnings).map_err(|error| format!("{error:#}"));
+        let read = |name: &str| {
+            let read = read_path(&folder.join(name), *precision, &mut warnings);
+            warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
+            read.map_err(|error| format!("{error:#}"))
+        };
         let geometry = self.paths.get(path, read).map_err(|problem| cells.fault(PATH, problem));
         self.table.warnings.append(&mut warnings);
         Ok(trip.corridor(corridor.geometry(geometry?)))

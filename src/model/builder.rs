@@ -1,17 +1,7 @@
 //! A route as its caller describes it, before it is checked.
 
 use super::station::RoundedStations;
-use super::{Driver, Route, RouteError, Station, setters};
-
-/// How fast fuel burns.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Economy {
-    /// Such as mpg or km/L.
-    DistancePerFuel(f64),
-    /// Such as L/100 km.
-    FuelPerHundred(f64),
-}
+use super::{Driver, Economy, Leg, Route, RouteError, Station, setters};
 
 /// The vehicle as it is at the start position. All but its speed is required.
 ///
@@ -138,37 +128,6 @@ impl Policy {
             switch_cost: self.switch_cost.or(defaults.switch_cost),
             fuel_tolerance: self.fuel_tolerance.or(defaults.fuel_tolerance),
         }
-    }
-}
-
-/// A stretch of the route. What it leaves unset comes from the vehicle and the policy.
-#[derive(Clone, Copy, Debug)]
-pub struct Leg {
-    pub(crate) end_position: f64,
-    pub(crate) economy: Option<Economy>,
-    pub(crate) reserve: Option<f64>,
-    pub(crate) max_fuel: Option<f64>,
-    pub(crate) speed: Option<f64>,
-    pub(crate) work_hours: f64,
-}
-
-impl Leg {
-    /// A leg from the end of the one before to `end_position`.
-    pub fn new(end_position: f64) -> Self {
-        Self { end_position, economy: None, reserve: None, max_fuel: None, speed: None, work_hours: 0.0 }
-    }
-
-    setters! {
-        /// Replaces the vehicle's. On a ferry it is `FuelPerHundred(0.0)`.
-        economy: Economy,
-        /// Replaces the policy's.
-        reserve: f64,
-        /// The most fuel on board during this leg: a weight limit.
-        max_fuel: f64,
-        /// Replaces the vehicle's.
-        speed: f64,
-        /// With a driver: loading or unloading at its end.
-        work_hours: f64,
     }
 }
 

@@ -1,7 +1,6 @@
 //! A checked route, in exact units, with every default resolved.
 
-use super::rate::BurnRate;
-use super::{Distance, FineFuel, Fuel, Money, Price, RouteDriver, RouteStation};
+use super::{Distance, Fuel, Money, Price, RouteDriver, RouteLeg, RouteStation};
 
 /// A trip that is ready for [`solve`](crate::solve).
 ///
@@ -37,34 +36,6 @@ pub struct Route {
 pub(crate) enum FirstStop {
     At(u32),
     Never,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RouteLeg {
-    pub start: Distance,
-    pub end: Distance,
-    pub rate: BurnRate,
-    /// Fuel burned from the start of the trip to the start of this leg.
-    pub burned_before: FineFuel,
-    pub reserve: Fuel,
-    pub ceiling: Fuel,
-    /// Among the legs as given.
-    pub index: Option<u32>,
-}
-
-impl RouteLeg {
-    /// Fuel burned from the start of the trip to `position`, which lies in this leg.
-    pub fn burned_at(&self, position: Distance) -> FineFuel {
-        self.burned_before + self.rate.over_checked_road(position - self.start)
-    }
-
-    /// Fuel burned from the start of the trip to the station's pump, and what its detour burns both ways.
-    #[inline(always)]
-    pub fn burned_by_visit(&self, station: &RouteStation) -> (Fuel, Fuel) {
-        let (on_route, detour) = (self.burned_at(station.position), self.rate.over(station.detour));
-        let burned = (on_route + detour).round();
-        (burned, burned - (on_route - detour).round())
-    }
 }
 
 impl Route {

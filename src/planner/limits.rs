@@ -2,7 +2,7 @@
 
 use crate::model::{ErrorKind, MAX_STATIONS, RouteError};
 
-/// A route past one of these gets its own error. The defaults are never lowered.
+/// What a planner takes. A route past a limit gets its own error. The defaults are never lowered.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// Stations, its own and matched ones together. Also brands, and ids to exclude.
@@ -17,6 +17,8 @@ pub struct Limits {
     pub result_bytes: usize,
     /// Bytes for what is remembered of paths, from one route to the next.
     pub cache_bytes: usize,
+    /// Whether a path may be given by its digest. Only a server's caller can send it again.
+    pub takes_digests: bool,
     /// Whether a field of a later revision is an error, or is passed over.
     pub refuses_unknown_fields: bool,
 }
@@ -31,12 +33,14 @@ impl Limits {
         // What gRPC clients accept by default.
         result_bytes: 4 << 20,
         cache_bytes: 64 << 20,
+        takes_digests: true,
         refuses_unknown_fields: true,
     };
 
     /// For planning in this process. No message has to carry the result, so its limit only bounds memory. Its
     /// own readers have refused unknown names already.
-    pub const LOCAL: Self = Self { result_bytes: 256 << 20, refuses_unknown_fields: false, ..Self::DEFAULT };
+    pub const LOCAL: Self =
+        Self { result_bytes: 256 << 20, takes_digests: false, refuses_unknown_fields: false, ..Self::DEFAULT };
 
     /// For a route that is only passed on, to a server whose own limits decide.
     pub const LOOSEST: Self = Self {

@@ -180,6 +180,7 @@ impl Planner {
             own_stations: trip.stations.count(),
             max_stations: self.limits.stations,
             max_points: self.limits.path_points,
+            takes_digests: self.limits.takes_digests,
             cache: &self.cache,
         };
         corridor.find(&along, &self.catalogs, budget).map(Some)

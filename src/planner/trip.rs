@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Stations;
 use crate::audit::Purchase;
-use crate::catalog::{Corridor, Geometry, Lanes};
+use crate::catalog::{Corridor, Geometry, NamedPaths};
 use crate::model::{Driver, Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
 use crate::terms::{Term, Terms};
 
@@ -64,7 +64,7 @@ pub struct Defaults {
     pub(crate) terms: Terms,
     pub(crate) driver: Option<Driver>,
     /// Those of their request.
-    pub(crate) lanes: Arc<Lanes>,
+    pub(crate) lanes: Arc<NamedPaths>,
     /// A part of their request could not be understood, so no trip can be planned with them.
     pub(crate) unreadable: Option<RouteError>,
 }
@@ -98,7 +98,7 @@ impl Defaults {
     pub(crate) fn bytes(&self) -> usize {
         // A path is seldom read twice, so only one so large that it must wait for memory counts in full.
         const LARGE_PATH_BYTES: usize = 1 << 20;
-        let path = self.lanes.values().chain(&self.corridor.geometry).map(Geometry::bytes).max().unwrap_or(0);
+        let path = self.corridor.geometry.as_ref().map_or(0, Geometry::bytes).max(self.lanes.largest_bytes());
         self.corridor.list_bytes() + if path > LARGE_PATH_BYTES { path } else { path / 256 }
     }
 
@@ -111,7 +111,7 @@ impl Defaults {
             report: self.report.or(others.report),
             terms: others.terms.and(&self.terms),
             driver: filled(self.driver, others.driver, Driver::or),
-            lanes: Arc::clone(if self.lanes.is_empty() { &others.lanes } else { &self.lanes }),
+            lanes: Arc::clone(if self.lanes.count() == 0 { &others.lanes } else { &self.lanes }),
             unreadable: self.unreadable.as_ref().or(others.unreadable.as_ref()).cloned(),
         }
     }

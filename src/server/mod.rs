@@ -3,6 +3,7 @@
 mod call;
 mod catalogs;
 mod config;
+mod generated;
 mod handlers;
 mod memory;
 mod metrics;
@@ -11,12 +12,6 @@ mod state;
 mod tls;
 mod tokens;
 mod transport;
-
-/// The generated service. Its planning calls answer with bytes, which workers have encoded.
-#[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
-mod generated {
-    include!(concat!(env!("OUT_DIR"), "/server/fuelplan.v1.rs"));
-}
 
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;

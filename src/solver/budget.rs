@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Steps that take up to about two seconds of one core.
+/// Steps that take one or two seconds of a core.
 pub const DEFAULT_WORK: u64 = 200_000_000;
 /// Very many stations may take longer than that.
 const STEPS_PER_STATION: u64 = 2000;
@@ -18,8 +18,8 @@ pub enum Interrupt {
 
 /// The work that one route may take, and a way to cancel it.
 ///
-/// It counts steps, not time, so every machine gives the same answer. The default is 200 million: up to about two
-/// seconds of one core.
+/// It counts steps, not time, so every machine gives the same answer. The default is 200 million: one or two
+/// seconds of a core.
 #[derive(Clone, Debug)]
 pub struct Budget<'a> {
     left: u64,

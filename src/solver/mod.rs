@@ -40,7 +40,7 @@ pub enum Engine {
 ///
 /// # Errors
 ///
-/// Fixed purchase amounts make the problem NP-hard. A route whose proof takes more than about two seconds of
+/// Fixed purchase amounts make the problem NP-hard. A route whose proof takes more than a few seconds of
 /// work gets [`SolveError::WorkLimitExceeded`].
 pub fn solve(route: &Route) -> Result<Outcome, SolveError> {
     solve_with(route, Budget::default())

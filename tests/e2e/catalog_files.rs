@@ -94,4 +94,5 @@ fn what_is_ambiguous_stops_the_load_until_a_flag_settles_it() {
     assert_eq!(read(&[two], "--column price=retail_price").0, ["1 : =1.6"]);
     read(&[b"lat,lon,name\n1,2,x\n"], "").1.assert_fails_with("no price column");
     read(&[b"lat,lon,price\n"], "").1.assert_fails_with("no usable row");
+    read(&[b"id,lat,lon\n1,45,9\n", b"id,price\n001,1.5\n"], "").1.assert_fails_with(r#"no site has the id "001""#);
 }

@@ -56,10 +56,14 @@ async fn a_lane_holds_for_the_rest_of_its_stream_and_for_no_other_call() {
     server.wait_for_metric("admitted_bytes", |bytes| bytes == 0.0);
 }
 
+fn digest_of(polyline: &str) -> String {
+    Sha256::digest(format!("polyline:{polyline}")).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 #[tokio::test]
 async fn a_remembered_path_meets_each_callers_own_sites_and_prices() {
     let (server, road) = (Server::start(&[]), encoded(&ROAD, 5));
-    let digest: String = Sha256::digest(format!("polyline:{road}")).iter().map(|byte| format!("{byte:02x}")).collect();
+    let digest = digest_of(&road);
     let (whole, by_digest) = (along(Geometry::Polyline(road)), on(&digest));
     let ask = async |server: &Server, route: &pb::Route, longitude, price| {
         let request = pb::PlanBatchRequest { catalogs: catalogs(longitude, price), ..batch(vec![route.clone()]) };
@@ -75,6 +79,17 @@ async fn a_remembered_path_meets_each_callers_own_sites_and_prices() {
     // New prices at the same places needed no search.
     let lookups = |result| server.metric(&format!("lane_cache_lookups_total{{result=\"{result}\""));
     assert_eq!([lookups("hit"), lookups("miss")], [4.0, 2.0]);
+}
+
+#[test]
+fn only_a_server_takes_a_digest() {
+    let (folder, road) = (Folder::new(), encoded(&ROAD, 5));
+    let routes = [along(Geometry::Polyline(road.clone())), on(&digest_of(&road))];
+    folder.write("routes.jsonl", routes.map(|route| serde_json::to_string(&route).unwrap()).join("\n"));
+    folder.write("sites.csv", "id,lat,lon,price\n1,45,9.5,1.5\n");
+    let results = folder.run("plan routes.jsonl --catalog sites.csv").results();
+    assert_eq!(results[0].stations.len(), 1);
+    assert_eq!(error_of(&results[1]).code(), pb::ErrorCode::LaneNotFound);
 }
 
 /// Loads in turn on lanes of 2,000 points, some backwards and some from a GPS position.

@@ -1,4 +1,4 @@
-//! The defaults and catalogs that routes are planned with: indexed for planning here, or encoded for a server.
+//! The defaults, lanes and catalogs that routes are planned with: indexed to plan here, or encoded for a server.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;

@@ -28,6 +28,7 @@ use super::table::date::DateOrder;
 use crate::catalog::DEFAULT_CATALOG;
 use draft::{DateEvidence, Draft};
 use layout::CatalogTable;
+use skipped::Cause;
 
 const LARGEST_FILE: usize = 1 << 30;
 /// In days.
@@ -138,7 +139,9 @@ impl LoadedCatalog {
             bail!("{example} could be day or month first, which changes the prices; say --date-order dmy or mdy");
         }
         if !loaded.sites.has_prices() && !loaded.sites.has_rest_areas() {
-            let first = loaded.skipped.first().map(|row| format!("; {row}"));
+            // Ids that do not join explain why no site has a price.
+            let first = loaded.skipped.iter().min_by_key(|row| row.fault.cause == Cause::NoPrice);
+            let first = first.map(|row| format!("; {row}"));
             bail!("{} has no usable row{}", files[0].table.name, first.unwrap_or_default());
         }
         Ok(loaded)

@@ -1,6 +1,7 @@
 //! Reads the lists of points in a JSON text before all else. They are most of it, and so are gone through only once.
 
 use std::borrow::Cow;
+use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
 use crate::files::raw_json::{Json, end_of_string};
@@ -9,16 +10,20 @@ use crate::model::LatLng;
 /// A longer text is left as it is, since this may copy it.
 const LONGEST_TEXT: usize = 16 << 20;
 
-#[derive(Default)]
 pub struct Lifted {
     points: Vec<LatLng>,
     lists: Vec<Range<usize>>,
+    /// That of the first list. It is random, so that no file can hold it.
+    first_number: u64,
 }
 
 impl Lifted {
-    /// Takes each member's value that is plainly a list of points, and leaves `[[N]]`, which is no point, for the Nth.
+    /// Takes each member's value that is plainly a list of points, and leaves `[[N]]`, which is no point, in its place.
+    /// A number may be written more loosely there than JSON allows, as `+9.` is.
     pub fn out_of(text: &str) -> (Self, Cow<'_, str>) {
-        let (mut lifted, mut rest, mut copied, mut at) = (Self::default(), String::new(), 0, 0);
+        let first_number = RandomState::new().hash_one(()) >> 1;
+        let mut lifted = Self { points: Vec::new(), lists: Vec::new(), first_number };
+        let (mut rest, mut copied, mut at) = (String::new(), 0, 0);
         let bytes = Some(text.as_bytes()).filter(|_| text.len() <= LONGEST_TEXT).unwrap_or_default();
         while let Some(end) = memchr::memchr(b'"', &bytes[at..]).and_then(|quote| end_of_string(bytes, at + quote)) {
             at = end;
@@ -27,7 +32,7 @@ impl Lifted {
                 lifted.points.truncate(first);
                 continue;
             };
-            rest.extend([&text[copied..end], &format!(":[[{}]]", lifted.lists.len())]);
+            rest.extend([&text[copied..end], &format!(":[[{}]]", first_number + lifted.lists.len() as u64)]);
             lifted.lists.push(first..lifted.points.len());
             (at, copied) = (text.len() - after_list.len(), text.len() - after_list.len());
         }
@@ -36,7 +41,8 @@ impl Lifted {
 
     /// The points that `list` stands for.
     pub fn get(&self, list: Json) -> Option<&[LatLng]> {
-        let index: usize = list.raw().strip_prefix("[[")?.strip_suffix("]]")?.parse().ok()?;
+        let number: u64 = list.raw().strip_prefix("[[")?.strip_suffix("]]")?.parse().ok()?;
+        let index = usize::try_from(number.checked_sub(self.first_number)?).ok()?;
         Some(&self.points[self.lists.get(index)?.clone()])
     }
 
@@ -75,8 +81,10 @@ mod tests {
         let kept = r#"{"a\":[[1,2]]": [[1,2],[3]], "b": [[1,2] [3,4]], "c": [[NaN,2]], "d": "x", "e": [[[1,2]]], "f""#;
         let text = format!("{kept} : [ [9, 45.5] ,[1e1,-2,300]\n], \"g\": [[1,2],");
         let (lifted, rest) = Lifted::out_of(&text);
-        assert_eq!(rest, format!("{kept}:[[0]], \"g\": [[1,2],"));
-        let points = lifted.get(Json::all_in("[[0]]").next().unwrap().unwrap());
-        assert_eq!(points.unwrap(), [LatLng::new(45.5, 9.0), LatLng::new(-2.0, 10.0)]);
+        let stand_in = format!("[[{}]]", lifted.first_number);
+        assert_eq!(rest, format!("{kept}:{stand_in}, \"g\": [[1,2],"));
+        let points = |list| lifted.get(Json::all_in(list).next().unwrap().unwrap());
+        assert_eq!(points(&stand_in).unwrap(), [LatLng::new(45.5, 9.0), LatLng::new(-2.0, 10.0)]);
+        assert_eq!(points("[[0]]"), None);
     }
 }

@@ -101,7 +101,8 @@ pub fn read(json: Json, lifted: &Lifted, told: Option<Precision>, warnings: &mut
     let Some((miss, line, km, mut doubts)) = best else { return Err(first_error.unwrap_or_else(|| no_road(&reply))) };
     if miss > CLOSE {
         let differs = format!("the path is {km:.1} km long, but its reply says {:.1}", stated[0]);
-        ensure!(miss <= FAR, "{differs}: ask for the full geometry");
+        let or_else = if told.is_some() { ", or leave out --path-precision" } else { "" };
+        ensure!(miss <= FAR, "{differs}: ask for the full geometry{or_else}");
         doubts.push(format!("{differs}: is it {}?", if km < stated[0] { "simplified" } else { "damaged" }));
     }
     warnings.append(&mut doubts);

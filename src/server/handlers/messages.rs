@@ -1,13 +1,12 @@
 //! Turns the messages of a batch or a stream into routes, each with the defaults, lanes and catalogs that hold for it.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytes::Bytes;
 use tonic::Status;
 
 use crate::batch::Order;
-use crate::catalog::{Catalogs, Lanes};
+use crate::catalog::{Catalogs, NamedPaths};
 use crate::planner::{Defaults, Planner};
 use crate::server::call::{Call, internal};
 use crate::server::catalogs::snapshot;
@@ -20,8 +19,8 @@ const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
 const READ_IN_PLACE_BYTES: usize = 16 << 10;
 const CATALOGS_PER_CALL: usize = 100;
 const LANES_PER_CALL: usize = 10_000;
-/// What a lane takes in each version of the call's list of them.
-const LANE_ENTRY_BYTES: usize = 256;
+/// What a lane takes apart from its message.
+const LANE_ENTRY_BYTES: usize = 512;
 
 /// An encoded route, and what it is planned with.
 pub struct Task {
@@ -33,13 +32,7 @@ pub struct Setting {
     pub planner: Planner,
     /// What each route may have to read of the defaults.
     pub defaults_bytes: usize,
-    _charges: (Option<Arc<Charge>>, Arc<LaneCharges>),
-}
-
-#[derive(Default)]
-struct LaneCharges {
-    paths: HashMap<Arc<str>, Arc<Charge>>,
-    _list: Option<Charge>,
+    _charges: [Option<Arc<Charge>>; 2],
 }
 
 /// What a call's messages have set so far.
@@ -49,14 +42,14 @@ pub struct Messages {
     defaults: Arc<Defaults>,
     defaults_bytes: usize,
     defaults_charge: Option<Arc<Charge>>,
-    lane_charges: Arc<LaneCharges>,
+    lanes_charge: Option<Arc<Charge>>,
     own_catalogs: Catalogs,
 }
 
 impl Messages {
     pub fn new(call: Arc<Call>) -> Self {
-        let (defaults, defaults_bytes, defaults_charge, lane_charges, own_catalogs) = Default::default();
-        Self { call, defaults, defaults_bytes, defaults_charge, lane_charges, own_catalogs }
+        let (defaults, defaults_bytes, defaults_charge, lanes_charge, own_catalogs) = Default::default();
+        Self { call, defaults, defaults_bytes, defaults_charge, lanes_charge, own_catalogs }
     }
 
     pub async fn take(&mut self, message: Bytes) -> Result<(Order, impl Iterator<Item = Task> + use<>), Status> {
@@ -83,7 +76,7 @@ impl Messages {
         };
         let planner =
             Planner { defaults, catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)), ..state.planner.clone() };
-        let _charges = (self.defaults_charge.clone(), Arc::clone(&self.lane_charges));
+        let _charges = [self.defaults_charge.clone(), self.lanes_charge.clone()];
         let setting = Arc::new(Setting { planner, defaults_bytes: self.defaults_bytes, _charges });
         let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
         Ok((order, request.routes.map(move |route| Task { route, setting: Arc::clone(&setting) })))
@@ -118,19 +111,17 @@ impl Messages {
     }
 
     fn read_lanes(&mut self, request: &Request) -> Result<(), Status> {
-        let (mut lanes, mut paths) = (Lanes::clone(&self.defaults.lanes), self.lane_charges.paths.clone());
+        let mut lanes = NamedPaths::clone(&self.defaults.lanes);
         for (index, encoded) in request.lanes().enumerate() {
-            let charge = self.call.charge(encoded.len())?;
+            let charge = self.call.charge(LANE_ENTRY_BYTES + encoded.len())?;
             let (name, geometry) = read_lane(index, encoded, &self.call.state.config.limits)
                 .map_err(|error| Status::invalid_argument(error.to_string()))?;
-            paths.insert(Arc::clone(&name), Arc::new(charge));
-            lanes.insert(name, geometry);
-            if index >= LANES_PER_CALL || lanes.len() > LANES_PER_CALL {
+            lanes.insert(name, geometry, Some(Arc::new(charge)));
+            if index >= LANES_PER_CALL || lanes.count() > LANES_PER_CALL {
                 return Err(Status::invalid_argument(format!("a call may bring at most {LANES_PER_CALL} lanes")));
             }
         }
-        let _list = Some(self.call.charge(LANE_ENTRY_BYTES * lanes.len())?);
-        self.lane_charges = Arc::new(LaneCharges { paths, _list });
+        self.lanes_charge = Some(Arc::new(self.call.charge(lanes.bytes_beside(&self.defaults.lanes))?));
         Arc::make_mut(&mut self.defaults).lanes = Arc::new(lanes);
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Bounds for a search that thousands of stations make too large. They come from short blocks of stations.
+//! Bounds for a search that very many stations make too large. They come from short blocks of stations.
 //!
 //! The best station of each block alone gives plans, whose costs no optimum exceeds. One pump for each block, with the
 //! best terms of all its stations, gives the least that a trip can cost up to there.

@@ -1,0 +1,65 @@
+//! The paths that a call has named.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+
+use super::Geometry;
+use super::set::Companion;
+
+/// A stream has a version of them for each message, and versions share all but the parts that changed.
+const PARTS: usize = 100;
+
+type Part = HashMap<Arc<str>, (Geometry, Option<Companion>)>;
+
+#[derive(Clone, Debug, Default)]
+pub struct NamedPaths {
+    parts: Vec<Arc<Part>>,
+    hasher: RandomState,
+    count: usize,
+    largest_bytes: usize,
+}
+
+impl NamedPaths {
+    fn part_of(&self, name: &str) -> usize {
+        self.hasher.hash_one(name) as usize % PARTS
+    }
+
+    /// Adds a path, or replaces the one of that name.
+    pub fn insert(&mut self, name: Arc<str>, path: Geometry, companion: Option<Companion>) {
+        self.parts.resize(PARTS, Arc::default());
+        self.largest_bytes = self.largest_bytes.max(path.bytes());
+        let part = self.part_of(&name);
+        self.count += usize::from(Arc::make_mut(&mut self.parts[part]).insert(name, (path, companion)).is_none());
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Geometry> {
+        self.parts.get(self.part_of(name))?.get(name).map(|(path, _)| path)
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// About the memory of the parts that it does not share with `earlier`.
+    pub fn bytes_beside(&self, earlier: &Self) -> usize {
+        const ENTRY_BYTES: usize = 256;
+        let is_own =
+            |(index, part): &(usize, &Arc<Part>)| earlier.parts.get(*index).is_none_or(|old| !Arc::ptr_eq(old, part));
+        size_of_val(&*self.parts)
+            + self.parts.iter().enumerate().filter(is_own).map(|(_, part)| ENTRY_BYTES * part.len()).sum::<usize>()
+    }
+
+    /// Of any that it has had.
+    pub fn largest_bytes(&self) -> usize {
+        self.largest_bytes
+    }
+}
+
+impl FromIterator<(Arc<str>, Geometry)> for NamedPaths {
+    fn from_iter<I: IntoIterator<Item = (Arc<str>, Geometry)>>(named: I) -> Self {
+        let mut all = Self::default();
+        named.into_iter().for_each(|(name, path)| all.insert(name, path, None));
+        all
+    }
+}
