@@ -9,7 +9,7 @@ use fuelplan::{Outcome, solve};
 use tempfile::NamedTempFile;
 
 use crate::generate::{interstate, rng, to_model, without_rules};
-use crate::measure::{Goal, cpu_of_children, duration, median, name_of, read_routes, row, time};
+use crate::measure::{Goal, cpu_of_children, duration, median, name_of, read_routes, row, side_by_side, time};
 use crate::process::BINARY;
 
 /// A route that has a plan, and the seconds that each solver took for it.
@@ -43,8 +43,8 @@ pub fn run(python: &Path, routes: Option<&Path>, plain_routes: Option<&Path>) {
         Goal::AtLeast(1000.0),
     );
 
-    let (commands, name): (Vec<f64>, _) = (ruled.iter().map(command_line_cpu).collect(), name_of(routes));
-    let ratios: Vec<f64> = ruled.iter().zip(&commands).map(|(timed, ours)| timed.highs / ours).collect();
+    let (commands, name): (Vec<[f64; 2]>, _) = (ruled.iter().map(command_and_solver).collect(), name_of(routes));
+    let ratios: Vec<f64> = ruled.iter().zip(&commands).map(|(timed, [ours, _])| timed.highs / ours).collect();
     let highs = spread(ruled.iter().map(|timed| timed.highs), duration);
     let measured = format!("{}; HiGHS takes {highs}", spread(ratios.iter().copied(), |ratio| format!("{ratio:.0}")));
     row(
@@ -53,8 +53,7 @@ pub fn run(python: &Path, routes: Option<&Path>, plain_routes: Option<&Path>) {
         Goal::AtLeast(3000.0),
         measured,
     );
-    let [ours, solver] =
-        [commands.iter().sum::<f64>(), ruled.iter().map(|timed| timed.ours).sum()].map(|all| all / ruled.len() as f64);
+    let [ours, solver] = [0, 1].map(|side| commands.iter().map(|both| both[side]).sum::<f64>() / ruled.len() as f64);
     let measured = format!("{} and {} a route", duration(ours), duration(solver));
     row(
         &format!("all of `fuelplan plan` against the solver alone, {name}"),
@@ -117,10 +116,12 @@ fn report(what: &str, timed: &[Timed], goal: Goal) {
     row(what, middle(|timed| timed.highs / timed.ours), goal, measured);
 }
 
-fn command_line_cpu(timed: &Timed) -> f64 {
+fn command_and_solver(timed: &Timed) -> [f64; 2] {
     const COPIES: usize = 3000;
     let mut file = NamedTempFile::new().unwrap();
     file.write_all(json_line(&timed.route).repeat(COPIES).as_bytes()).unwrap();
     let plan = || Command::new(BINARY).arg("plan").arg(file.path()).stdout(Stdio::null()).status().unwrap();
-    cpu_of_children(|| assert!(plan().success())) / COPIES as f64
+    let (mut command, model) =
+        (|| cpu_of_children(|| assert!(plan().success())) / COPIES as f64, to_model(&timed.route).unwrap());
+    side_by_side(3, [&mut command, &mut || time(|| solve(&model).is_ok())])
 }

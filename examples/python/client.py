@@ -2,7 +2,7 @@
 
     python client.py [HOST:PORT] [NUMBER OF ROUTES]
 
-Generate the stubs first: see "From Python" in the README.
+Generate the stubs first: see "Generating stubs" in docs/api.md.
 """
 
 import random
