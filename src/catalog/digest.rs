@@ -19,16 +19,17 @@ pub struct Digest {
 
 impl Digest {
     pub fn add(&mut self, Site { listing, offers }: &Site) {
-        let (record, location, rules) = (&mut self.record, listing.location, listing.rules());
+        let ([id, name, brand], location, labels, rules) = listing.parts();
+        let record = &mut self.record;
         record.0.clear();
-        record.text(1, listing.id()).text(2, listing.name()).text(3, listing.brand());
+        record.text(1, id).text(2, name).text(3, brand);
         record.nested(4, |place| place.number(1, location.latitude).number(2, location.longitude));
         for Offer { product, price, discount, recoverable_tax } in offers {
             record.nested(5, |offer| {
                 offer.text(1, product).number(2, *price).unless_zero(3, *discount).unless_zero(4, *recoverable_tax)
             });
         }
-        for (name, text) in listing.labels.iter() {
+        for (name, text) in labels.iter() {
             record.nested(6, |label| label.text(1, name).text(2, text));
         }
         for (tag, value) in (7..).zip(rules.named()).filter_map(|(tag, rule)| Some((tag, rule.1?))) {

@@ -109,7 +109,7 @@ impl Geometry {
     pub(crate) fn places(&self, limit: usize) -> Result<Cow<'_, [LatLng]>, RouteError> {
         let too_many = || RouteError::too_many(self.field(), limit, "points");
         let decoded = |text: &str, decimals| {
-            if text.len() / 2 > limit && points_in(text) > limit {
+            if has_more_points_than(text, limit) {
                 return Err(too_many());
             }
             decode_polyline(text, decimals)
@@ -139,8 +139,8 @@ impl Geometry {
     }
 }
 
-pub fn points_in(polyline: &str) -> usize {
-    polyline.bytes().filter(|&byte| ends_a_number(byte)).count() / 2
+pub fn has_more_points_than(polyline: &str, limit: usize) -> bool {
+    polyline.len() / 2 > limit && polyline.bytes().filter(|&byte| ends_a_number(byte)).count() / 2 > limit
 }
 
 pub fn ends_a_number(byte: u8) -> bool {

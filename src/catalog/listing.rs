@@ -37,6 +37,12 @@ impl Listing {
         self.rules.as_deref().copied().unwrap_or_default()
     }
 
+    /// Its id, name and brand, and all else that a site's message has. A new field must be placed here to compile.
+    pub fn parts(&self) -> ([&str; 3], LatLng, &Labels, SiteRules) {
+        let Self { texts: _, name: _, rules: _, location, labels, id_is_row_number: _ } = self;
+        ([self.id(), self.name(), self.brand()], *location, labels, self.rules())
+    }
+
     /// With another id, name or brand.
     pub fn with_texts(self, [id, name, brand]: [Option<&str>; 3]) -> Self {
         let texts = [id.unwrap_or(self.id()), name.unwrap_or(self.name()), brand.unwrap_or(self.brand())];

@@ -30,7 +30,7 @@ pub(crate) use cache::LaneCache;
 pub(crate) use corridor::{MOST_CATALOGS, ONLY_ROW_NUMBERS};
 pub(crate) use digest::{Hash, hex};
 pub(crate) use facts::{Facts, Key};
-pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, points_in};
+pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, has_more_points_than};
 pub(crate) use index::{BRAND_LABEL, CatalogBuilder, FOR_PRODUCT};
 pub(crate) use lane::Along;
 pub(crate) use listing::{Listing, SiteRules};

@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use anyhow::{Context, Result, ensure};
-use memchr::{memchr2, memchr3, memrchr};
+use memchr::{memchr2, memchr3};
 use serde_json::value::RawValue;
 
 const MOST_MEMBERS: usize = 100_000;
@@ -74,7 +74,7 @@ impl<'a> Json<'a> {
         while let Some(key) = inside.next() {
             ensure!(members.len() < MOST_MEMBERS, "an object has more than {MOST_MEMBERS} members");
             let key = key.text().with_context(|| format!("the name {:.60} is not valid text", key.0))?;
-            members.push((key.into_owned(), inside.next_value(true).unwrap_or_default()));
+            members.push((key.into_owned(), inside.next().unwrap_or_default()));
         }
         Ok(Object(members))
     }
@@ -101,28 +101,21 @@ fn is_between_values(byte: u8) -> bool {
     byte <= b' ' || byte == b',' || byte == b':'
 }
 
-impl<'a> Elements<'a> {
-    fn next_value(&mut self, is_member: bool) -> Option<Json<'a>> {
+impl<'a> Iterator for Elements<'a> {
+    type Item = Json<'a>;
+
+    fn next(&mut self) -> Option<Json<'a>> {
         let text = &self.0[self.0.bytes().position(|byte| !is_between_values(byte))?..];
         let length = match text.as_bytes() {
             [b']' | b'}', ..] => None,
             text @ [b'"', ..] => end_of_string(text, 0),
             text @ [b'{', ..] => end_of_nested(text, *b"{}"),
-            text @ [b'[', ..] if is_member => end_of_member_list(text),
             text @ [b'[', ..] => end_of_nested(text, *b"[]"),
             text => text.iter().position(|&byte| is_between_values(byte) || byte == b']' || byte == b'}'),
         };
         let value;
         (value, self.0) = text.split_at(length?);
         Some(Json(value))
-    }
-}
-
-impl<'a> Iterator for Elements<'a> {
-    type Item = Json<'a>;
-
-    fn next(&mut self) -> Option<Json<'a>> {
-        self.next_value(false)
     }
 }
 
@@ -147,13 +140,6 @@ fn end_of_nested(text: &[u8], [open, close]: [u8; 2]) -> Option<usize> {
         };
     }
     Some(at)
-}
-
-/// A name or a brace follows it, so a list without any, such as a path, ends at the last bracket before that.
-fn end_of_member_list(text: &[u8]) -> Option<usize> {
-    let plain = &text[..memchr3(b'"', b'{', b'}', text)?];
-    let [opened, closed] = [b'[', b']'].map(|bracket| memchr::memchr_iter(bracket, plain).count());
-    if opened == closed { memrchr(b']', plain).map(|last| last + 1) } else { end_of_nested(text, *b"[]") }
 }
 
 #[cfg(test)]

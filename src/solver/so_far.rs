@@ -46,7 +46,7 @@ impl Walk {
     }
 
     /// The lower of the two that can hold.
-    pub fn floor(&self, floor: Fuel, first_floor: Fuel) -> Fuel {
+    fn floor(&self, floor: Fuel, first_floor: Fuel) -> Fuel {
         if self.start_fuel >= first_floor { first_floor } else { floor }
     }
 

@@ -76,7 +76,8 @@ pub fn catalog_memory(encoded: &[u8]) -> usize {
 }
 
 pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
-    let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = listing.rules();
+    let ([id, name, brand], location, labels, rules) = listing.parts();
+    let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = rules;
     let offer = |&Offer { ref product, price, discount, recoverable_tax }: &Offer| pb::Offer {
         product: product.clone(),
         price: Some(price),
@@ -84,12 +85,12 @@ pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
         recoverable_tax,
     };
     pb::Site {
-        id: listing.id().into(),
-        name: listing.name().into(),
-        brand: listing.brand().into(),
-        location: Some(place_message(listing.location)),
+        id: id.into(),
+        name: name.into(),
+        brand: brand.into(),
+        location: Some(place_message(location)),
         offers: offers.iter().map(offer).collect(),
-        labels: labels_message(&listing.labels),
+        labels: labels_message(labels),
         min_purchase,
         max_purchase,
         stop_cost,

@@ -9,7 +9,7 @@ use super::points::{read_points, write_points};
 use super::revision::check_known;
 use super::scan::{Fields, Malformed, Value, put_field};
 use super::schema::LANE;
-use crate::catalog::{Geometry, Shape, points_in};
+use crate::catalog::{Geometry, Shape, has_more_points_than};
 use crate::model::RouteError;
 use crate::planner::Limits;
 
@@ -30,7 +30,7 @@ impl<'a> EncodedGeometry<'a> {
 
     pub fn read(self, limits: &Limits) -> Geometry {
         // Refused here, so that it is not copied first.
-        let is_too_long = |text: &str| text.len() / 2 > limits.path_points && points_in(text) > limits.path_points;
+        let is_too_long = |text: &str| has_more_points_than(text, limits.path_points);
         let refused = |field| Shape::Unreadable(RouteError::too_many(field, limits.path_points, "points"));
         Geometry::of(match self {
             Self::Polyline(text) if is_too_long(text) => refused("corridor.polyline"),

@@ -174,6 +174,7 @@ impl Visitor<'_> for Name<'_> {
 
     fn visit_str<E: Error>(self, name: &str) -> Result<Self::Value, E> {
         let fields = self.message.fields;
+        // For names this short, a loop is quicker than the call that `==` makes.
         let is_named = |known: &str| known.len() == name.len() && known.bytes().eq(name.bytes());
         let found = fields.iter().find(|field| is_named(field.json_name) || is_named(field.name));
         if self.reading.unknowns == Unknowns::Ignored {

@@ -57,10 +57,10 @@ impl Draft {
 
     /// Keeps the newest prices of each site and product. Returns how many they replace.
     pub fn drop_replaced(&mut self) -> usize {
-        let key = |quote: &Quote| (quote.site, quote.product.number);
+        let key = |index: usize| self.quotes[index].site_and_product();
         let (mut order, mut is_replaced) = (Vec::from_iter(0..self.quotes.len()), vec![false; self.quotes.len()]);
-        order.sort_by_key(|&index| key(&self.quotes[index]));
-        for rivals in order.chunk_by(|&a, &b| key(&self.quotes[a]) == key(&self.quotes[b])) {
+        order.sort_by_key(|&index| key(index));
+        for rivals in order.chunk_by(|&a, &b| key(a) == key(b)) {
             let newest = rivals.iter().map(|&index| self.quotes[index].moment()).max().flatten();
             rivals.iter().for_each(|&index| is_replaced[index] = self.quotes[index].moment() != newest);
         }

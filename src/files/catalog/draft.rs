@@ -54,6 +54,11 @@ pub struct Quote {
 }
 
 impl Quote {
+    /// Quotes that share this compete.
+    pub fn site_and_product(&self) -> (u32, usize) {
+        (self.site, self.product.number)
+    }
+
     pub fn moment(&self) -> Option<i64> {
         self.date.as_ref().map(|date| date.moment)
     }
@@ -222,6 +227,7 @@ impl Draft {
     }
 
     fn product(&mut self, name: &str) -> Rc<Product> {
+        // An empty name is the usual one, and the slowest to look up.
         let unnamed = self.quotes.last().map(|quote| &quote.product).filter(|last| last.name.len() + name.len() == 0);
         if let Some(known) = unnamed.or_else(|| self.products.get(name)) {
             return Rc::clone(known);

@@ -100,8 +100,8 @@ fn pairs(draft: &Draft) -> Vec<Pair> {
     let price = |quote: &Quote| quote.offer.as_ref().map_or(0.0, |offer| offer.price);
     let mut quotes: Vec<&Quote> =
         draft.quotes.iter().filter(|quote| quote.offer.is_some() && medians.outlier(quote).is_none()).collect();
-    quotes.sort_by_key(|quote| (quote.site, quote.product.number));
-    let groups = quotes.chunk_by(|a, b| (a.site, a.product.number) == (b.site, b.product.number));
+    quotes.sort_by_key(|quote| quote.site_and_product());
+    let groups = quotes.chunk_by(|a, b| a.site_and_product() == b.site_and_product());
     let pair = |group: &[&Quote]| {
         let newest = group.iter().filter_map(|quote| quote.moment()).max().unwrap_or(0);
         let recent = group.iter().filter(|quote| quote.moment().is_none_or(|moment| newest - moment <= SEASON));

@@ -46,8 +46,6 @@ enum Piece<'a> {
     /// A polyline, GeoJSON or a list of points.
     Plain(Json<'a>),
     Flexible(Json<'a>),
-    /// The whole file, as GeoJSON.
-    Whole(&'a Object<'a>),
 }
 
 /// One way to take a road from a reply.
@@ -65,10 +63,7 @@ pub fn read(json: Json, lifted: &Lifted, told: Option<Precision>, warnings: &mut
     } else {
         choices(if routes.is_empty() { std::slice::from_ref(&reply) } else { &routes })?
     };
-    choices.extend(
-        (is_geojson || routes.is_empty())
-            .then(|| Pieces(vec![if json.is_object() { Piece::Whole(&reply) } else { Piece::Plain(json) }])),
-    );
+    choices.extend((is_geojson || routes.is_empty()).then(|| Pieces(vec![Piece::Plain(json)])));
 
     // The reading whose length is closest, of those that are tried until one is close.
     let (mut best, mut first_error) = (None::<(f64, Line, f64, Vec<String>)>, None);
@@ -205,7 +200,6 @@ impl Pieces<'_> {
         for piece in &self.0 {
             match *piece {
                 Piece::Flexible(json) => line.add_piece(&flexible(&json.text().unwrap_or_default())?)?,
-                Piece::Whole(file) => add_lines(file, lifted, &mut line, 0)?,
                 Piece::Plain(json) => match json.text() {
                     Some(text) => line.add_piece(&encoding.decode(&text)?)?,
                     None if json.is_object() => add_lines(&json.object()?, lifted, &mut line, 0)?,

@@ -33,8 +33,8 @@ pub fn cheapest_by_stops(course: &Course, budget: &mut Budget) -> Result<Vec<Vec
     let Route { max_stops, alternatives, tank_capacity, .. } = *course.route;
     let cap = max_stops.unwrap_or(u32::MAX);
     // Small purchases make many layers. The best plan's stops then cap them, mostly at the fewest possible or below.
-    let has_many_layers = 3 * greatest_gain(course).0 <= tank_capacity.0;
-    if alternatives && has_many_layers && (max_stops.is_none() || course.station_count() > BLOCKS) {
+    let has_many_layers = || 3 * greatest_gain(course).0 <= tank_capacity.0;
+    if alternatives && (max_stops.is_none() || course.station_count() > BLOCKS) && has_many_layers() {
         match cheapest(course, budget)? {
             Some(best) if best.is_empty() => return Ok(vec![best]),
             Some(best) if best.len() as u32 <= cap => {
