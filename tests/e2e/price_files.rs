@@ -39,9 +39,9 @@ fn the_newest_price_counts_and_the_cheapest_among_equally_new_ones() {
     let without_ids =
         "name,lat,lon,diesel,updated\nA,45,9,1.5,1 Mar 2031\nA,45,9,1.7,2 Mar 2031\nB,45,9,1.6,1 Mar 2031\n";
     assert_eq!(sites(without_ids, ""), ["1 A: diesel=1.7", "3 B: diesel=1.6"]);
-    // A few metres are a corrected place. Fifty may be the other side of the road.
+    // Without ids, a few metres may be the other side of the road.
     let moved = |latitude| sites(&without_ids.replace("A,45,9,1.7", &format!("A,{latitude},9,1.7")), "");
-    assert_eq!([moved(45.0001), moved(44.99985)], [sites(without_ids, ""), sites(without_ids, "")]);
+    assert_eq!(moved(45.00003), ["1 A: diesel=1.5", "2 A: diesel=1.7", "3 B: diesel=1.6"]);
     assert_eq!(moved(45.00045), ["1 A: diesel=1.5", "2 A: diesel=1.7", "3 B: diesel=1.6"]);
 }
 

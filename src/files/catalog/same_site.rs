@@ -10,10 +10,6 @@ use crate::model::LatLng;
 
 /// In a history of prices, one id this near its earlier place is the same site, whose coordinates were corrected.
 const SAME_SITE_KM: f64 = 1.0;
-/// The same for a name. It is less than the width of a motorway, whose two sides may have one name.
-const SAME_NAME_KM: f64 = 0.02;
-/// A square of a grid. Up to latitude 75, one is wider than that.
-const CELL_DEGREES: f64 = 0.0007;
 /// An id that is at more places than this is no site's own.
 const PLACES_COMPARED: usize = 8;
 
@@ -67,9 +63,7 @@ impl SameSite {
         new: usize,
         earlier: impl Fn(usize) -> &'a Listing,
     ) -> usize {
-        if row.id_is_row_number && is_dated {
-            return self.by_name_nearby(row, new, earlier);
-        }
+        // Two stations of one name can lie metres apart, across a road, so only an id may move.
         if row.id_is_row_number {
             let name = fold(row.name());
             let is_same =
@@ -91,20 +85,5 @@ impl SameSite {
             places.extend((near.is_none() && places.len() < PLACES_COMPARED).then_some((row.location, new)));
             near.unwrap_or(new)
         })
-    }
-
-    fn by_name_nearby<'a>(&mut self, row: &Listing, new: usize, earlier: impl Fn(usize) -> &'a Listing) -> usize {
-        let name = fold(row.name());
-        let is_same = |site: usize| {
-            let site = earlier(site);
-            site.id_is_row_number
-                && length_km(&[site.location, row.location]) < SAME_NAME_KM
-                && fold(site.name()) == name
-        };
-        let [north, east] =
-            [row.location.latitude, row.location.longitude].map(|degrees| (degrees / CELL_DEGREES).floor() as i32);
-        let mut cells = [0, -1, 1].into_iter().flat_map(|up| [0, -1, 1].map(|right| [north + up, east + right]));
-        let near = cells.find_map(|cell| self.index.find((&name, cell), is_same));
-        near.unwrap_or_else(|| self.index.find_or(new, (&name, [north, east]), is_same))
     }
 }
