@@ -22,12 +22,13 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: plan
-          image: fuelplan:0.1.0
+          image: fuelplan:0.2.0
           args:
             - plan
             - /data/routes.jsonl
             - --output=/data/plans.jsonl
             - --server=fuelplan-headless:50051
+            - --token-file=/token/tokens
             - --retry-timeout=300
             - --workers=2
           resources:
@@ -39,7 +40,9 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: data, mountPath: /data}
+            - {name: token, mountPath: /token, readOnly: true}
             - {name: tmp, mountPath: /tmp}
       volumes:
         - {name: data, persistentVolumeClaim: {claimName: fuelplan-routes}}
+        - {name: token, secret: {secretName: fuelplan-token, defaultMode: 0440}}
         - {name: tmp, emptyDir: {}}

@@ -107,11 +107,18 @@ def make_certificate(folder: Path) -> None:
 
 @contextmanager
 def cluster(folder: Path) -> Iterator[Callable[..., str]]:
-    """Yields kubectl, for a namespace at the `restricted` Pod Security level."""
+    """Yields kubectl. It and helm work in a namespace at the `restricted` Pod Security level."""
     etcd, peer, api = f"http://{free_address()}", f"http://{free_address()}", free_address()
     key, certificate = folder / "tls.key", folder / "tls.crt"
     (folder / "users.csv").write_text(f"{TOKEN},admin,admin,system:masters\n")
-    (folder / "kubeconfig").write_text("")
+    access = {
+        "clusters": [{"name": "check", "cluster": {"server": f"https://{api}", "certificate-authority": "tls.crt"}}],
+        "users": [{"name": "check", "user": {"token": TOKEN}}],
+        "contexts": [{"name": "check", "context": {"cluster": "check", "user": "check", "namespace": "restricted"}}],
+        "current-context": "check",
+    }
+    (folder / "kubeconfig").write_text(json.dumps(access))
+    os.environ.update(KUBECONFIG=f"{folder}/kubeconfig", KUBECACHEDIR=f"{folder}/cache")
     etcd_flags = [
         f"--data-dir={folder}/etcd",
         f"--listen-client-urls={etcd}",
@@ -134,9 +141,7 @@ def cluster(folder: Path) -> Iterator[Callable[..., str]]:
     ]
 
     def kubectl(*arguments: str, stdin: str = "") -> str:
-        local = [f"--kubeconfig={folder}/kubeconfig", f"--cache-dir={folder}/cache", "--namespace=restricted"]
-        server = [f"--server=https://{api}", f"--certificate-authority={certificate}", f"--token={TOKEN}"]
-        return run("kubectl", *local, *server, *arguments, stdin=stdin)
+        return run("kubectl", *arguments, stdin=stdin)
 
     with started(["etcd", *etcd_flags]), started(["kube-apiserver", *api_flags]):
         wait_until(lambda: kubectl("get", "--raw=/readyz"))
@@ -172,10 +177,11 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
         raise FailedError(f"it listens on a port that the container does not declare: {arguments}")
 
     plan = [binary, "plan", f"--server={addresses['grpc']}", "--retry-timeout=5"]
+    (folder / "token").write_text(TOKEN)
+    token = [f"--token-file={folder}/token"] if "--allow-anyone" not in arguments else []
     if any(argument.startswith("--tls-cert") for argument in arguments):
-        (folder / "token").write_text(TOKEN)
         plan += [f"--tls-ca={folder}/tls.crt", f"--tls-cert={folder}/tls.crt", f"--tls-key={folder}/tls.key"]
-        plan += [f"--token-file={folder}/token", f"--path={EXAMPLES}/road.geojson", "--catalog-name=joined"]
+        plan += [f"--path={EXAMPLES}/road.geojson", "--catalog-name=joined"]
         plan += ["--distance-unit=mi", "--max-offset=5", "--tank-capacity=99", "--start-fuel=99"]
         plan += ["--fuel-per-hundred=15"]
     else:
@@ -191,10 +197,25 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
         wait_until(lambda: probe("startupProbe"))
         probe("livenessProbe")
         probe("readinessProbe")
-        run(*plan)
+        run(*plan, *token)
+        if token:
+            expect_refusal(lambda: run(*plan), "token")
         server.terminate()
         if server.wait(timeout=60) != 0:
             raise FailedError("the server did not exit 0 on SIGTERM")
+
+
+def check_token_survives_upgrades(folder: Path) -> None:
+    """Reads the token with the command that the chart's notes give."""
+    tokens = set()
+    for flags in [], ["--set=workers=3"], ["--reuse-values"]:
+        notes = run("helm", "upgrade", "--install", "fuelplan", DEPLOY / "chart", *flags)
+        command = next(line for line in notes.splitlines() if "kubectl get secret" in line)
+        run("sh", "-c", f"cd '{folder}' && {command}")
+        tokens.add((folder / "token").read_text())
+    if [len(token) for token in tokens] != [40]:
+        raise FailedError(f"three releases had the tokens {tokens}")
+    print("the chart's token is kept across upgrades")
 
 
 def main(binary: str, folder: Path) -> None:
@@ -204,12 +225,15 @@ def main(binary: str, folder: Path) -> None:
         def accept(manifests: str) -> str:
             return kubectl("apply", "--dry-run=server", "--warnings-as-errors", "-o=json", "-f", "-", stdin=manifests)
 
-        for name, flags in {"default": [], "full": [f"--values={DEPLOY}/full-values.yaml"]}.items():
+        choices = {"default": [], "mesh": ["--set=tokens.generate=false"], "full": [f"-f={DEPLOY}/full-values.yaml"]}
+        for name, flags in choices.items():
             objects = json.loads(accept(render(*flags)))["items"]
             ports = [port for found in objects if found["kind"] == "Service" for port in found["spec"]["ports"]]
             protocols = [port.get("appProtocol") for port in ports if port["name"] == "grpc"]
-            if protocols != ["https" if flags else "kubernetes.io/h2c"] * 2:
+            if protocols != ["https" if name == "full" else "kubernetes.io/h2c"] * 2:
                 raise FailedError(f"the Services' appProtocol is {protocols}")
+            if any(found["kind"] == "Secret" for found in objects) != (name == "default"):
+                raise FailedError(f"the {name} values make a token, or fail to")
             deployment = next(found for found in objects if found["kind"] == "Deployment")
             start_as_rendered(binary, deployment["spec"]["template"]["spec"]["containers"][0], folder)
             print(f"{name} values: accepted and started: {', '.join(found['kind'] for found in objects)}")
@@ -217,6 +241,7 @@ def main(binary: str, folder: Path) -> None:
         # The checks above mean something only if these fail.
         expect_refusal(lambda: accept(render().replace("runAsNonRoot: true", "runAsNonRoot: false")), "PodSecurity")
         expect_refusal(lambda: render("--set=worker=4"), "worker")
+        check_token_survives_upgrades(folder)
 
 
 if __name__ == "__main__":

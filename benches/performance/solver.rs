@@ -66,6 +66,7 @@ fn against_a_sort() {
     let route = pb::Route {
         distance: Some(1e9),
         vehicle: vehicle(1e6, 1e6, 1.0),
+        policy: crate::generate::textbook(),
         stations: stations.iter().map(|&(position, price)| station(position as f64, price as f64)).collect(),
         ..Default::default()
     };

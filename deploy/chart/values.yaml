@@ -40,9 +40,12 @@ tls:
   clientCaSecretName: ""
 
 tokens:
-  # A Secret that holds bearer tokens, one a line. Empty: no tokens.
+  # A Secret of your own that holds bearer tokens, one a line. Empty: the chart makes one, and keeps it across upgrades.
+  # Give your own if you deploy what `helm template` prints, as Argo CD does: that makes a new token each time.
   secretName: ""
   key: tokens
+  # false: the chart makes no token. That is for callers whom a mesh or client certificates already check.
+  generate: true
 
 # Price lists, reloaded when their files change. Every replica mounts the volume, on any node, so a claim must be
 # ReadOnlyMany or ReadWriteMany:

@@ -13,6 +13,9 @@ pub const MOST_CATALOGS: usize = 100;
 pub const ONLY_ROW_NUMBERS: &str =
     "but the catalog's ids are only row numbers, which change with its file; name its ids with --column id=HEADER";
 
+/// A catalog's name, and its own name for the product if it has one.
+pub type CatalogChoice = (String, Option<String>);
+
 /// The unit in which a path is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -134,6 +137,21 @@ impl Corridor {
             reverse: self.reverse.or(defaults.reverse),
             far_side_detour: self.far_side_detour.or(defaults.far_side_detour),
             left_hand_traffic: self.left_hand_traffic.or(defaults.left_hand_traffic),
+        }
+    }
+
+    /// Gives it these catalogs, each with its own product or else the corridor's, unless it or `defaults` names any.
+    pub(crate) fn choose_catalogs(&mut self, catalogs: &[CatalogChoice], defaults: &Self) {
+        if [&*self, defaults].iter().any(|given| !given.catalog.is_empty() || !given.more_catalogs.is_empty()) {
+            return;
+        }
+        let Some(((first, its_product), others)) = catalogs.split_first() else { return };
+        let shared = if self.product.is_empty() { &defaults.product } else { &self.product };
+        let with_product = |(name, own): &CatalogChoice| (name.clone(), own.as_ref().unwrap_or(shared).clone());
+        self.more_catalogs = others.iter().map(with_product).collect();
+        self.catalog.clone_from(first);
+        if let Some(product) = its_product.as_ref().filter(|_| self.product.is_empty()) {
+            self.product.clone_from(product);
         }
     }
 

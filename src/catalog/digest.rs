@@ -1,6 +1,6 @@
 //! The hashes of catalogs and of paths. One list of sites has one digest, however it was read and in every release.
 //!
-//! That fixes the bytes that are hashed. They are those of the `Site` message, with each field in order and once.
+//! That fixes the bytes that are hashed, which are laid out much as in the `Site` message.
 //! Parking and rest areas are hashed apart, since they mean nothing to a route without a driver.
 
 use sha2::{Digest as _, Sha256};
@@ -24,9 +24,10 @@ impl Digest {
         record.0.clear();
         record.text(1, id).text(2, name).text(3, brand);
         record.nested(4, |place| place.number(1, location.latitude).number(2, location.longitude));
-        for Offer { product, price, discount, recoverable_tax } in offers {
+        for Offer { product, price, discount, recoverable_tax, price_time } in offers {
             record.nested(5, |offer| {
-                offer.text(1, product).number(2, *price).unless_zero(3, *discount).unless_zero(4, *recoverable_tax)
+                offer.text(1, product).number(2, *price).unless_zero(3, *discount).unless_zero(4, *recoverable_tax);
+                price_time.iter().fold(offer, |offer, &time| offer.number(5, time.into()))
             });
         }
         for (name, text) in labels.iter() {

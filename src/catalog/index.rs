@@ -19,7 +19,13 @@ pub(crate) const FOR_PRODUCT: char = '@';
 /// The label that a station gets its site's brand in, on request.
 pub(crate) const BRAND_LABEL: &str = "site_brand";
 
+/// In days, unless a catalog has a limit of its own.
+pub(crate) const MAX_PRICE_AGE: f64 = 90.0;
+
 const MOST_SPELLINGS: usize = 500;
+const SECONDS_A_DAY: f64 = 86_400.0;
+/// The time of a price that has none. It is later than any other, so such a price never counts as old.
+const UNDATED: u32 = u32::MAX;
 
 pub(super) struct IndexedSite {
     pub listing: Listing,
@@ -39,6 +45,7 @@ impl IndexedSite {
 
 pub(super) struct IndexedOffer {
     product: u32,
+    price_time: u32,
     price: f64,
     discount: f64,
     recoverable_tax: f64,
@@ -48,7 +55,7 @@ pub(super) struct IndexedOffer {
 impl IndexedOffer {
     /// `station` at this price.
     pub fn at(&self, station: Station) -> Station {
-        let Self { product: _, price, discount, recoverable_tax, net_price: _ } = *self;
+        let Self { price, discount, recoverable_tax, .. } = *self;
         Station { price, discount, recoverable_tax, ..station }
     }
 }
@@ -110,11 +117,12 @@ impl CatalogBuilder {
         site.listing.rules().check()?;
         let first = self.offers.len() as u32;
         for (index, offer) in site.offers.iter().enumerate().filter(|(_, offer)| offer.price != 0.0) {
-            let Offer { ref product, price, discount, recoverable_tax } = *offer;
+            let Offer { ref product, price, discount, recoverable_tax, price_time } = *offer;
             let net_price =
                 net_price(price, discount, recoverable_tax).map_err(|error| error.within_element("offers", index))?;
             let product = self.products.intern(product);
-            self.offers.push(IndexedOffer { product, price, discount, recoverable_tax, net_price });
+            let price_time = price_time.unwrap_or(UNDATED);
+            self.offers.push(IndexedOffer { product, price_time, price, discount, recoverable_tax, net_price });
         }
         site.offers.retain(|offer| offer.price != 0.0);
         self.digest.add(&site);
@@ -129,7 +137,9 @@ impl CatalogBuilder {
         let (digests, locations) = (digest.finish(), sites.iter().map(|site| site.listing.location));
         let located = (0..).zip(locations.clone()).map(|(site, place)| Located::new(Point::at(place).0, site));
         let (index, places) = (RTree::bulk_load_with_params(located.collect()), hash_of_places("", locations));
-        Catalog { sites, offers, products, brands, digests, places, index, fact_index: FactIndex::default() }
+        let newest_price = offers.iter().map(|offer| offer.price_time).filter(|&time| time != UNDATED).max();
+        let (max_price_age, fact_index) = (MAX_PRICE_AGE, FactIndex::default());
+        Catalog { sites, offers, products, brands, digests, places, index, newest_price, max_price_age, fact_index }
     }
 }
 
@@ -144,6 +154,9 @@ pub struct Catalog {
     pub(super) digests: [String; 2],
     /// Of where its sites are, in order.
     pub(super) places: Hash,
+    /// The time of its newest price, if any has one.
+    pub(super) newest_price: Option<u32>,
+    pub(super) max_price_age: f64,
     fact_index: FactIndex,
 }
 
@@ -159,6 +172,25 @@ impl Catalog {
             builder.add(site).map_err(|error| error.within_element("sites", index))?;
         }
         Ok(builder.build())
+    }
+
+    /// A price does not count if it is this many days older than the newest one in any of a trip's catalogs. Unset: 90.
+    #[must_use]
+    pub fn max_price_age(self, days: f64) -> Self {
+        Self { max_price_age: days, ..self }
+    }
+
+    /// The time of the oldest price that counts beside one of the time `newest`.
+    pub(super) fn oldest_time_beside(&self, newest: u32) -> u32 {
+        newest.saturating_sub((self.max_price_age * SECONDS_A_DAY) as u32)
+    }
+
+    /// Each product's name and its median price, by its folded name.
+    pub(crate) fn median_prices(&self) -> BTreeMap<String, (&str, f64)> {
+        let mut prices = vec![Vec::new(); self.products.spelled.len()];
+        self.offers.iter().for_each(|offer| prices[offer.product as usize].push(offer.price));
+        let products = self.products.spelled.iter().zip(prices);
+        products.map(|(name, mut prices)| (fold(name), (&**name, median(&mut prices)))).collect()
     }
 
     /// A hash of the sites as understood, whatever their order. It leaves out parking and rest areas.
@@ -248,10 +280,21 @@ impl Catalog {
         Identity { id: listing.id().into(), name: listing.name().into(), location: Some(listing.location), labels }
     }
 
-    pub(super) fn offers(&self, site: &IndexedSite, product: u32) -> impl Iterator<Item = &IndexedOffer> + use<'_> {
+    /// A site's prices for `product`, but for those from before the time `oldest`.
+    pub(super) fn offers(
+        &self,
+        site: &IndexedSite,
+        product: u32,
+        oldest: u32,
+    ) -> impl Iterator<Item = &IndexedOffer> + use<'_> {
         let offers = self.offers[site.offers.start as usize..site.offers.end as usize].iter();
-        offers.filter(move |offer| offer.product == product)
+        offers.filter(move |offer| offer.product == product && offer.price_time >= oldest)
     }
+}
+
+/// Of two middle values it gives the upper, since a price that is too low does the greater harm.
+pub(crate) fn median(prices: &mut [f64]) -> f64 {
+    *prices.select_nth_unstable_by(prices.len() / 2, f64::total_cmp).1
 }
 
 impl fmt::Debug for Catalog {

@@ -58,18 +58,14 @@ pub(super) struct Lane<'a> {
 
 impl<'a> Lane<'a> {
     pub fn new(corridor: &'a Corridor, route: &Along<'a>) -> Result<Self, RouteError> {
-        let unit = corridor
-            .distance_unit
-            .ok_or_else(|| RouteError::invalid("corridor.distance_unit", "is required: kilometres or miles"))?;
+        let unit = corridor.distance_unit.ok_or_else(|| RouteError::missing("corridor.distance_unit"))?;
         let max_offset = checked(
             "corridor.max_offset",
             corridor.max_offset.ok_or_else(|| RouteError::missing("corridor.max_offset"))?,
         )?;
         let detour_factor = checked("corridor.detour_factor", corridor.detour_factor.unwrap_or(DETOUR_FACTOR))?;
         let given = route.distance.map(|distance| checked("distance", distance)).transpose()?;
-        let geometry = corridor.geometry.as_ref().ok_or_else(|| {
-            RouteError::invalid("corridor.geometry", "is required: set polyline, polyline6, path or lane")
-        })?;
+        let geometry = corridor.geometry.as_ref().ok_or_else(|| RouteError::missing("corridor.geometry"))?;
         let Along { max_points, cache, .. } = *route;
         // A geometry without a digest has no points either, so nothing is ever stored under that key.
         let (key, path) = ((geometry.digest().unwrap_or_default(), corridor.reverse == Some(true)), OnceCell::new());

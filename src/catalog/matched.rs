@@ -61,9 +61,10 @@ impl Matched<'_> {
         let sells = |found: &Found| !found.station.is_rest_area;
         let had_any = self.found.iter().any(sells);
         for found in &mut self.found {
-            let (Source { name, catalog, .. }, site) = (&self.sources[found.source], found.site(&self.sources));
+            let (Source { name, catalog, oldest_price, .. }, site) =
+                (&self.sources[found.source], found.site(&self.sources));
             let (facts, station) = (catalog.facts(site, name), found.station);
-            let offers = catalog.offers(site, found.product).map(|offer| offer.at(station));
+            let offers = catalog.offers(site, found.product, *oldest_price).map(|offer| offer.at(station));
             let mut offers = offers.filter(|_| sells(found)).chain(station.is_rest_area.then_some(station));
             let chosen = choose(facts, &mut offers)?;
             let is_rest_area = chosen.is_excluded && self.has_driver && chosen.parking == Some(true);

@@ -1,6 +1,5 @@
 //! Turns a corridor into stations.
 
-use super::gaps::Coverage;
 use super::index::IndexedSite;
 use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
@@ -22,7 +21,7 @@ impl Corridor {
     ) -> Result<Matched<'c>, RouteError> {
         let (lane, sources) = (Lane::new(self, route)?, Source::all_of(self, catalogs)?);
         lane.check_length(&sources, budget)?;
-        let (mut found, coverage) = self.stations(&lane, &sources, route, budget)?;
+        let mut found = self.stations(&lane, &sources, route, budget)?;
         found.sort_by(|a, b| {
             let by_id = || a.site(&sources).listing.id().cmp(b.site(&sources).listing.id());
             a.station
@@ -45,8 +44,7 @@ impl Corridor {
         let start = checked("start_position", route.start_position.unwrap_or(0.0))?;
         let end = checked("end_position", route.end_position.unwrap_or(lane.distance))?.min(lane.distance);
         let start_position = route.start_location.map(|place| lane.position_of(place, start, end)).transpose()?;
-        let gaps = coverage.warnings(&lane, [start_position.unwrap_or(start), end]);
-        let warnings = doubtful_exclusions(self, &sources).chain(gaps).collect();
+        let warnings = doubtful_exclusions(self, &sources).chain(sources.iter().filter_map(Source::outdated)).collect();
         Ok(Matched {
             distance: lane.distance,
             start_position,
@@ -65,9 +63,9 @@ impl Corridor {
         sources: &[Source],
         route: &Along,
         budget: &mut Budget,
-    ) -> Result<(Vec<Found>, Coverage), RouteError> {
+    ) -> Result<Vec<Found>, RouteError> {
         let products = sources.iter().map(Source::product).collect::<Result<Vec<_>, _>>()?;
-        let (mut choice, mut found, mut coverage) = (Choice::new(self, sources)?, Vec::new(), Coverage::default());
+        let (mut choice, mut found) = (Choice::new(self, sources)?, Vec::new());
         let far_side = self.far_side_detour.map(|detour| checked("corridor.far_side_detour", detour)).transpose()?;
         let far_is_left = if self.left_hand_traffic == Some(true) { -1.0 } else { 1.0 };
         // Legs that are out of order are refused when the route is built.
@@ -80,19 +78,17 @@ impl Corridor {
             let part = (!ends.is_empty()).then(|| [before.unwrap_or(0.0), end]);
             // A station on a boundary belongs to the leg before, so one that this leg passes must lie past it.
             let earliest = before.replace(end).map_or(0.0, |before| Distance::round(before).to_f64() + 1e-6);
-            for (source, (&Source { catalog, .. }, &product)) in sources.iter().zip(&products).enumerate() {
+            for (source, (&Source { catalog, oldest_price, .. }, &product)) in sources.iter().zip(&products).enumerate()
+            {
                 let too_many = || RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset");
-                let mut sells =
-                    |site: &_| catalog.offers(site, product).next().is_some() && choice.wants(catalog, site);
+                let mut sells = |site: &_| {
+                    catalog.offers(site, product, oldest_price).next().is_some() && choice.wants(catalog, site)
+                };
                 let may_park =
                     |site: &IndexedSite| route.has_driver && (route.any_may_park || site.rules().parking == Some(true));
                 let survey = match lane.all_sites(catalog, part, budget)? {
-                    Some(all) => {
-                        coverage.add(&all);
-                        all
-                    }
+                    Some(all) => all,
                     None => {
-                        coverage.add_everywhere();
                         let wanted = |site: &_| sells(site) || may_park(site);
                         lane.sites(catalog, part, wanted, route.max_stations, budget)?.ok_or_else(too_many)?
                     }
@@ -117,12 +113,15 @@ impl Corridor {
                     if let Some(more) = far_side.filter(|_| far_is_left * sighting.leftness > ON_THE_ROAD) {
                         station.detour = Distance::round((station.detour + more).min(1e9)).to_f64();
                     }
-                    let cheapest = catalog.offers(site, product).min_by_key(|offer| offer.net_price).filter(|_| sells);
+                    let cheapest = catalog
+                        .offers(site, product, oldest_price)
+                        .min_by_key(|offer| offer.net_price)
+                        .filter(|_| sells);
                     let station = cheapest.map_or(station.without_fuel(), |offer| offer.at(station));
                     found.push(Found { source, site: sighting.site, product, station });
                 }
             }
         }
-        Ok((found, coverage))
+        Ok(found)
     }
 }

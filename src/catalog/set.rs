@@ -44,6 +44,12 @@ impl Catalogs {
         self.0.iter().filter_map(|(name, (catalog, _))| Some((&**name, catalog.as_deref().ok()?)))
     }
 
+    /// Whether there is a catalog of this name, and each of its prices names a product.
+    pub fn needs_product(&self, name: &str) -> bool {
+        let catalog = self.0.get(catalog_name(name)).and_then(|(catalog, _)| catalog.as_deref().ok());
+        catalog.map(|catalog| &catalog.products.by_folded).is_some_and(|all| !all.is_empty() && !all.contains_key(""))
+    }
+
     /// `parent` is the message that names it.
     pub(super) fn find(&self, name: &str, parent: &FieldPath) -> Result<&Catalog, RouteError> {
         let name = catalog_name(name);

@@ -72,12 +72,13 @@ pub struct Offer {
     pub(crate) price: f64,
     pub(crate) discount: f64,
     pub(crate) recoverable_tax: f64,
+    pub(crate) price_time: Option<u32>,
 }
 
 impl Offer {
     /// Money a unit of fuel; 0 means "not sold". It names no product, as in a list with one plain price.
     pub fn new(price: f64) -> Self {
-        Self { product: String::new(), price, discount: 0.0, recoverable_tax: 0.0 }
+        Self { product: String::new(), price, discount: 0.0, recoverable_tax: 0.0, price_time: None }
     }
 
     setters! {
@@ -87,5 +88,7 @@ impl Offer {
         discount: f64,
         /// Money a unit of fuel, refunded later.
         recoverable_tax: f64,
+        /// When the price was set, in seconds since 1970. See [`Catalog::max_price_age`](crate::Catalog::max_price_age).
+        price_time: u32,
     }
 }

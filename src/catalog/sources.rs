@@ -12,6 +12,8 @@ use crate::solver::Interrupt;
 pub(super) struct Source<'c> {
     pub name: String,
     pub catalog: &'c Catalog,
+    /// The time of the oldest price that counts, beside the newest of all the corridor's catalogs.
+    pub oldest_price: u32,
     product: String,
     /// The message that names both.
     parent: FieldPath,
@@ -30,11 +32,22 @@ impl<'c> Source<'c> {
             sources.push(Self {
                 name: name.to_owned(),
                 catalog: catalogs.find(name, &parent)?,
+                oldest_price: 0,
                 product: product.to_owned(),
                 parent,
             });
         }
+        let newest = sources.iter().filter_map(|source| source.catalog.newest_price).max().unwrap_or(0);
+        sources.iter_mut().for_each(|source| source.oldest_price = source.catalog.oldest_time_beside(newest));
         Ok(sources)
+    }
+
+    /// A warning, if every dated price of the catalog is too old to count.
+    pub fn outdated(&self) -> Option<String> {
+        let (name, days) = (&self.name, self.catalog.max_price_age);
+        (self.catalog.newest_price? < self.oldest_price).then(|| {
+            format!("the prices of the catalog {name:?} do not count: they are over {days} days older than another's")
+        })
     }
 
     pub fn product(&self) -> Result<u32, RouteError> {
@@ -44,8 +57,8 @@ impl<'c> Source<'c> {
         let none = (products.is_empty() && sites.iter().any(is_rest_area)).then_some(u32::MAX);
         products.get(&fold(&self.product)).copied().or(none).ok_or_else(|| {
             let problem = match &*self.product {
-                "" => "is required for this catalog".to_owned(),
-                product => format!("is {product:?}, which the catalog lacks"),
+                "" => format!("is required for the catalog {:?}", self.name),
+                product => format!("is {product:?}, which the catalog {:?} lacks", self.name),
             };
             RouteError::invalid("product", problem + &listed(&self.product, &self.catalog.products()))
                 .within(self.parent.clone())

@@ -8,8 +8,8 @@ use clap::{Args, ValueEnum};
 
 use super::flags::TableFlags;
 use super::shell::{Exit, tell};
-use crate::catalog::{Catalog, Offer, fold};
-use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, Skipped, median};
+use crate::catalog::{Catalog, Offer, fold, median};
+use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, Skipped};
 use crate::files::{counted, printable};
 use crate::report::Grid;
 use crate::wire::site_message;

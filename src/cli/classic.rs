@@ -9,7 +9,7 @@ use clap::Args;
 use super::shell::{Exit, open};
 use crate::files::{Lines, decode, utf8};
 use crate::model::MAX_STATIONS;
-use crate::{Economy, Outcome, Route, Station, Vehicle, solve};
+use crate::{Economy, Outcome, Policy, Route, Station, Vehicle, solve};
 
 const LARGEST: u64 = 1_000_000_000;
 const LONGEST_LINE: usize = 64 << 20;
@@ -50,6 +50,7 @@ fn read(input: impl Read + Send + 'static) -> Result<Route> {
     let stations = (1..=count).map_while(|index| station(index).map_err(|error| fault = Err(error)).ok());
     let route =
         Route::builder(distance as f64, Vehicle::new(tank, tank, Economy::DistancePerFuel(1.0))).stations(stations);
+    let route = route.policy(Policy::new().reserve(0.0).min_purchase(0.0));
     fault?;
     if numbers.word()?.is_some() {
         bail!("line {}: there is more input after the {count} stations that m announces", numbers.lines.number);

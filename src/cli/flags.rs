@@ -5,7 +5,8 @@ use std::time::Duration;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
-use crate::files::catalog::{CatalogOptions, MAX_PRICE_AGE};
+use crate::catalog::MAX_PRICE_AGE;
+use crate::files::catalog::CatalogOptions;
 use crate::files::table::date::DateOrder;
 use crate::files::table::{ColumnChoice, DecimalMark, TableOptions};
 
@@ -21,7 +22,7 @@ pub struct TableFlags {
     /// How to read a date such as 02/03/2031 where its column does not show it
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
-    /// Skip a catalog's prices that are this much older than its newest; `off` keeps them
+    /// Skip prices that are this much older than the newest in a route's catalogs; `off` keeps them
     #[arg(long, value_name = "DAYS", default_value_t = MAX_PRICE_AGE, value_parser = days)]
     max_price_age: f64,
     /// Keep a catalog's prices that are under a third, or over three times, their product's median

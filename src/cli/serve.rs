@@ -85,6 +85,9 @@ struct SecurityFlags {
     /// Require one of these bearer tokens, one a line
     #[arg(long, env = "FUELPLAN_TOKEN_FILE", value_name = "FILE")]
     token_file: Option<PathBuf>,
+    /// Serve catalogs beyond loopback without tokens or client certificates, as behind a mesh that checks callers
+    #[arg(long, env = "FUELPLAN_ALLOW_ANYONE", value_parser = clap::builder::BoolishValueParser::new())]
+    allow_anyone: bool,
 }
 
 #[derive(Args)]
@@ -150,6 +153,7 @@ impl ServeArgs {
                 client_ca,
             }),
             token_file: security.token_file,
+            allows_anyone: security.allow_anyone,
             reload_interval: self.reload_interval,
             drain_delay: self.drain_delay,
             drain_timeout: self.drain_timeout,

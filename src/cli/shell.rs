@@ -16,6 +16,8 @@ pub enum Exit {
     SomeInfeasible = 1,
     RunFailed = 2,
     SomeErrors = 3,
+    Interrupted = 130,
+    Terminated = 143,
 }
 
 /// A file, or standard input, with its name for messages.

@@ -9,17 +9,14 @@ use crate::planner::{Advice, Trip};
 /// What the column that names a route may be called, here and in other tables.
 pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
 
-pub const START_LOCATION: Field = Field::new("start_location", Kind::Place, "")
-    .late()
-    .help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
+pub const START_LOCATION: Field =
+    Field::new("start_location", Kind::Place, "").help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
 
 pub const SPEED: Field = Field::new("speed", Kind::Speed, "averagespeed avgspeed speedmph speedkmh speedkph")
     .within("vehicle")
-    .late()
     .help("Distance an hour, for a driver's hours");
 pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number, "costperhour")
     .within("driver")
-    .late()
     .help("What an hour of the trip costs; with it, breaks and rests are planned too");
 
 /// A trip with these fields alone.
@@ -31,7 +28,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         distance: values.number(distance.help("The trip's length; with no FILE, the flags describe one route"))?,
         start_position: values.number(field("start_position", Kind::Distance, "").help("Where the trip begins"))?,
         start_location: values.place(START_LOCATION)?,
-        end_position: values.number(field("end_position", Kind::Distance, "").late().help("Ends the trip early"))?,
+        end_position: values.number(field("end_position", Kind::Distance, "").help("Ends the trip early"))?,
         vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
         policy: policy(values)?,
         driver: Some(read_driver(values)?).filter(|driver| *driver != Driver::default()),
@@ -48,7 +45,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
 }
 
 fn advice(values: &mut impl Values) -> Result<Option<Advice>, RouteError> {
-    let new = |name, kind, help| Field::new(name, kind, "").within("advice").late().help(help);
+    let new = |name, kind, help| Field::new(name, kind, "").within("advice").help(help);
     let no_stop = new("no_stop", Kind::Flag, "The driver was last told to drive through");
     match (
         values.text(new("next_stop_id", Kind::Text, "The stop that the driver was last told")),
@@ -95,30 +92,35 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
     let detour_cost = "What a unit of detour distance costs, apart from its fuel";
     let switch_cost = "What a fresh plan must save before it replaces the last advice";
     Ok(Policy {
-        reserve: values.number(rule(reserve, "The least fuel on reaching each pump and the end"))?,
+        reserve: values
+            .number(rule(reserve, "The least fuel on reaching each pump and the end [default: a tenth of the tank]"))?,
         first_stop_reserve: values.number(new("first_stop_reserve", Kind::Fuel, low_start))?,
         end_fuel: values.number(new("end_fuel", Kind::Fuel, "The least fuel at the destination"))?,
         end_fuel_value: values.number(new("end_fuel_value", Kind::Price, "What a unit beyond that is worth there"))?,
-        min_purchase: values.number(rule(Field::MIN_PURCHASE, "The least that a stop buys"))?,
+        min_purchase: values
+            .number(rule(Field::MIN_PURCHASE, "The least that a stop buys [default: a tenth of the tank]"))?,
         max_purchase: values.number(rule(Field::MAX_PURCHASE, "The most that a stop buys"))?,
         stop_cost: values.number(rule(Field::STOP_COST, "What a stop costs in itself"))?,
         detour_cost: values.number(new("detour_cost", Kind::Price, detour_cost))?,
         max_stops: values.count(rule(Field::new("max_stops", Kind::Count, "maximumstops"), "The most stops"))?,
         fill_only: values.flag(new("fill_only", Kind::Flag, "Every stop fills the tank; needs --end-fuel-value"))?,
-        switch_cost: values.number(new("switch_cost", Kind::Number, switch_cost).late())?,
-        fuel_tolerance: values.number(new("fuel_tolerance", Kind::Fuel, "How far the gauge may be off").late())?,
+        switch_cost: values.number(new("switch_cost", Kind::Number, switch_cost))?,
+        fuel_tolerance: values.number(new("fuel_tolerance", Kind::Fuel, "How far the gauge may be off"))?,
     })
 }
 
 pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
-    let new = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("driver").late().help(help);
+    let new = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("driver").help(help);
     let hours = |name, help| new(name, Kind::Hours, "", help);
-    let (hourly_cost, rules) =
-        (values.number(HOURLY_COST)?, new("rules", Kind::Text, "hoursrules", "The limits and pauses of `us` or `eu`"));
+    let (hourly_cost, rules) = (
+        values.number(HOURLY_COST)?,
+        new("rules", Kind::Text, "hoursrules", "The limits and pauses of `us` or `eu`, or `none` for no limit"),
+    );
     let named = |text: String| match squeeze(&text).trim_start_matches("hoursrules") {
         "us" | "usa" => Ok(HoursRules::Us),
         "eu" => Ok(HoursRules::Eu),
-        _ => Err(format!("{text:?} is neither us nor eu")),
+        "none" => Ok(HoursRules::None),
+        _ => Err(format!("{text:?} is not us, eu or none")),
     };
     let roadside = "What a pause by the road costs; unset, there is none";
     Ok(Driver {

@@ -7,24 +7,18 @@ use anyhow::Result;
 
 use super::path::{Precision, SharedPaths, read_path};
 use super::purchases::RouteKey;
-use super::route_fields::{HOURLY_COST, SPEED, START_LOCATION, read_driver, read_route};
+use super::route_fields::read_route;
 use super::source::Source;
-use super::table::is_among;
 use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::shortened;
-use crate::catalog::{Corridor, fold, squeeze};
+use crate::catalog::{Corridor, fold};
 use crate::model::{Labels, LatLng, RouteError};
 use crate::planner::Trip;
 
 const PATH: Field = Field::new("path", Kind::Text, "pathfile").within("corridor");
-const REVERSE: Field = Field::new("reverse", Kind::Flag, "reversed").within("corridor").late();
-const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees, "").late();
-const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "").late();
-/// Without a path these are only labels.
-const ALONG_A_PATH: [Field; 4] = [REVERSE, START_LOCATION, START_LATITUDE, START_LONGITUDE];
-
-/// Labels that outputs use, and so are no slip.
-const KNOWN_LABELS: &str = "starttime truck driver load";
+const REVERSE: Field = Field::new("reverse", Kind::Flag, "reversed").within("corridor");
+const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees, "");
+const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "");
 
 /// A spreadsheet's last row often adds up the others, and would otherwise be planned.
 const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
@@ -43,10 +37,8 @@ pub struct Given {
     /// Paths are looked for from here.
     pub folder: PathBuf,
     pub precision: Option<Precision>,
-    /// Whether the flags have these, for a row without its own.
+    /// Whether the flags have a path, for a row without its own.
     pub has_path: bool,
-    pub has_hourly_cost: bool,
-    pub has_speed: bool,
 }
 
 pub struct RoutesTable {
@@ -55,20 +47,6 @@ pub struct RoutesTable {
     given: Given,
     labels: Vec<usize>,
     paths: SharedPaths,
-}
-
-/// Stored tables have such columns as labels. They stay so unless there is a path, or a driver, for them to act on.
-fn release_idle_columns(table: &mut Table, given: &Given) {
-    let has = |field: Field, in_flags: bool| in_flags || table.column(field.name).is_some();
-    let (has_path, has_speed) = (has(PATH, given.has_path), has(SPEED, given.has_speed));
-    let has_driver = given.has_hourly_cost || (has(HOURLY_COST, false) && has_speed);
-    if has(HOURLY_COST, false) && !has_driver {
-        table.warnings.push(format!("{}: hourly_cost makes no driver without a speed; give --speed", table.name));
-    }
-    let of_a_driver = fields_read_by(read_driver).into_iter().chain([SPEED]).filter(|_| !has_driver);
-    for field in ALONG_A_PATH.into_iter().filter(|_| !has_path).chain(of_a_driver) {
-        table.column(field.name).into_iter().for_each(|column| table.release(column));
-    }
 }
 
 fn is_total(id: &str) -> bool {
@@ -81,17 +59,7 @@ impl RoutesTable {
         let vocabulary =
             Vocabulary { fields: &fields, examples: "id, distance and tank_capacity", also_knows: |_| false };
         let mut table = Table::open(source, &vocabulary, options)?;
-        release_idle_columns(&mut table, &given);
         table.study_numbers(&[])?;
-        let mut ignored = table.unrecognised_headers();
-        ignored.retain(|header| !is_among(&squeeze(header), KNOWN_LABELS));
-        if !ignored.is_empty() {
-            let name = &table.name;
-            let warning = format!(
-                "{name}: keeping {ignored:?} as labels, which change no plan; --column FIELD=HEADER assigns one"
-            );
-            table.warnings.push(warning);
-        }
         let mut paths = SharedPaths::default();
         if let Some(column) = table.column(PATH.name) {
             table.rows()?.map_while(Result::ok).for_each(|row| paths.announce(row.text(column)));
@@ -103,8 +71,9 @@ impl RoutesTable {
         self.table.units.clone()
     }
 
-    pub fn has_drivers(&self) -> bool {
-        self.table.column(HOURLY_COST.name).is_some()
+    /// The name of each field that has a column, with the column's header.
+    pub fn headers_by_field(&self) -> impl Iterator<Item = (&'static str, String)> {
+        self.table.fields().map(|(field, column)| (field.name, self.table.headers[column].clone()))
     }
 
     /// The files that its rows name as paths, and that exist.
@@ -163,7 +132,6 @@ impl RoutesTable {
     fn trip(&mut self, row: &Row) -> Result<Trip, RouteError> {
         let mut cells = Cells::of(&self.table, row)?;
         let mut trip = read_route(&mut cells)?;
-        trip.driver.take_if(|driver| driver.hourly_cost.is_none() && !self.given.has_hourly_cost);
         let (latitude, longitude) = (cells.number(START_LATITUDE)?, cells.number(START_LONGITUDE)?);
         let halves = latitude.or(longitude).map(|_| LatLng::from_halves(latitude, longitude)).transpose();
         trip.start_location = trip.start_location.or(halves.map_err(|error| cells.fault(START_LATITUDE, error))?);

@@ -1,8 +1,8 @@
 //! The `--stations` table. It is held in memory, since its rows may come in any order.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 
@@ -13,7 +13,7 @@ use super::table::parking_in;
 use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::counted;
 use crate::catalog::Catalogs;
-use crate::model::{Identity, LatLng, NamedStation, RouteError, Station};
+use crate::model::{Identity, Labels, LatLng, NamedStation, RouteError, Station};
 use crate::planner::{StationList, Stations};
 use crate::solver::Budget;
 use crate::terms::{Applying, Terms};
@@ -27,7 +27,9 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
     let name = values.text(Field::NAME).unwrap_or_default();
     let position_names = "pos mile milepost milemarker km kilometer kilometre pk posicion posizione";
     let parking = values.text(Field::PARKING).and_then(|text| parking_in(&text));
-    let is_rest_area = parking == Some(true) && values.text(Field::PRICE).is_none();
+    // As in a catalog, a price of 0 means that nothing is sold.
+    let price = values.number(Field::PRICE)?;
+    let is_rest_area = price == Some(0.0) || (price.is_none() && parking == Some(true));
     let station = Station {
         position: values.required(Field::new("position", Kind::Distance, position_names))?,
         price: if is_rest_area { 0.0 } else { values.required(Field::PRICE)? },
@@ -60,6 +62,9 @@ pub struct StationTable {
     lines: Vec<usize>,
     /// The empty id stands for every route.
     by_route: HashMap<String, Group>,
+    /// In a table without a `route_id`, the labels of the first row, and the one of them that has named a route.
+    first_labels: Labels,
+    route_column: OnceLock<String>,
     pub units: Units,
     pub warnings: Vec<String>,
 }
@@ -94,10 +99,8 @@ impl StationTable {
         table.require("position").and(table.require("price"))?;
         table.study_numbers(&[])?;
         let parking = table.column(Field::PARKING.name);
-        let (mut by_route, labels) =
-            (HashMap::<String, Group>::new(), [table.other_columns(), Vec::from_iter(parking)].concat());
-        let (mut stations, mut identities, mut lines, mut first_free) =
-            (Vec::new(), PackedIdentities::default(), Vec::new(), None);
+        let (mut by_route, labels) = (HashMap::<String, Group>::new(), table.other_columns());
+        let (mut stations, mut identities, mut lines) = (Vec::new(), PackedIdentities::default(), Vec::new());
         let route_id = table.column(ROUTE_ID.name);
         for row in table.rows()? {
             let row = row?;
@@ -110,9 +113,8 @@ impl StationTable {
             group.rows += 1;
             match Cells::of(&table, &row).and_then(|mut cells| read_station(&mut cells)) {
                 _ if group.unreadable.is_some() => {}
+                Ok(named) if named.is_rest_area() && named.station.parking != Some(true) => {}
                 Ok(mut named) => {
-                    first_free =
-                        first_free.or((named.station.price == 0.0 && !named.is_rest_area()).then_some(row.line));
                     if named.station.parking.is_none()
                         && !row.text(parking).is_empty()
                         && group.unclear_parking.is_none()
@@ -134,23 +136,21 @@ impl StationTable {
         }
 
         // Each of these is allowed, and each is more often a slip.
-        let unrecognised = table.unrecognised_headers();
         let doubts = [
-            (!unrecognised.is_empty()).then(|| format!("keeping {unrecognised:?} as labels, which change no plan")),
             by_route.is_empty().then(|| "it holds no station".to_owned()),
-            table
-                .column("route_id")
-                .is_none()
-                .then(|| "it has no route_id column, so every route gets every station".to_owned()),
             by_route
                 .get("")
                 .filter(|_| by_route.len() > 1)
                 .map(|all| format!("line {} has no route_id, so every route gets it", all.first_line)),
-            first_free.map(|line| format!("line {line} has a price of 0, which here means free fuel")),
         ];
         let doubts = doubts.iter().flatten().map(|doubt| format!("{}: {doubt}", table.name));
         let warnings = table.warnings.iter().cloned().chain(doubts).collect();
+        let first_row = table.rows()?.next().transpose()?.filter(|_| route_id.is_none());
+        let unexplained: Vec<usize> = labels.into_iter().filter(|&column| !table.is_declared_label(column)).collect();
+        let first_labels = first_row.iter().flat_map(|row| table.labels(row, &unexplained)).collect();
         Ok(Self {
+            first_labels,
+            route_column: OnceLock::new(),
             name: table.name,
             list: Arc::new(StationList { stations, identities: identities.finish() }),
             lines,
@@ -168,6 +168,18 @@ impl StationTable {
 
     pub fn claim(&self, route_id: &str) {
         self.by_route.get(route_id.trim()).inspect(|group| group.claimed.store(true, Ordering::Relaxed));
+        if let Some((header, _)) = self.first_labels.iter().find(|label| label.1 == route_id) {
+            self.route_column.get_or_init(|| header.to_owned());
+        }
+    }
+
+    /// A warning, if every route got every station although a column seems to say whose each one is.
+    pub fn unnamed_route_column(&self) -> Option<String> {
+        let (name, header) = (&self.name, self.route_column.get()?);
+        Some(format!(
+            "{name}: every route got every station, but the column {header:?} holds a route's id; \
+             say --column \"route_id={header}\" or --column \"label={header}\""
+        ))
     }
 
     /// Adds a route's stations, in the table's order. One unreadable row fails the route: without it the plan could

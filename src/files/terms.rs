@@ -68,9 +68,8 @@ impl TermsTable {
             let effect = read_effect(&mut Cells::of(&table, &row)?)?;
             let term = Term { conditions: table.labels(&row, &conditions).collect(), effect };
             term.check().map_err(|error| error.at(&origin))?;
-            if effect.vat_percent.is_some_and(|percent| 0.0 < percent && percent < 1.0) && warnings.len() < 20 {
-                warnings.push(format!("{origin}: vat_percent is under 1; for 21%, write 21"));
-            }
+            let is_a_fraction = effect.vat_percent.is_some_and(|percent| 0.0 < percent && percent < 1.0);
+            ensure!(!is_a_fraction, "{origin}: vat_percent is under 1; for 21%, write 21");
             if effect != Effect::default() {
                 terms.push(term);
                 origins.push(origin);

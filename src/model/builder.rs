@@ -1,7 +1,7 @@
 //! A route as its caller describes it, before it is checked.
 
 use super::station::RoundedStations;
-use super::{Driver, Economy, Leg, Route, RouteError, Station, setters};
+use super::{Driver, Economy, Leg, Route, Station, setters};
 
 /// The vehicle as it is at the start position. All but its speed is required.
 ///
@@ -50,19 +50,12 @@ impl Vehicle {
         let read = filled.gauge.zip(filled.tank_capacity).map(|(share, tank)| share * tank);
         Self { start_fuel: self.start_fuel.or(read), gauge: None, ..self }
     }
-
-    /// The tank's capacity, the fuel in it, and the economy.
-    pub(crate) fn required(self) -> Result<(f64, f64, Economy), RouteError> {
-        let no_economy = "is required: set distance_per_fuel or fuel_per_hundred";
-        Ok((
-            self.tank_capacity.ok_or_else(|| RouteError::missing("vehicle.tank_capacity"))?,
-            self.start_fuel.ok_or_else(|| RouteError::missing("vehicle.start_fuel"))?,
-            self.economy.ok_or_else(|| RouteError::invalid("vehicle.economy", no_economy))?,
-        ))
-    }
 }
 
-/// The rules that a plan must keep. Unset, a floor or a cost is 0 and a limit is absent.
+/// The rules that a plan must keep.
+///
+/// `reserve`, `first_stop_reserve` and `min_purchase` have defaults that make a plan safe to follow. Any other floor or
+/// cost that is unset is 0, and a limit is absent.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Policy {
     pub(crate) reserve: Option<f64>,
@@ -80,21 +73,23 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// No rules.
+    /// The defaults alone.
     pub fn new() -> Self {
         Self::default()
     }
 
     setters! {
-        /// The least fuel on reaching each pump and the end of each leg.
+        /// The least fuel on reaching each pump, the end of each leg and the destination. Unset: a tenth of the tank.
         reserve: f64,
         /// The reserve on the way to the first stop, only for a vehicle too low to reach any pump otherwise.
+        /// Unset: such a vehicle goes to the pump that it reaches with the most fuel.
         first_stop_reserve: f64,
         /// The least fuel at the destination.
         end_fuel: f64,
         /// What a unit of fuel above `end_fuel` is worth at the destination. Required with `fill_only`.
         end_fuel_value: f64,
-        /// The least fuel that a stop buys.
+        /// The least fuel that a stop buys. Unset: a tenth of the tank, but at most half of `max_purchase`, and nothing
+        /// at a required station. A route that has no plan with that default is planned without it.
         min_purchase: f64,
         /// The most fuel that a stop buys.
         max_purchase: f64,

@@ -14,6 +14,8 @@ pub enum HoursRules {
     Us,
     /// Regulation (EC) 561/2006.
     Eu,
+    /// No limit and no pause, apart from those that the driver's own values set.
+    None,
 }
 
 impl HoursRules {
@@ -21,6 +23,7 @@ impl HoursRules {
         let (limits, lengths, work_counts_as_break) = match self {
             Self::Us => ([8.0, 11.0, 14.0, 70.0], [0.5, 10.0, 34.0], Some(true)),
             Self::Eu => ([4.5, 9.0, 13.0, 56.0], [0.75, 11.0, 45.0], Some(false)),
+            Self::None => return Driver::default(),
         };
         let [break_after, drive_limit, shift_limit, cycle_limit] = limits.map(Some);
         let [break_hours, rest_hours, restart_hours] = lengths.map(Some);
@@ -33,8 +36,9 @@ macro_rules! driver {
     ($($(#[$doc:meta])* $name:ident: $type:ty,)*) => {
         /// Makes a plan an itinerary, with breaks and rests. Times are in hours.
         ///
-        /// A limit that is unset never binds, a pause whose length is unset cannot be taken, and a clock that is unset
-        /// starts at its limit. `Driver::default()` is for a trip that takes its cost from its planner's defaults.
+        /// It needs `rules`, or a limit of its own. A limit that is unset never binds, and a pause whose length is unset
+        /// cannot be taken. A clock that is unset has lost as many hours as the given daily clock that has lost most.
+        /// `Driver::default()` is for a trip that takes its cost from its planner's defaults.
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         pub struct Driver {
             $(pub(crate) $name: Option<$type>,)*
@@ -132,11 +136,14 @@ fn above_zero(field: &str, value: Option<f64>) -> Checked<Option<Hours>> {
     }
 }
 
-/// The limit, and the clock at the start.
-fn clock((limit_field, limit): (&str, Option<f64>), (field, left): (&str, Option<f64>)) -> Checked<(Hours, Hours)> {
+/// The limit, and the clock at the start if it is given.
+fn clock(
+    (limit_field, limit): (&str, Option<f64>),
+    (field, left): (&str, Option<f64>),
+) -> Checked<(Hours, Option<Hours>)> {
     match (above_zero(limit_field, limit)?, optional(field, left, Hours::round)?) {
-        (Some(limit), left) => Ok((limit, at_most(field, left.unwrap_or(limit), limit, limit_field)?)),
-        (None, None) => Ok((Hours::UNLIMITED, Hours::UNLIMITED)),
+        (Some(limit), left) => Ok((limit, left.map(|left| at_most(field, left, limit, limit_field)).transpose()?)),
+        (None, None) => Ok((Hours::UNLIMITED, Some(Hours::UNLIMITED))),
         (None, Some(_)) => Err(RouteError::invalid(field, format_args!("has no limit: set rules, or {limit_field}"))),
     }
 }
@@ -171,9 +178,15 @@ fn timed_legs(vehicle_speed: Option<f64>, given: &[Leg], ahead: &[RouteLeg]) -> 
 }
 
 impl Driver {
-    /// A driver whose time costs `hourly_cost`, and who has no limits yet.
+    /// A driver whose time costs `hourly_cost`, and who still needs `rules` or a limit.
     pub fn new(hourly_cost: f64) -> Self {
         Self::default().hourly_cost(hourly_cost)
+    }
+
+    /// Whether the caller has said what limits the driver, even if that is nothing.
+    pub(super) fn has_rules(self) -> bool {
+        let limits = [self.break_after, self.drive_limit, self.shift_limit, self.cycle_limit];
+        self.rules.is_some() || limits.iter().any(Option::is_some)
     }
 
     pub(super) fn resolve(self, speed: Option<f64>, given: &[Leg], ahead: &[RouteLeg]) -> Checked<RouteDriver> {
@@ -183,20 +196,29 @@ impl Driver {
 
     fn without_legs(self) -> Checked<RouteDriver> {
         let all = self.or(self.rules.map(HoursRules::preset).unwrap_or_default());
-        let free_time = "is required, and above 0: were time free, a plan would wait for days to save a cent";
+        let free_time = "must be above 0: were time free, a plan would wait for days to save a cent";
         let hourly_cost = optional("hourly_cost", all.hourly_cost, Price::round)?.filter(|cost| *cost > Price::ZERO);
         let hourly_cost = hourly_cost.ok_or_else(|| RouteError::invalid("hourly_cost", free_time))?;
         let until_break = clock(("break_after", all.break_after), ("until_break", all.until_break))?;
         let drive = clock(("drive_limit", all.drive_limit), ("drive_left", all.drive_left))?;
         let shift = clock(("shift_limit", all.shift_limit), ("shift_left", all.shift_left))?;
         let cycle = clock(("cycle_limit", all.cycle_limit), ("cycle_left", all.cycle_left))?;
+        // A missing clock must not become a full one, so what any daily clock has lost counts as driven on the others.
+        let lost = [until_break, drive, shift].into_iter().filter_map(|(limit, left)| Some(limit - left?));
+        let driven = lost.max().unwrap_or_default();
+        let start = |(limit, left): (Hours, Option<Hours>)| left.unwrap_or(limit - driven.min(limit));
         Ok(RouteDriver {
             hourly_cost,
             fuelling: optional("fuelling_hours", all.fuelling_hours, Hours::round)?.unwrap_or_default(),
             roadside_cost: optional("roadside_cost", all.roadside_cost, Price::round)?,
             max_hours: optional("max_hours", all.max_hours, Hours::round)?,
             limits: Clocks { until_break: until_break.0, drive: drive.0, shift: shift.0, cycle: cycle.0 },
-            start: Clocks { until_break: until_break.1, drive: drive.1, shift: shift.1, cycle: cycle.1 },
+            start: Clocks {
+                until_break: start(until_break),
+                drive: start(drive),
+                shift: start(shift),
+                cycle: start(cycle),
+            },
             lengths: all.lengths(self)?,
             work_counts_as_break: all.work_counts_as_break == Some(true),
             legs: Vec::new(),

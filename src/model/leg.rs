@@ -52,6 +52,8 @@ pub(crate) struct RouteLeg {
     /// Fuel burned from the start of the trip to the start of this leg.
     pub burned_before: FineFuel,
     pub reserve: Fuel,
+    /// Neither the leg nor the policy sets the reserve.
+    pub has_default_reserve: bool,
     pub ceiling: Fuel,
     /// Among the legs as given.
     pub index: Option<u32>,

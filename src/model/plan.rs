@@ -52,9 +52,9 @@ pub struct Plan {
     pub end_fuel: Fuel,
     /// The mean net price of the stations ahead, if there are any.
     pub average_price: Option<Price>,
-    /// What the fuel bought costs less, net, than at the average price.
+    /// `baseline_cost` less `total_cost`, where there is a baseline. It is below 0 if the trip needs dear stations.
     pub saving: Option<Money>,
-    /// The plan dips into the reserve before its first stop, as `first_stop_reserve` or `fuel_tolerance` allows.
+    /// The plan dips into the reserve before its first stop, since the vehicle is low or `fuel_tolerance` allows it.
     pub reserve_lowered: bool,
     /// With a driver: the breaks and rests, in driving order.
     pub pauses: Vec<Pause>,

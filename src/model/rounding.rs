@@ -24,7 +24,8 @@ impl Route {
                 leg -= 1;
             }
             spare[index] = most;
-            let with_less_bought = room(index) + stop.quantity - limits(index).min_purchase;
+            // A plan that had to do without the default minimum may buy less than it.
+            let with_less_bought = room(index) + stop.quantity - limits(index).min_purchase.min(stop.quantity);
             most = if most >= room(index) { with_less_bought } else { most };
         }
         let mut carried = Fuel::ZERO;

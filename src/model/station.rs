@@ -109,6 +109,7 @@ impl Station {
             min_purchase: optional("min_purchase", min_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
             max_purchase: optional("max_purchase", max_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
             stop_cost: optional("stop_cost", stop_cost, Price::round)?.unwrap_or(Price(INHERIT)),
+            has_default_minimum: false,
             required,
             parking: parking != Some(false),
             sells: !(is_rest_area || is_excluded),
@@ -132,6 +133,8 @@ pub(crate) struct RouteStation {
     pub recoverable_tax: Price,
     pub detour: Distance,
     pub min_purchase: Fuel,
+    /// The minimum is above 0, and neither the station nor the policy sets it.
+    pub has_default_minimum: bool,
     /// [`Fuel::UNLIMITED`] if there is none.
     pub max_purchase: Fuel,
     pub stop_cost: Price,
@@ -149,6 +152,7 @@ impl RouteStation {
             recoverable_tax: Price::ZERO,
             detour: Distance::ZERO,
             min_purchase: Fuel::ZERO,
+            has_default_minimum: false,
             max_purchase: Fuel::UNLIMITED,
             stop_cost: Price::ZERO,
             required: false,
@@ -173,6 +177,7 @@ impl RouteStation {
             max_purchase,
             stop_cost,
             required,
+            has_default_minimum: _,
             parking: _,
             sells: _,
         } = *self;
@@ -186,7 +191,8 @@ impl RouteStation {
 
 /// The parts of the policy that a station may replace.
 pub(super) struct PurchaseRules {
-    pub min_purchase: Fuel,
+    pub min_purchase: Option<Fuel>,
+    pub default_minimum: Fuel,
     pub max_purchase: Fuel,
     pub stop_cost: Price,
 }
@@ -226,11 +232,15 @@ impl RoundedStations {
             if station.position > end {
                 station.position = OFF_THE_TRIP;
             }
-            if station.min_purchase.0 == INHERIT {
-                station.min_purchase = policy.min_purchase;
-            }
             if station.max_purchase.0 == INHERIT {
                 station.max_purchase = policy.max_purchase;
+            }
+            if station.min_purchase.0 == INHERIT {
+                // Half of the maximum leaves room between the two, without which the problem is NP-hard.
+                let default = policy.default_minimum.min(Fuel(station.max_purchase.0 / 2));
+                let default = if station.required { Fuel::ZERO } else { default };
+                station.min_purchase = policy.min_purchase.unwrap_or(default);
+                station.has_default_minimum = policy.min_purchase.is_none() && default > Fuel::ZERO;
             }
             if station.stop_cost.0 == INHERIT {
                 station.stop_cost = policy.stop_cost;

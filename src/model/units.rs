@@ -114,6 +114,11 @@ impl Fuel {
         Self((self.0 + HUNDREDTH - 1) / HUNDREDTH * HUNDREDTH)
     }
 
+    /// The default reserve, and the default minimum purchase, for a tank of this size.
+    pub(crate) fn tenth(self) -> Self {
+        Self(self.0 / 10)
+    }
+
     /// The smallest amount.
     pub(crate) const DROP: Self = Self(1);
     /// More than any tank or route holds, yet safe to add and subtract.
@@ -136,6 +141,11 @@ impl Money {
     /// What a fixed charge comes to: its price for one unit.
     pub(crate) fn once(price: Price) -> Self {
         Fuel(MILLION) * price
+    }
+
+    /// The amount without its sign, for a sentence whose words say which way it goes.
+    pub(crate) fn abs(self) -> Self {
+        Self(self.0.saturating_abs())
     }
 
     /// For a fleet's totals, which no limit bounds.

@@ -4,7 +4,7 @@ use super::check::{Checked, LARGEST_INPUT, at_most, optional};
 use super::rate::BurnRate;
 use super::station::PurchaseRules;
 use super::{Distance, Economy, FineFuel, Fuel, InvalidRoute, Leg, Policy, Price, Route, RouteBuilder};
-use super::{RouteError, RouteLeg, checked};
+use super::{Missing, RouteError, RouteLeg, checked};
 
 const SMALLEST_ECONOMY: f64 = 1e-6;
 
@@ -18,8 +18,10 @@ impl RouteBuilder {
 fn purchase_rules(policy: &Policy, tank: Fuel) -> Checked<PurchaseRules> {
     let max_purchase = optional("policy.max_purchase", policy.max_purchase, Fuel::round)?.unwrap_or(Fuel::UNLIMITED);
     let min_purchase = within_tank("policy.min_purchase", policy.min_purchase, tank)?;
+    at_most("policy.min_purchase", min_purchase, max_purchase, "policy.max_purchase")?;
     Ok(PurchaseRules {
-        min_purchase: at_most("policy.min_purchase", min_purchase, max_purchase, "policy.max_purchase")?,
+        min_purchase: policy.min_purchase.map(|_| min_purchase),
+        default_minimum: tank.tenth(),
         max_purchase,
         stop_cost: optional("policy.stop_cost", policy.stop_cost, Price::round)?.unwrap_or_default(),
     })
@@ -57,6 +59,7 @@ fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>, dist
             Some(reserve) => at_most("reserve", reserve, ceiling, "the most fuel that this leg allows")?,
             None => whole.reserve,
         },
+        has_default_reserve: whole.has_default_reserve && leg.reserve.is_none(),
         ceiling,
         ..*whole
     })
@@ -91,8 +94,10 @@ fn legs_ahead(given: &[Leg], whole: RouteLeg, distance: Distance) -> Checked<Vec
 
 fn route(given: RouteBuilder) -> Checked<Route> {
     let RouteBuilder { vehicle, policy, .. } = given;
-    let (tank_capacity, start_fuel, economy) = vehicle.required()?;
-    let fill_only = policy.fill_only.unwrap_or(false);
+    let mut missing = Missing::default();
+    missing.add_rules(vehicle, policy, given.driver, &given.legs);
+    missing.check()?;
+    let economy = vehicle.economy.ok_or_else(|| RouteError::missing("vehicle.economy"))?;
     let distance = Distance::round(checked("distance", given.distance)?);
     let start = Distance::round(checked("start_position", given.start_position)?);
     let start_position = at_most("start_position", start, distance, "the route's distance")?;
@@ -100,25 +105,22 @@ fn route(given: RouteBuilder) -> Checked<Route> {
     if at_most("end_position", end, distance, "the route's distance")? < start_position {
         return Err(RouteError::invalid("end_position", format!("is {end}, before the start ({start_position})")));
     }
-    let tank = Fuel::round(checked("vehicle.tank_capacity", tank_capacity)?);
+    let tank = Fuel::round(checked("vehicle.tank_capacity", vehicle.tank_capacity.unwrap_or_default())?);
     if tank == Fuel::ZERO {
         return Err(RouteError::invalid("vehicle.tank_capacity", "must be at least 0.000001"));
     }
-    let start_fuel = within_tank("vehicle.start_fuel", Some(start_fuel), tank)?;
+    let start_fuel = within_tank("vehicle.start_fuel", vehicle.start_fuel, tank)?;
     let whole = RouteLeg {
         start: start_position,
         end,
         rate: burn_rate(economy).map_err(|fault| fault.within("vehicle"))?,
         burned_before: FineFuel::default(),
-        reserve: within_tank("policy.reserve", policy.reserve, tank)?,
+        reserve: policy.reserve.map_or(Ok(tank.tenth()), |_| within_tank("policy.reserve", policy.reserve, tank))?,
+        has_default_reserve: policy.reserve.is_none(),
         ceiling: tank,
         index: None,
     };
     let legs = legs_ahead(&given.legs, whole, distance)?;
-    if fill_only && policy.end_fuel_value.is_none() {
-        let problem = "is required with fill_only: say what a unit of fuel left at the destination is worth";
-        return Err(RouteError::invalid("policy.end_fuel_value", problem));
-    }
     let driver = given.driver.map(|driver| driver.resolve(vehicle.speed, &given.legs, &legs)).transpose()?;
     Ok(Route {
         driver: driver.map(Box::new),
@@ -132,7 +134,7 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         end_fuel_value: optional("policy.end_fuel_value", policy.end_fuel_value, Price::round)?.unwrap_or_default(),
         detour_cost: optional("policy.detour_cost", policy.detour_cost, Price::round)?.unwrap_or_default(),
         max_stops: policy.max_stops,
-        fill_only,
+        fill_only: policy.fill_only.unwrap_or(false),
         switch_cost: optional("policy.switch_cost", policy.switch_cost, Price::round)?.unwrap_or_default(),
         fuel_tolerance: optional("policy.fuel_tolerance", policy.fuel_tolerance, Fuel::round)?.unwrap_or_default(),
         first_stop: None,

@@ -160,11 +160,8 @@ impl Planner {
             }
             purchase.check(text_bytes).map_err(|error| error.within_element("purchases", index).within("actual"))?;
         }
-        if trip.distance.is_none() && trip.corridor.is_none() {
-            return Err(RouteError::invalid("distance", "is required, unless a corridor gives it"));
-        }
-        trip.vehicle.ok_or_else(|| RouteError::missing("vehicle"))?.required()?;
-        trip.corridor.as_ref().map_or(Ok(()), |corridor| corridor.check_sizes(text_bytes, stations))
+        trip.corridor.iter().try_for_each(|corridor| corridor.check_sizes(text_bytes, stations))?;
+        trip.missing(&self.catalogs).check()
     }
 
     fn matched(&self, trip: &Trip, any_may_park: bool, budget: &mut Budget) -> Result<Option<Matched<'_>>, RouteError> {

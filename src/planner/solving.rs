@@ -21,6 +21,7 @@ pub(super) fn solved(route: &Route, considered: &Considered, budget: &mut Budget
     let (advice_kept, mut outcome) = (advice.as_ref().map(|_| kept.is_some()), kept.unwrap_or(fresh));
     if let (Outcome::Planned { plan, .. }, Some(true), Some(_)) = (&mut outcome, report.baseline, fresh_cost) {
         plan.baseline_cost = baseline_cost(route, budget)?;
+        plan.saving = plan.baseline_cost.map(|baseline| baseline - plan.total_cost);
     }
     let audit = |purchases: &[Purchase]| {
         let (stations, value) =

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::Stations;
 use crate::audit::Purchase;
-use crate::catalog::{Corridor, Geometry, NamedPaths};
-use crate::model::{Driver, Labels, LatLng, Leg, NamedStation, Policy, RouteError, Vehicle, setters};
+use crate::catalog::{Catalogs, Corridor, Geometry, NamedPaths};
+use crate::model::{
+    Driver, Labels, LatLng, Leg, Missing, MissingField, NamedStation, Policy, RouteError, Vehicle, setters,
+};
 use crate::terms::{Term, Terms};
 
 /// Extras for the answer.
@@ -211,6 +213,23 @@ impl Trip {
 
     pub(crate) fn id_or_empty(&self) -> &str {
         self.id.as_deref().unwrap_or_default()
+    }
+
+    /// The required values that it lacks, once its defaults are filled.
+    pub(crate) fn missing(&self, catalogs: &Catalogs) -> Missing {
+        let (mut missing, field) = (Missing::default(), MissingField::new);
+        missing.add_if(self.distance.is_none() && self.corridor.is_none(), field("distance").or("corridor.path"));
+        missing.add_rules(self.vehicle.unwrap_or_default(), self.policy, self.driver, &self.legs);
+        if let Some(corridor) = &self.corridor {
+            missing.add_if(corridor.distance_unit.is_none(), field("corridor.distance_unit").hint("km or miles"));
+            let max_offset = field("corridor.max_offset").hint("how far a site may lie from the path");
+            missing.add_if(corridor.max_offset.is_none(), max_offset);
+            missing.add_if(corridor.geometry.is_none(), field("corridor.geometry").hint("the road's path"));
+            // Alone, a missing product has a message of its own, which lists those of the catalog.
+            let lacks_product = corridor.product.is_empty() && catalogs.needs_product(&corridor.catalog);
+            missing.add_if(lacks_product && !missing.is_empty(), field("corridor.product"));
+        }
+        missing
     }
 
     /// Takes what it leaves unset from `defaults`. Their terms stay apart, with their index.

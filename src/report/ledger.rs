@@ -92,7 +92,7 @@ pub fn route_record(result: Option<&RouteResult>) -> Record {
         .number("end_fuel_credit", money(|plan| plan.end_fuel_credit))
         .number("total_cost", money(|plan| plan.total_cost))
         .number("baseline_cost", baseline)
-        .number("baseline_saving", baseline.zip(plan).map(|(baseline, plan)| baseline - plan.total_cost))
+        .number("baseline_saving", plan.and_then(|plan| plan.saving))
         .text("message", &message);
     result.iter().fold(record, |record, result| record.labels("route", &result.labels))
 }

@@ -20,7 +20,7 @@ pub use grid::Grid;
 pub use html::{Page, audit_top, plan_top};
 pub use ledger::Totals;
 pub use records::Records;
-pub use render::{Format, Rendered, Renderer};
+pub use render::{Format, Owner, Rendered, Renderer};
 pub use summary::Summary;
 pub use table::write_table;
 pub use wording::Style;

@@ -10,6 +10,7 @@ use super::summary::Summary;
 use super::wording::{Style, route_name};
 use super::{Departure, csv, table};
 use crate::catalog::BRAND_LABEL;
+use crate::files::printable;
 use crate::model::Outcome;
 use crate::planner::{Report, RouteResult, Trip};
 use crate::wire::result_message;
@@ -33,6 +34,14 @@ pub enum Format {
     Totals,
 }
 
+/// Whose a sheet is. Both texts are fit to print.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Owner {
+    /// The name of the label, such as `truck`, or else `route`.
+    pub kind: String,
+    pub name: String,
+}
+
 /// A run of results: whole lines, and what they add to the page and the summary.
 #[derive(Default)]
 pub struct Rendered {
@@ -42,7 +51,7 @@ pub struct Rendered {
     pub totals: Totals,
     pub audits: AuditSummary,
     /// Whose each is, and its text.
-    pub sheets: Vec<(String, Vec<u8>)>,
+    pub sheets: Vec<(Owner, Vec<u8>)>,
     /// Of those.
     other_bytes: usize,
     pub summary: Summary,
@@ -143,11 +152,14 @@ impl Renderer {
         debug_assert!(written.is_ok(), "writing to memory cannot fail");
     }
 
-    fn sheet(&self, trip: Option<&Trip>, result: &RouteResult) -> (String, Vec<u8>) {
+    fn sheet(&self, trip: Option<&Trip>, result: &RouteResult) -> (Owner, Vec<u8>) {
         let names = self.by.iter().map(String::as_str).chain(["truck", "driver"]);
         let mut names = names.take_while(|name| !matches!(*name, "route" | "id"));
-        let owner =
-            names.find_map(|name| label(&result.labels, name)).map_or_else(|| route_name(result), str::to_owned);
+        let labelled =
+            names.find_map(|kind| Some((kind, label(&result.labels, kind).filter(|name| !name.is_empty())?)));
+        let route = route_name(result);
+        let (kind, name) = labelled.unwrap_or(("route", &route));
+        let owner = Owner { kind: printable(kind), name: printable(name) };
         let mut text = Vec::new();
         let written = table::write_table(&mut text, &self.style, trip, result);
         debug_assert!(written.is_ok(), "writing to memory cannot fail");
@@ -161,8 +173,10 @@ impl Renderer {
         }
         let Some((trip, answer)) = trip.zip(result.answer.as_mut().ok()) else { return };
         answer.warnings.retain(|_| self.warnings);
-        if let Outcome::Planned { plan, .. } = &mut answer.outcome {
-            plan.baseline_cost.take_if(|_| trip.report.baseline != Some(true));
+        if let Outcome::Planned { plan, .. } = &mut answer.outcome
+            && trip.report.baseline != Some(true)
+        {
+            (plan.baseline_cost, plan.saving) = (None, None);
         }
         if self.extras().brands.is_some() && trip.report.brands != Some(true) {
             for (_, named) in answer.stations.iter_mut().filter(|(index, _)| *index >= trip.stations.count()) {

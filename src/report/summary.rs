@@ -56,8 +56,7 @@ impl Summary {
         self.stops += plan.stops.len();
         self.cost = self.cost.saturating_add(plan.total_cost);
         self.fuel += i128::from(plan.fuel_bought.0);
-        self.saving =
-            self.saving.saturating_add(plan.baseline_cost.map_or(Money::ZERO, |baseline| baseline - plan.total_cost));
+        self.saving = self.saving.saturating_add(plan.saving.unwrap_or_default());
         self.without_baseline += usize::from(plan.baseline_cost.is_none());
     }
 
@@ -96,13 +95,8 @@ impl Summary {
         let mixed = self.digests.iter().filter(|(_, digests)| digests.len() > 1).map(|(catalog, digests)| {
             format!("warning: this run saw different versions of the catalog {catalog:?}, with digests {digests:?}")
         });
-        let unused = match self.routes() {
-            0 => Some("warning: the input holds no route"),
-            routes if has_catalog && self.digests.is_empty() && self.errors < routes => {
-                Some("warning: the catalog went unused, because no route has a path; give --path, or a path column")
-            }
-            _ => None,
-        };
+        let unused = (has_catalog && self.digests.is_empty() && self.errors < self.routes())
+            .then_some("warning: the catalog went unused, because no route has a path; give --path, or a path column");
         let own = self.warnings.iter().map(|Warning { text, first_route, routes }| match routes - 1 {
             0 => format!("warning: {first_route}: {text}"),
             more => format!("warning: {first_route} and {}: {text}", counted(more, "more route")),
@@ -128,10 +122,11 @@ impl Summary {
     pub fn text(&self, style: &Style) -> String {
         let Self { planned, infeasible, errors, .. } = self;
         let (routes, stops) = (counted(self.routes(), "route"), counted(self.stops, "stop"));
-        let (fuel, cost, saving) = (style.fuel(self.fuel()), style.money(self.cost), style.money(self.saving));
+        let (fuel, cost, saving) = (style.fuel(self.fuel()), style.money(self.cost), style.money(self.saving.abs()));
+        let saving = if self.saving < Money::ZERO { format!("cost {saving} more") } else { format!("save {saving}") };
         format!(
             "{routes}: {planned} planned, {infeasible} without a plan, {errors} with an error.\n\
-             The plans make {stops}, buy {fuel} of fuel and cost {cost}.\nThey save {saving} {}.\n",
+             The plans make {stops}, buy {fuel} of fuel and cost {cost}.\nThey {saving} {}.\n",
             self.yardstick()
         )
     }

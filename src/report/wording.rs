@@ -162,7 +162,7 @@ impl<'a> Voice<'a> {
     /// What the plan saves, and against what.
     pub fn saving(&self, plan: &Plan) -> Option<String> {
         let baseline = plan.baseline_cost.filter(|_| !plan.stops.is_empty())?;
-        Some(match baseline - plan.total_cost {
+        Some(match plan.saving? {
             saving if saving >= Money::ZERO => format!("Saves {} {AGAINST}.", self.style.money(saving)),
             _ if self.answer.fresh_cost.is_some_and(|fresh| fresh <= baseline) => {
                 "No saving, since the advice is kept.".into()

@@ -33,9 +33,10 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
     let build = move |contents: &[Bytes], in_service: Option<&Served>| {
         let loaded = LoadedCatalog::load(&spec, contents, &options)?;
         loaded.warnings.iter().for_each(|warning| tracing::warn!(catalog = spec.name, warning, "catalog in doubt"));
-        let served = Served::new(&spec, contents, loaded)?;
+        let served = Served::new(&spec, contents, loaded, options.max_price_age)?;
         if let Some(in_service) = in_service {
             served.check_whole(in_service, &spec, max_shrink)?;
+            served.check_prices(in_service)?;
         }
         let pb::CatalogInfo { name, digest, site_count, rows_skipped, .. } = &served.info;
         tracing::info!(catalog = name, digest, sites = site_count, rows_skipped, "catalog loaded");
@@ -61,9 +62,9 @@ pub fn snapshot(live: &[Live<Served>]) -> Catalogs {
 }
 
 impl Served {
-    fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: LoadedCatalog) -> Result<Self> {
+    fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: LoadedCatalog, max_price_age: f64) -> Result<Self> {
         let rows_skipped = loaded.rows_skipped() as u32;
-        let (catalog, now) = (Catalog::new(loaded.sites.take_each())?, SystemTime::now());
+        let (catalog, now) = (Catalog::new(loaded.sites.take_each())?.max_price_age(max_price_age), SystemTime::now());
         let info = pb::CatalogInfo {
             name: spec.name.clone(),
             digest: catalog.digest().to_owned(),
@@ -83,6 +84,22 @@ impl Served {
         };
         let ends_its_last_line = contents.iter().map(ends_a_line).collect();
         Ok(Self { catalog: Arc::new(catalog), info, written, newest_price, ends_its_last_line })
+    }
+
+    /// A feed that turns from dollars to cents is as valid as before, but no market moves by half between two versions.
+    fn check_prices(&self, before: &Self) -> Result<()> {
+        let earlier = before.catalog.median_prices();
+        for (folded, (product, new)) in self.catalog.median_prices() {
+            let Some(&(_, old)) = earlier.get(&folded) else { continue };
+            let of_product = if product.is_empty() { String::new() } else { format!(" of {product:?}") };
+            ensure!(
+                (new - old).abs() <= old / 2.0,
+                "in catalog {:?} the median price{of_product} went from {old} to {new}, as if its unit had changed; \
+                 if that is right, restart",
+                self.info.name
+            );
+        }
+        Ok(())
     }
 
     /// A file that stops short is still a valid table, so only the version before can give it away.

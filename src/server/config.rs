@@ -17,6 +17,8 @@ pub struct Config {
     pub max_catalog_shrink: f64,
     pub tls: Option<TlsFiles>,
     pub token_file: Option<PathBuf>,
+    /// The operator means catalogs to be open to every caller that reaches the port.
+    pub allows_anyone: bool,
     pub reload_interval: Duration,
     pub drain_delay: Duration,
     pub drain_timeout: Duration,

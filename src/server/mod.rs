@@ -1,5 +1,6 @@
 //! The server. `transport` accepts a call and admits it, `call` carries its messages, and `handlers` plans.
 
+mod access;
 mod call;
 mod catalogs;
 mod config;
@@ -13,7 +14,7 @@ mod tls;
 mod tokens;
 mod transport;
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -51,6 +52,7 @@ pub struct Server {
 impl Server {
     /// Loads every file and opens the ports, so that all that can fail has failed before serving begins.
     pub async fn bind(config: Config) -> Result<Self> {
+        access::check(&config).await?;
         // Routes being planned may wait for memory, and calls being admitted may not. Apart, neither blocks the other.
         let for_planning = config.memory_budget / 5 * 2;
         let pool = WorkerPool::start(config.workers, for_planning.saturating_sub(config.limits.cache_bytes))
@@ -99,8 +101,8 @@ impl Server {
             tokio::spawn(admin::serve(listener, Arc::clone(&state)));
         }
         let serving = tokio::spawn(connection::serve(self.listener, router, Arc::clone(&state)));
-        if let Some(warning) = exposure(address.ip(), state.tls.is_some(), state.tokens.is_some()) {
-            tracing::warn!("{warning}");
+        if state.tokens.is_some() && state.tls.is_none() && !address.ip().is_loopback() {
+            tracing::warn!("listening beyond loopback without TLS: tokens travel in the clear");
         }
         let admin = admin.map(tracing::field::display);
         tracing::info!(%address, admin, workers = state.workers.count(), "listening");
@@ -137,25 +139,4 @@ async fn listen(address: &str) -> Result<TcpListener> {
 /// `[::]` takes both kinds of connection, so it stands for every address on a machine without IPv6 too.
 fn without_ipv6(address: &str) -> Option<String> {
     address.strip_prefix("[::]:").map(|port| format!("0.0.0.0:{port}"))
-}
-
-fn exposure(address: IpAddr, has_tls: bool, has_tokens: bool) -> Option<&'static str> {
-    match (address.is_loopback() || has_tls, has_tokens) {
-        (true, _) => None,
-        (false, true) => Some("listening beyond loopback without TLS: tokens travel in the clear"),
-        (false, false) => Some("listening beyond loopback without TLS or tokens: anyone who reaches the port can call"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Tests listen on loopback alone, so this one cannot be made from outside.
-    #[test]
-    fn only_an_unprotected_port_beyond_loopback_is_warned_of() {
-        let (anywhere, loopback) = (IpAddr::from([0; 4]), IpAddr::from([127, 0, 0, 1]));
-        assert!(exposure(anywhere, false, false).unwrap().contains("without TLS or tokens"));
-        assert_eq!([exposure(anywhere, true, false), exposure(loopback, false, false)], [None; 2]);
-    }
 }

@@ -1,7 +1,8 @@
 //! Keeps what a driver was last told, unless a fresh plan is clearly better.
 
 use super::course::Course;
-use super::{Budget, Interrupt, exact, fits, hours, planned, rules};
+use super::defaults::without_default_minimum;
+use super::{Budget, Interrupt, plans, rules};
 use crate::model::{FirstStop, Money, Outcome, Route, SolveError};
 
 /// The cheapest plan that begins with `first_stop`, if it is to replace a fresh one that costs `fresh_cost`.
@@ -11,10 +12,9 @@ pub fn keep_advice(
     fresh_cost: Option<Money>,
     budget: &mut Budget,
 ) -> Result<Option<Outcome>, SolveError> {
-    let route = Route { first_stop: Some(first_stop), ..route.clone() };
     budget.allow_for(route.stations.len());
-    let kept = plans(&Course::new(&route), budget).map_err(|interrupt| match interrupt {
-        Interrupt::Exhausted => rules::too_hard(&route),
+    let kept = kept_plans(route, first_stop, budget).map_err(|interrupt| match interrupt {
+        Interrupt::Exhausted => rules::too_hard(route),
         Interrupt::Cancelled => SolveError::Cancelled,
     })?;
     let most = fresh_cost.map(|fresh| fresh + Money::once(route.switch_cost));
@@ -23,16 +23,14 @@ pub fn keep_advice(
     ))
 }
 
-fn plans(course: &Course, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
-    let route = course.route;
-    if let Some(driver) = &route.driver {
-        return hours::plans(course, driver, budget);
+fn kept_plans(route: &Route, first_stop: FirstStop, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
+    let (kept, _) = plans(&Course::new(&Route { first_stop: Some(first_stop), ..route.clone() }), budget)?;
+    // The default minimum gives way only where it also does for the fresh plan, never just to keep the advice.
+    if kept.is_none()
+        && let Some(relaxed) = without_default_minimum(route)
+        && plans(&Course::new(route), budget)?.0.is_none()
+    {
+        return kept_plans(&relaxed, first_stop, budget);
     }
-    Ok(match exact::cheapest(course, budget)? {
-        None => None,
-        Some(purchases) if fits(route, &purchases) && !route.alternatives => Some(planned(course, &purchases, &[])),
-        Some(_) => {
-            exact::cheapest_by_stops(course, budget)?.split_last().map(|(best, fewer)| planned(course, best, fewer))
-        }
-    })
+    Ok(kept)
 }

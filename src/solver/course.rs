@@ -91,7 +91,7 @@ pub struct Course<'a> {
     pub route: &'a Route,
     /// The stations ahead, in driving order.
     order: Vec<Marker>,
-    /// `first_stop_reserve`, if this vehicle is low enough to use it.
+    /// The reserve on the way to the first stop, if this vehicle is too low to reach any pump with the usual one.
     pub lowered_reserve: Option<Fuel>,
     /// The sum of the net prices ahead.
     pub price_sum: i128,
@@ -117,8 +117,25 @@ impl<'a> Course<'a> {
         // This takes one pass if they are in order already.
         order.sort_unstable();
         let mut course = Self { route, order, lowered_reserve: None, price_sum, has_stop_terms };
-        course.lowered_reserve = route.first_stop_reserve.filter(|_| !course.reaches_a_pump());
+        if !course.reaches_a_pump() {
+            course.lowered_reserve = route.first_stop_reserve.or_else(|| course.default_first_stop_reserve());
+        }
         course
+    }
+
+    /// The level at the pump that the vehicle reaches with the most fuel, so that no riskier pump can come first.
+    fn default_first_stop_reserve(&self) -> Option<Fuel> {
+        let route = self.route;
+        let must_stop = route.stations_ahead().any(|(_, station)| station.required)
+            || self.stretches().any(|stretch| route.start_fuel < stretch.end.floor);
+        if !must_stop || route.legs.iter().all(|leg| leg.reserve == Fuel::ZERO) {
+            return None;
+        }
+        let level_at = |pump: Pump| {
+            let can_sell = pump.least <= pump.most.min(pump.brim - route.start_fuel);
+            if can_sell { (route.start_fuel - pump.burned).max(Fuel::ZERO) } else { Fuel::ZERO }
+        };
+        self.stretches().filter_map(|stretch| self.pumps(&stretch).map(level_at).max()).max()
     }
 
     pub fn station_count(&self) -> usize {

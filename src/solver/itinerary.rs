@@ -1,7 +1,7 @@
 //! Makes a plan of an engine's purchases. Every engine ends here, so their plans read alike.
 
 use super::course::Course;
-use crate::model::{Money, Plan, Price, Purchase, Visit};
+use crate::model::{Plan, Price, Purchase, Visit};
 
 pub fn drive(course: &Course, purchases: &[Purchase]) -> Plan {
     let visits = purchases.iter().map(Visit::from);
@@ -11,7 +11,7 @@ pub fn drive(course: &Course, purchases: &[Purchase]) -> Plan {
 /// Adds what a replay of `visits` does not know.
 pub fn complete(course: &Course, mut plan: Plan, visits: impl Iterator<Item = Visit>) -> Plan {
     plan.reserve_lowered = course.first_stop_differs() && dips_into_reserve(course, visits);
-    compare_with_average(course, &mut plan);
+    plan.average_price = average_price(course);
     plan
 }
 
@@ -29,13 +29,7 @@ fn dips_into_reserve(course: &Course, visits: impl Iterator<Item = Visit>) -> bo
     ends.any(|end| supply < end.floor)
 }
 
-fn compare_with_average(course: &Course, plan: &mut Plan) {
+fn average_price(course: &Course) -> Option<Price> {
     let count = course.station_count() as i128;
-    if count > 0 {
-        let (mean, remainder) = (course.price_sum / count, course.price_sum % count);
-        let at_average =
-            plan.fuel_bought * Price(mean as i64) + Money(i128::from(plan.fuel_bought.0) * remainder / count);
-        plan.average_price = Some(Price(mean as i64 + i64::from(2 * remainder >= count)));
-        plan.saving = Some(at_average - (plan.fuel_cost - plan.tax_credit));
-    }
+    (course.price_sum + count / 2).checked_div(count).map(|mean| Price(mean as i64))
 }

@@ -4,6 +4,7 @@ mod advice;
 mod baseline;
 mod budget;
 mod course;
+mod defaults;
 mod diagnosis;
 mod exact;
 mod greedy;
@@ -20,7 +21,7 @@ pub(crate) use advice::keep_advice;
 pub(crate) use baseline::baseline_cost;
 pub use budget::{Budget, DEFAULT_WORK, Interrupt};
 
-use crate::model::{Outcome, Purchase, Route, SolveError};
+use crate::model::{Infeasible, Outcome, Purchase, Route, SolveError};
 use course::Course;
 
 /// Which algorithm answered. The answers do not differ.
@@ -55,27 +56,25 @@ pub fn solve_with(route: &Route, mut budget: Budget) -> Result<Outcome, SolveErr
 pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engine), SolveError> {
     budget.allow_for(route.stations.len());
     let course = Course::new(route);
-    if let Some(driver) = &route.driver {
-        return Ok((settled(&course, hours::solve(&course, driver, budget))?, Engine::Hours));
-    }
-    if greedy::applies(&course) {
-        match greedy::cheapest(&course) {
-            Some(purchases) if fits(route, &purchases) => {
-                return Ok((planned(&course, &purchases, &[]), Engine::Greedy));
-            }
-            Some(_) => {}
-            None => {
-                let why = diagnosis::without_plan(&course, budget);
-                return Ok((Outcome::Infeasible(why), Engine::Greedy));
-            }
+    match plans(&course, budget) {
+        Ok((Some(planned), engine)) => Ok((planned, engine)),
+        Ok((None, engine)) => match defaults::without_default_minimum(route) {
+            Some(relaxed) => solve_within(&relaxed, budget),
+            None => Ok((infeasible(&course, why_not(&course, budget), budget)?, engine)),
+        },
+        Err(interrupt) => {
+            let engine = if route.driver.is_some() { Engine::Hours } else { Engine::Exact };
+            Ok((infeasible(&course, Err(interrupt), budget)?, engine))
         }
     }
-    Ok((solve_course(&course, budget)?, Engine::Exact))
 }
 
 /// [`solve`] by the exact engine, even where the greedy would do.
 pub fn solve_exactly(route: &Route) -> Result<Outcome, SolveError> {
-    solve_course(&Course::new(route), &mut Budget::default())
+    match exact_plans(&Course::new(route), &mut Budget::default()) {
+        Ok(Some(planned)) => Ok(planned),
+        Ok(None) | Err(_) => solve(route),
+    }
 }
 
 /// The plans of [`solve`], as the exact engine finds them on its second try, with blocks of `length` stations.
@@ -85,38 +84,53 @@ pub fn solve_by_blocks(route: &Route, length: usize) -> Option<Outcome> {
     plans.split_last().map(|(best, fewer_stops)| planned(&course, best, fewer_stops))
 }
 
-fn solve_course(course: &Course, budget: &mut Budget) -> Result<Outcome, SolveError> {
-    settled(course, search(course, budget))
-}
-
-fn settled(course: &Course, found: Result<Outcome, Interrupt>) -> Result<Outcome, SolveError> {
-    match found {
-        Ok(outcome) => Ok(outcome),
-        Err(Interrupt::Cancelled) => Err(SolveError::Cancelled),
-        // Running short of fuel is quick to prove, however hard the rules are.
-        Err(Interrupt::Exhausted) => {
-            range::out_of_range(course).map(Outcome::Infeasible).ok_or_else(|| rules::too_hard(course.route))
+/// The best plan and its alternatives, if there is a plan, by the quickest engine that takes the route.
+fn plans(course: &Course, budget: &mut Budget) -> Result<(Option<Outcome>, Engine), Interrupt> {
+    if let Some(driver) = &course.route.driver {
+        return Ok((hours::plans(course, driver, budget)?, Engine::Hours));
+    }
+    if greedy::applies(course) {
+        let purchases = greedy::cheapest(course);
+        if purchases.as_ref().is_none_or(|purchases| fits(course.route, purchases)) {
+            return Ok((purchases.map(|purchases| planned(course, &purchases, &[])), Engine::Greedy));
         }
     }
+    Ok((exact_plans(course, budget)?, Engine::Exact))
 }
 
-fn search(course: &Course, budget: &mut Budget) -> Result<Outcome, Interrupt> {
+fn exact_plans(course: &Course, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
     let route = course.route;
     // Counting stops costs several times as much, and the best plan often fits `max_stops` anyway.
     if !route.alternatives {
-        match exact::cheapest(course, budget)? {
-            Some(purchases) if fits(route, &purchases) => return Ok(planned(course, &purchases, &[])),
-            Some(_) => {}
-            None => return Ok(Outcome::Infeasible(diagnosis::without_plan(course, budget))),
+        let purchases = exact::cheapest(course, budget)?;
+        if purchases.as_ref().is_none_or(|purchases| fits(route, purchases)) {
+            return Ok(purchases.map(|purchases| planned(course, &purchases, &[])));
         }
     }
-    if let Some(why) = diagnosis::too_few_stops(route, budget)? {
-        return Ok(Outcome::Infeasible(why));
+    if route.first_stop.is_none() && diagnosis::too_few_stops(route, budget)?.is_some() {
+        return Ok(None);
     }
-    Ok(match exact::cheapest_by_stops(course, budget)?.split_last() {
-        Some((best, fewer_stops)) => planned(course, best, fewer_stops),
-        None => Outcome::Infeasible(diagnosis::without_plan(course, budget)),
-    })
+    let plans = exact::cheapest_by_stops(course, budget)?;
+    Ok(plans.split_last().map(|(best, fewer_stops)| planned(course, best, fewer_stops)))
+}
+
+/// The reason for a route that is known to have no plan.
+fn why_not(course: &Course, budget: &mut Budget) -> Result<Infeasible, Interrupt> {
+    if let Some(driver) = &course.route.driver {
+        return hours::why_not(course, driver, budget);
+    }
+    Ok(diagnosis::too_few_stops(course.route, budget)?.unwrap_or_else(|| diagnosis::without_plan(course, budget)))
+}
+
+fn infeasible(course: &Course, why: Result<Infeasible, Interrupt>, budget: &mut Budget) -> Result<Outcome, SolveError> {
+    let mut why = match why {
+        Ok(why) => why,
+        Err(Interrupt::Cancelled) => return Err(SolveError::Cancelled),
+        // Running short of fuel is quick to prove, however hard the rules are.
+        Err(Interrupt::Exhausted) => range::out_of_range(course).ok_or_else(|| rules::too_hard(course.route))?,
+    };
+    defaults::blame_default_reserve(course.route, &mut why, budget);
+    Ok(Outcome::Infeasible(why))
 }
 
 fn fits(route: &Route, purchases: &[Purchase]) -> bool {

@@ -120,7 +120,7 @@ fn remedies(
             Some("lower policy.end_fuel and the reserve")
         }
         Place::Pump if !stopped && !course.reaches_a_pump() => {
-            let advice = if course.lowered_reserve.is_some() {
+            let advice = if route.first_stop_reserve.is_some() {
                 "lower policy.first_stop_reserve"
             } else {
                 "set policy.first_stop_reserve"

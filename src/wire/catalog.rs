@@ -4,11 +4,11 @@ use prost::Message;
 
 use super::identity::{check_label, check_string, labels_message, place_message, read_place};
 use super::revision::check_known;
-use super::scan::{Fields, Value, put_field, repeated};
+use super::scan::{Fields, Value, repeated};
 use super::schema::CATALOG;
 use super::{field, pb};
-use crate::catalog::{Catalog, CatalogBuilder, Listing, Offer, Site, SiteRules};
-use crate::model::{RouteError, check_text};
+use crate::catalog::{Catalog, CatalogBuilder, Listing, MAX_PRICE_AGE, Offer, Site, SiteRules};
+use crate::model::{RouteError, check_text, checked};
 use crate::planner::Limits;
 
 const SITES: u32 = field::Catalog::Sites as u32;
@@ -31,7 +31,9 @@ fn read_sites(encoded: &[u8], limits: &Limits) -> Result<Catalog, RouteError> {
         let added = read_site(site?, limits.text_bytes).and_then(|site| builder.add(site));
         added.map_err(|error| error.within_element("sites", index))?;
     }
-    Ok(builder.build())
+    let mut ages = Fields(encoded).flatten().filter(|field| field.0 == field::Catalog::MaxPriceAge as u32);
+    let days = ages.try_fold(MAX_PRICE_AGE, |_, (_, days)| days.double())?;
+    Ok(builder.build().max_price_age(checked("max_price_age", days)?))
 }
 
 fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
@@ -47,12 +49,12 @@ fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
     }
     let location = location.ok_or_else(|| RouteError::missing("location"))?;
     let location = read_place(location).map_err(|error| error.within("location"))?;
-    let offer = |(index, pb::Offer { product, price, discount, recoverable_tax }): (usize, pb::Offer)| {
+    let offer = |(index, pb::Offer { product, price, discount, recoverable_tax, price_time }): (usize, pb::Offer)| {
         let price = price.unwrap_or(0.0);
         if price != 0.0 {
             check_text("product", &product, text_limit).map_err(|error| error.within_element("offers", index))?;
         }
-        Ok(Offer { product, price, discount, recoverable_tax })
+        Ok(Offer { product, price, discount, recoverable_tax, price_time })
     };
     let offers = offers.into_iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
     let listing = Listing::new([&id, &name, &brand], location, labels.into_iter().collect());
@@ -78,11 +80,12 @@ pub fn catalog_memory(encoded: &[u8]) -> usize {
 pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
     let ([id, name, brand], location, labels, rules) = listing.parts();
     let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = rules;
-    let offer = |&Offer { ref product, price, discount, recoverable_tax }: &Offer| pb::Offer {
+    let offer = |&Offer { ref product, price, discount, recoverable_tax, price_time }: &Offer| pb::Offer {
         product: product.clone(),
         price: Some(price),
         discount,
         recoverable_tax,
+        price_time,
     };
     pb::Site {
         id: id.into(),
@@ -100,9 +103,9 @@ pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
 }
 
 /// An encoded `Catalog`.
-pub fn write_catalog(name: &str, sites: impl Iterator<Item = Site>) -> Vec<u8> {
-    let mut encoded = Vec::new();
-    put_field(&mut encoded, field::Catalog::Name as u32, name.as_bytes());
+pub fn write_catalog(name: &str, sites: impl Iterator<Item = Site>, max_price_age: f64) -> Vec<u8> {
+    let max_price_age = (max_price_age != MAX_PRICE_AGE).then_some(max_price_age.min(1e9));
+    let mut encoded = pb::Catalog { name: name.into(), sites: Vec::new(), max_price_age }.encode_to_vec();
     sites.for_each(|site| prost::encoding::message::encode(SITES, &site_message(&site), &mut encoded));
     encoded
 }

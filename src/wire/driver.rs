@@ -10,6 +10,7 @@ macro_rules! conversions {
                 Ok(pb::HoursRules::Unspecified) => None,
                 Ok(pb::HoursRules::Us) => Some(HoursRules::Us),
                 Ok(pb::HoursRules::Eu) => Some(HoursRules::Eu),
+                Ok(pb::HoursRules::None) => Some(HoursRules::None),
                 Err(unknown) => return Err(RouteError::invalid("driver.rules", format_args!("has an {unknown}"))),
             };
             Ok(Driver { rules, $($field),* })
@@ -19,6 +20,7 @@ macro_rules! conversions {
             let number = |rules| match rules {
                 HoursRules::Us => pb::HoursRules::Us.into(),
                 HoursRules::Eu => pb::HoursRules::Eu.into(),
+                HoursRules::None => pb::HoursRules::None.into(),
             };
             pb::Driver { rules: rules.map(number), $($field),* }
         }

@@ -22,6 +22,11 @@ pub fn vehicle(tank_capacity: f64, start_fuel: f64, distance_per_fuel: f64) -> O
     })
 }
 
+/// No reserve and no minimum purchase, in place of their defaults.
+pub fn textbook() -> Option<pb::Policy> {
+    Some(pb::Policy { reserve: Some(0.0), min_purchase: Some(0.0), ..Default::default() })
+}
+
 pub fn station(position: f64, price: f64) -> pb::Station {
     pb::Station { position: Some(position), price: Some(price), ..Default::default() }
 }
@@ -73,7 +78,7 @@ pub fn driven(rng: &mut ChaCha8Rng, stations: usize, miles: f64) -> pb::Route {
 
 /// The same trip with nothing but a tank, an economy and prices.
 pub fn without_rules(mut route: pb::Route) -> pb::Route {
-    route.policy = None;
+    route.policy = textbook();
     route.stations.iter_mut().for_each(|station| station.detour = 0.0);
     route
 }
@@ -89,6 +94,7 @@ pub fn np_hard(seed: u64) -> pb::Route {
         id: "np-hard".into(),
         distance: Some(1000.0),
         vehicle: vehicle(200.0, 50.0, 1.0),
+        policy: textbook(),
         stations: stations.collect(),
         ..Default::default()
     }
@@ -134,6 +140,7 @@ pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::InvalidR
         let driver = set!(driver, given, until_break, drive_left, shift_left, cycle_left);
         match given.rules() {
             pb::HoursRules::Unspecified => driver,
+            pb::HoursRules::None => driver.rules(HoursRules::None),
             pb::HoursRules::Us => driver.rules(HoursRules::Us),
             pb::HoursRules::Eu => driver.rules(HoursRules::Eu),
         }

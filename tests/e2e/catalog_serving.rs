@@ -50,7 +50,7 @@ async fn a_symlink_swap_reloads_without_a_dropped_call_and_a_bad_file_does_not()
 
     let whole = prices(1.75);
     let (half, cut_in_a_price) = (&whole[..whole.find("\n50,").unwrap() + 1], &whole[..whole.find("5\nbad").unwrap()]);
-    for (failures, broken) in (1..).zip(["", "<html>502</html>\n", half, cut_in_a_price]) {
+    for (failures, broken) in (1..).zip(["", "<html>502</html>\n", half, cut_in_a_price, &prices(125.0)]) {
         publish(broken);
         server.wait_for_metric("reloads_total{result=\"failed\",source=\"catalog\"", |count| {
             count == f64::from(failures)
@@ -58,6 +58,7 @@ async fn a_symlink_swap_reloads_without_a_dropped_call_and_a_bad_file_does_not()
         assert_eq!(price_in_service(&server).await, second);
     }
     server.wait_for_log("looks half-written");
+    server.wait_for_log("the median price went from 1.25 to 125");
     assert!(server.metric("catalog_age_seconds{catalog=\"default\"") > 0.0);
 }
 
@@ -73,7 +74,7 @@ async fn a_calls_own_catalog_shadows_the_servers_for_that_call_alone() {
     );
 
     let with = |sites: Option<Vec<pb::Site>>| pb::PlanStreamRequest {
-        catalogs: sites.into_iter().map(|sites| pb::Catalog { name: String::new(), sites }).collect(),
+        catalogs: sites.into_iter().map(|sites| pb::Catalog { sites, ..Default::default() }).collect(),
         keep_order: true,
         ..message(vec![along(points(&ROAD))])
     };
@@ -96,6 +97,19 @@ async fn the_client_sends_its_catalog_along() {
     };
     assert_eq!(plan("")[0].stations.len(), 100);
     assert_eq!(plan(&format!("--server {}", server.address)), plan(""));
+}
+
+/// The address is one kept for documentation, which no machine has. So no port ever opens beyond loopback.
+#[test]
+fn a_catalog_beyond_loopback_needs_callers_to_be_checked() {
+    let folder = Folder::new();
+    folder.write("prices.csv", prices(1.5));
+    folder.write("tokens", "secret\n");
+    let serve = |flags: &str| folder.run(&format!("serve --listen 192.0.2.1:0 {flags}"));
+    serve("--catalog prices.csv").assert_fails_with("--allow-anyone");
+    for flags in ["", "--catalog prices.csv --token-file tokens", "--catalog prices.csv --allow-anyone"] {
+        serve(flags).assert_fails_with("cannot listen on");
+    }
 }
 
 #[test]

@@ -131,6 +131,7 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("sites.stop_cost", json!(1), 27.092),
         ("sites.detour", json!(1), 25.274),
         ("sites.offers.product", json!("E10"), 29.07),
+        ("sites.offers.price_time", json!(1_930_176_000), 26.092),
         ("sites.offers.price", json!(1.25), 21.743),
         ("sites.offers.discount", json!(0.25), 21.743),
         ("sites.offers.recoverable_tax", json!(0.125), 23.917),
@@ -163,7 +164,7 @@ fn without_driver(field: &str) -> Value {
             json!({"id": id, "name": id, "brand": brand, "location": location, "offers": offers})
         };
         let mut route = json!({
-            "id": "r", "vehicle": vehicle(40, 15),
+            "id": "r", "vehicle": vehicle(40, 15), "policy": {"reserve": 0, "min_purchase": 0},
             "corridor": {
                 "product": "diesel", "polyline": encoded(&ROAD, 5), "distance_unit": "DISTANCE_UNIT_KILOMETERS",
                 "max_offset": 5,
@@ -184,7 +185,8 @@ fn without_driver(field: &str) -> Value {
         return route;
     }
     let mut route = json!({
-        "id": "r", "distance": 900, "vehicle": vehicle(100, 40), "policy": {"reserve": 10, "end_fuel_value": 1},
+        "id": "r", "distance": 900, "vehicle": vehicle(100, 40),
+        "policy": {"reserve": 10, "min_purchase": 0, "end_fuel_value": 1},
         "stations": [
             {"id": "B", "position": 300, "price": 3.0},
             {"id": "A", "position": 100, "price": 4.0},
@@ -193,7 +195,10 @@ fn without_driver(field: &str) -> Value {
         ],
     });
     match field {
-        "policy.first_stop_reserve" => route["vehicle"]["start_fuel"] = json!(25),
+        "policy.first_stop_reserve" => {
+            route["vehicle"]["start_fuel"] = json!(25);
+            route["stations"][2] = json!({"id": "E", "position": 90, "price": 9.0});
+        }
         "stations.required" | "terms.required" => route["stations"][0]["price"] = json!(9),
         "policy.switch_cost" => {
             (route["vehicle"]["start_fuel"], route["advice"]) = (json!(70), json!({"next_stop_id": "A"}))
@@ -308,7 +313,9 @@ fn requests(mut route: Value) -> [Value; 2] {
 /// The same as command lines: with the route as a row of a table, and as flags. Legs and lanes have neither
 /// form, labels no flag, and purchases a command of their own.
 fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
-    if route.get("legs").or(route.get("actual")).or(route.pointer("/corridor/lane")).is_some() {
+    // A file's dates are labels too, so its digest differs. The tests of the age limit read them.
+    let is_dated = route.pointer("/sites/0/offers/0/price_time");
+    if route.get("legs").or(is_dated).or(route.get("actual")).or(route.pointer("/corridor/lane")).is_some() {
         return Vec::new();
     }
     let mut shared = String::new();
@@ -333,6 +340,7 @@ fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
         folder.write("sites.csv", table(&rows.concat()));
         folder.write("cards.csv", table(&rows[1..].concat()));
         shared += " --catalog sites.csv --catalog cards=cards.csv";
+        shared += if route["corridor"].get("catalog").is_some() { "" } else { " --catalog-name default" };
     }
     shared.extend(flat(&take(&mut route, "report")).keys().map(|extra| format!(" --report {extra}")));
     let mut corridor = take(&mut route, "corridor");
@@ -366,7 +374,7 @@ fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn every_field_changes_the_answer_and_means_the_same_through_every_way_in() {
-    let (folder, server) = (Folder::new(), Server::start(&[]));
+    let (folder, server) = (Folder::with_defaults(), Server::start(&[]));
     let over_grpc = async |request: &Value| {
         plan_batch(&server, serde_json::from_value(request.clone()).unwrap()).await.unwrap().remove(0)
     };
@@ -383,12 +391,7 @@ async fn every_field_changes_the_answer_and_means_the_same_through_every_way_in(
             lines.push(format!("plan {file}"));
         }
         for line in lines.iter().flat_map(|line| [line.clone(), format!("{line} --server {}", server.address)]) {
-            // A file's parking column is a label as well, and so in the digest.
-            let shown = |results: &[pb::RouteResult]| match field.ends_with("parking") {
-                true => format!("{:?}", results.iter().map(|result| plan_of(result).total_cost).collect::<Vec<_>>()),
-                false => format!("{results:?}"),
-            };
-            assert_eq!(shown(&folder.run(&line).results()), shown(std::slice::from_ref(&expected)), "{field}: {line}");
+            assert_eq!(folder.run(&line).results(), std::slice::from_ref(&expected), "{field}: {line}");
         }
     }
 }

@@ -250,9 +250,10 @@ async fn a_short_call_takes_its_turn_beside_a_long_one() {
 #[tokio::test]
 async fn the_public_client_sends_a_trip() {
     use fuelplan::grpc::{PlanRouteRequest, planner_service_client, route_result};
-    use fuelplan::{Economy, Station, Trip, Vehicle};
+    use fuelplan::{Economy, Policy, Station, Trip, Vehicle};
     let server = Server::start(&[]);
     let trip = Trip::new().distance(600.0).vehicle(Vehicle::new(100.0, 30.0, Economy::DistancePerFuel(5.0)));
+    let trip = trip.policy(Policy::new().reserve(0.0));
     let mut request = PlanRouteRequest::default();
     request.route = Some((&trip.stations([Station::new(100.0, 3.5), Station::new(300.0, 3.0)])).try_into().unwrap());
     let mut client = planner_service_client::PlannerServiceClient::new(server.channel().await);

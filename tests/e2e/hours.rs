@@ -21,17 +21,20 @@ fn pauses(result: &pb::RouteResult) -> Vec<(&str, f64)> {
 }
 
 #[test]
-fn hourly_cost_makes_a_driver_and_without_it_the_columns_stay_labels() {
-    let routes =
-        "distance,speed,hourly_cost,rules,drive_left\n520,50,60,US,10:30\n520,50,,us,7:30\n520,50,60,us,7h30\n";
+fn any_of_a_drivers_cells_makes_a_driver() {
+    let routes = "distance,speed,hourly_cost,rules,drive_left\n520,50,60,US,10:30\n520,50,,,\n520,50,60,us,7h30\n";
     let run = plan(routes, STATIONS, "");
     let results = run.results();
-    assert_eq!(results.iter().map(pauses).collect::<Vec<_>>(), [&[("Lay-by", 0.5)][..], &[], &[("Lay-by", 10.0)]]);
+    assert_eq!(
+        results.iter().map(pauses).collect::<Vec<_>>(),
+        [&[("Lay-by", 0.5)][..], &[], &[("", 10.0), ("Lay-by", 0.5)]]
+    );
     assert!(["pauses", "ours", "\"parking"].iter().all(|name| !run.stdout.lines().nth(1).unwrap().contains(name)));
-    for stored in ["distance,speed,rules,drive_left\n520,fast,strict,some\n", "distance,hourly_cost\n520,60\n"] {
-        assert_eq!(plan_of(&plan(stored, &STATIONS.replace("no", "lots"), "").results()[0]).hours, None);
-    }
-    plan("distance\n520\n", STATIONS, "--rules us --speed 50").assert_fails_with("--hourly-cost");
+    let without_cost = "distance,speed,rules\n520,50,us\n";
+    assert_has(&error_of(&plan(without_cost, STATIONS, "").results()[0]).message, "the column hourly_cost");
+    let labelled = plan(without_cost, &STATIONS.replace("no", "lots"), "--column label=rules");
+    assert_eq!(plan_of(&labelled.results()[0]).hours, None);
+    plan("distance,rule\n520,us\n", STATIONS, "").assert_fails_with("did you mean rules?");
     let unclear = plan(routes, &STATIONS.replace("no", "lots"), "").results();
     assert_has(&error_of(&unclear[0]).message, "stations.csv, line 2");
     assert_has(&error_of(&plan(&routes.replace("10:30", "soon"), STATIONS, "").results()[0]).message, "drive_left");
@@ -40,8 +43,12 @@ fn hourly_cost_makes_a_driver_and_without_it_the_columns_stay_labels() {
 #[test]
 fn the_itinerary_has_hours_or_clock_times_and_the_page_its_days() {
     let table = |routes: &str, more: &str| {
-        plan(routes, STATIONS, &format!("--hourly-cost 60 --speed 50 --rules us --drive-left 8 --format table {more}"))
-            .stdout
+        plan(
+            routes,
+            STATIONS,
+            &format!("--hourly-cost 60 --speed 50 --rules us --drive-left 8 --until-break 8 --format table {more}"),
+        )
+        .stdout
     };
     assert_has(&table("distance\n520\n", ""), "7:00  350.0  Lay-by");
     assert_has(&table("distance\n520\n", "--depart 20:30"), "day 2 03:30  350.0  Lay-by");

@@ -20,7 +20,7 @@ fn lane(name: &str, places: &[(f64, f64)]) -> pb::Lane {
 }
 
 fn catalogs(longitude: f64, price: f64) -> Vec<pb::Catalog> {
-    vec![pb::Catalog { name: String::new(), sites: vec![site("a", 45.0, longitude, price)] }]
+    vec![pb::Catalog { sites: vec![site("a", 45.0, longitude, price)], ..Default::default() }]
 }
 
 #[tokio::test]

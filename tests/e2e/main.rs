@@ -8,6 +8,7 @@ mod catalog_files;
 mod catalog_serving;
 mod classic;
 mod connect;
+mod defaults;
 mod drain;
 mod fields;
 #[allow(dead_code, reason = "shared with the other tests")]

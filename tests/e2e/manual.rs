@@ -61,7 +61,7 @@ fn every_worked_example_of_a_rule_holds() {
             });
             *place = serde_json::from_str(value).unwrap();
         }
-        let result = Folder::new().pipe("plan", route.to_string()).results().remove(0);
+        let result = Folder::with_defaults().pipe("plan", route.to_string()).results().remove(0);
         let answer = match &result.outcome {
             Some(Outcome::Plan(plan)) => {
                 let plans = [plan].into_iter().chain(&result.alternatives).map(|plan| {

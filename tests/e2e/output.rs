@@ -25,7 +25,7 @@ fn csv_has_a_row_a_stop_and_keeps_formulas_as_text() {
 \"'=1+1,\"\"é\"\"\",plan,1,,\"'=1+1,\"\"é\"\"\",100,3.5,30,105,10,40,false,285,
 \"'=1+1,\"\"é\"\"\",plan,2,,,300,3,60,180,0,60,false,285,
 '-near,plan,,,,,,,,,,,0,
-,error,,,,,,,,,,,,\"standard input, line 3: distance is required, unless a corridor gives it\"
+,error,,,,,,,,,,,,\"standard input, line 3: distance (or corridor.path), vehicle.tank_capacity, vehicle.start_fuel and vehicle.economy.distance_per_fuel (or vehicle.economy.fuel_per_hundred) are required\"
 ";
     assert_eq!(Folder::new().pipe("plan --format csv", jsonl(&routes)).stdout, expected);
 }
@@ -109,6 +109,6 @@ fn ctrl_c_leaves_only_whole_lines() {
 fn the_demo_and_completions_run() {
     let demo = Folder::new().run("demo");
     assert_eq!(demo.code, 0);
-    assert_has(&demo.stdout, "4 routes: 3 planned, 1 without a plan, 0 with an error.");
+    assert_has(&demo.stdout, "5 routes: 4 planned, 1 without a plan, 0 with an error.");
     assert_has(&Folder::new().run("completions bash").stdout, "--tank-capacity");
 }

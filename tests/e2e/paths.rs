@@ -123,7 +123,7 @@ fn each_engines_reply_gives_its_whole_road() {
 fn a_path_is_checked_against_the_length_that_its_reply_states() {
     let valhalla = |miles| json!({"trip": {"units": "miles", "summary": {"length": miles}, "legs": [{"shape": encoded(&ROAD, 6)}]}});
     assert_eq!(length(valhalla(98)), (157.0, String::new()));
-    assert_has(&length(valhalla(110)).1, "is it simplified?");
+    plan(valhalla(110).to_string()).assert_fails_with("ask for the full geometry");
     plan(valhalla(300).to_string()).assert_fails_with("its reply says 482.8");
     plan(r#"{"answer": 1}"#).assert_fails_with("KML, an encoded polyline, or a reply of");
 }

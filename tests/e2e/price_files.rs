@@ -120,7 +120,6 @@ fn fuels_never_mix() {
 fn the_buyers_own_price_is_used_and_statistics_are_not() {
     let file = "id,lat,lon,Retail Price,Your Price,Min Price\n1,45,9,4.9,4.3,1\n2,45,9,4.8,,1\n";
     assert_eq!(sites(file, ""), ["1 : =4.3", "2 : =4.8"]);
-    assert_has(&said(file, "").stderr, "using \"Your Price\"");
     assert_eq!(sites(file, "--column price=retail_price")[0], "1 : =4.9");
     said(&file.replace("Min Price", "Net Price"), "").assert_fails_with("may be your own price");
     // The discount must not be taken twice.
@@ -146,13 +145,19 @@ fn a_store_number_is_the_id_and_a_doubtful_exclusion_is_warned_of() {
 }
 
 #[test]
-fn a_label_under_a_rules_name_stays_a_label() {
-    let file = "id,lat,lon,price,detour,Max purchases,Stop cost (%),date,location,fuel_code\n1,45.004,10,1.5,via Main St,3,5,soon,I-80,D\n";
-    let run = plan(file, "");
-    let station = plan_of(&run.results()[0]).stops[0].station.clone().unwrap();
-    assert_eq!((station.labels.len(), station.max_purchase, station.stop_cost), (6, None, None));
-    assert_has(&run.stderr, "\"detour\" is only a label");
-    assert_has(&run.stderr, "did you mean max_purchase?");
+fn a_column_with_a_rules_name_is_that_rule_unless_it_is_called_a_label() {
+    let file = |header: &str, cell: &str| {
+        format!("id,lat,lon,price,date,location,{header}\n1,45.004,10,1.5,soon,I-80,{cell}\n")
+    };
+    for (header, cell, cause) in [
+        ("detour", "via Main St", "label=detour"),
+        ("max_purchases", "3", "did you mean max_purchase?"),
+        ("stop_cost(%)", "5", "has a unit"),
+    ] {
+        plan(&file(header, cell), "").assert_fails_with(cause);
+        let run = plan(&file(header, cell), &format!("--column label={header}"));
+        assert_eq!(plan_of(&run.results()[0]).stops[0].station.as_ref().unwrap().labels.len(), 3);
+    }
 }
 
 #[test]

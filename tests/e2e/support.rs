@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use tonic::transport::Channel;
 use tonic::{Status, Streaming};
 
-use crate::generate::{interstate, rng, station, vehicle};
+use crate::generate::{interstate, rng, station, textbook, vehicle};
 use crate::process::{BINARY, Server};
 
 /// 30 on board, 120 burned. 30 at 3.50 reaches the cheaper pump, and 60 at 3.00 the end: 105 + 180.
@@ -22,6 +22,7 @@ pub fn small_route(id: &str) -> pb::Route {
         id: id.into(),
         distance: Some(600.0),
         vehicle: vehicle(100.0, 30.0, 5.0),
+        policy: textbook(),
         stations,
         ..Default::default()
     }
@@ -119,15 +120,25 @@ impl Run {
 }
 
 /// A temporary folder to run the command in.
-pub struct Folder(TempDir);
+pub struct Folder {
+    root: TempDir,
+    /// Flags that are given as 0 where a command that plans lacks them.
+    zeroed: &'static [&'static str],
+}
 
 impl Folder {
+    /// Its routes have no reserve and no minimum purchase unless they say so, which keeps their costs easy to check.
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self { zeroed: &["--reserve", "--min-purchase"], ..Self::with_defaults() }
+    }
+
+    /// Its commands are run as they are written.
+    pub fn with_defaults() -> Self {
+        Self { root: TempDir::new().unwrap(), zeroed: &[] }
     }
 
     pub fn path(&self, name: &str) -> String {
-        self.0.path().join(name).display().to_string()
+        self.root.path().join(name).display().to_string()
     }
 
     /// Replaces the file in one step, and returns its path.
@@ -140,9 +151,11 @@ impl Folder {
     /// `line` is split at spaces.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(BINARY);
+        let plans = line.starts_with("plan") || line.starts_with("audit");
         command
             .args(line.split_whitespace())
-            .current_dir(&self.0)
+            .args(self.zeroed.iter().filter(|flag| plans && !line.contains(*flag)).flat_map(|flag| [flag, "0"]))
+            .current_dir(&self.root)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());

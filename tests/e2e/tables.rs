@@ -169,11 +169,8 @@ fn a_workbook_cell_that_is_not_the_number_it_stores_is_refused() {
 #[test]
 fn what_is_allowed_but_probably_a_slip_is_warned_of() {
     for (stations, warning) in [
-        (STATIONS.replace("route_id", "lorry"), "every route gets every station"),
+        (STATIONS.replace("route_id", "lorry"), "every route got every station"),
         (STATIONS.into(), "line 3 has no route_id"),
-        (STATIONS.into(), "keeping [\"exit\"] as labels"),
-        (STATIONS.replace("3.1", "0"), "free fuel"),
-        (STATIONS.replace("3.1", "£3.1").replace("3.459", "€3.459"), "mixes currencies"),
         ("position,price\n".into(), "holds no station"),
     ] {
         assert_has(&plan(ROUTES, stations, "").stderr, warning);
@@ -188,7 +185,6 @@ fn a_doubtful_header_stops_the_run() {
     plan(ROUTES, STATIONS.replace("exit", "Price"), "").assert_fails_with("could both be price");
     plan(ROUTES, STATIONS, "--column price=cost").assert_fails_with("--column price=cost");
     plan("1,2,3\n", STATIONS, "").assert_fails_with("no header row");
-    assert_has(&plan(ROUTES.replace("fill_only", "depot"), STATIONS, "").stderr, "[\"depot\"] as labels");
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn a_label_that_no_listed_station_has_is_a_warning() {
 }
 
 #[test]
-fn two_feeds_make_one_plan_and_the_stretch_between_them_is_a_warning() {
+fn two_feeds_make_one_plan() {
     let folder = Folder::new();
     folder.write("west.csv", "lat,lon,Precio gasóleo\n0,0.5,2.5\n");
     folder.write("east.csv", "lat,lon,product,price\n0,4.5,Gasolio,150\n0,4.5,GPL,70\n");
@@ -72,7 +72,6 @@ fn two_feeds_make_one_plan_and_the_stretch_between_them_is_a_warning() {
     let line = "plan --catalog west=west.csv --catalog east=east.csv --product west=gasoleo --path road --distance 660 \
         --distance-unit km --max-offset 1 --tank-capacity 100 --start-fuel 10 --distance-per-fuel 10 --terms terms.csv";
     let both = folder.run(&format!("{line} --catalog-name west,east --product east=Gasolio"));
-    assert_has(&both.stderr, "from position 55 to 495");
     let west = folder.run(&format!("{line} --catalog-name west"));
     assert_ne!(both.results()[0].catalog_digest, west.results()[0].catalog_digest);
     assert_eq!([cost(both), cost(west)], [39.5 * 2.0 + 16.5 * 1.5, 56.0 * 2.0]);
@@ -102,9 +101,9 @@ fn start_fuel_may_be_a_share_of_the_tank() {
 
 #[test]
 fn a_stored_tables_other_columns_stay_out_of_json_until_asked_for() {
-    let routes = "distance,tank_capacity,start_fuel,distance_per_fuel,Truck,reverse,start_location\n10,50,50,5,T7,later,Dallas\n";
+    let routes = "distance,tank_capacity,start_fuel,distance_per_fuel,Truck,origin\n10,50,50,5,T7,Dallas\n";
     let (plain, asked) = (Folder::new().pipe("plan", routes), Folder::new().pipe("plan --report labels", routes));
     assert!(plain.code == 0 && !plain.stdout.contains("labels\":{\"T"), "{}", plain.stdout);
     let labels = &asked.results()[0].labels;
-    assert_eq!([&labels["Truck"], &labels["start_location"]], ["T7", "Dallas"]);
+    assert_eq!([&labels["Truck"], &labels["origin"]], ["T7", "Dallas"]);
 }

@@ -51,10 +51,10 @@ fn merged_cells_fill_their_rows_and_what_is_hidden_or_not_worked_out_is_named() 
         let run =
             folder.run("plan routes.csv --stations stations --distance 600 --tank-capacity 100 --distance-per-fuel 5");
         let results = run.results();
-        assert_eq!(plan_of(&results[0]).total_cost, SMALL_COST);
+        assert_eq!(plan_of(&results[0]).total_cost, 315.0, "the cheaper station is in the hidden row");
         assert!(run.stdout.lines().nth(1).unwrap().contains("infeasible"));
         assert_has(&error_of(&results[2]).message, "\"5%\"");
         assert_has(&error_of(&results[3]).message, "formula");
-        assert_has(&run.stderr, "1 hidden row too, from line 3");
+        assert_has(&run.stderr, "skipping 1 hidden row, from line 3");
     }
 }

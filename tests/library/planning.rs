@@ -21,7 +21,7 @@ fn a_stop_says_where_it_is_at_what_price_and_which_station() {
     let answer = planner.plan(&Trip::new().distance(400.0).stations([pump])).unwrap();
     let stop = answer.plan().unwrap().stops[0];
     let figures = [stop.position.to_f64(), stop.detour.to_f64(), stop.price.to_f64(), stop.net_price.to_f64()];
-    assert_eq!((figures, stop.quantity.to_f64()), ([100.0, 2.5, 3.25, 2.75], 51.0));
+    assert_eq!((figures, stop.quantity.to_f64()), ([100.0, 2.5, 3.25, 2.75], 61.0));
     assert_eq!(answer.station(&stop).unwrap().identity.name, "Red Rock");
 }
 

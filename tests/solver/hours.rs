@@ -156,7 +156,7 @@ fn extreme_drivers_end_in_an_answer_or_the_work_limit() {
         assert_eq!(field, "driver");
     }
     let mut far = us_route(10.0, pb::Driver { fuelling_hours: Some(1e9), ..Default::default() });
-    far.driver.as_mut().unwrap().rules = None;
+    far.driver.as_mut().unwrap().rules = Some(pb::HoursRules::None.into());
     far.stations = vec![pb::Station { required: true, ..station(1.0, 1e9) }; 20_000];
     assert!(solve(&to_model(&far).unwrap()).is_err());
 }
@@ -170,7 +170,9 @@ fn a_bad_driver_names_its_field() {
         ("driver.rest_hours", |_, driver| driver.rest_hours = Some(0.25)),
         ("driver.rest_hours", |_, driver| driver.rest_hours = Some(40.0)),
         ("driver.shift_left", |_, driver| driver.shift_left = Some(14.5)),
-        ("driver.cycle_left", |_, driver| (driver.rules, driver.cycle_left) = (None, Some(1.0))),
+        ("driver.cycle_left", |_, driver| {
+            (driver.rules, driver.cycle_left) = (Some(pb::HoursRules::None.into()), Some(1.0))
+        }),
         ("driver.max_hours", |_, driver| driver.max_hours = Some(f64::NAN)),
         ("vehicle.speed", |route, _| route.vehicle.as_mut().unwrap().speed = None),
         ("distance", |route, _| (route.distance, route.vehicle.as_mut().unwrap().speed) = (Some(1e4), Some(1e-6))),

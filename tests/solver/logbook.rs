@@ -24,15 +24,16 @@ impl Driver {
         let preset = match given.rules() {
             pb::HoursRules::Us => [8.0, 11.0, 14.0, 70.0, 0.5, 10.0, 34.0].map(Some),
             pb::HoursRules::Eu => [4.5, 9.0, 13.0, 56.0, 0.75, 11.0, 45.0].map(Some),
-            pb::HoursRules::Unspecified => [None; 7],
+            pb::HoursRules::Unspecified | pb::HoursRules::None => [None; 7],
         };
         let own = [given.break_after, given.drive_limit, given.shift_limit, given.cycle_limit];
         let limits = [0, 1, 2, 3].map(|clock| own[clock].or(preset[clock]).unwrap_or(f64::INFINITY));
         let left = [given.until_break, given.drive_left, given.shift_left, given.cycle_left];
+        let driven = (0..3).filter_map(|clock| Some(limits[clock] - left[clock]?)).fold(0.0, f64::max);
         Self {
             given,
             limits,
-            start: [0, 1, 2, 3].map(|clock| left[clock].unwrap_or(limits[clock])),
+            start: [0, 1, 2, 3].map(|clock| left[clock].unwrap_or((limits[clock] - driven).max(0.0))),
             lengths: [
                 given.break_hours.or(preset[4]),
                 given.rest_hours.or(preset[5]),

@@ -8,7 +8,8 @@ use crate::small;
 
 fn message(trip: Trip) -> String {
     let trip = trip.distance(900.0).vehicle(Vehicle::new(200.0, 140.0, Economy::DistancePerFuel(6.0)));
-    let Outcome::Infeasible(why) = Planner::new().plan(&trip).unwrap().outcome else { panic!("a plan") };
+    let planner = Planner::new().defaults(Defaults::new().policy(Policy::new().reserve(0.0)));
+    let Outcome::Infeasible(why) = planner.plan(&trip).unwrap().outcome else { panic!("a plan") };
     why.message
 }
 
@@ -64,7 +65,7 @@ fn advice_to_lower_a_floor_is_given_only_where_it_helps() {
             tally.count("end_fuel");
         }
         if advice.contains("the reserve") {
-            policy.reserve = None;
+            policy.reserve = Some(0.0);
             changed.legs.iter_mut().for_each(|leg| leg.reserve = None);
             tally.count("reserve");
         }

@@ -23,9 +23,11 @@ pub fn summary(plan: &Plan) -> (usize, f64) {
 }
 
 fn without_conflicting_rules(route: &pb::Route) -> pb::Route {
-    let mut route = route.clone();
+    let (mut route, lowered) = (route.clone(), Trip::new(route).lowered);
     let policy = route.policy.get_or_insert_default();
-    (policy.min_purchase, policy.max_purchase, policy.fill_only) = (None, None, None);
+    (policy.min_purchase, policy.max_purchase, policy.fill_only) = (Some(0.0), None, None);
+    // The default depends on the rules that are lifted here.
+    policy.first_stop_reserve = Some(lowered.min(1e9));
     route.legs.iter_mut().for_each(|leg| leg.max_fuel = None);
     for station in &mut route.stations {
         (station.min_purchase, station.max_purchase, station.required) = (None, None, false);
@@ -92,7 +94,7 @@ fn the_greedy_matches_brute_force_and_so_does_the_exact_engine() {
     for route in routes(small::plain, 20_000).chain(routes(small::with_linear_rules, 20_000)) {
         let model = to_model(&route).unwrap();
         let (outcome, engine) = solve_within(&model, &mut Budget::new(DEFAULT_WORK)).unwrap();
-        assert_eq!(engine, Engine::Greedy);
+        assert!(engine == Engine::Greedy || Trip::new(&route).lowered.is_finite());
         tally.count(verify(&route, &outcome));
         let exact = solve_exactly(&model).unwrap();
         verify(&route, &exact);
@@ -105,13 +107,43 @@ fn the_greedy_matches_brute_force_and_so_does_the_exact_engine() {
     tally.assert_common(["plan", "many stops", "out of range", "rules conflict"]);
 }
 
+#[test]
+fn the_defaults_give_the_optimum_of_the_rules_that_they_stand_for() {
+    let mut tally = Tally::default();
+    for mut route in routes(small::with_every_rule, 10_000) {
+        // Even maximums keep the defaults whole numbers, which brute force needs.
+        let even = |most: &mut Option<f64>| *most = most.map(|most| most + most % 2.0);
+        route.stations.iter_mut().for_each(|station| even(&mut station.max_purchase));
+        route.vehicle.as_mut().unwrap().tank_capacity = Some(20.0);
+        let policy = route.policy.as_mut().unwrap();
+        even(&mut policy.max_purchase);
+        (policy.reserve, policy.min_purchase) = (None, None);
+        let (policy, outcome) = (*policy, solve(&to_model(&route).unwrap()).unwrap());
+
+        route.policy = Some(pb::Policy { reserve: Some(2.0), min_purchase: Some(0.0), ..policy });
+        let mut with_minimum = route.clone();
+        for station in with_minimum.stations.iter_mut().filter(|station| !station.required) {
+            let most = station.max_purchase.or(policy.max_purchase).unwrap_or(f64::INFINITY);
+            station.min_purchase = station.min_purchase.or(Some((most / 2.0).min(2.0)));
+        }
+        let most_stops = policy.max_stops.unwrap_or(u32::MAX) as usize;
+        let minimum_holds = frontier(&Trip::new(&with_minimum)).iter().any(|plan| plan.0 <= most_stops);
+        match verify(if minimum_holds { &with_minimum } else { &route }, &outcome) {
+            "plan" if !minimum_holds => tally.count("planned without the minimum"),
+            kind => tally.count(kind),
+        }
+    }
+    tally.assert_common(["plan", "out of range"]);
+    assert!(tally.0.contains_key("planned without the minimum"));
+}
+
 type Lift = fn(&mut pb::Route, &mut pb::Policy);
 const RULES: [(&str, Lift); 21] = [
-    ("reserve", |_, policy| policy.reserve = None),
-    ("first_stop_reserve", |_, policy| policy.first_stop_reserve = None),
+    ("reserve", |_, policy| policy.reserve = Some(0.0)),
+    ("first_stop_reserve", |_, policy| policy.first_stop_reserve = Some(100.0)),
     ("end_fuel", |_, policy| policy.end_fuel = None),
     ("end_fuel_value", |_, policy| policy.end_fuel_value = Some(0.0)),
-    ("min_purchase", |_, policy| policy.min_purchase = None),
+    ("min_purchase", |_, policy| policy.min_purchase = Some(0.0)),
     ("max_purchase", |_, policy| policy.max_purchase = None),
     ("stop_cost", |_, policy| policy.stop_cost = None),
     ("detour_cost", |_, policy| policy.detour_cost = None),

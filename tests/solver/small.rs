@@ -4,7 +4,7 @@ use fuelplan::internal::pb;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::generate::{economy, station, vehicle};
+use crate::generate::{economy, station, textbook, vehicle};
 use crate::trip::Trip;
 
 pub struct Dice<'a>(pub &'a mut ChaCha8Rng);
@@ -29,6 +29,7 @@ pub fn plain(rng: &mut ChaCha8Rng) -> pb::Route {
     pb::Route {
         distance: Some(distance),
         vehicle: vehicle(tank, dice.roll(2.0, tank), 1.0),
+        policy: textbook(),
         stations,
         ..Default::default()
     }
@@ -41,7 +42,8 @@ pub fn with_linear_rules(rng: &mut ChaCha8Rng) -> pb::Route {
     let (distance, tank) = (route.distance(), route.vehicle.unwrap().tank_capacity());
     route.start_position = dice.maybe(0.2, 0.0, distance / 2.0).unwrap_or(0.0);
     route.policy = Some(pb::Policy {
-        reserve: dice.maybe(0.4, 0.0, 3.0),
+        reserve: dice.maybe(0.4, 0.0, 3.0).or(Some(0.0)),
+        min_purchase: Some(0.0),
         end_fuel: dice.maybe(0.3, 0.0, tank / 2.0),
         end_fuel_value: dice.maybe(0.4, 0.0, 6.0),
         ..Default::default()
@@ -81,7 +83,7 @@ pub fn with_every_rule(rng: &mut ChaCha8Rng) -> pb::Route {
         policy.reserve = Some(dice.roll(2.0, 4.0));
         route.vehicle.as_mut().unwrap().start_fuel = Some(3.0);
     }
-    policy.min_purchase = dice.maybe(0.3, 0.0, 4.0);
+    policy.min_purchase = dice.maybe(0.3, 0.0, 4.0).or(Some(0.0));
     policy.max_purchase = dice.maybe(0.3, policy.min_purchase(), 10.0);
     policy.stop_cost = dice.maybe(0.3, 0.0, 6.0);
     policy.detour_cost = dice.maybe(0.3, 0.0, 3.0);
@@ -115,7 +117,7 @@ pub fn with_a_driver(rng: &mut ChaCha8Rng) -> pb::Route {
         fuelling_hours: dice.maybe(0.6, 0.0, 2.0),
         roadside_cost: dice.maybe(0.5, 0.0, 6.0),
         max_hours: dice.maybe(0.25, route.distance() - 1.0, 2.0 * route.distance() + 4.0),
-        rules: None,
+        rules: Some(pb::HoursRules::None.into()),
         break_after,
         drive_limit,
         shift_limit,

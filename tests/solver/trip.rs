@@ -92,8 +92,25 @@ impl Trip {
             lowered: f64::INFINITY,
             first_stop: None,
         };
-        let lowered = policy.first_stop_reserve.filter(|_| !trip.reaches_a_pump());
+        let lowered = policy.first_stop_reserve.or(trip.most_fuel_at_a_pump()).filter(|_| !trip.reaches_a_pump());
         Self { lowered: lowered.unwrap_or(f64::INFINITY), ..trip }
+    }
+
+    /// The default for `first_stop_reserve`, if the vehicle has to stop.
+    fn most_fuel_at_a_pump(&self) -> Option<f64> {
+        let (mut level, mut must_stop, mut arrivals) = (self.start_fuel, false, Vec::new());
+        for leg in &self.legs {
+            for pump in leg.pumps.iter().filter(|pump| pump.sells()) {
+                let arrival = level - (pump.station.position() - leg.start + pump.station.detour) * leg.rate;
+                let most = pump.most.min(leg.ceiling - arrival);
+                let is_worth_it = pump.station.required || most > 2.0 * pump.station.detour * leg.rate;
+                arrivals.push(if pump.least <= most && is_worth_it { arrival.max(0.0) } else { 0.0 });
+                must_stop |= pump.station.required;
+            }
+            level -= (leg.end - leg.start) * leg.rate;
+            must_stop |= level < leg.reserve;
+        }
+        arrivals.into_iter().reduce(f64::max).filter(|_| must_stop || level < self.policy.end_fuel())
     }
 
     fn reaches_a_pump(&self) -> bool {
@@ -203,9 +220,7 @@ impl Trip {
             .map(|pump| pump.net_price)
             .collect();
         let mean = prices.iter().sum::<f64>() / prices.len() as f64;
-        let saving = plan.fuel_bought.to_f64() * mean - (plan.fuel_cost - plan.tax_credit).to_f64();
         check!(plan.average_price.map_or(prices.is_empty(), |average| close(average.to_f64(), mean)));
-        check!(plan.saving.map_or(prices.is_empty(), |reported| close(reported.to_f64(), saving)));
         Ok(())
     }
 }

@@ -27,3 +27,12 @@ labels: {{- include "fuelplan.labels" . | nindent 2 }}
 {{- define "fuelplan.memoryMiB" -}}
 {{- add 56 .Values.memoryBudgetMiB (mul 128 .Values.workers) (ternary .Values.catalogMemoryMiB 0 (not (empty .Values.catalogs))) -}}
 {{- end -}}
+
+{{/* The Secret that holds the tokens, or nothing. Values that are reused from 0.1.0 have no `generate`, and get one. */}}
+{{- define "fuelplan.tokenSecret" -}}
+{{- if .Values.tokens.secretName -}}
+{{ .Values.tokens.secretName }}
+{{- else if ne (toString .Values.tokens.generate) "false" -}}
+{{ include "fuelplan.name" . }}-token
+{{- end -}}
+{{- end -}}

@@ -58,8 +58,10 @@ spec:
             {{- if .Values.tls.clientCaSecretName }}
             - --tls-client-ca=/etc/fuelplan/client-ca/ca.crt
             {{- end }}
-            {{- if .Values.tokens.secretName }}
+            {{- if include "fuelplan.tokenSecret" . }}
             - {{ printf "--token-file=/etc/fuelplan/tokens/%s" .Values.tokens.key | quote }}
+            {{- else if not .Values.tls.clientCaSecretName }}
+            - --allow-anyone
             {{- end }}
             {{- range $index, $catalog := .Values.catalogs }}
             {{- $folder := printf "/etc/fuelplan/catalog-%d/" $index }}
@@ -93,7 +95,7 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
-          {{- $secrets := dict "tls" .Values.tls.secretName "client-ca" .Values.tls.clientCaSecretName "tokens" .Values.tokens.secretName }}
+          {{- $secrets := dict "tls" .Values.tls.secretName "client-ca" .Values.tls.clientCaSecretName "tokens" (include "fuelplan.tokenSecret" .) }}
           # Whole folders: a file mounted by subPath is never updated.
           volumeMounts:
             {{- range $name, $secret := $secrets }}

@@ -11,7 +11,7 @@ use indicatif::ProgressBar;
 use super::reader::Routes;
 use super::route_flags::{CorridorFlags, Extra, RouteFlags, report};
 use super::setting::{Place, Setting};
-use crate::catalog::Corridor;
+use crate::catalog::{CatalogChoice, Corridor};
 use crate::cli::shell::{open, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
 use crate::files::routes::{Given, RoutesTable};
@@ -53,6 +53,7 @@ pub struct Input {
     pub setting: Arc<Setting>,
     /// The route that the flags describe.
     pub flags: Trip,
+    pub every_catalog: Vec<CatalogChoice>,
     pub stations: Option<StationTable>,
     pub term_origins: Vec<String>,
     pub units: Units,
@@ -69,11 +70,12 @@ impl Input {
             flags.terms.as_deref().map(|file| TermsTable::read(&Source::file(file)?, &options.table)).transpose()?;
         terms.iter().flat_map(|table| &table.warnings).for_each(tell);
         let (terms, term_origins) = terms.map(|table| (table.terms, table.origins)).unwrap_or_default();
+        let (default_corridor, every_catalog) = corridor.corridor(&flags.catalog)?;
         let defaults = Defaults {
             terms,
             vehicle: route.vehicle,
             policy: route.policy,
-            corridor: corridor.corridor()?,
+            corridor: default_corridor,
             report: report(&flags.report),
             driver: route.driver,
             lanes: Arc::default(),
@@ -96,15 +98,6 @@ impl Input {
             (name, routes)
         };
         options.table.check_used()?;
-        let may_have_a_cost = match &routes {
-            Routes::FromFlags => false,
-            Routes::Json(_) => true,
-            Routes::Table(table) => table.has_drivers(),
-        };
-        ensure!(
-            may_have_a_cost || route.driver.is_none_or(|driver| driver.hourly_cost.is_some()),
-            "a driver's flags need --hourly-cost, or an hourly_cost column: that is what makes a driver"
-        );
         if let Some(table) = stations.as_ref().filter(|_| flags.catalog.is_empty() && corridor.path.is_none()) {
             table.unused_terms(&setting.planner.defaults.terms)?.iter().for_each(tell);
         }
@@ -122,7 +115,7 @@ impl Input {
             .chain(catalogs)
             .cloned()
             .collect();
-        Ok(Self { name, routes, setting, flags: trip, stations, term_origins, units, progress, files })
+        Ok(Self { name, routes, setting, flags: trip, every_catalog, stations, term_origins, units, progress, files })
     }
 
     /// The files that output must not overwrite.
@@ -174,14 +167,7 @@ impl Routes {
         let source =
             on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole, LARGEST_PIPED_TABLE), Source::file)?;
         let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
-        let RouteFlags(route) = &flags.route;
-        let given = Given {
-            folder,
-            precision: flags.corridor.path_precision,
-            has_path: flags.corridor.path.is_some(),
-            has_hourly_cost: route.driver.is_some_and(|driver| driver.hourly_cost.is_some()),
-            has_speed: route.vehicle.is_some_and(|vehicle| vehicle.speed.is_some()),
-        };
+        let given = Given { folder, precision: flags.corridor.path_precision, has_path: flags.corridor.path.is_some() };
         Ok(Self::Table(Box::new(RoutesTable::open(&source, given, &options.table)?)))
     }
 }

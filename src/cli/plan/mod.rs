@@ -1,6 +1,8 @@
 //! `fuelplan plan`: input, then planning here or on servers, then output in input order.
 
 mod audit;
+mod destination;
+mod field_names;
 mod input;
 mod outputs;
 mod printer;
@@ -23,7 +25,7 @@ use futures_util::{StreamExt, TryStreamExt};
 
 use super::flags::{TableFlags, worker_count};
 use super::shell::{Exit, available_cores, block_on, tell};
-use super::signals::Signals;
+use super::signals::Interruption;
 use crate::batch::{FanOut, Order, WorkerPool};
 use crate::files::catalog::CatalogOptions;
 use crate::report::{Format, Renderer};
@@ -116,36 +118,52 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let (style, html, sheets) = (args.style.style(&input.units), args.html.is_some(), args.sheets.is_some());
     let renderer =
         Renderer { format, on_terminal, html, warnings, labels, style, sheets, by, audits: purchases.is_some() };
-    let mut printer = Printer::start(renderer.clone(), outputs, input.progress.clone())?;
-    let guard =
-        || inputs().map(|files| Guard(files.into_iter().chain(args.output.clone()).chain(args.html.clone()).collect()));
-    printer.sheets = args.sheets.map(|folder| Sheets::new(folder, guard()?)).transpose()?;
-    let (reader, items) = Reader::start(input.name.clone(), input.routes, input.setting)?;
+    let guard = args.sheets.as_ref().map(|_| inputs()).transpose()?.map(|inputs| Guard::new(inputs, &outputs));
     let stages = Arc::new(Stages {
-        input_name: input.name,
+        field_names: input.routes.field_names(),
+        input_name: input.name.clone(),
         flags: input.flags,
+        every_catalog: input.every_catalog,
         stations: input.stations,
         term_origins: input.term_origins,
         purchases,
-        renderer,
+        renderer: renderer.clone(),
     });
 
-    block_on(1, async {
-        tokio::spawn(exit_between_lines(Signals::catch()?));
-        let mut outputs = match remote {
+    let ending = block_on(1, async {
+        let interruption = Interruption::watch()?;
+        let sheets = args.sheets.zip(guard).map(|(folder, guard)| Sheets::new(&folder, guard)).transpose()?;
+        let mut printer = Printer::start(renderer, outputs, sheets, input.progress, interruption.clone())?;
+        let (reader, items) = Reader::start(input.name, input.routes, input.setting)?;
+        let planned = match remote {
             Some(caller) => remote::plan(caller, items, Arc::clone(&stages), pool.workers()).boxed(),
             None => FanOut::new(pool.workers(), Arc::clone(&stages), items, Order::AsGiven).err_into().boxed(),
         };
-        while let Some(rendered) = outputs.next().await {
-            printer.print(rendered.map_err(|error| error.context(printer.how_far()))?)?;
+        let run = async {
+            let mut planned = std::pin::pin!(planned.take_until(interruption.clone().wait()));
+            while let Some(rendered) = planned.next().await {
+                printer.print(rendered?)?;
+            }
+            interruption.check()?;
+            reader.finish()?;
+            let accounts = stages.purchases.as_ref().map(|assigned| assigned.tally().lines(assigned.file()));
+            printer.finish(&stages.input_name, &accounts.unwrap_or_default())
+        };
+        let Err(error) = run.await else { return Ok(Ok(std::mem::take(&mut printer.summary))) };
+        match (interruption.exit(), printer.abandon()) {
+            (Some(exit), how_far) => {
+                how_far.iter().for_each(tell);
+                Ok(Err(exit))
+            }
+            (None, how_far) => Err(how_far.into_iter().fold(error, anyhow::Error::context)),
         }
-        Ok(())
     })?;
+    let summary = match ending {
+        Ok(summary) => summary,
+        Err(interrupted) => return Ok(interrupted),
+    };
 
-    reader.finish()?;
-    let accounts =
-        stages.purchases.as_ref().map(|assigned| assigned.tally().lines(assigned.file())).unwrap_or_default();
-    let summary = printer.finish(&accounts)?;
+    stages.stations.iter().filter_map(|table| table.unnamed_route_column()).for_each(tell);
     let mut strays = stages.stations.as_ref().map(|table| table.unclaimed()).unwrap_or_default();
     strays.extend(stages.purchases.iter().flat_map(audit::strays));
     strays.iter().for_each(tell);
@@ -155,16 +173,4 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
         _ if summary.infeasible > 0 => Exit::SomeInfeasible,
         _ => Exit::Success,
     })
-}
-
-/// Output is written in whole lines under a lock, so holding that lock means that no line is half out.
-async fn exit_between_lines(mut signals: Signals) {
-    let code = 128 + signals.next().await as i32;
-    std::thread::spawn(move || {
-        let _whole_lines = io::stdout().lock();
-        std::process::exit(code)
-    });
-    // If the reader has stopped, that write never ends. A second signal does not wait for it.
-    signals.next().await;
-    std::process::exit(code)
 }

@@ -1,7 +1,6 @@
-//! The files that `plan` writes. None may be an input, and each stays as it is until there is something to put in it.
+//! The files that `plan` writes. None may be an input, and each must be writable before any route is planned.
 
-use std::fs::{self, File, OpenOptions};
-use std::io::{self, Seek};
+use std::fs::OpenOptions;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,11 +11,16 @@ const MOST_LINKS: usize = 40;
 
 pub struct OutputFile {
     /// As given, for messages.
-    name: String,
-    /// Past any links.
-    path: PathBuf,
-    /// Not a pipe or a device.
-    is_regular: bool,
+    pub name: String,
+    /// Where it is once links are followed.
+    pub path: PathBuf,
+    /// It is no pipe and no device.
+    pub is_regular: bool,
+}
+
+/// Where the new content of a file waits until it is whole, and stays if the run does not finish.
+pub fn partial_path(file: &Path) -> PathBuf {
+    file.with_added_extension("partial")
 }
 
 /// Only regular files have content to lose, and opening a pipe could wait for ever.
@@ -33,14 +37,18 @@ pub fn check(
     let outputs = [results.map(OutputFile::new).transpose()?, page.map(OutputFile::new).transpose()?];
     let regular = || outputs.iter().flatten().filter(|output| output.is_regular);
     let existing: Vec<_> = regular().filter_map(|output| Some((handle(&output.path)?, &output.name))).collect();
-    if !existing.is_empty() {
+    let partials = regular().filter_map(|output| Some((handle(&partial_path(&output.path))?, &output.name)));
+    let partials: Vec<_> = partials.collect();
+    if !existing.is_empty() || !partials.is_empty() {
         for input in inputs()?.iter().filter_map(|input| handle(input)).chain(Handle::stdin()) {
-            if let Some((_, name)) = existing.iter().find(|(output, _)| *output == input) {
+            if let Some((_, name)) = existing.iter().chain(&partials).find(|(output, _)| *output == input) {
                 bail!("writing {name} would overwrite an input");
             }
         }
     }
+    let is_partial_of = |file: &OutputFile, other: &OutputFile| file.path == partial_path(&other.path);
     let are_one = match (&regular().collect::<Vec<_>>()[..], &existing[..]) {
+        ([first, second], _) if is_partial_of(first, second) || is_partial_of(second, first) => true,
         (_, [(first, _), (second, _)]) => first == second,
         ([first, second], _) => first.path == second.path,
         (_, [(page, _)]) => results.is_none() && Handle::stdout().is_ok_and(|stdout| stdout == *page),
@@ -51,13 +59,25 @@ pub fn check(
 }
 
 /// The files of a run, which one whose name is known only later must not replace.
-pub struct Guard(pub Vec<PathBuf>);
+pub struct Guard {
+    /// The outputs, which may not exist yet.
+    outputs: Vec<PathBuf>,
+    files: Vec<PathBuf>,
+}
 
 impl Guard {
+    pub fn new(inputs: Vec<PathBuf>, outputs: &[Option<OutputFile>]) -> Self {
+        let outputs: Vec<PathBuf> = outputs.iter().flatten().map(|output| output.path.clone()).collect();
+        Self { files: [inputs, outputs.clone()].concat(), outputs }
+    }
+
+    /// `file` has no link in its folder's path.
     pub fn check(&self, file: &Path) -> Result<()> {
-        let Some(existing) = handle(file) else { return Ok(()) };
-        let mut others = self.0.iter().filter_map(|other| handle(other)).chain(Handle::stdin()).chain(Handle::stdout());
-        ensure!(others.all(|other| other != existing), "writing {} would overwrite a file of this run", file.display());
+        let others =
+            || self.files.iter().filter_map(|other| handle(other)).chain(Handle::stdin()).chain(Handle::stdout());
+        let is_taken = self.outputs.iter().any(|output| output == file)
+            || handle(file).is_some_and(|existing| others().any(|other| other == existing));
+        ensure!(!is_taken, "writing {} would overwrite a file of this run", file.display());
         Ok(())
     }
 }
@@ -83,33 +103,5 @@ impl OutputFile {
             Ok(probe.and_then(|_| folder.canonicalize())?.join(file))
         };
         Ok(Self { path: check().with_context(|| format!("cannot write {name}"))?, name, is_regular })
-    }
-
-    /// Empties it, for content that comes bit by bit.
-    pub fn create(&self) -> Result<File> {
-        File::create(&self.path).with_context(|| format!("cannot write {}", self.name))
-    }
-
-    /// Replaces it with all that `write` gives, or not at all.
-    pub fn replace(&self, write: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
-        let folder = self.path.parent().filter(|_| self.is_regular);
-        // Made by hand, it has the permissions of any new file.
-        let beside = folder.and_then(|folder| {
-            tempfile::Builder::new().prefix(".fuelplan").make_in(folder, |path| File::create_new(path)).ok()
-        });
-        let replace = || match beside {
-            Some(mut new) => {
-                write(new.as_file_mut())?;
-                fs::metadata(&self.path).map_or(Ok(()), |old| new.as_file().set_permissions(old.permissions()))?;
-                // A file that is mounted on its own cannot be renamed over.
-                new.persist(&self.path).map(drop).or_else(|failed| fs::copy(failed.file.path(), &self.path).map(drop))
-            }
-            None => {
-                let mut whole = tempfile::tempfile()?;
-                write(&mut whole).and_then(|()| whole.rewind())?;
-                io::copy(&mut whole, &mut File::create(&self.path)?).map(drop)
-            }
-        };
-        replace().with_context(|| format!("cannot write {}", self.name))
     }
 }

@@ -1,15 +1,16 @@
-//! Writes rendered results to standard output and the page, and shows progress.
+//! Writes rendered results to their destination, the page and the sheets, and shows progress.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::destination::Destination;
 use super::outputs::OutputFile;
 use super::sheets::Sheets;
 use crate::cli::shell::tell;
+use crate::cli::signals::Interruption;
 use crate::files::counted;
 use crate::report::{
     AuditSummary, CSV_HEADER, Format, Page, Records, Rendered, Renderer, Summary, Totals, audit_top, plan_top,
@@ -20,66 +21,57 @@ const LONG_RUN: Duration = Duration::from_millis(500);
 
 pub struct Printer {
     renderer: Renderer,
-    /// Takes the place of standard output.
-    output: Option<OutputFile>,
-    /// That, once there is something to write.
-    file: Option<File>,
-    has_begun: bool,
-    page: Option<(Page, OutputFile)>,
+    /// `None` once its reader has closed it, while the page or the sheets are still wanted.
+    results: Option<Destination>,
+    page: Option<(Page, Destination)>,
+    sheets: Option<Sheets>,
     records: Option<Records>,
+    /// Nothing more is to be added to the results, because their ending is written or a write has failed.
+    has_ended: bool,
     totals: Totals,
     findings: AuditSummary,
-    pub sheets: Option<Sheets>,
-    summary: Summary,
+    pub summary: Summary,
     progress: ProgressBar,
     shows_progress: bool,
-    /// Standard output was closed, but the page is still wanted.
-    closed: bool,
+    interruption: Interruption,
 }
 
 impl Printer {
-    pub fn start(renderer: Renderer, [output, html]: [Option<OutputFile>; 2], progress: ProgressBar) -> Result<Self> {
-        let page = html.map(|file| Page::new().map(|page| (page, file))).transpose()?;
+    pub fn start(
+        renderer: Renderer,
+        [output, html]: [Option<OutputFile>; 2],
+        sheets: Option<Sheets>,
+        progress: ProgressBar,
+        interruption: Interruption,
+    ) -> Result<Self> {
         let template = match progress.length() {
             Some(_) => "{wide_bar} {percent:>3}%  {msg}, {eta} left",
             None => "{spinner} {msg} in {elapsed}",
         };
         progress.set_style(ProgressStyle::with_template(template)?);
-        // Results on the terminal show progress themselves.
-        let shows_progress = io::stderr().is_terminal() && (output.is_some() || !io::stdout().is_terminal());
-        let summary = Summary::default();
+        let page = |file| anyhow::Ok((Page::new()?, Destination::new(Some(file), &interruption)?));
         Ok(Self {
+            // Results on the terminal show progress themselves.
+            shows_progress: io::stderr().is_terminal() && (output.is_some() || !io::stdout().is_terminal()),
+            results: Some(Destination::new(output, &interruption)?),
+            page: html.map(page).transpose()?,
+            sheets,
             records: renderer.blank_record().map(|blank| Records::new(&blank, renderer.on_terminal)).transpose()?,
+            has_ended: false,
             totals: Totals::default(),
             findings: AuditSummary::default(),
-            sheets: None,
+            summary: Summary::default(),
             renderer,
-            output,
-            file: None,
-            has_begun: false,
-            page,
-            summary,
             progress,
-            shows_progress,
-            closed: false,
+            interruption,
         })
-    }
-
-    fn begin(&mut self) -> Result<()> {
-        if std::mem::replace(&mut self.has_begun, true) {
-            return Ok(());
-        }
-        self.file = self.output.as_ref().map(OutputFile::create).transpose()?;
-        if self.renderer.format == Format::Csv && !self.renderer.audits {
-            self.write(CSV_HEADER.as_bytes())
-        } else {
-            Ok(())
-        }
     }
 
     pub fn print(&mut self, rendered: Rendered) -> Result<()> {
         if !rendered.text.is_empty() {
-            self.begin()?;
+            if self.summary.routes() == 0 && self.renderer.format == Format::Csv {
+                self.write(CSV_HEADER.as_bytes())?;
+            }
             self.write(&rendered.text)?;
         }
         if let Some(records) = &mut self.records {
@@ -104,26 +96,19 @@ impl Printer {
     }
 
     fn write(&mut self, lines: &[u8]) -> Result<()> {
-        // A signal waits for this lock before it ends the process, so it is held for a file too.
-        let mut stdout = io::stdout().lock();
-        let out: &mut dyn Write = match &mut self.file {
-            Some(file) => file,
-            None => &mut stdout,
-        };
-        match if self.closed { Ok(()) } else { out.write_all(lines).and_then(|()| out.flush()) } {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && self.page.is_some() => self.closed = true,
-            written => written.context("cannot write the results")?,
+        let Some(results) = &mut self.results else { return Ok(()) };
+        let Err(error) = results.write_all(lines) else { return Ok(()) };
+        if error.kind() == io::ErrorKind::BrokenPipe && (self.page.is_some() || self.sheets.is_some()) {
+            self.results = None;
+            return Ok(());
         }
-        Ok(())
+        self.has_ended = true;
+        Err(error).context(format!("cannot write {}", results.name))
     }
 
-    pub fn how_far(&self) -> String {
-        format!("stopped after {}, whose results were written", counted(self.summary.routes(), "route"))
-    }
-
-    /// For a run that has read all of its input. `accounts` say where an export's rows went.
-    pub fn finish(mut self, accounts: &[String]) -> Result<Summary> {
-        self.begin()?;
+    /// Writes what is known only after the last route. `accounts` say where an export's rows went.
+    fn write_ending(&mut self, accounts: &[String]) -> Result<()> {
+        self.has_ended = true;
         let Renderer { format, audits, on_terminal, ref style, ref by, .. } = self.renderer.clone();
         match format {
             Format::Table if audits => self.write(self.findings.text(style, by, accounts).as_bytes())?,
@@ -132,15 +117,46 @@ impl Printer {
             Format::Totals => self.records = Some(Records::of(self.totals.records(by), on_terminal)?),
             _ => {}
         }
-        accounts.iter().filter(|_| format != Format::Table).for_each(tell);
+        self.records.take().map_or(Ok(()), |records| records.finish(|lines| self.write(lines)))
+    }
+
+    /// Ends a run that has read all of its input. No old file is touched until every new one is whole.
+    pub fn finish(&mut self, input_name: &str, accounts: &[String]) -> Result<()> {
+        ensure!(self.summary.routes() > 0, "{input_name} holds no route");
+        self.write_ending(accounts)?;
+        let Renderer { format, audits, style, by, .. } = &self.renderer;
+        accounts.iter().filter(|_| *format != Format::Table).for_each(tell);
         self.totals.unknown(by).for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
-        self.records.take().map_or(Ok(()), |records| records.finish(|lines| self.write(lines)))?;
-        if let Some((page, output)) = self.page.take() {
-            let top =
-                if audits { audit_top(&self.findings, style, by, accounts) } else { plan_top(&self.summary, style) };
-            output.replace(|file| page.write(file, top, &self.summary))?;
+        if let Some(results) = &mut self.results {
+            results.flush().with_context(|| format!("cannot write {}", results.name))?;
         }
-        Ok(std::mem::take(&mut self.summary))
+        if let Some((page, file)) = &mut self.page {
+            let top =
+                if *audits { audit_top(&self.findings, style, by, accounts) } else { plan_top(&self.summary, style) };
+            let (name, mut file) = (file.name.clone(), BufWriter::with_capacity(1 << 16, file));
+            let written = page.write(&mut file, top, &self.summary).and_then(|()| file.flush());
+            written.with_context(|| format!("cannot write {name}"))?;
+        }
+        self.sheets.iter().try_for_each(Sheets::check)?;
+        self.interruption.check()?;
+
+        self.results.iter_mut().chain(self.page.as_mut().map(|page| &mut page.1)).try_for_each(Destination::commit)?;
+        self.sheets.take().map_or(Ok(()), Sheets::commit)
+    }
+
+    /// Ends a run that did not finish. Returns a sentence on what became of the routes that it had planned, if any.
+    pub fn abandon(&mut self) -> Option<String> {
+        let routes = Some(self.summary.routes()).filter(|&routes| routes > 0).map(|routes| counted(routes, "route"))?;
+        if !self.results.as_ref()?.is_file() {
+            return Some(format!("stopped after {routes}"));
+        }
+        if !self.has_ended {
+            // The run has its error already, and whatever of the ending could be written is kept.
+            let _ = self.write_ending(&[]);
+        }
+        let results = self.results.as_mut()?;
+        let partial = results.keep_partial()?;
+        Some(format!("stopped after {routes}: {} is unchanged, and they are in {}", results.name, partial.display()))
     }
 }
 

@@ -9,6 +9,7 @@ use futures_util::{Stream, StreamExt, stream};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
+use super::field_names::FieldNames;
 use super::setting::Setting;
 use crate::cli::shell::tell;
 use crate::files::json::{self, JsonSink, RequestSetting, Value};
@@ -24,6 +25,16 @@ pub enum Routes {
     FromFlags,
     Json(Box<dyn BufRead + Send>),
     Table(Box<RoutesTable>),
+}
+
+impl Routes {
+    pub fn field_names(&self) -> FieldNames {
+        match self {
+            Self::FromFlags => FieldNames::Flags,
+            Self::Json(_) => FieldNames::Json,
+            Self::Table(table) => FieldNames::Columns(table.headers_by_field().collect()),
+        }
+    }
 }
 
 /// One route as it was read.

@@ -7,8 +7,9 @@ use anyhow::{Result, ensure};
 use clap::builder::PossibleValue;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_parser};
 
-use crate::catalog::{Corridor, DistanceUnit, catalog_name};
+use crate::catalog::{CatalogChoice, Corridor, DEFAULT_CATALOG, DistanceUnit, catalog_name};
 use crate::cli::shell::tell;
+use crate::files::catalog::CatalogSpec;
 use crate::files::path::{Precision, read_path};
 use crate::files::route_fields::read_route;
 use crate::files::table::hours::hours_in;
@@ -133,7 +134,7 @@ pub struct CorridorFlags {
     /// The fuel to buy, if the catalog has several; repeat it as NAME=PRODUCT for each of several catalogs
     #[arg(long, value_name = "[NAME=]PRODUCT")]
     product: Vec<String>,
-    /// The catalog to use, or several [default: default]
+    /// The catalogs to use [default: each one of --catalog, else the server's `default`]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     catalog_name: Vec<String>,
     /// Only sites of these brands
@@ -177,28 +178,30 @@ impl CorridorFlags {
         Units::in_text(unit.as_ref().map_or("", PossibleValue::get_name), "--distance-unit")
     }
 
-    /// Each with its product: its own, or else the one that names no catalog.
-    fn catalogs(&self) -> Result<Vec<(String, String)>> {
-        let names = if self.catalog_name.is_empty() { &[String::new()] } else { &self.catalog_name[..] };
+    /// The catalogs to use, each with its own product if it has one, and then the product for the others.
+    fn catalogs(&self, given: &[CatalogSpec]) -> Result<(Vec<CatalogChoice>, String)> {
+        let names = match (&self.catalog_name[..], given) {
+            ([], []) => vec![DEFAULT_CATALOG.to_owned()],
+            ([], given) => given.iter().map(|spec| spec.name.clone()).collect(),
+            (names, _) => names.to_vec(),
+        };
         let own = |product: &'_ String, name: &str| {
             Some(product.strip_prefix(catalog_name(name))?.strip_prefix('=')?.to_owned())
         };
         let for_all: Vec<&String> =
             self.product.iter().filter(|product| names.iter().all(|name| own(product, name).is_none())).collect();
-        ensure!(
-            for_all.len() < 2,
-            "--product is {for_all:?}: give one, or NAME=PRODUCT for each name in --catalog-name"
-        );
+        ensure!(for_all.len() < 2, "--product is {for_all:?}: give one, or NAME=PRODUCT for each catalog");
         // A catalog that is named twice takes its products in turn.
         let product = |at: usize, name: &String| {
             let turn = names[..at].iter().filter(|earlier| *earlier == name).count();
-            let own = self.product.iter().filter_map(|product| own(product, name)).nth(turn);
-            own.or(for_all.first().copied().cloned()).unwrap_or_default()
+            self.product.iter().filter_map(|product| own(product, name)).nth(turn)
         };
-        Ok(names.iter().enumerate().map(|(at, name)| (name.clone(), product(at, name))).collect())
+        let choices = names.iter().enumerate().map(|(at, name)| (name.clone(), product(at, name)));
+        Ok((choices.collect(), for_all.first().copied().cloned().unwrap_or_default()))
     }
 
-    pub fn corridor(&self) -> Result<Corridor> {
+    /// The defaults for corridors, and the catalogs for a route that names none even with them.
+    pub fn corridor(&self, given: &[CatalogSpec]) -> Result<(Corridor, Vec<CatalogChoice>)> {
         let mut warnings = Vec::new();
         let geometry = self.path.as_deref().map(|path| read_path(path, self.path_precision, &mut warnings));
         warnings.iter().for_each(tell);
@@ -207,12 +210,11 @@ impl CorridorFlags {
             Unit::Mi => DistanceUnit::Miles,
         };
         let list = |texts: &[String]| texts.iter().map(|text| text.as_str().into()).collect();
-        let mut catalogs = self.catalogs()?.into_iter();
-        let (catalog, product) = catalogs.next().unwrap_or_default();
-        Ok(Corridor {
-            catalog,
-            product,
-            more_catalogs: catalogs.collect(),
+        let (catalogs, product) = self.catalogs(given)?;
+        let mut corridor = Corridor {
+            catalog: String::new(),
+            product: String::new(),
+            more_catalogs: Default::default(),
             reverse: self.reverse,
             far_side_detour: self.far_side_detour,
             left_hand_traffic: self.left_hand_traffic,
@@ -222,7 +224,12 @@ impl CorridorFlags {
             detour_factor: self.detour_factor,
             brands: list(&self.brands),
             exclude_ids: list(&self.exclude_ids),
-        })
+        };
+        let shared = Corridor::default().product(&product);
+        if !self.catalog_name.is_empty() {
+            corridor.choose_catalogs(&catalogs, &shared);
+        }
+        Ok((corridor.or(&shared), catalogs))
     }
 }
 
@@ -232,7 +239,7 @@ pub enum Extra {
     Alternatives,
     /// Every station that was considered
     Stations,
-    /// In JSON, the cost at the typical price
+    /// In JSON, the cost at the typical price, and the saving against it
     Baseline,
     /// In JSON, each matched station's brand, as a label
     Brands,

@@ -57,20 +57,27 @@ impl Setting {
         for spec in specs {
             let loaded = LoadedCatalog::load(spec, &spec.read()?, options)?;
             loaded.warnings.iter().for_each(tell);
-            if !loaded.skipped.is_empty() {
+            if loaded.has_many_faults() {
                 let files: Vec<_> = spec.files.iter().map(|file| file.display().to_string()).collect();
                 let (files, rows) =
                     (quoted(&files.join(",")) + &as_typed(options), counted(loaded.skipped.len(), "row"));
                 tell(format_args!("skipped all or part of {rows} of the catalog; `fuelplan catalog {files}` says why"));
             }
             match place {
-                Place::Here => catalogs.insert(&spec.name, Catalog::new(loaded.sites.take_each()).map(Arc::new), None),
+                Place::Here => {
+                    let catalog = Catalog::new(loaded.sites.take_each());
+                    let catalog = catalog.map(|catalog| Arc::new(catalog.max_price_age(options.max_price_age)));
+                    catalogs.insert(&spec.name, catalog, None);
+                }
                 Place::Servers => {
                     let numbered: &mut HashSet<String> = row_numbers.entry(spec.name.clone()).or_default();
                     let sites = loaded.sites.take_each().inspect(|Site { listing, .. }| {
                         numbered.extend(listing.id_is_row_number.then(|| listing.id().to_owned()));
                     });
-                    sent.push(request_field(PlanBatchRequest::Catalogs, &write_catalog(&spec.name, sites)))
+                    sent.push(request_field(
+                        PlanBatchRequest::Catalogs,
+                        &write_catalog(&spec.name, sites, options.max_price_age),
+                    ))
                 }
             }
         }

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::field_names::FieldNames;
 use super::reader::{Content, Item};
 use super::setting::Setting;
 use crate::batch::Job;
-use crate::catalog::Corridor;
+use crate::catalog::{CatalogChoice, Corridor};
 use crate::files::purchases::Assigned;
 use crate::files::stations::StationTable;
 use crate::files::utf8;
@@ -19,6 +20,9 @@ use crate::wire::{id_of, labels_of, read_trip, route_from_json, route_id_in_json
 
 pub struct Stages {
     pub input_name: String,
+    pub field_names: FieldNames,
+    /// The catalogs for a route that names none, each with its own product if the flags give it one.
+    pub every_catalog: Vec<CatalogChoice>,
     /// What the flags set. Only the parts that `Defaults` has no place for are taken from here.
     pub flags: Trip,
     pub stations: Option<StationTable>,
@@ -105,6 +109,9 @@ impl Stages {
             trip.vehicle = Some(trip.vehicle.unwrap_or_default().with_gauge_read(default_vehicle));
         }
         trip.corridor = trip.corridor.or_else(|| corridor.as_ref().map(|_| Corridor::default()));
+        if let Some(corridor) = &mut trip.corridor {
+            corridor.choose_catalogs(&self.every_catalog, &setting.planner.defaults.corridor);
+        }
         if let Some(table) = &self.stations {
             let id = trip.id.as_deref().unwrap_or_default();
             let has_driver = trip.driver.or(setting.planner.defaults.driver).is_some();
@@ -150,7 +157,7 @@ impl Stages {
             .or_else(|| self.origin_of_purchase(trip, route.index, &error))
         {
             Some(origin) => error.at(origin),
-            None => self.at_line(route.line, error),
+            None => self.at_line(route.line, self.field_names.reword(error, &self.flags)),
         }
     }
 

@@ -6,6 +6,7 @@ use super::draft::{Draft, DraftSite, Quote};
 use super::layout::CatalogTable;
 use super::sites::Sites;
 use super::skipped::{Cause, Fault, Skipped};
+use crate::catalog::median;
 use crate::files::table::date::DAY;
 
 /// A price this many times above or below its product's median is taken for a typo.
@@ -38,11 +39,6 @@ impl Medians {
             )),
         )
     }
-}
-
-/// Of two middle values the upper: a price that is too low does the greater harm.
-pub fn median(prices: &mut [f64]) -> f64 {
-    *prices.select_nth_unstable_by(prices.len() / 2, f64::total_cmp).1
 }
 
 impl Draft {

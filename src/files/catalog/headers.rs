@@ -111,7 +111,7 @@ pub fn is_fuel(text: &str) -> bool {
     let words = words(&text[..text.floor_char_boundary(100)]);
     words.len() <= 5
         && !text.contains([',', ';', '/', '|'])
-        && (any_among(&words, FUELS) || any_among(&words, FUEL_CODES))
+        && (any_among(&words, FUELS) || any_among(&words, FUEL_CODES) || is_among(&words.concat(), FUELS))
 }
 
 /// Whether a header names what the buyer pays, as against what the sign shows.

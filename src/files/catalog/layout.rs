@@ -19,28 +19,31 @@ const VOCABULARY: Vocabulary<'static> = Vocabulary {
     fields: &[
         Field::new("id", Kind::Text, "ideess uuid stationuuid identifiant"),
         Field::NAME,
-        Field::new("brand", Kind::Text, "brandname chain rotulo marca bandiera marchio marque enseigne marke")
-            .later("empresabandera bandeira"),
+        Field::new(
+            "brand",
+            Kind::Text,
+            "brandname chain rotulo marca bandiera marchio marque enseigne marke | empresabandera bandeira",
+        ),
         Field::LATITUDE,
         Field::LONGITUDE,
         Field::new(
             "product",
             Kind::Text,
             "productname fuel fueltype grade producto combustible carburante desccarburante prodotto produit carburant \
-             produkt kraftstoff kraftstoffart sorte",
-        )
-        .later("prixnom produto fuelname fuelcode fuelgrade productcode productdescription tipocombustible"),
+             produkt kraftstoff kraftstoffart sorte | prixnom produto fuelname fuelcode fuelgrade productcode \
+             productdescription tipocombustible",
+        ),
         Field::PRICE,
         Field::DISCOUNT,
         Field::RECOVERABLE_TAX,
-        Field::MIN_PURCHASE.late(),
-        Field::MAX_PURCHASE.late(),
-        Field::STOP_COST.late(),
-        Field::DETOUR.late(),
+        Field::MIN_PURCHASE,
+        Field::MAX_PURCHASE,
+        Field::STOP_COST,
+        Field::DETOUR,
         Field::PARKING,
-        Field::new(FOUND_BY_VALUES[0], Kind::Text, "").late(),
-        Field::new(FOUND_BY_VALUES[1], Kind::Text, "").late(),
-        Field::new(FOUND_BY_VALUES[2], Kind::Text, "").late(),
+        Field::only_chosen(FOUND_BY_VALUES[0]),
+        Field::only_chosen(FOUND_BY_VALUES[1]),
+        Field::only_chosen(FOUND_BY_VALUES[2]),
     ],
     examples: "latitude, longitude and price",
     also_knows: |header| id_rank(header).is_some() || product_in(header).is_some(),
@@ -70,7 +73,13 @@ pub struct CatalogTable {
 impl CatalogTable {
     pub fn open(source: &Source, options: &TableOptions) -> Result<Self> {
         let mut table = Table::open(source, &VOCABULARY, options)?;
-        release_unlikely_columns(&mut table)?;
+        // In a feed's list of prices, `name` is the fuel's and not the site's.
+        if let Some(column) = table.column("name").filter(|&column| !table.is_chosen(column))
+            && table.headers[column].contains('.')
+            && table.sample(column)?.iter().all(|text| is_fuel(text) && text.len() < 12)
+        {
+            table.release(column);
+        }
         let (id, location, prices, time, closures, labels) = Default::default();
         let mut file = Self { table, id, location, prices, time, closures, labels };
         file.find_id();
@@ -83,10 +92,7 @@ impl CatalogTable {
             file.prices.iter().flat_map(|price| price.own.into_iter().chain([price.column])).collect();
         file.table.study_numbers(&price_columns)?;
         let table = &file.table;
-        // A column that was always a label stays one, whatever else it is now read as.
-        let also_labels = table.fields().filter(|(field, column)| {
-            field.kind == Kind::Text && (table.is_tentative(*column) || FOUND_BY_VALUES.contains(&field.name))
-        });
+        let also_labels = table.fields().filter(|(field, _)| FOUND_BY_VALUES.contains(&field.name));
         file.labels = table.other_columns().into_iter().chain(also_labels.map(|field| field.1)).collect();
         file.labels.retain(|&column| {
             let is_plain_id = Some(column) == file.id && is_id(&table.headers[column]);
@@ -94,17 +100,18 @@ impl CatalogTable {
         });
         let parking = table.column(Field::PARKING.name).map(|column| table.sample(column)).transpose()?;
         if let Some(unclear) = parking.unwrap_or_default().iter().find(|text| parking_in(text).is_none()) {
-            file.warn(format!("parking such as {unclear:?} is neither yes nor no, so a driver may pause there"));
+            file.warn(format!("parking such as {unclear:?} is neither yes nor no, so no pause is planned there"));
         }
-        let table = &file.table;
-        let is_deduction = |header: &&str| header_words(header).iter().any(|word| is_among(word, "discount rebate"));
-        if let Some(header) = table
-            .unrecognised_headers()
-            .into_iter()
-            .find(is_deduction)
-            .filter(|_| file.prices.iter().all(|price| price.own.is_none()))
-        {
-            file.warn(format!("{header:?} is kept as a label; --column discount=HEADER deducts it from every price"));
+        let has_own_price = file.prices.iter().any(|price| price.own.is_some());
+        for (column, header) in file.open_columns().filter(|(column, _)| !price_columns.contains(column)) {
+            let is_deduction = header_words(header).iter().any(|word| is_among(word, "discount rebate"));
+            if is_deduction && !has_own_price && file.table.mostly_holds(column, looks_numeric)? == Some(true) {
+                bail!(
+                    "{}: if {header:?} comes off every price, say --column \"discount={header}\"; \
+                     if not, --column \"label={header}\"",
+                    file.table.name
+                );
+            }
         }
         Ok(file)
     }
@@ -155,12 +162,6 @@ impl CatalogTable {
                 by_product
             }
         };
-        let own =
-            self.prices.iter().filter(|price| price.product.is_some()).map(|price| &self.table.headers[price.column]);
-        if let Some(header) = own.clone().find(|header| is_own_price(header)).filter(|_| self.prices.len() > 1) {
-            let advice = "choose it with --product, or --column price=HEADER";
-            self.warn(format!("{header:?} looks like your own price, but is read as a product; {advice}"));
-        }
         Ok(())
     }
 
@@ -177,14 +178,7 @@ impl CatalogTable {
         let names: Vec<&String> = found.iter().map(|&column| &headers[column]).collect();
         match found[..] {
             [] => Ok(None),
-            [own] if deductions == [None; 2] => {
-                let listed = &headers[listed];
-                self.warn(format!(
-                    "using {:?} as the price, not {listed:?}; --column \"price={listed}\" uses that",
-                    names[0]
-                ));
-                Ok(Some(own))
-            }
+            [own] if deductions == [None; 2] => Ok(Some(own)),
             [own] if self.is_after_deductions(own, listed, deductions)? => Ok(None),
             _ => bail!(
                 "{name}: beside {:?}, {names:?} may be your own price; say which to use with --column price=HEADER, \
@@ -256,11 +250,6 @@ impl CatalogTable {
             let only_swapped_fits = places.iter().any(|place| !place.is_on_earth())
                 && places.iter().all(|place| place.swapped().is_on_earth());
             self.location = Some((column, said != only_swapped_fits));
-            if sample[0].starts_with('[') && !said && !only_swapped_fits && self.table.column("latitude").is_none() {
-                self.warn(format!(
-                    "reading {header:?} as [latitude, longitude]; head it \"lon,lat\" if it is the reverse"
-                ));
-            }
             break;
         }
         Ok(())
@@ -324,23 +313,6 @@ impl CatalogTable {
             .filter_map(|(column, header)| Some((role(column)?, header.clone())))
             .collect()
     }
-}
-
-fn release_unlikely_columns(table: &mut Table) -> Result<()> {
-    let tentative =
-        table.fields().filter(|field| table.is_tentative(field.1)).map(|(field, column)| (field.name, column));
-    for (name, column) in tentative.collect::<Vec<_>>() {
-        let is_unlikely = match name {
-            // A stored file with one fuel is planned without --product.
-            "product" => !table.is_feed() && !has_several_values(table, column)?,
-            "name" => table.sample(column)?.iter().all(|text| is_fuel(text) && text.len() < 12),
-            _ => FOUND_BY_VALUES.contains(&name),
-        };
-        if is_unlikely {
-            table.release(column);
-        }
-    }
-    Ok(())
 }
 
 fn has_several_values(table: &Table, column: usize) -> Result<bool> {

@@ -25,13 +25,13 @@ struct Pair {
     is_spread: bool,
 }
 
-pub fn check(draft: &Draft, file: &mut CatalogTable) -> Result<()> {
+pub fn check(draft: &Draft, file: &CatalogTable) -> Result<()> {
     let mut pairs = pairs(draft);
     let spread = pairs.iter().filter(|pair| pair.is_spread).count();
     let is_spread = spread > 1 && 20 * spread >= pairs.len();
     let has_product = file.table.column("product").is_some() || file.prices.iter().any(|price| price.product.is_some());
     if !is_spread && (pairs.is_empty() || (has_product && file.is_dated())) {
-        return if has_product { Ok(()) } else { warn_of_a_fuel_a_site(file) };
+        return if has_product { Ok(()) } else { refuse_a_fuel_a_site(file) };
     }
     pairs.retain(|pair| pair.is_spread || !is_spread);
     pairs.truncate(PAIRS_COMPARED);
@@ -123,8 +123,8 @@ fn rows_of(pairs: &[Pair], file: &CatalogTable) -> Result<HashMap<usize, Row>> {
     rows.map(|(count, row)| Ok((count, row?))).collect()
 }
 
-/// With one row a site, a column of fuels may only describe the site.
-fn warn_of_a_fuel_a_site(file: &mut CatalogTable) -> Result<()> {
+/// With one row a site, a column of fuels may name each price's product, or only describe the site.
+fn refuse_a_fuel_a_site(file: &CatalogTable) -> Result<()> {
     let mut values: BTreeMap<(usize, &str), HashSet<String>> =
         file.open_columns().map(|column| (column, HashSet::new())).collect();
     for row in file.table.rows()?.take(PAIRS_COMPARED) {
@@ -136,8 +136,11 @@ fn warn_of_a_fuel_a_site(file: &mut CatalogTable) -> Result<()> {
     }
     let fuels = values.into_iter().find(|(_, seen)| seen.len() > 1).map(|((_, header), _)| header.to_owned());
     if let Some(header) = fuels {
-        let advice = format!("--column \"product={header}\" parts them");
-        file.warn(format!("{header:?} names different fuels, but all prices are taken for one; {advice}"));
+        bail!(
+            "{}: {header:?} names different fuels. If it is the product, say --column \"product={header}\"; \
+             if not, --column \"label={header}\"",
+            file.table.name
+        );
     }
     Ok(())
 }

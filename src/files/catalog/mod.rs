@@ -17,7 +17,6 @@ use std::str::FromStr;
 use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
 
-pub use current::median;
 pub use headers::date_rank;
 pub use sites::Sites;
 pub use skipped::Skipped;
@@ -25,14 +24,12 @@ pub use skipped::Skipped;
 use super::Source;
 use super::table::TableOptions;
 use super::table::date::DateOrder;
-use crate::catalog::DEFAULT_CATALOG;
+use crate::catalog::{DEFAULT_CATALOG, MAX_PRICE_AGE};
 use draft::{DateEvidence, Draft};
 use layout::CatalogTable;
 use skipped::Cause;
 
 const LARGEST_FILE: usize = 1 << 30;
-/// In days.
-pub const MAX_PRICE_AGE: f64 = 90.0;
 
 /// `[NAME=]FILE[,FILE]`.
 #[derive(Clone, Debug)]
@@ -130,7 +127,7 @@ impl LoadedCatalog {
                 false => other_reading = Some((Self::from_draft(other, &files, options), example)),
             }
         }
-        if let Some(prices) = files.last_mut() {
+        if let Some(prices) = files.last() {
             mixing::check(&draft, prices)?;
         }
 
@@ -172,15 +169,17 @@ impl LoadedCatalog {
             draft.drop_outliers();
         }
         let (sites, skipped) = draft.finish(files);
-        if !sites.has_prices() && sites.has_rest_areas() {
-            let advice = "if it has prices, name them with --column price=HEADER";
-            warnings.push(format!("{}: every site is only a rest area; {advice}", files[0].table.name));
-        }
         let (columns, newest) = (
             files.iter().map(CatalogTable::describe).collect(),
             newest.map(|(date, _)| (date.moment, date.text.clone())),
         );
         Self { sites, columns, skipped, replaced, newest, warnings }
+    }
+
+    /// Whether over a tenth of the rows have a fault. Every public feed has a few, beside sites that sell nothing.
+    pub fn has_many_faults(&self) -> bool {
+        let faults = self.skipped.iter().filter(|row| !matches!(row.fault.cause, Cause::NoPrice | Cause::Closed));
+        9 * faults.count() > self.sites.priced_rows()
     }
 
     pub fn rows_skipped(&self) -> usize {

@@ -49,7 +49,7 @@ impl CatalogTable {
             Ok(number) => Ok(number),
             Err(Unreadable::Absent(_)) => Ok(None),
             Err(ambiguous @ Unreadable::Ambiguous(..)) => bail!("{}: {ambiguous}", self.table.place(row, column)),
-            Err(unreadable) if self.table.is_tentative(column) => {
+            Err(unreadable) if self.table.fields().any(|(field, own)| own == column && is_a_rule(field.name)) => {
                 Err(Cause::Unreadable
                     .with(format!("{header}: {unreadable}; mend it, or say --column \"label={header}\"")))
             }
@@ -108,7 +108,10 @@ impl CatalogTable {
             brand,
         ];
         let labels = table.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text)));
-        let rules = SiteRules { parking: parking_in(row.text(table.column("parking"))), ..or_skip!(self.rules(row)?) };
+        // A driver must not be sent to pause where the file does not clearly allow it.
+        let parking = Some(row.text(table.column("parking"))).filter(|text| !text.is_empty());
+        let rules =
+            SiteRules { parking: parking.map(|text| parking_in(text) == Some(true)), ..or_skip!(self.rules(row)?) };
         let mut site = Listing::new(texts.map(shortened), location, labels.collect()).with_rules(rules);
         site.id_is_row_number = id.is_empty();
         Ok(if site.labels.bytes() > LARGEST_SITE {
@@ -160,6 +163,10 @@ impl CatalogTable {
         );
         Ok(Ok(Some(Amounts { price, discount, recoverable_tax })))
     }
+}
+
+fn is_a_rule(field: &str) -> bool {
+    SiteRules::default().named().iter().any(|rule| rule.0 == field)
 }
 
 /// What a column headed "closed" may hold in place of a yes.

@@ -26,6 +26,10 @@ impl Sites {
         !self.quotes.is_empty()
     }
 
+    pub(super) fn priced_rows(&self) -> usize {
+        self.quotes.chunk_by(|a, b| a.row == b.row).count()
+    }
+
     pub(super) fn has_rest_areas(&self) -> bool {
         self.sites.iter().any(DraftSite::is_rest_area)
     }
@@ -99,7 +103,8 @@ fn with_quotes<'a>(
     }
     let offer = |quote: &Quote| {
         let Amounts { price, discount, recoverable_tax } = quote.offer?;
-        Some(Offer { product: quote.product.name.clone(), price, discount, recoverable_tax })
+        let price_time = quote.moment().and_then(|moment| moment.try_into().ok());
+        Some(Offer { product: quote.product.name.clone(), price, discount, recoverable_tax, price_time })
     };
     let offers = quotes.clone().filter_map(offer).collect();
     let dated = quotes.clone().filter_map(|quote| Some((quote.date.as_deref()?, &quote.product.name)));

@@ -40,7 +40,7 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
             // A fault is reported at its place in the file.
             let json = one_value(&rest).or_else(|_| one_value(text)).context("it is not valid JSON")?;
             match json.text() {
-                Some(text) => return polyline::alone(&text, precision, warnings),
+                Some(text) => return polyline::alone(&text, precision),
                 None => reply::read(json, &lifted, precision, warnings)?,
             }
         }
@@ -50,7 +50,7 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
         _ => {
             let is_one_word = text.bytes().fold(true, |all, byte| all & byte.is_ascii_graphic());
             let joined = if is_one_word { text } else { &text.split_whitespace().collect::<String>() };
-            return polyline::alone(joined, precision, warnings);
+            return polyline::alone(joined, precision);
         }
     };
     drop(whole);

@@ -76,23 +76,20 @@ pub fn shows_elevation(text: &str) -> bool {
 }
 
 /// A polyline with nothing beside it. A broken one is left for the planner, which says what is wrong with it.
-pub fn alone(text: &str, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
+pub fn alone(text: &str, precision: Option<Precision>) -> Result<Geometry> {
     check_size(text, |&byte| ends_a_number(byte))?;
     let flat = shows_elevation(text).then(|| without_elevation(text)).flatten();
-    warnings.extend(flat.as_ref().map(|_| "reading the polyline as one with elevation: without, it zigzags".into()));
     let text = flat.as_deref().unwrap_or(text);
-    Ok(match precision.or_else(|| evident_precision(text, warnings)) {
+    Ok(match precision.or_else(|| evident_precision(text)) {
         Some(Precision::Six) => Geometry::polyline6(text),
         _ => Geometry::polyline(text),
     })
 }
 
-fn evident_precision(text: &str, warnings: &mut Vec<String>) -> Option<Precision> {
+fn evident_precision(text: &str) -> Option<Precision> {
     let is_swapped_five = |six: &[LatLng]| six.iter().all(|place| place.scaled(10.0).swapped().is_on_earth());
     let only_six_fits =
         decode_polyline(text, 5).is_err() && decode_polyline(text, 6).is_ok_and(|six| !is_swapped_five(&six));
-    warnings
-        .extend(only_six_fits.then(|| "reading the polyline with 6 decimals: with 5 it would leave the earth".into()));
     only_six_fits.then_some(Precision::Six)
 }
 

@@ -10,9 +10,8 @@ use crate::catalog::KM_PER_MILE;
 use crate::files::raw_json::{Json, Object};
 use crate::model::LatLng;
 
-/// By this share of the stated length a path may differ in silence, and by this with a warning.
+/// A path may differ from the stated length by this share. One that is shorter than the road buys too little fuel.
 const CLOSE: f64 = 0.02;
-const FAR: f64 = 0.3;
 const MOST_PIECES: usize = 50_000;
 
 /// Where a route, a leg or a step has its geometry.
@@ -95,10 +94,8 @@ pub fn read(json: Json, lifted: &Lifted, told: Option<Precision>, warnings: &mut
     }
     let Some((miss, line, km, mut doubts)) = best else { return Err(first_error.unwrap_or_else(|| no_road(&reply))) };
     if miss > CLOSE {
-        let differs = format!("the path is {km:.1} km long, but its reply says {:.1}", stated[0]);
         let or_else = if told.is_some() { ", or leave out --path-precision" } else { "" };
-        ensure!(miss <= FAR, "{differs}: ask for the full geometry{or_else}");
-        doubts.push(format!("{differs}: is it {}?", if km < stated[0] { "simplified" } else { "damaged" }));
+        bail!("the path is {km:.1} km long, but its reply says {:.1}: ask for the full geometry{or_else}", stated[0]);
     }
     warnings.append(&mut doubts);
     Ok(line.points)

@@ -5,10 +5,10 @@ use crate::catalog::words;
 use crate::files::table::{Field, Kind, Table, Vocabulary, is_among};
 
 /// Headers are told by [`role`]. These are fields only so that `--column` can name them.
-pub const QUANTITY: Field = Field::new("quantity", Kind::Text, "").late();
-pub const PRICE: Field = Field::new("price", Kind::Text, "").late();
-pub const AMOUNT: Field = Field::new("amount", Kind::Text, "").late();
-pub const DISCOUNT: Field = Field::new("discount", Kind::Text, "").late();
+pub const QUANTITY: Field = Field::only_chosen("quantity");
+pub const PRICE: Field = Field::only_chosen("price");
+pub const AMOUNT: Field = Field::only_chosen("amount");
+pub const DISCOUNT: Field = Field::only_chosen("discount");
 
 pub const VOCABULARY: Vocabulary<'static> = Vocabulary {
     fields: &[

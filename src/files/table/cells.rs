@@ -82,7 +82,10 @@ impl Values for Cells<'_> {
             Some(column) => self.table.place(self.row, column),
             None => self.table.origin(self.row.line),
         };
-        RouteError::worded(ErrorKind::Invalid, field.name, format_args!("{place}: {problem}")).within(field.parent)
+        // Such a column often holds a town's name.
+        let remedy = if field.kind == Kind::Place { "; --column label=HEADER makes it a label" } else { "" };
+        RouteError::worded(ErrorKind::Invalid, field.name, format_args!("{place}: {problem}{remedy}"))
+            .within(field.parent)
     }
 }
 

@@ -5,9 +5,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::field::{Field, Header, TENTATIVE};
+use super::field::{Field, Header};
 use super::units::contradicts;
 use crate::catalog::{nearest_name, words};
 
@@ -89,9 +89,6 @@ pub(super) struct Columns {
     pub labels: Vec<usize>,
     /// The columns of `fields` that the user named.
     pub chosen: Vec<usize>,
-    /// Those that are labels after all, unless their values fit.
-    pub tentative: Vec<usize>,
-    pub warnings: Vec<String>,
 }
 
 impl Columns {
@@ -113,49 +110,35 @@ impl Columns {
         columns.chosen = columns.fields.iter().map(|field| field.1).collect();
 
         let parsed: Vec<Header> = headers.iter().map(|text| Header::new(text)).collect();
-        let (late, early): (Vec<&Field>, Vec<&Field>) = vocabulary.fields.iter().partition(|field| field.is_late);
-        for field in early.into_iter().chain(late) {
+        for field in vocabulary.fields {
             let ranked = columns.free(headers.len()).filter_map(|column| Some((field.rank(&parsed[column])?, column)));
             let mut ranked: Vec<_> = ranked.filter(|_| !columns.has(field)).collect();
             ranked.sort_unstable();
             let (name, Some(&(rank, column))) = (field.name, ranked.first()) else { continue };
             let header = &headers[column];
-            let doubt = match ranked.get(1).filter(|next| next.0 == rank) {
-                Some(&(_, other)) => format!(
+            if let Some(&(_, other)) = ranked.get(1).filter(|next| next.0 == rank) {
+                bail!(
                     "the columns {header:?} and {:?} could both be {name}; choose with --column {name}=HEADER, or \
                      rename one",
                     headers[other]
-                ),
-                None if contradicts(field.kind, header) => format!(
-                    "the column {header:?} has a unit that {name} does not, and nothing is converted; \
-                     put it right, or say --column \"{LABEL}={header}\""
-                ),
-                None => {
-                    columns.fields.push((*field, column));
-                    columns.tentative.extend((rank >= TENTATIVE).then_some(column));
-                    continue;
-                }
-            };
-            ensure!(rank >= TENTATIVE, doubt);
-            columns.warnings.extend(field.kind.is_numeric().then(|| format!("reading no {name}: {doubt}")));
+                );
+            }
+            ensure!(
+                !contradicts(field.kind, header),
+                "the column {header:?} has a unit that {name} does not, and nothing is converted; \
+                 put it right, or say --column \"{LABEL}={header}\""
+            );
+            columns.fields.push((*field, column));
         }
 
-        for column in columns.free(headers.len()).collect::<Vec<_>>() {
-            let (header, bare) = (&headers[column], &parsed[column].without_units);
-            let nearest = |is_late: bool| {
-                let lacking = vocabulary.fields.iter().filter(|field| !columns.has(field) && field.is_late == is_late);
-                let lacking = lacking
-                    .filter(|field| !is_late || (field.kind.is_numeric() && field.rank(&parsed[column]).is_none()));
-                let meant =
-                    nearest_name(bare, lacking.map(|field| field.name)).filter(|_| !(vocabulary.also_knows)(header))?;
-                Some(format!(
-                    "column {} is headed {header:?}: did you mean {meant}? If not, say --column \"{LABEL}={header}\"",
-                    column + 1
-                ))
-            };
-            let (slip, late_slip) = (nearest(false), nearest(true));
-            slip.map_or(Ok(()), |slip| Err(anyhow!(slip)))?;
-            columns.warnings.extend(late_slip);
+        for column in columns.free(headers.len()).filter(|&column| !(vocabulary.also_knows)(&headers[column])) {
+            let lacking = vocabulary.fields.iter().filter(|field| !columns.has(field) && !field.is_only_chosen);
+            if let Some(meant) = nearest_name(&parsed[column].without_units, lacking.map(|field| field.name)) {
+                let (number, header) = (column + 1, &headers[column]);
+                bail!(
+                    "column {number} is headed {header:?}: did you mean {meant}? If not, say --column \"{LABEL}={header}\""
+                );
+            }
         }
         Ok(columns)
     }

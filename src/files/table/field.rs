@@ -9,8 +9,6 @@ const UNITS: &str =
 const CONTAINERS: &str = "\
     forecourt forecourts station stations site sites store stores location locations properties fields data \
     attributes geo geometry coordinates position prices fuels fuelprices offers vehicle economy policy corridor";
-/// Matches from this rank on were once only labels.
-pub(super) const TENTATIVE: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -55,10 +53,8 @@ pub struct Field {
     pub kind: Kind,
     /// In lower case, without accents or spaces. `*` stands for any beginning, and those after `|` are a last resort.
     synonyms: &'static str,
-    /// Further synonyms, which stored files may have as labels.
-    later_synonyms: &'static str,
-    /// Stored files may have any of its names as a label.
-    pub(super) is_late: bool,
+    /// No header names it: only `--column` does, and otherwise its reader finds the column by other means.
+    pub(super) is_only_chosen: bool,
 }
 
 impl Field {
@@ -66,9 +62,8 @@ impl Field {
         "name",
         Kind::Text,
         "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation \
-         tankstelle bezeichnung",
-    )
-    .later("tradingname storename locationname facilityname revenda");
+         tankstelle bezeichnung | tradingname storename locationname facilityname revenda",
+    );
     pub const LATITUDE: Self =
         Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite | *latitude locationlat");
     pub const LONGITUDE: Self = Self::new(
@@ -79,21 +74,21 @@ impl Field {
     pub const PRICE: Self = Self::new(
         "price",
         Kind::Price,
-        "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis",
-    )
-    .later("prixvaleur valordevenda");
+        "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis | \
+         prixvaleur valordevenda",
+    );
     pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "rebate descuento sconto remise rabatt");
     pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
     pub const DETOUR: Self = Self::new("detour", Kind::Distance, "*offroute outofroute desvio deviazione umweg");
     pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
     pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
     pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
-    /// Text, since it stays a label too. [`parking_in`](super::parking_in) reads it.
-    pub const PARKING: Self = Self::new("parking", Kind::Text, "truckparking parkingspaces truckparkingspaces").late();
+    /// It is text, since it may be a word or a number of spaces. [`parking_in`](super::parking_in) reads it.
+    pub const PARKING: Self = Self::new("parking", Kind::Text, "truckparking parkingspaces truckparkingspaces");
     pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
 
     pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
-        Self { name, kind, synonyms, parent: "", help: "", later_synonyms: "", is_late: false }
+        Self { name, kind, synonyms, parent: "", help: "", is_only_chosen: false }
     }
 
     pub const fn within(self, parent: &'static str) -> Self {
@@ -104,18 +99,13 @@ impl Field {
         Self { help, ..self }
     }
 
-    /// For a field that a kind of table gains. It takes a column only if that clearly holds it, and never stops a run.
-    pub const fn late(self) -> Self {
-        Self { is_late: true, ..self }
-    }
-
-    /// Synonyms that are matched as a late field's are.
-    pub const fn later(self, later_synonyms: &'static str) -> Self {
-        Self { later_synonyms, ..self }
+    /// A field that only `--column` can name.
+    pub const fn only_chosen(name: &'static str) -> Self {
+        Self { is_only_chosen: true, ..Self::new(name, Kind::Text, "") }
     }
 
     /// Lower is a closer match: the name, a synonym, either of them followed by a unit, last resorts, and then the
-    /// tentative ones.
+    /// last part of a dotted header.
     pub(super) fn rank(&self, header: &Header) -> Option<usize> {
         let own = self.name.replace('_', "");
         let (synonyms, last_resorts) = self.synonyms.split_once('|').unwrap_or((self.synonyms, ""));
@@ -127,15 +117,14 @@ impl Field {
             (bare, synonyms),
             (whole, last_resorts),
             (bare, last_resorts),
-            (bare, self.later_synonyms),
             (innermost, &own),
             (innermost, synonyms),
-            (innermost, self.later_synonyms),
+            (innermost, last_resorts),
         ];
         let rank = tries.iter().position(|(key, list)| {
             list.split_whitespace().any(|known| known.strip_prefix('*').map_or(known == *key, |end| key.ends_with(end)))
         });
-        rank.map(|rank| if self.is_late { rank + TENTATIVE } else { rank })
+        if self.is_only_chosen { None } else { rank }
     }
 }
 

@@ -64,7 +64,7 @@ impl Layout {
         })
     }
 
-    pub fn sheet(&self) -> Option<&Sheet> {
+    pub fn sheet(&self) -> Option<&Arc<Sheet>> {
         match self {
             Self::Delimited(..) => None,
             Self::Sheet(sheet) | Self::Feed(sheet) => Some(sheet),

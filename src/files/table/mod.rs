@@ -17,7 +17,7 @@ mod units;
 mod values;
 mod workbook;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 pub use cells::{Cells, parking_in, yes_or_no};
 pub use columns::{ColumnChoice, Vocabulary};
@@ -106,10 +106,10 @@ impl Table {
             || layout.sheet().into_iter().flat_map(|sheet| sheet.hidden_lines()).filter(|&line| line > header.line);
         doubts.extend(hidden().next().map(|first| {
             let rows = counted(hidden().count(), "hidden row");
-            format!("reading {rows} too, from line {first} on; delete a row to leave it out")
+            format!("skipping {rows}, from line {first} on; show a row to use it")
         }));
-        let mut table = Self {
-            warnings: doubts.iter().chain(&columns.warnings).map(|doubt| format!("{name}: {doubt}")).collect(),
+        Ok(Self {
+            warnings: doubts.iter().map(|doubt| format!("{name}: {doubt}")).collect(),
             name: name.clone(),
             headers,
             header_line: header.line,
@@ -119,36 +119,7 @@ impl Table {
             decimal_mark: options.decimal_mark,
             evidence: Vec::new(),
             file_evidence: Evidence::default(),
-        };
-        table.check_tentative_columns()?;
-        Ok(table)
-    }
-
-    /// A column that was a label before its header was a field's name stays one, unless its values are the field's.
-    fn check_tentative_columns(&mut self) -> Result<()> {
-        for (field, column) in self.columns.fields.clone() {
-            let fits = |text: &str| match field.kind {
-                Kind::Flag => yes_or_no(text).is_some(),
-                Kind::Place => place::read_place(text, false).is_some(),
-                // A value that cannot be read is then an error, not a clock that starts full.
-                Kind::Hours => true,
-                _ => looks_numeric(text),
-            };
-            if field.kind != Kind::Text && self.is_tentative(column) && self.mostly_holds(column, fits)? == Some(false)
-            {
-                let Self { name, headers, .. } = &self;
-                let header = &headers[column];
-                self.warnings
-                    .push(format!("{name}: {header:?} is only a label, since its values cannot be a {}", field.name));
-                self.release(column);
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether the header alone makes it only likely that the column holds its field.
-    pub fn is_tentative(&self, column: usize) -> bool {
-        self.columns.tentative.contains(&column)
+        })
     }
 
     /// Whether the user named the field that this column holds.
@@ -199,23 +170,19 @@ impl Table {
         (0..self.headers.len()).filter(is_other).collect()
     }
 
-    /// The headers of those, apart from the ones that the user has called labels.
-    pub fn unrecognised_headers(&self) -> Vec<&str> {
-        let columns = self.other_columns().into_iter().filter(|&column| !self.is_declared_label(column));
-        columns.map(|column| &*self.headers[column]).collect()
-    }
-
     /// Whether the user said that this column is only a label.
     pub fn is_declared_label(&self, column: usize) -> bool {
         self.columns.labels.contains(&column)
     }
 
-    /// The rows below the header that hold anything.
+    /// The rows below the header that hold anything, and are not hidden.
     pub fn rows(&self) -> Result<Rows> {
         let (header_line, headers) = (self.header_line, self.headers.clone());
+        let sheet = self.layout.sheet().cloned();
         let is_data = move |row: &Row| {
+            let is_hidden = sheet.as_ref().is_some_and(|sheet| sheet.hides(row.line));
             let repeats_header = headers.iter().enumerate().all(|(column, header)| row.text(column) == header);
-            row.line > header_line && !row.is_decoration() && !repeats_header
+            row.line > header_line && !row.is_decoration() && !repeats_header && !is_hidden
         };
         Ok(Box::new(self.layout.rows(Some(self.headers.len()))?.filter(move |row| row.as_ref().map_or(true, &is_data))))
     }
@@ -235,9 +202,13 @@ impl Table {
                 }
             }
         }
-        for (column, _) in evidence.iter().filter(|(_, (_, evidence))| evidence.mixes_currencies) {
-            self.warnings
-                .push(format!("{}: {:?} mixes currencies, and none is converted", self.name, self.headers[*column]));
+        if let Some((column, _)) = evidence.iter().find(|(_, (_, evidence))| evidence.mixes_currencies) {
+            bail!(
+                "{}: the column {:?} mixes currencies, and nothing is converted; give them all in one, or take the \
+                 signs off and give each its price_factor in --terms",
+                self.name,
+                self.headers[*column]
+            );
         }
         self.file_evidence = evidence.iter().fold(Evidence::default(), |all, (_, (_, column))| all.and(*column));
         let checked = self.check_units(&evidence);

@@ -10,6 +10,9 @@ const CURRENCIES: [&str; 19] = [
     "US$", "CA$", "C$", "A$", "R$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CHF", "CAD", "MXN", "PLN", "zł",
     "kr",
 ];
+/// Signs that stand for the same money as the code beside them.
+const SAME_CURRENCY: [(&str, &str); 7] =
+    [("US$", "USD"), ("$", "USD"), ("CA$", "CAD"), ("C$", "CAD"), ("€", "EUR"), ("£", "GBP"), ("zł", "PLN")];
 const PER_UNIT: [&str; 7] = ["l", "lt", "litre", "liter", "gal", "gallon", "kg"];
 const ABSENT: [&str; 14] = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "n.d.", "null", "none", "nan", "\\n"];
 
@@ -143,6 +146,7 @@ impl Evidence {
     pub fn note(&mut self, text: &str, kind: Kind) {
         let readings = plain_readings(text, kind).unwrap_or_else(|| {
             if let Some(&sign) = CURRENCIES.iter().find(|sign| text.contains(**sign)) {
+                let sign = SAME_CURRENCY.iter().find(|same| same.0 == sign).map_or(sign, |same| same.1);
                 self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
             }
             any_readings(text, kind)

@@ -109,12 +109,14 @@ impl Sheet {
     /// The lines of the rows that hold something, but that a spreadsheet does not show.
     pub fn hidden_lines(&self) -> impl Iterator<Item = usize> {
         let rows = self.cells.chunk_by(|a, b| a.row == b.row).map(|cells| cells[0].row);
-        let is_hidden = |row: &u32| {
-            self.hidden[..self.hidden.partition_point(|rows| rows.start() <= row)]
-                .last()
-                .is_some_and(|rows| rows.contains(row))
-        };
-        rows.filter(is_hidden).map(|row| row as usize + 1)
+        rows.map(|row| row as usize + 1).filter(|&line| self.hides(line))
+    }
+
+    /// Whether a spreadsheet does not show the row on this line.
+    pub fn hides(&self, line: usize) -> bool {
+        let row = line.saturating_sub(1) as u32;
+        let begun = &self.hidden[..self.hidden.partition_point(|rows| *rows.start() <= row)];
+        begun.last().is_some_and(|rows| rows.contains(&row))
     }
 
     pub fn rows(self: Arc<Self>) -> impl Iterator<Item = Row> + Send {

@@ -53,6 +53,8 @@ pub struct Asked(Vec<Field>);
 pub fn fields_read_by<T>(read: impl FnOnce(&mut Asked) -> T) -> Vec<Field> {
     let mut asked = Asked(Vec::new());
     read(&mut asked);
+    let mut seen = std::collections::HashSet::new();
+    asked.0.retain(|field| seen.insert(field.name));
     asked.0
 }
 

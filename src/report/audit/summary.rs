@@ -151,9 +151,11 @@ impl AuditSummary {
     /// Each with its name.
     pub fn figures(&self, style: &Style) -> [(String, String); 4] {
         let unit = if style.fuel_unit.is_empty() { "unit of fuel" } else { &style.fuel_unit };
+        let more = if self.all.excess < Money::ZERO { "less" } else { "more" };
+        let unsigned = Sums { excess: self.all.excess.abs(), ..self.all };
         [
-            ("more than the plans".into(), style.money(self.all.excess)),
-            (format!("more a {unit}"), self.all.excess_a_unit()),
+            (format!("{more} than the plans"), style.money(unsigned.excess)),
+            (format!("{more} a {unit}"), unsigned.excess_a_unit()),
             ("planned stops made".into(), self.all.followed()),
             (format!("spent on {}", counted(self.all.routes, "route")), style.money(self.all.spend)),
         ]

@@ -53,7 +53,7 @@ impl Card {
         let plan = result.answer.as_ref().ok().and_then(Answer::plan);
         let figure = |amount: Option<Money>| amount.map(|amount| format!("{amount:.2}"));
         let cost = figure(plan.map(|plan| plan.total_cost));
-        let saving = figure(plan.and_then(|plan| Some(plan.baseline_cost? - plan.total_cost)));
+        let saving = figure(plan.and_then(|plan| plan.saving));
         let excess = figure(audited.and_then(|(_, audit)| audit.excess_cost));
         let labels: Vec<&str> = result.labels.iter().map(|label| label.1).collect();
         let line = html! {

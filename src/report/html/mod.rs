@@ -19,6 +19,7 @@ pub use card::Card;
 
 use super::summary::Summary;
 use super::wording::Style;
+use crate::model::Money;
 use card::MOST_CARDS;
 use parts::{controls, figures};
 
@@ -44,7 +45,7 @@ impl Page {
         section.write_all(card.html.as_bytes()).context("cannot write a temporary file for the page")
     }
 
-    pub fn write(mut self, file: &mut File, top: Markup, summary: &Summary) -> io::Result<()> {
+    pub fn write(&mut self, file: &mut impl Write, top: Markup, summary: &Summary) -> io::Result<()> {
         write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, top.0)?;
         if summary.routes() as u64 > MOST_CARDS {
             write!(
@@ -89,7 +90,7 @@ pub fn plan_top(summary: &Summary, style: &Style) -> Markup {
     let totals = [
         ("routes planned", format!("{} of {}", summary.planned, summary.routes())),
         ("total cost", style.money(summary.cost)),
-        ("saved", style.money(summary.saving)),
+        (if summary.saving < Money::ZERO { "above the baseline" } else { "saved" }, style.money(summary.saving.abs())),
         ("fuel bought", style.fuel(summary.fuel())),
         ("stops", summary.stops.to_string()),
     ];

@@ -16,7 +16,7 @@ mod search;
 use super::course::Course;
 use super::rules::free_of_charge;
 use super::{Budget, Interrupt, itinerary};
-use crate::model::{Halt, Hours, Outcome, Plan, Price, Route, RouteDriver};
+use crate::model::{Halt, Hours, Infeasible, Outcome, Plan, Price, Route, RouteDriver};
 use road::Road;
 use schedule::Decision;
 use search::Search;
@@ -24,14 +24,12 @@ use search::Search;
 /// After this many thresholds, it pays to ask whether there is a plan at all.
 const HOPEFUL_PASSES: usize = 12;
 
-pub fn solve(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Outcome, Interrupt> {
-    match plans(course, driver, budget)? {
-        Some(planned) => Ok(planned),
-        None => diagnosis::without_plan(&Road::new(course, driver, budget)?, driver, budget).map(Outcome::Infeasible),
-    }
+/// The reason for a route that is known to have no plan.
+pub fn why_not(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Infeasible, Interrupt> {
+    diagnosis::without_plan(&Road::new(course, driver, budget)?, driver, budget)
 }
 
-/// The same without asking why there is none.
+/// The best plan and its alternatives, if there is a plan.
 pub fn plans(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
     let (route, road) = (course.route, Road::new(course, driver, budget)?);
     let mut rules = Rules::likely_to_bind(route, driver);
