@@ -38,7 +38,7 @@ def write_pages() -> None:
         {"name": f"Exit {at}", "position": at, "price": 3 + at * 37 % 100 / 100} for at in range(20, 590, 31)
     ]
     driver = {"hourly_cost": 60, "rules": "HOURS_RULES_EU", "fuelling_hours": 0.25, "roadside_cost": 40}
-    routes = [route("Zürich", 590, close), route("driven", 900, usual) | {"driver": driver}, route("short", 10, [])]
+    routes = [route("Zürich", 550, close), route("driven", 900, usual) | {"driver": driver}, route("short", 10, [])]
     routes += [route(f"load {number}", 600 + number, usual) for number in range(220)]
     routes += [route(f"stranded {number}", 5000, []) for number in range(STRANDED)] + [{"id": "broken"}]
     flags = ["--report", "alternatives", "--fuel-unit", "gal", "--currency", "USD", "--distance-unit", "mi"]

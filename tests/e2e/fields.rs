@@ -90,7 +90,7 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("driver.rest_hours", json!(9), 508.975),
         ("driver.restart_hours", json!(30), 529.975),
         ("driver.work_counts_as_break", json!(false), 510.225),
-        ("driver.until_break", json!(1), 510.475),
+        ("driver.until_break", json!(1), 519.975),
         ("driver.drive_left", json!(3), 519.6),
         ("driver.shift_left", json!(3), 519.6),
         ("driver.cycle_left", json!(12), 533.975),

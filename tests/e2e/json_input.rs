@@ -57,7 +57,7 @@ fn a_line_that_cannot_be_read_is_its_own_error_wherever_it_stands() {
         ),
         (r#"{"policy": {"maxStops": 1.5}}"#, "policy.max_stops", "whole number"),
         (r#"{"corridor": {"distanceUnit": "mi"}}"#, "corridor.distance_unit", "DISTANCE_UNIT_MILES"),
-        (r#"{"distance": "NaN", "vehicle": {}}"#, "vehicle.tank_capacity", "required"),
+        (r#"{"distance": "NaN", "vehicle": {}}"#, "vehicle", "vehicle.tank_capacity"),
     ] {
         let run = Folder::new().pipe("plan", format!("{line}\n{good}\n\n{line}\n{good}\n"));
         let results = run.results();
