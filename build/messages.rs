@@ -10,10 +10,15 @@ use tonic_prost_build::Builder;
 /// These stay bytes in tonic, so that workers, not I/O threads, encode and decode them.
 const PLANNING_CALLS: [&str; 3] = ["PlanRoute", "PlanBatch", "PlanStream"];
 
-/// JSON shows every field, even an empty one, but a strict reader refuses a name that it does not know. So lists and
-/// maps that were added to a released message are shown only when they hold something.
-const SHOWN_ONLY_WHEN_SET: [(&str, &str); 3] =
-    [("Plan", "pauses"), ("RouteResult", "warnings"), ("RouteResult", "labels")];
+/// These changes make pbjson's code read JSON as the proto3 specification asks.
+///
+/// As it is generated, it refuses `null` for a text, a list or a map, and `2.0` for a whole number. Its reader of numbers
+/// also builds an error message for every number that it reads.
+const JSON_CORRECTIONS: [(&str, &str); 3] = [
+    ("Some(map_.next_value()?)", "map_.next_value()?"),
+    ("<std::collections::BTreeMap<_, _>>()?", "<Option<std::collections::BTreeMap<_, _>>>()?.unwrap_or_default()"),
+    ("::pbjson::private::NumberDeserialize", "crate::wire::Number"),
+];
 
 pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
     let descriptors = files.encode_to_vec();
@@ -24,14 +29,16 @@ pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
         io::Result::Ok(tonic_prost_build::configure().out_dir(out.join(folder)).btree_map("."))
     };
 
-    into("own")?.build_server(false).compile_fds(files.clone())?;
+    let mut with_names = tonic_prost_build::Config::new();
+    with_names.enable_type_names();
+    into("own")?.build_server(false).compile_fds_with_config(files.clone(), with_names)?;
     pbjson_build::Builder::new()
         .out_dir(out.join("own"))
         .register_descriptors(&descriptors)?
         .btree_map(["."])
         .emit_fields()
         .build(&[".fuelplan"])?;
-    hide_when_empty(&out.join("own/fuelplan.v1.serde.rs"))?;
+    correct_json(&out.join("own/fuelplan.v1.serde.rs"))?;
 
     // The proto gains fields, and that must not break a caller's code. Our own copy stays exhaustive, so that it does.
     into("public")?.build_server(false).type_attribute(".", "#[non_exhaustive]").compile_fds(files.clone())?;
@@ -54,17 +61,13 @@ pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
         .compile_fds(files.clone())
 }
 
-/// pbjson has one setting for all fields. It guards each with `if true`.
-fn hide_when_empty(file: &Path) -> io::Result<()> {
+fn correct_json(file: &Path) -> io::Result<()> {
     let mut code = fs::read_to_string(file)?;
-    for (message, field) in SHOWN_ONLY_WHEN_SET {
-        let guard = || {
-            let start = code.find(&format!("impl serde::Serialize for {message} {{"))?;
-            let written = start + code[start..].find(&format!(", &self.{field})?;"))?;
-            code[..written].rfind("if true").filter(|&guard| code[guard..written].lines().count() == 2)
-        };
-        let guard = guard().ok_or_else(|| io::Error::other(format!("pbjson writes {message}.{field} another way")))?;
-        code.replace_range(guard..guard + "if true".len(), &format!("if !self.{field}.is_empty()"));
+    for (generated, corrected) in JSON_CORRECTIONS {
+        if !code.contains(generated) {
+            return Err(io::Error::other(format!("pbjson no longer generates {generated}")));
+        }
+        code = code.replace(generated, corrected);
     }
     fs::write(file, code)
 }

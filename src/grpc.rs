@@ -25,7 +25,9 @@ pub use generated::*;
 /// The version that the client is built on, for its channels and statuses.
 pub use tonic;
 
-use crate::{Trip, wire};
+use crate::model;
+use crate::planner::Trip;
+use crate::wire::route_message;
 
 #[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
 mod generated {
@@ -33,13 +35,9 @@ mod generated {
 }
 
 impl TryFrom<&Trip> for Route {
-    type Error = crate::RouteError;
+    type Error = model::RouteError;
 
     fn try_from(trip: &Trip) -> Result<Self, Self::Error> {
-        let mut encoded = wire::write_trip(trip)?;
-        if let Some(path) = trip.corridor.as_ref().and_then(|corridor| corridor.geometry.as_ref()) {
-            wire::put_geometry(&mut encoded, wire::field::Route::Corridor as u32, path)?;
-        }
-        Ok(prost::Message::decode(&*encoded)?)
+        Ok(prost::Message::decode(&*prost::Message::encode_to_vec(&route_message(trip)?))?)
     }
 }

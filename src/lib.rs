@@ -39,7 +39,8 @@ mod audit;
 mod batch;
 mod catalog;
 #[cfg(feature = "cli")]
-mod cli;
+#[doc(hidden)]
+pub mod cli;
 #[cfg(feature = "cli")]
 mod client;
 #[cfg(feature = "files")]
@@ -62,22 +63,20 @@ pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
 pub use model::{Distance, Fuel, Hours, Money, Price};
 pub use model::{Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};
-pub use model::{ErrorKind, FieldPath, InvalidRoute, RouteError, SolveError};
+pub use model::{ErrorKind, FieldPath, RouteError};
+pub use model::{Event, EventKind, Infeasible, InfeasibleReason, Outcome, Plan, Stop};
 pub use model::{Identity, Labels, LatLng, NamedStation};
-pub use model::{Infeasible, InfeasibleReason, Outcome, Plan, Stop};
 pub use planner::{Advice, Answer, Defaults, Planner, Report, Trip};
 pub use solver::{Budget, solve, solve_with};
 pub use terms::Term;
 
-/// For this package's binary, tests and benchmarks. Not part of the API: it may change in any release.
+/// This package's tests and benchmarks use these. They are not part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    #[cfg(feature = "cli")]
-    pub use crate::cli::run;
     pub use crate::planner::Limits;
     pub use crate::solver::{Budget, DEFAULT_WORK, Engine, solve_by_blocks, solve_exactly, solve_within};
     #[cfg(feature = "grpc")]
-    pub use crate::wire::{
-        DESCRIPTORS, Encoded, Request, append_result, pb, plan_encoded, read_trip, route_from_json, service,
-    };
+    pub use crate::wire::{DESCRIPTORS, Encoded, Request, append_result, pb, plan_encoded, service};
+    #[cfg(feature = "grpc")]
+    pub use crate::wire::{read_trip, trip_from_json};
 }

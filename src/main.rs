@@ -1,5 +1,5 @@
 //! The `fuelplan` command.
 
 fn main() -> std::process::ExitCode {
-    fuelplan::internal::run()
+    fuelplan::cli::run()
 }

@@ -3,34 +3,14 @@
 use std::collections::HashMap;
 
 use super::Purchase;
-use crate::catalog::{BRAND_LABEL, squeeze};
+use crate::catalog::{is_among, squeeze};
 use crate::model::Identity;
 
 /// They say what kind of place it is, not whose.
-const COMMON_WORDS: [&str; 21] = [
-    "the",
-    "travel",
-    "trvl",
-    "truck",
-    "truckstop",
-    "stop",
-    "stops",
-    "center",
-    "centers",
-    "centre",
-    "ctr",
-    "plaza",
-    "store",
-    "stores",
-    "country",
-    "station",
-    "no",
-    "nr",
-    "of",
-    "inc",
-    "llc",
-];
-const NUMBER_LABELS: [&str; 5] = ["store", "storenumber", "storeno", "sitenumber", "locationnumber"];
+const COMMON_WORDS: &str = "\
+    the travel trvl truck truckstop stop stops center centers centre ctr plaza store stores country station no nr of \
+    inc llc";
+const NUMBER_LABELS: &str = "store storenumber storeno sitenumber locationnumber";
 
 /// A name such as `LOVES #312 TRAVEL STOP`, taken apart.
 #[derive(Debug, Default, PartialEq)]
@@ -56,7 +36,7 @@ impl Store {
         let at = marked.or(numbers.first().copied().filter(|_| numbers.len() == 1));
         let telling = |words: &[&str]| {
             let words = words.iter().map(|word| squeeze(word));
-            words.filter(|word| !word.is_empty() && !COMMON_WORDS.contains(&&**word)).collect::<Vec<_>>()
+            words.filter(|word| !word.is_empty() && !is_among(word, COMMON_WORDS)).collect::<Vec<_>>()
         };
         let (before, after) = at.map_or((&words[..], &[][..]), |at| (&words[..at], &words[at + 1..]));
         let chain = Some(telling(before)).filter(|chain| !chain.is_empty()).unwrap_or_else(|| telling(after));
@@ -82,14 +62,12 @@ struct Directory {
 type Chains = [Vec<String>; 2];
 
 impl Directory {
-    fn add(&mut self, order: usize, Identity { id, name, labels, .. }: Identity) {
-        let label =
-            |names: &[&str]| labels.iter().find(|(name, _)| names.contains(&&*squeeze(name))).map(|label| label.1);
+    fn add(&mut self, order: usize, Identity { id, name, brand, labels, .. }: Identity) {
+        let label = |names| labels.iter().find(|(name, _)| is_among(&squeeze(name), names)).map(|label| label.1);
         let Store { chain, number } = Store::new(&name);
-        if let Some(number) = number.or_else(|| label(&NUMBER_LABELS).and_then(as_number)) {
-            let brand = labels.get(BRAND_LABEL).or_else(|| label(&["brand", "chain"]));
-            let brand = brand.map(|brand| Store::new(brand).chain).unwrap_or_default();
-            self.by_number.entry(number).or_default().push((order, [chain, brand]));
+        if let Some(number) = number.or_else(|| label(NUMBER_LABELS).and_then(as_number)) {
+            let brand = Store::new(if brand.is_empty() { label("chain").unwrap_or_default() } else { &brand });
+            self.by_number.entry(number).or_default().push((order, [chain, brand.chain]));
         }
         self.by_id.entry(id).or_default().push(order);
     }

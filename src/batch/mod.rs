@@ -1,30 +1,12 @@
-//! Fans routes out over tokio tasks and gathers what they produce: chunks, turns, order, back-pressure and
-//! cancellation, for the server and the command line alike.
+//! Fans work out over tokio tasks, for the server and the command alike.
+//!
+//! A stream of items comes in, and a stream of their outputs goes out. In between are chunks, turns, order,
+//! back-pressure and cancellation.
 
 mod fan_out;
+mod job;
 mod workers;
 
-use std::ops::ControlFlow;
-use std::sync::atomic::AtomicBool;
-
 pub use fan_out::FanOut;
+pub use job::{Job, Order};
 pub use workers::{CancelOnDrop, WorkerPool, Workers};
-
-/// What is done to each item of a batch.
-pub trait Job: Send + Sync + 'static {
-    type Item: Send + Unpin + 'static;
-    /// What a run of items produces together.
-    type Output: Default + Send + Unpin + 'static;
-
-    /// The item's bytes, which stand for the work and the memory that it takes.
-    fn size(item: &Self::Item) -> usize;
-
-    /// Adds the item's result to `output`. `Break` says that `output` is large enough to leave.
-    fn run(&self, index: u64, item: Self::Item, output: &mut Self::Output, cancelled: &AtomicBool) -> ControlFlow<()>;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    AsGiven,
-    AsFinished,
-}

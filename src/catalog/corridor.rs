@@ -119,7 +119,9 @@ impl Corridor {
     /// Takes what it leaves unset from `defaults`. Lists are taken whole.
     pub(crate) fn or(&self, defaults: &Self) -> Self {
         let text = |own: &String, default| String::clone(if own.is_empty() { default } else { own });
-        let list = |own: &Arc<[_]>, default| Arc::clone(if own.is_empty() { default } else { own });
+        fn list<T>(own: &Arc<[T]>, default: &Arc<[T]>) -> Arc<[T]> {
+            Arc::clone(if own.is_empty() { default } else { own })
+        }
         Self {
             catalog: text(&self.catalog, &defaults.catalog),
             product: text(&self.product, &defaults.product),
@@ -129,30 +131,35 @@ impl Corridor {
             detour_factor: self.detour_factor.or(defaults.detour_factor),
             brands: list(&self.brands, &defaults.brands),
             exclude_ids: list(&self.exclude_ids, &defaults.exclude_ids),
-            more_catalogs: Arc::clone(if self.more_catalogs.is_empty() {
-                &defaults.more_catalogs
-            } else {
-                &self.more_catalogs
-            }),
+            more_catalogs: list(&self.more_catalogs, &defaults.more_catalogs),
             reverse: self.reverse.or(defaults.reverse),
             far_side_detour: self.far_side_detour.or(defaults.far_side_detour),
             left_hand_traffic: self.left_hand_traffic.or(defaults.left_hand_traffic),
         }
     }
 
-    /// Gives it these catalogs, each with its own product or else the corridor's, unless it or `defaults` names any.
-    pub(crate) fn choose_catalogs(&mut self, catalogs: &[CatalogChoice], defaults: &Self) {
-        if [&*self, defaults].iter().any(|given| !given.catalog.is_empty() || !given.more_catalogs.is_empty()) {
+    /// Gives it these catalogs, each with its own product or else the corridor's, unless it names any itself.
+    /// `has_own_product` says that the corridor's product is the trip's, which wins over that of the first catalog.
+    pub(crate) fn choose_catalogs(&mut self, catalogs: &[CatalogChoice], has_own_product: bool) {
+        let Some(((first, its_product), others)) = catalogs.split_first() else { return };
+        if !self.catalog.is_empty() || !self.more_catalogs.is_empty() {
             return;
         }
-        let Some(((first, its_product), others)) = catalogs.split_first() else { return };
-        let shared = if self.product.is_empty() { &defaults.product } else { &self.product };
-        let with_product = |(name, own): &CatalogChoice| (name.clone(), own.as_ref().unwrap_or(shared).clone());
+        let with_product = |(name, own): &CatalogChoice| (name.clone(), own.as_ref().unwrap_or(&self.product).clone());
         self.more_catalogs = others.iter().map(with_product).collect();
         self.catalog.clone_from(first);
-        if let Some(product) = its_product.as_ref().filter(|_| self.product.is_empty()) {
+        if let (Some(product), false) = (its_product, has_own_product) {
             self.product.clone_from(product);
         }
+    }
+
+    /// Leaves out the path and the lists that it shares with `defaults`, so that they need to be sent only once.
+    pub(crate) fn without_shared(mut self, defaults: &Self) -> Self {
+        let default_path = defaults.geometry.as_ref().and_then(Geometry::digest);
+        self.geometry.take_if(|path| default_path.is_some() && path.digest() == default_path);
+        let unless_shared = |own: Arc<[_]>, default| if Arc::ptr_eq(&own, default) { Arc::default() } else { own };
+        let brands = unless_shared(self.brands, &defaults.brands);
+        Self { brands, exclude_ids: unless_shared(self.exclude_ids, &defaults.exclude_ids), ..self }
     }
 
     /// Takes the path of the lane that it names.
@@ -181,7 +188,7 @@ impl Corridor {
 
     /// The warning for excluding a site by an id that is only its row's number.
     pub(crate) fn excluded_by_row(&self, is_row_number: impl Fn(&str) -> bool) -> Option<String> {
-        let ids = some_of(self.exclude_ids.iter().map(|id| &**id).filter(|id| is_row_number(id)))?;
+        let ids = some_of(self.exclude_ids.iter().filter(|id| is_row_number(id)), |id| format!("{id:?}"))?;
         Some(format!("corridor.exclude_ids has {ids}, {ONLY_ROW_NUMBERS}"))
     }
 

@@ -1,7 +1,6 @@
 //! The hashes of catalogs and of paths. One list of sites has one digest, however it was read and in every release.
 //!
 //! That fixes the bytes that are hashed, which are laid out much as in the `Site` message.
-//! Parking and rest areas are hashed apart, since they mean nothing to a route without a driver.
 
 use sha2::{Digest as _, Sha256};
 
@@ -13,7 +12,6 @@ pub type Hash = [u8; 32];
 #[derive(Default)]
 pub struct Digest {
     hashes: Vec<Hash>,
-    parking: Vec<Hash>,
     record: Record,
 }
 
@@ -36,22 +34,16 @@ impl Digest {
         for (tag, value) in (7..).zip(rules.named()).filter_map(|(tag, rule)| Some((tag, rule.1?))) {
             record.number(tag, value);
         }
-        if !offers.is_empty() || rules.parking != Some(true) {
-            self.hashes.push(Sha256::digest(&record.0).into());
+        if let Some(parking) = rules.parking {
+            record.bytes(11, &[parking.into()]);
         }
-        self.parking.extend(rules.parking.map(|has| Hash::from(Sha256::digest(&record.bytes(11, &[has.into()]).0))));
+        self.hashes.push(Sha256::digest(&record.0).into());
     }
 
-    /// For a route without a driver, and for one with.
-    pub fn finish(mut self) -> [String; 2] {
+    pub fn finish(mut self) -> String {
         // The order of the sites changes no plan, so it does not change the digest.
-        for hashes in [&mut self.hashes, &mut self.parking] {
-            // As numbers they compare more quickly, and in the same order.
-            let start = |hash: &Hash| hash.first_chunk().copied().map(u64::from_be_bytes);
-            hashes.sort_unstable_by(|a, b| start(a).cmp(&start(b)).then_with(|| a.cmp(b)));
-        }
-        let without_parking = Sha256::new_with_prefix(self.hashes.as_flattened());
-        [without_parking.clone(), without_parking.chain_update(self.parking.as_flattened())].map(short_hex)
+        self.hashes.sort_unstable();
+        short_hex(Sha256::new_with_prefix(self.hashes.as_flattened()))
     }
 }
 

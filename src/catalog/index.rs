@@ -16,9 +16,6 @@ use crate::model::{Identity, Price, RouteError, Station, net_price};
 /// In a label's name, what stands before the one product that the label is for.
 pub(crate) const FOR_PRODUCT: char = '@';
 
-/// The label that a station gets its site's brand in, on request.
-pub(crate) const BRAND_LABEL: &str = "site_brand";
-
 /// In days, unless a catalog has a limit of its own.
 pub(crate) const MAX_PRICE_AGE: f64 = 90.0;
 
@@ -36,10 +33,6 @@ pub(super) struct IndexedSite {
 impl IndexedSite {
     pub fn rules(&self) -> SiteRules {
         self.listing.rules()
-    }
-
-    pub fn identity_bytes(&self) -> usize {
-        self.listing.id().len() + self.listing.name().len() + self.listing.labels.bytes()
     }
 }
 
@@ -132,14 +125,18 @@ impl CatalogBuilder {
         Ok(())
     }
 
+    pub fn count(&self) -> usize {
+        self.sites.len()
+    }
+
     pub fn build(self) -> Catalog {
         let Self { sites, offers, products, brands, digest } = self;
-        let (digests, locations) = (digest.finish(), sites.iter().map(|site| site.listing.location));
+        let (digest, locations) = (digest.finish(), sites.iter().map(|site| site.listing.location));
         let located = (0..).zip(locations.clone()).map(|(site, place)| Located::new(Point::at(place).0, site));
         let (index, places) = (RTree::bulk_load_with_params(located.collect()), hash_of_places("", locations));
         let newest_price = offers.iter().map(|offer| offer.price_time).filter(|&time| time != UNDATED).max();
         let (max_price_age, fact_index) = (MAX_PRICE_AGE, FactIndex::default());
-        Catalog { sites, offers, products, brands, digests, places, index, newest_price, max_price_age, fact_index }
+        Catalog { sites, offers, products, brands, digest, places, index, newest_price, max_price_age, fact_index }
     }
 }
 
@@ -150,8 +147,7 @@ pub struct Catalog {
     pub(super) products: Names,
     brands: Names,
     pub(super) index: RTree<Located, WideNodes>,
-    /// Without parking, and with.
-    pub(super) digests: [String; 2],
+    digest: String,
     /// Of where its sites are, in order.
     pub(super) places: Hash,
     /// The time of its newest price, if any has one.
@@ -193,9 +189,9 @@ impl Catalog {
         products.map(|(name, mut prices)| (fold(name), (&**name, median(&mut prices)))).collect()
     }
 
-    /// A hash of the sites as understood, whatever their order. It leaves out parking and rest areas.
+    /// A hash of the sites as understood, whatever their order.
     pub fn digest(&self) -> &str {
-        &self.digests[0]
+        &self.digest
     }
 
     /// The id of each site, in the order given.
@@ -248,7 +244,7 @@ impl Catalog {
     }
 
     /// The brands or, if there are none, the first words of the names. The commonest are first.
-    pub(super) fn chains(&self) -> Vec<&str> {
+    pub(crate) fn chains(&self) -> Vec<&str> {
         let mut counts = HashMap::new();
         let first_words = self.sites.iter().filter_map(|site| site.listing.name().split_whitespace().next());
         first_words.for_each(|word| *counts.entry(word).or_insert(0_i64) -= 1);
@@ -260,7 +256,7 @@ impl Catalog {
     }
 
     /// Which station a site is, for a vehicle that buys `product`.
-    pub(super) fn identity(&self, site: &IndexedSite, product: u32, with_brand: bool) -> Identity {
+    pub(super) fn identity(&self, site: &IndexedSite, product: u32) -> Identity {
         let scope = |name: &'_ str| {
             let (own_name, product) = name.split_once(FOR_PRODUCT)?;
             Some((own_name.len(), *self.products.by_folded.get(&fold(product))?))
@@ -271,13 +267,9 @@ impl Catalog {
             None => Some((name, text)),
         });
         let is_scoped = listing.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
-        let brand = Some(&*self.brands.spelled[site.brand as usize]).filter(|brand| with_brand && !brand.is_empty());
-        let labels = if is_scoped || brand.is_some() {
-            labels.chain(brand.map(|brand| (BRAND_LABEL, brand))).collect()
-        } else {
-            listing.labels.clone()
-        };
-        Identity { id: listing.id().into(), name: listing.name().into(), location: Some(listing.location), labels }
+        let labels = if is_scoped { labels.collect() } else { listing.labels.clone() };
+        let [id, name, brand] = [listing.id(), listing.name(), listing.brand()].map(str::to_owned);
+        Identity { id, name, brand, location: Some(listing.location), labels }
     }
 
     /// A site's prices for `product`, but for those from before the time `oldest`.

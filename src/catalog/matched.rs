@@ -2,7 +2,7 @@
 
 use super::digest::combined;
 use super::facts::Facts;
-use super::index::IndexedSite;
+use super::index::{Catalog, IndexedSite};
 use super::sources::Source;
 use crate::model::{NamedStation, RouteError, Station};
 
@@ -29,33 +29,32 @@ pub struct Matched<'c> {
     pub warnings: Vec<String>,
     pub(super) sources: Vec<Source<'c>>,
     pub(super) found: Vec<Found>,
-    pub(super) has_driver: bool,
 }
 
 impl Matched<'_> {
+    pub fn catalogs(&self) -> impl Iterator<Item = &Catalog> + Clone {
+        self.sources.iter().map(|source| source.catalog)
+    }
+
     pub fn digest(&self) -> String {
-        combined(self.sources.iter().map(|source| &*source.catalog.digests[usize::from(self.has_driver)]).collect())
+        combined(self.catalogs().map(Catalog::digest).collect())
     }
 
     pub fn stations(&self) -> impl ExactSizeIterator<Item = Station> {
         self.found.iter().map(|found| found.station)
     }
 
-    pub fn named(&self, index: usize, with_brand: bool) -> NamedStation {
+    pub fn named(&self, index: usize) -> NamedStation {
         let found = &self.found[index];
-        let identity =
-            self.sources[found.source].catalog.identity(found.site(&self.sources), found.product, with_brand);
+        let identity = self.sources[found.source].catalog.identity(found.site(&self.sources), found.product);
         NamedStation { station: found.station, identity }
-    }
-
-    pub fn identity_bytes(&self, index: usize) -> usize {
-        self.found[index].site(&self.sources).identity_bytes()
     }
 
     /// Lets `choose` make each station anew from its site, which it gets at each of its prices. An excluded one goes,
     /// unless a driver may pause there.
     pub fn revise(
         &mut self,
+        has_driver: bool,
         mut choose: impl FnMut(Facts, &mut dyn Iterator<Item = Station>) -> Result<Station, RouteError>,
     ) -> Result<(), RouteError> {
         let sells = |found: &Found| !found.station.is_rest_area;
@@ -65,14 +64,14 @@ impl Matched<'_> {
                 (&self.sources[found.source], found.site(&self.sources));
             let (facts, station) = (catalog.facts(site, name), found.station);
             let offers = catalog.offers(site, found.product, *oldest_price).map(|offer| offer.at(station));
-            let mut offers = offers.filter(|_| sells(found)).chain(station.is_rest_area.then_some(station));
+            let mut offers = offers.chain(station.is_rest_area.then_some(station));
             let chosen = choose(facts, &mut offers)?;
-            let is_rest_area = chosen.is_excluded && self.has_driver && chosen.parking == Some(true);
+            let is_rest_area = chosen.is_excluded && has_driver && chosen.parking == Some(true);
             found.station = if is_rest_area { chosen.without_fuel() } else { chosen };
         }
         self.found.retain(|found| !found.station.is_excluded);
         if had_any && !self.found.iter().any(sells) {
-            self.note = Some("The terms exclude every site along the path.".into());
+            self.note = Some("The terms, brands or excluded ids exclude every site along the path.".into());
         }
         Ok(())
     }

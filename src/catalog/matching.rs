@@ -3,7 +3,7 @@
 use super::index::IndexedSite;
 use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
-use super::sources::{Choice, Source, doubtful_exclusions, interrupted};
+use super::sources::{Source, interrupted};
 use super::{Catalogs, Corridor};
 use crate::model::{Distance, RouteError, Station, checked};
 use crate::solver::Budget;
@@ -33,27 +33,16 @@ impl Corridor {
         let mut note = None;
         if found.iter().all(|found| found.station.is_rest_area) {
             lane.check_reading(&sources, budget)?;
-            let filtered = !(self.product.is_empty() && self.brands.is_empty() && self.exclude_ids.is_empty());
-            let (which, max_offset, unit) =
-                (if filtered { " with this product and brand" } else { "" }, lane.max_offset, lane.unit.symbol());
-            note = Some(format!(
-                "No site{which} lies along the path, within the corridor.max_offset of {max_offset} {unit}."
-            ));
+            let which = if self.product.is_empty() { "" } else { " with this product" };
+            let within = format!("within the corridor.max_offset of {} {}", lane.max_offset, lane.unit.symbol());
+            note = Some(format!("No site{which} lies along the path, {within}."));
         }
 
         let start = checked("start_position", route.start_position.unwrap_or(0.0))?;
         let end = checked("end_position", route.end_position.unwrap_or(lane.distance))?.min(lane.distance);
         let start_position = route.start_location.map(|place| lane.position_of(place, start, end)).transpose()?;
-        let warnings = doubtful_exclusions(self, &sources).chain(sources.iter().filter_map(Source::outdated)).collect();
-        Ok(Matched {
-            distance: lane.distance,
-            start_position,
-            note,
-            warnings,
-            sources,
-            found,
-            has_driver: route.has_driver,
-        })
+        let warnings = sources.iter().filter_map(Source::outdated).collect();
+        Ok(Matched { distance: lane.distance, start_position, note, warnings, sources, found })
     }
 
     /// One for each separate stretch of the path that is within reach of a site.
@@ -65,7 +54,7 @@ impl Corridor {
         budget: &mut Budget,
     ) -> Result<Vec<Found>, RouteError> {
         let products = sources.iter().map(Source::product).collect::<Result<Vec<_>, _>>()?;
-        let (mut choice, mut found) = (Choice::new(self, sources)?, Vec::new());
+        let mut found = Vec::new();
         let far_side = self.far_side_detour.map(|detour| checked("corridor.far_side_detour", detour)).transpose()?;
         let far_is_left = if self.left_hand_traffic == Some(true) { -1.0 } else { 1.0 };
         // Legs that are out of order are refused when the route is built.
@@ -81,15 +70,14 @@ impl Corridor {
             for (source, (&Source { catalog, oldest_price, .. }, &product)) in sources.iter().zip(&products).enumerate()
             {
                 let too_many = || RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset");
-                let mut sells = |site: &_| {
-                    catalog.offers(site, product, oldest_price).next().is_some() && choice.wants(catalog, site)
-                };
+                let cheapest =
+                    |site: &_| catalog.offers(site, product, oldest_price).min_by_key(|offer| offer.net_price);
                 let may_park =
                     |site: &IndexedSite| route.has_driver && (route.any_may_park || site.rules().parking == Some(true));
                 let survey = match lane.all_sites(catalog, part, budget)? {
                     Some(all) => all,
                     None => {
-                        let wanted = |site: &_| sells(site) || may_park(site);
+                        let wanted = |site: &_| cheapest(site).is_some() || may_park(site);
                         lane.sites(catalog, part, wanted, route.max_stations, budget)?.ok_or_else(too_many)?
                     }
                 };
@@ -97,8 +85,8 @@ impl Corridor {
                 found.reserve(survey.sightings.len());
                 for sighting in &survey.sightings {
                     let site = &catalog.sites[sighting.site as usize];
-                    let sells = sells(site);
-                    if !sells && !may_park(site) {
+                    let cheapest = cheapest(site);
+                    if cheapest.is_none() && !may_park(site) {
                         continue;
                     }
                     if route.own_stations + found.len() >= route.max_stations {
@@ -110,13 +98,9 @@ impl Corridor {
                     let mut station = site
                         .rules()
                         .over(Station::new(Distance::round(position).to_f64(), 0.0).detour(estimate.to_f64()));
-                    if let Some(more) = far_side.filter(|_| far_is_left * sighting.leftness > ON_THE_ROAD) {
+                    if let (Some(more), true) = (far_side, far_is_left * sighting.leftness > ON_THE_ROAD) {
                         station.detour = Distance::round((station.detour + more).min(1e9)).to_f64();
                     }
-                    let cheapest = catalog
-                        .offers(site, product, oldest_price)
-                        .min_by_key(|offer| offer.net_price)
-                        .filter(|_| sells);
                     let station = cheapest.map_or(station.without_fuel(), |offer| offer.at(station));
                     found.push(Found { source, site: sighting.site, product, station });
                 }

@@ -1,4 +1,6 @@
-//! Sites with prices, and which of them are stations along a road path. Pure: no I/O.
+//! Price lists, and which of their sites lie along a road.
+//!
+//! Sites come in and become an indexed [`Catalog`]. A [`Corridor`] comes in, and the stations along its path go out.
 
 mod cache;
 mod corridor;
@@ -30,12 +32,12 @@ pub(crate) use corridor::{CatalogChoice, MOST_CATALOGS, ONLY_ROW_NUMBERS};
 pub(crate) use digest::{Hash, hex};
 pub(crate) use facts::{Facts, Key};
 pub(crate) use geometry::{Shape, decode_polyline, ends_a_number, has_more_points_than};
-pub(crate) use index::{BRAND_LABEL, CatalogBuilder, FOR_PRODUCT, MAX_PRICE_AGE, median};
+pub(crate) use index::{CatalogBuilder, FOR_PRODUCT, MAX_PRICE_AGE, median};
 pub(crate) use lane::Along;
 pub(crate) use listing::{Listing, SiteRules};
 pub(crate) use matched::Matched;
 pub(crate) use named_paths::NamedPaths;
-pub(crate) use names::{fold, listed, nearest_name, squeeze, words};
+pub(crate) use names::{any_among, fold, is_among, listed, nearest_name, some_of, squeeze, words};
 pub(crate) use path::length_km;
 pub(crate) use set::{Catalogs, DEFAULT_CATALOG, catalog_name};
 pub(crate) use sphere::KM_PER_MILE;

@@ -30,6 +30,16 @@ pub fn words(name: &str) -> Vec<String> {
     fold(&spaced).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
+/// Whether a list of words, separated by spaces, has `word`.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
+}
+
+/// Whether such a list has any of `words`.
+pub fn any_among(words: &[String], list: &str) -> bool {
+    words.iter().any(|word| is_among(word, list))
+}
+
 /// Only the letters and digits, in lower case and without accents: `Love's` is `loves`, and `7-Eleven` is `7eleven`.
 pub fn squeeze(text: &str) -> String {
     let mut squeezed = String::new();
@@ -50,13 +60,13 @@ pub fn each_beginning(text: &str, buffer: &mut String, mut each: impl FnMut(&str
     }
 }
 
-/// The known name that `unknown` is probably a slip for.
+/// The known name that `unknown` is probably a misspelling of.
 pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let shorten = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
     let unknown = shorten(unknown);
-    let slips = (unknown.chars().count() / 4).min(2);
+    let typos = (unknown.chars().count() / 4).min(2);
     let distances = known.map(|name| (strsim::osa_distance(&unknown, &shorten(name)), name));
-    distances.filter(|(distance, _)| *distance <= slips && !unknown.is_empty()).min().map(|(_, name)| name)
+    distances.filter(|(distance, _)| *distance <= typos && !unknown.is_empty()).min().map(|(_, name)| name)
 }
 
 /// The end of a message about an unknown name: the nearest known one, and the others.
@@ -74,10 +84,10 @@ pub fn listed(unknown: &str, known: &[&str]) -> String {
     format!(".{} It has {}.", guess.unwrap_or_default(), names.join(", "))
 }
 
-/// The first few names in quotes, and how many more there are. `None` if there are none.
-pub fn some_of<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<String> {
-    let first: Vec<String> = names.by_ref().take(5).map(|name| format!("{name:?}")).collect();
-    match names.count() {
+/// Describes the first few items, and says how many more there are. It is `None` if there are none.
+pub fn some_of<T>(mut items: impl Iterator<Item = T>, describe: impl Fn(T) -> String) -> Option<String> {
+    let first: Vec<String> = items.by_ref().take(5).map(describe).collect();
+    match items.count() {
         0 => (!first.is_empty()).then(|| first.join(", ")),
         more => Some(format!("{} and {more} more", first.join(", "))),
     }

@@ -1,12 +1,9 @@
-//! The catalogs of one corridor, and which of their sites it wants.
+//! The catalogs of one corridor, each with the product that is wanted from it.
 
-use std::collections::HashSet;
-
-use super::facts::Key;
 use super::index::IndexedSite;
-use super::names::{fold, listed, some_of, squeeze};
+use super::names::{fold, listed};
 use super::{Catalog, Catalogs, Corridor};
-use crate::model::{ErrorKind, FieldPath, RouteError, SolveError};
+use crate::model::{ErrorKind, FieldPath, RouteError};
 use crate::solver::Interrupt;
 
 pub(super) struct Source<'c> {
@@ -66,51 +63,7 @@ impl<'c> Source<'c> {
     }
 }
 
-/// A corridor's brands and exclusions.
-pub(super) struct Choice<'a> {
-    brands: HashSet<String>,
-    excluded: HashSet<&'a str>,
-    buffer: String,
-}
-
-impl<'a> Choice<'a> {
-    /// A brand that none of the catalogs has is an error.
-    pub fn new(corridor: &'a Corridor, sources: &[Source]) -> Result<Self, RouteError> {
-        let known = |(index, brand): (usize, &str)| {
-            let squeezed = squeeze(brand);
-            if sources.iter().any(|source| !source.catalog.sites_with(&Key::Brand, &squeezed).is_empty()) {
-                return Ok(squeezed);
-            }
-            let chains: Vec<&str> = sources.iter().flat_map(|source| source.catalog.chains()).collect();
-            let problem = format!("is {brand:?}, which the catalog lacks{}", listed(brand, &chains));
-            Err(RouteError::invalid(FieldPath::element("corridor.brands", index), problem))
-        };
-        let brands = corridor.brands.iter().map(|brand| &**brand).enumerate().map(known).collect::<Result<_, _>>()?;
-        Ok(Self { brands, excluded: corridor.exclude_ids.iter().map(|id| &**id).collect(), buffer: String::new() })
-    }
-
-    pub fn wants(&mut self, catalog: &Catalog, site: &IndexedSite) -> bool {
-        let mut has_brand = self.brands.is_empty();
-        if !has_brand {
-            catalog
-                .facts(site, "")
-                .values(&Key::Brand, &mut self.buffer, |words| has_brand |= self.brands.contains(words));
-        }
-        has_brand && !self.excluded.contains(site.listing.id())
-    }
-}
-
-pub(super) fn doubtful_exclusions(corridor: &Corridor, sources: &[Source]) -> impl Iterator<Item = String> + use<> {
-    let is_unknown = |id: &&str| sources.iter().all(|source| source.catalog.sites_with(&Key::Id, id).is_empty());
-    let unknown = some_of(corridor.exclude_ids.iter().map(|id| &**id).filter(is_unknown));
-    let by_row = corridor.excluded_by_row(|id| sources.iter().any(|source| source.catalog.has_row_number(id)));
-    unknown.map(|ids| format!("corridor.exclude_ids has {ids}, which the catalog lacks")).into_iter().chain(by_row)
-}
-
 pub(super) fn interrupted(interrupt: Interrupt) -> RouteError {
     let problem = "takes in so many sites that matching needs more work than one route may use; lower it";
-    match interrupt {
-        Interrupt::Exhausted => RouteError::new(ErrorKind::WorkLimitExceeded, "corridor.max_offset", problem),
-        Interrupt::Cancelled => SolveError::Cancelled.into(),
-    }
+    interrupt.into_error(|| RouteError::new(ErrorKind::WorkLimitExceeded, "corridor.max_offset", problem))
 }

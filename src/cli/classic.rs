@@ -7,9 +7,9 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
 use super::shell::{Exit, open};
-use crate::files::{Lines, decode, utf8};
-use crate::model::MAX_STATIONS;
-use crate::{Economy, Outcome, Policy, Route, Station, Vehicle, solve};
+use crate::files::{Lines, decode};
+use crate::model::{Economy, MAX_STATIONS, Outcome, Policy, Route, Station, Vehicle};
+use crate::solver::solve;
 
 const LARGEST: u64 = 1_000_000_000;
 const LONGEST_LINE: usize = 64 << 20;
@@ -74,8 +74,8 @@ impl Numbers {
                 return Ok(Some(&self.line[start..self.at]));
             }
             let Some(line) = self.lines.next_line()? else { return Ok(None) };
-            ensure!(line.len() <= LONGEST_LINE, "line {} is too long", self.lines.number);
-            (self.line, self.at) = (utf8(&line).into_owned(), 0);
+            ensure!(!self.lines.is_too_long, "line {} is too long", self.lines.number);
+            (self.line, self.at) = (line, 0);
         }
     }
 

@@ -7,8 +7,10 @@ use clap::{Args, ValueEnum};
 
 use crate::catalog::MAX_PRICE_AGE;
 use crate::files::catalog::CatalogOptions;
+use crate::files::path::Precision;
 use crate::files::table::date::DateOrder;
 use crate::files::table::{ColumnChoice, DecimalMark, TableOptions};
+use crate::report::Format;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Tables")]
@@ -31,44 +33,37 @@ pub struct TableFlags {
 }
 
 impl From<TableFlags> for CatalogOptions {
-    fn from(flags: TableFlags) -> Self {
-        Self {
-            table: TableOptions {
-                columns: flags.column,
-                decimal_mark: flags.decimal_mark,
-                date_order: flags.date_order,
-            },
-            max_price_age: flags.max_price_age,
-            keep_outliers: flags.keep_outliers,
+    fn from(TableFlags { column, decimal_mark, date_order, max_price_age, keep_outliers }: TableFlags) -> Self {
+        Self { table: TableOptions { columns: column, decimal_mark, date_order }, max_price_age, keep_outliers }
+    }
+}
+
+/// Lets a flag take the variants of an enum from a module that does not know clap, each by its name and with its help.
+macro_rules! flag_values {
+    ($type:ty { $($variant:ident = $name:literal $(| $alias:literal)?: $help:literal,)* }) => {
+        impl ValueEnum for $type {
+            fn value_variants<'a>() -> &'a [Self] {
+                &[$(Self::$variant),*]
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                Some(match self { $(Self::$variant => PossibleValue::new($name).help($help)$(.alias($alias))?),* })
+            }
         }
-    }
+    };
 }
 
-impl ValueEnum for DecimalMark {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Point, Self::Comma]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match self {
-            Self::Point => PossibleValue::new("point").help("1,040.5"),
-            Self::Comma => PossibleValue::new("comma").help("1.040,5"),
-        })
-    }
-}
-
-impl ValueEnum for DateOrder {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::DayFirst, Self::MonthFirst]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match self {
-            Self::DayFirst => PossibleValue::new("dmy").alias("day-first").help("31/12/2031"),
-            Self::MonthFirst => PossibleValue::new("mdy").alias("month-first").help("12/31/2031"),
-        })
-    }
-}
+flag_values!(DecimalMark { Point = "point": "1,040.5", Comma = "comma": "1.040,5", });
+flag_values!(DateOrder { DayFirst = "dmy" | "day-first": "31/12/2031", MonthFirst = "mdy" | "month-first": "12/31/2031", });
+flag_values!(Precision { Five = "5": "As Google, OSRM and Mapbox write it", Six = "6": "As Valhalla writes it", });
+flag_values!(Format {
+    Table = "table": "Instructions for a driver",
+    Jsonl = "jsonl": "One RouteResult a line",
+    Csv = "csv": "One stop a row, for a spreadsheet",
+    Stops = "stops": "CSV with all that is known of each stop, and its labels",
+    Routes = "routes": "CSV with a row a route",
+    Totals = "totals": "CSV with the fleet's quantity, spend and tax, for each value of --by",
+});
 
 /// The flags that give `options`, as they would be typed.
 pub fn as_typed(options: &CatalogOptions) -> String {

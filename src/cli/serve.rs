@@ -116,9 +116,6 @@ struct LimitFlags {
     /// Legs a route
     #[arg(long, env = "FUELPLAN_MAX_LEGS", value_name = "N", default_value_t = Limits::DEFAULT.legs)]
     max_legs: usize,
-    /// Plan a route that has fields of a later revision as if it had none, in place of refusing it
-    #[arg(long, env = "FUELPLAN_IGNORE_UNKNOWN_FIELDS", value_parser = clap::builder::BoolishValueParser::new())]
-    ignore_unknown_fields: bool,
     /// Steps of matching and solving a route; the default is a few seconds of a core
     #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
@@ -139,7 +136,7 @@ impl ServeArgs {
     pub fn into_config(self) -> Result<Config> {
         let Self { security, limits, .. } = self;
         check_names(&self.catalog)?;
-        let client_ca = security.tls_client_ca;
+        let tls = |(certificate, key)| TlsFiles { certificate, key, client_ca: security.tls_client_ca };
         Ok(Config {
             listen: self.listen,
             admin_listen: self.admin_listen,
@@ -147,11 +144,7 @@ impl ServeArgs {
             catalogs: self.catalog,
             catalog_options: self.tables.into(),
             max_catalog_shrink: f64::from(self.max_catalog_shrink) / 100.0,
-            tls: security.tls_cert.zip(security.tls_key).map(|(certificate, key)| TlsFiles {
-                certificate,
-                key,
-                client_ca,
-            }),
+            tls: security.tls_cert.zip(security.tls_key).map(tls),
             token_file: security.token_file,
             allows_anyone: security.allow_anyone,
             reload_interval: self.reload_interval,
@@ -168,9 +161,9 @@ impl ServeArgs {
                 legs: limits.max_legs,
                 text_bytes: limits.max_text_bytes,
                 result_bytes: limits.max_result_bytes,
-                refuses_unknown_fields: !limits.ignore_unknown_fields,
                 takes_digests: true,
                 cache_bytes: limits.memory_budget / 20,
+                parsed_json_bytes: limits.memory_budget / 5 * 4,
             },
             max_work: limits.max_work,
         })

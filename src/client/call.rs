@@ -11,37 +11,23 @@ use tonic::Status;
 use super::caller::{Caller, Token};
 use super::route::OutboundRoute;
 use super::server::Server;
-use crate::wire::field::PlanBatchRequest;
-use crate::wire::{Encoded, PLAN_BATCH_REQUEST, revision_needed};
+use crate::wire::{Encoded, KEEP_ORDER};
 
 /// Whole paths in one call, unless its catalogs are larger.
 const PATH_BYTES: usize = 1 << 20;
 
 /// The defaults and catalogs of a request, as parts of an encoded `PlanBatchRequest`.
 #[derive(Clone, Default)]
-pub struct RequestStart {
-    parts: Vec<Bytes>,
-    pub(super) revision: u32,
-}
+pub struct RequestStart(pub Vec<Bytes>);
 
 impl RequestStart {
-    pub fn new(parts: Vec<Bytes>) -> Self {
-        Self { revision: parts.iter().map(|part| revision_needed(part, &PLAN_BATCH_REQUEST)).max().unwrap_or(1), parts }
-    }
-
     pub fn bytes(&self) -> usize {
-        self.parts.iter().map(Bytes::len).sum()
+        self.0.iter().map(Bytes::len).sum()
     }
 }
 
-pub type Events = BoxStream<'static, Result<Event, Status>>;
-
-pub enum Event {
-    /// With the server's revision.
-    Headers(u32),
-    Response(Bytes),
-    End,
-}
+/// A call's encoded responses, and then `None` if it ends well.
+pub type Events = BoxStream<'static, Result<Option<Bytes>, Status>>;
 
 pub struct Call {
     pub server: Arc<Server>,
@@ -52,7 +38,6 @@ pub struct Call {
     pub token: Token,
     pub began: Instant,
     pub heard: Instant,
-    pub revision: u32,
 }
 
 impl Call {
@@ -65,8 +50,8 @@ impl Call {
         all: &[OutboundRoute],
         mut routes: Vec<usize>,
     ) -> (Self, Events) {
-        let mut message = start.parts.concat();
-        prost::encoding::bool::encode(PlanBatchRequest::KeepOrder as u32, &true, &mut message);
+        let mut message = start.0.concat();
+        prost::encoding::bool::encode(KEEP_ORDER, &true, &mut message);
         let (mut by_digest, mut path_bytes) = (Vec::with_capacity(routes.len()), 0);
         for route in routes.iter().map(|&route| &all[route]) {
             let is_known = route.path_id.is_some_and(|path| server.health().may_remember(&path));
@@ -78,19 +63,15 @@ impl Call {
         }
         routes.truncate(by_digest.len());
         let (mut client, request, token) = caller.prepare(&server, Encoded(message.into()));
-        let (caller, called) = (Arc::clone(caller), Arc::clone(&server));
+        let caller = Arc::clone(caller);
         let events = stream::once(async move {
-            let (headers, responses, _) = client.plan_batch(request).await?.into_parts();
-            let responses = responses.map_ok(|Encoded(response)| Event::Response(response));
-            Ok::<_, Status>(
-                stream::iter([Ok(Event::Headers(caller.responded(&called, &headers)))])
-                    .chain(responses)
-                    .chain(stream::iter([Ok(Event::End)])),
-            )
+            let responses = client.plan_batch(request).await?.into_inner();
+            caller.record().has_response = true;
+            Ok::<_, Status>(responses.map_ok(|Encoded(response)| Some(response)).chain(stream::iter([Ok(None)])))
         });
         server.health().call_began();
         let now = Instant::now();
-        (Self { server, routes, by_digest, token, began: now, heard: now, revision: 1 }, events.try_flatten().boxed())
+        (Self { server, routes, by_digest, token, began: now, heard: now }, events.try_flatten().boxed())
     }
 }
 

@@ -5,15 +5,15 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use tokio::time::{Instant, sleep, timeout};
-use tonic::metadata::{AsciiMetadataValue, MetadataMap};
+use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::Channel;
 use tonic::{Request, Status};
 
 use super::failure::{Failure, describe};
 use super::server::Server;
 use super::servers::Servers;
+use crate::wire::pb;
 use crate::wire::service::planner_service_client::PlannerServiceClient;
-use crate::wire::{REVISION_HEADER, pb};
 
 const LOOKUP_INTERVAL: Duration = Duration::from_secs(2);
 const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -38,14 +38,11 @@ pub(super) struct Record {
     token: Token,
     hang_ups: usize,
     /// Any response of the planner counts here, and only results below.
-    has_response: bool,
+    pub has_response: bool,
     pub last_result: Option<Instant>,
     pub last_failure: Option<String>,
     /// What ends the run.
     pub fatal: Option<String>,
-    /// The newest revision that has answered, and since when routes have waited for a newer one.
-    pub revision: u32,
-    pub outdated_since: Option<Instant>,
     /// The smallest route that has been refused for its size until it was given up.
     pub too_large_from: Option<usize>,
 }
@@ -89,15 +86,6 @@ impl Caller {
         (PlannerServiceClient::new(server.channel.clone()).max_decoding_message_size(LARGEST_RESPONSE), request, token)
     }
 
-    /// Notes the headers of a response, and returns the revision that they state.
-    pub(super) fn responded(&self, server: &Server, headers: &MetadataMap) -> u32 {
-        let revision = headers.get(REVISION_HEADER).and_then(|value| value.to_str().ok()?.parse().ok()).unwrap_or(1);
-        server.health().revision = Some(revision);
-        let mut record = self.record();
-        (record.has_response, record.revision) = (true, record.revision.max(revision));
-        revision
-    }
-
     /// Notes a failure, and ends the run if it is one that will not pass.
     pub(super) fn failed(&self, server: &Server, status: &Status, token: &Token) -> Failure {
         let (failure, cause) =
@@ -131,12 +119,11 @@ impl Caller {
         tokio::spawn(async move {
             let (sent, (mut client, request, token)) =
                 (Instant::now(), caller.prepare(&server, pb::ListCatalogsRequest {}));
-            let is_alive =
-                match timeout(PROBE_TIMEOUT, client.list_catalogs(request)).await.unwrap_or_else(|_| Err(silent())) {
-                    Ok(response) => caller.responded(&server, response.metadata()) > 0,
-                    // A proxy may pass only the planning calls.
-                    Err(status) => matches!(caller.failed(&server, &status, &token), Failure::Refused | Failure::Token),
-                };
+            let answer = timeout(PROBE_TIMEOUT, client.list_catalogs(request)).await.unwrap_or_else(|_| Err(silent()));
+            caller.record().has_response |= answer.is_ok();
+            // A proxy may pass only the planning calls, so a refusal shows life too.
+            let failure = answer.err().map(|status| caller.failed(&server, &status, &token));
+            let is_alive = matches!(failure, None | Some(Failure::Refused | Failure::Token));
             server.health().end_probe(is_alive.then_some(sent));
         });
     }

@@ -20,7 +20,7 @@ pub enum Failure {
     TooLarge,
     /// A server that says that it is short of memory for now.
     Busy,
-    /// RESOURCE_EXHAUSTED without a reason: a proxy's limit on size, or an older server that is busy.
+    /// RESOURCE_EXHAUSTED without a reason: a proxy's limit on size or on load.
     TooLargeOrBusy,
     Other,
 }

@@ -1,8 +1,11 @@
-//! The bulk client's calls: each batch goes to the least busy server, and what is late or not answered goes elsewhere.
+//! The bulk client. Batches of routes come in, and exactly one encoded result for each goes out.
+//!
+//! Each batch goes to the least busy server, and what is late or not answered goes to another.
 
 mod batch;
 mod call;
 mod caller;
+mod endings;
 mod failure;
 mod route;
 mod server;

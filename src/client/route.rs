@@ -1,11 +1,11 @@
 //! A route on its way to a server. Its path goes by its digest to a server that has had it, and whole to any other.
 
-use crate::catalog::{Corridor, Geometry, Hash, Shape, hex};
-use crate::model::RouteError;
-use crate::wire::{ROUTE, field, put_field, put_geometry, revision_needed};
+use prost::Message;
 
-/// The first that takes a digest for a path.
-pub(super) const REVISION_OF_LANES: u32 = 7;
+use crate::catalog::{Geometry, Hash, hex};
+use crate::model::RouteError;
+use crate::planner::Trip;
+use crate::wire::{ROUTES, geometry_message, pb, put_field, route_message};
 
 /// A path's digest, and whether it is driven backwards: a server remembers each direction apart.
 pub(super) type PathId = (Hash, bool);
@@ -20,14 +20,12 @@ pub struct OutboundRoute {
 }
 
 impl OutboundRoute {
-    /// `encoded` has no geometry, and `corridor` is the route's own.
-    pub fn new(mut encoded: Vec<u8>, corridor: Option<Corridor>) -> Result<Self, RouteError> {
-        let (mut path, reverse) = corridor.map(|corridor| (corridor.geometry, corridor.reverse)).unwrap_or_default();
-        if let Some(no_path) = path.take_if(|path| path.lane().is_some() || path.fault().is_some()) {
-            put_geometry(&mut encoded, field::Route::Corridor as u32, &no_path)?;
-        }
-        let path_id = path.as_ref().and_then(Geometry::digest).map(|digest| (digest, reverse == Some(true)));
-        Ok(Self { encoded, path, path_id })
+    pub fn new(mut trip: Trip) -> Result<Self, RouteError> {
+        let is_reversed = trip.corridor.as_ref().is_some_and(|corridor| corridor.reverse == Some(true));
+        let has_points = |path: &mut Geometry| path.lane().is_none() && path.fault().is_none();
+        let path = trip.corridor.as_mut().and_then(|corridor| corridor.geometry.take_if(has_points));
+        let path_id = path.as_ref().and_then(Geometry::digest).map(|digest| (digest, is_reversed));
+        Ok(Self { encoded: route_message(&trip)?.encode_to_vec(), path, path_id })
     }
 
     /// With its path.
@@ -39,19 +37,15 @@ impl OutboundRoute {
         self.path.as_ref().map_or(0, Geometry::bytes)
     }
 
-    pub(super) fn revision(&self) -> u32 {
-        revision_needed(&self.encoded, &ROUTE)
-    }
-
     /// Appends it to a `PlanBatchRequest`.
     pub(super) fn put(&self, request: &mut Vec<u8>, by_digest: bool) {
-        let named = self.path_id.filter(|_| by_digest).map(|id| Geometry::of(Shape::Lane(hex(&id.0).into())));
-        let Some(path) = named.as_ref().or(self.path.as_ref()) else {
-            return put_field(request, field::PlanBatchRequest::Routes as u32, &self.encoded);
+        let geometry = match self.path_id {
+            Some((digest, _)) if by_digest => Some(pb::corridor::Geometry::Lane(hex(&digest))),
+            _ => self.path.as_ref().and_then(|path| geometry_message(path).ok()),
         };
-        let mut whole = self.encoded.clone();
-        // A path that cannot be written was refused when this was made.
-        let _ = put_geometry(&mut whole, field::Route::Corridor as u32, path);
-        put_field(request, field::PlanBatchRequest::Routes as u32, &whole);
+        // Two encoded messages, one after the other, are read as one.
+        let corridor = geometry.map(|geometry| pb::Corridor { geometry: Some(geometry), ..Default::default() });
+        let path = pb::Route { corridor, ..Default::default() }.encode_to_vec();
+        put_field(request, ROUTES, &[&self.encoded[..], &path].concat());
     }
 }

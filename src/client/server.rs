@@ -8,7 +8,7 @@ use std::time::Duration;
 use tokio::time::Instant;
 use tonic::transport::Channel;
 
-use super::route::{PathId, REVISION_OF_LANES};
+use super::route::PathId;
 
 /// Each doubles while the trouble lasts. A slow replica does answer probes, so its rests are longer.
 const RESTS_AFTER_FAILING: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(2)];
@@ -23,8 +23,9 @@ pub struct Server {
     health: Mutex<Health>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Standing {
+    #[default]
     Healthy,
     /// It has answered a probe, and gets one call at a time until it finishes one.
     OnTrial,
@@ -32,6 +33,7 @@ enum Standing {
     Resting(Instant),
 }
 
+#[derive(Default)]
 pub struct Health {
     standing: Standing,
     next_rests: [Duration; 2],
@@ -40,8 +42,6 @@ pub struct Health {
     is_probed: bool,
     /// A moving mean of how long its calls take.
     pub usual_time: Option<Duration>,
-    /// Of its last response. Behind a proxy, the next may differ.
-    pub revision: Option<u32>,
     /// When the last probe that it answered was sent.
     pub alive_at: Option<Instant>,
     /// Those that it has planned, and may remember.
@@ -50,19 +50,7 @@ pub struct Health {
 
 impl Server {
     pub fn new(address: SocketAddr, channel: Channel) -> Self {
-        let next_rests = [RESTS_AFTER_FAILING[0], RESTS_AFTER_LATENESS[0]];
-        let (on_time, calls, is_probed, usual_time, revision, alive_at, paths) = Default::default();
-        let health = Health {
-            standing: Standing::Healthy,
-            next_rests,
-            on_time,
-            calls,
-            is_probed,
-            usual_time,
-            revision,
-            alive_at,
-            paths,
-        };
+        let health = Health { next_rests: [RESTS_AFTER_FAILING[0], RESTS_AFTER_LATENESS[0]], ..Health::default() };
         Self { address, channel, health: Mutex::new(health) }
     }
 
@@ -87,7 +75,7 @@ impl Health {
     }
 
     pub(super) fn may_remember(&self, path: &PathId) -> bool {
-        self.revision >= Some(REVISION_OF_LANES) && self.paths.contains(path)
+        self.paths.contains(path)
     }
 
     pub(super) fn has_planned(&mut self, path: PathId) {

@@ -115,7 +115,7 @@ impl Servers {
                 }
             }
         }
-        failure.filter(|_| self.known().is_empty()).map_or(Ok(()), Err)
+        if self.known().is_empty() { failure.map_or(Ok(()), Err) } else { Ok(()) }
     }
 }
 

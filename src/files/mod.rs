@@ -10,7 +10,6 @@
 
 mod api;
 pub(crate) mod catalog;
-mod identities;
 pub(crate) mod json;
 pub(crate) mod path;
 pub(crate) mod purchases;
@@ -27,5 +26,5 @@ mod tokens;
 pub use api::{FileError, Reading, read_catalog, read_path, read_terms};
 
 pub(crate) use source::{LARGEST_PIPED_TABLE, Source};
-pub(crate) use text::{Lines, counted, decode, printable, utf8};
+pub(crate) use text::{Lines, counted, decode, printable};
 pub(crate) use tokens::read_tokens;

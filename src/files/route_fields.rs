@@ -4,7 +4,7 @@ use super::table::share::Level;
 use super::table::{Field, Kind, Values};
 use crate::catalog::squeeze;
 use crate::model::{Driver, Economy, HoursRules, Policy, RouteError, Vehicle};
-use crate::planner::{Advice, Trip};
+use crate::planner::{Advice, Trip, TripIdentity};
 
 /// What the column that names a route may be called, here and in other tables.
 pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
@@ -19,12 +19,24 @@ pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number, "costperh
     .within("driver")
     .help("What an hour of the trip costs; with it, breaks and rests are planned too");
 
+/// What names a route. Its labels are left to the caller.
+pub fn read_identity(values: &mut impl Values) -> TripIdentity {
+    let mut text =
+        |name, kind, synonyms, help| values.text(Field::new(name, kind, synonyms).help(help)).unwrap_or_default();
+    TripIdentity {
+        id: text("id", Kind::Text, ROUTE_NAMES, "The route's id"),
+        truck: text("truck", Kind::Text, "", "The vehicle's name or number"),
+        start_time: text("start_time", Kind::Time, "", "When the trip begins, so that times are shown by the clock"),
+        labels: Default::default(),
+    }
+}
+
 /// A trip with these fields alone.
 pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
     let field = Field::new;
     let distance = field("distance", Kind::Distance, "length miles km distancia distanza entfernung strecke");
     Ok(Trip {
-        id: values.text(field("id", Kind::Text, ROUTE_NAMES).help("The route's id")),
+        identity: read_identity(values),
         distance: values.number(distance.help("The trip's length; with no FILE, the flags describe one route"))?,
         start_position: values.number(field("start_position", Kind::Distance, "").help("Where the trip begins"))?,
         start_location: values.place(START_LOCATION)?,
@@ -33,24 +45,15 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
         policy: policy(values)?,
         driver: Some(read_driver(values)?).filter(|driver| *driver != Driver::default()),
         advice: advice(values)?,
-        // These do not fit one cell.
-        stations: Default::default(),
-        legs: Vec::new(),
-        corridor: None,
-        report: Default::default(),
-        actual: None,
-        terms: Default::default(),
-        labels: Default::default(),
+        ..Trip::default()
     })
 }
 
 fn advice(values: &mut impl Values) -> Result<Option<Advice>, RouteError> {
     let new = |name, kind, help| Field::new(name, kind, "").within("advice").help(help);
     let no_stop = new("no_stop", Kind::Flag, "The driver was last told to drive through");
-    match (
-        values.text(new("next_stop_id", Kind::Text, "The stop that the driver was last told")),
-        values.flag(no_stop)?,
-    ) {
+    let next_stop = new("next_stop_id", Kind::Text, "The stop that the driver was last told");
+    match (values.text(next_stop), values.flag(no_stop)?) {
         (Some(_), Some(true)) => Err(values.fault(no_stop, "next_stop_id is given too; give one of the two")),
         (id, no_stop) => Ok(id.map(Advice::NextStop).or((no_stop == Some(true)).then_some(Advice::NoStop))),
     }
@@ -140,11 +143,6 @@ pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
         break_hours: values.hours(hours("break_hours", "The length of a break"))?,
         rest_hours: values.hours(hours("rest_hours", "The length of a rest"))?,
         restart_hours: values.hours(hours("restart_hours", "The length of a restart"))?,
-        work_counts_as_break: values.flag(new(
-            "work_counts_as_break",
-            Kind::Flag,
-            "",
-            "Work shortens a break there",
-        ))?,
+        work_counts_as_break: values.flag(new("work_counts_as_break", Kind::Flag, "", "Work shortens a break"))?,
     })
 }

@@ -7,13 +7,13 @@ use anyhow::Result;
 
 use super::path::{Precision, SharedPaths, read_path};
 use super::purchases::RouteKey;
-use super::route_fields::read_route;
+use super::route_fields::{read_identity, read_route};
 use super::source::Source;
 use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::shortened;
 use crate::catalog::{Corridor, fold};
-use crate::model::{Labels, LatLng, RouteError};
-use crate::planner::Trip;
+use crate::model::{LatLng, RouteError};
+use crate::planner::{Trip, TripIdentity};
 
 const PATH: Field = Field::new("path", Kind::Text, "pathfile").within("corridor");
 const REVERSE: Field = Field::new("reverse", Kind::Flag, "reversed").within("corridor");
@@ -26,8 +26,7 @@ const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "t
 /// One row. A trip that cannot be read still has its id.
 pub struct RouteRow {
     pub line: usize,
-    pub labels: Labels,
-    pub trip: Result<Trip, (String, RouteError)>,
+    pub trip: Trip,
     /// Those of its path, unless an earlier row brought that.
     pub path_bytes: usize,
 }
@@ -96,10 +95,16 @@ impl RoutesTable {
         let columns: Vec<usize> = self.labels.iter().copied().chain(table.column("id")).collect();
         for row in table.rows()? {
             let row = row?;
-            let id = Some(row.text(table.column("id"))).filter(|id| !is_total(id));
-            keys.extend(id.map(|id| RouteKey::new(id, &table.labels(&row, &columns).collect())));
+            keys.extend(self.identity(&row, &columns).map(|identity| RouteKey::new(&identity)));
         }
         Ok(keys)
+    }
+
+    /// What names a row's route, with the given columns as its labels. A row of totals has no route.
+    fn identity(&self, row: &Row, labels: &[usize]) -> Option<TripIdentity> {
+        let identity = read_identity(&mut Cells::unchecked(&self.table, row));
+        let labels = self.table.labels(row, labels).map(|(name, text)| (shortened(name), shortened(text))).collect();
+        (!is_total(&identity.id)).then_some(TripIdentity { labels, ..identity })
     }
 
     /// The warnings since this was last called.
@@ -109,16 +114,14 @@ impl RoutesTable {
 
     pub fn next_route(&mut self) -> Result<Option<RouteRow>> {
         while let Some(row) = self.rows.next().transpose()? {
-            let id = row.text(self.table.column("id"));
-            if !is_total(id) {
+            if let Some(identity) = self.identity(&row, &self.labels) {
+                let trip = match self.trip(&row) {
+                    Ok(trip) => Trip { identity, ..trip },
+                    Err(error) => Trip::unreadable(identity, error),
+                };
                 return Ok(Some(RouteRow {
                     line: row.line,
-                    labels: self
-                        .table
-                        .labels(&row, &self.labels)
-                        .map(|(name, text)| (shortened(name), shortened(text)))
-                        .collect(),
-                    trip: self.trip(&row).map_err(|error| (id.to_owned(), error)),
+                    trip,
                     path_bytes: std::mem::take(&mut self.paths.new_bytes),
                 }));
             }

@@ -6,15 +6,13 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 
-use super::identities::PackedIdentities;
 use super::route_fields::ROUTE_NAMES;
 use super::source::Source;
 use super::table::parking_in;
 use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
 use super::text::counted;
 use crate::catalog::Catalogs;
-use crate::model::{Identity, Labels, LatLng, NamedStation, RouteError, Station};
-use crate::planner::{StationList, Stations};
+use crate::model::{Identity, Labels, LatLng, NamedStation, RouteError, Station, StationList, Stations};
 use crate::solver::Budget;
 use crate::terms::{Applying, Terms};
 
@@ -25,6 +23,7 @@ const UNCLAIMED_LISTED: usize = 20;
 fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
     let id = values.text(Field::new("id", Kind::Text, "stationid siteid")).unwrap_or_default();
     let name = values.text(Field::NAME).unwrap_or_default();
+    let brand = values.text(Field::new("brand", Kind::Text, "")).unwrap_or_default();
     let position_names = "pos mile milepost milemarker km kilometer kilometre pk posicion posizione";
     let parking = values.text(Field::PARKING).and_then(|text| parking_in(&text));
     // As in a catalog, a price of 0 means that nothing is sold.
@@ -51,7 +50,10 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
         let half = if error.field().to_string() == Field::LATITUDE.name { Field::LATITUDE } else { Field::LONGITUDE };
         values.fault(half.within("location"), error)
     });
-    Ok(NamedStation { station, identity: Identity { id, name, location: location?, labels: Default::default() } })
+    Ok(NamedStation {
+        station,
+        identity: Identity { id, name, brand, location: location?, labels: Default::default() },
+    })
 }
 
 pub struct StationTable {
@@ -100,7 +102,7 @@ impl StationTable {
         table.study_numbers(&[])?;
         let parking = table.column(Field::PARKING.name);
         let (mut by_route, labels) = (HashMap::<String, Group>::new(), table.other_columns());
-        let (mut stations, mut identities, mut lines) = (Vec::new(), PackedIdentities::default(), Vec::new());
+        let (mut list, mut lines) = (StationList::default(), Vec::new());
         let route_id = table.column(ROUTE_ID.name);
         for row in table.rows()? {
             let row = row?;
@@ -126,33 +128,28 @@ impl StationTable {
                     if !labels.is_empty() {
                         named.identity.labels = table.labels(&row, &labels).collect();
                     }
-                    group.push(stations.len());
-                    stations.push(named.station);
-                    identities.push(named.identity);
+                    group.push(lines.len());
+                    list.push(named);
                     lines.push(row.line);
                 }
                 Err(fault) => group.unreadable = Some((row.line, fault)),
             }
         }
 
-        // Each of these is allowed, and each is more often a slip.
-        let doubts = [
-            by_route.is_empty().then(|| "it holds no station".to_owned()),
-            by_route
-                .get("")
-                .filter(|_| by_route.len() > 1)
-                .map(|all| format!("line {} has no route_id, so every route gets it", all.first_line)),
-        ];
-        let doubts = doubts.iter().flatten().map(|doubt| format!("{}: {doubt}", table.name));
-        let warnings = table.warnings.iter().cloned().chain(doubts).collect();
-        let first_row = table.rows()?.next().transpose()?.filter(|_| route_id.is_none());
+        // Both of these are valid, but are usually mistakes.
+        let (mut warnings, name) = (table.warnings.clone(), &table.name);
+        warnings.extend(by_route.is_empty().then(|| format!("{name}: it holds no station")));
+        if let (Some(all), 2..) = (by_route.get(""), by_route.len()) {
+            warnings.push(format!("{name}: line {} has no route_id, so every route gets it", all.first_line));
+        }
+        let first_row = if route_id.is_none() { table.rows()?.next().transpose()? } else { None };
         let unexplained: Vec<usize> = labels.into_iter().filter(|&column| !table.is_declared_label(column)).collect();
         let first_labels = first_row.iter().flat_map(|row| table.labels(row, &unexplained)).collect();
         Ok(Self {
             first_labels,
             route_column: OnceLock::new(),
             name: table.name,
-            list: Arc::new(StationList { stations, identities: identities.finish() }),
+            list: Arc::new(list),
             lines,
             by_route,
             units: table.units,
@@ -162,11 +159,11 @@ impl StationTable {
 
     /// The rows that are a route's own, and those for every route.
     fn groups(&self, route_id: &str) -> impl Iterator<Item = &Group> {
-        let own = self.by_route.get(route_id.trim()).filter(|_| !route_id.trim().is_empty());
+        let own = if route_id.trim().is_empty() { None } else { self.by_route.get(route_id.trim()) };
         own.into_iter().chain(self.by_route.get(""))
     }
 
-    pub fn claim(&self, route_id: &str) {
+    fn claim(&self, route_id: &str) {
         self.by_route.get(route_id.trim()).inspect(|group| group.claimed.store(true, Ordering::Relaxed));
         if let Some((header, _)) = self.first_labels.iter().find(|label| label.1 == route_id) {
             self.route_column.get_or_init(|| header.to_owned());
@@ -188,10 +185,10 @@ impl StationTable {
         self.claim(route_id);
         let mut runs: Vec<_> = self.groups(route_id).flat_map(|group| group.runs.iter().cloned()).collect();
         runs.sort_by_key(|run| run.start);
-        let unclear = self.groups(route_id).flat_map(|group| &group.unclear_parking).filter(|_| has_driver);
-        if let Some((line, fault)) =
-            self.groups(route_id).flat_map(|group| &group.unreadable).chain(unclear).min_by_key(|row| row.0)
-        {
+        let faults = self
+            .groups(route_id)
+            .flat_map(|group| [&group.unreadable, if has_driver { &group.unclear_parking } else { &None }]);
+        if let Some((line, fault)) = faults.flatten().min_by_key(|row| row.0) {
             let before = runs.into_iter().flatten().filter(|&index| self.lines[index] < *line).count();
             return Err(fault.clone().within_element("stations", stations.count() + before));
         }
@@ -208,10 +205,10 @@ impl StationTable {
     /// A warning about the terms that apply to no row. One route alone cannot tell that.
     pub fn unused_terms(&self, terms: &Terms) -> Result<Option<String>, RouteError> {
         let (none, mut budget) = (Terms::default(), Budget::default());
-        let Some(mut applying) = Applying::new(terms, &none)? else { return Ok(None) };
-        for NamedStation { station, identity } in (0..self.lines.len()).map(|index| self.list.named(index)) {
+        let mut applying = Applying::new(terms, &none)?;
+        for index in 0..if applying.is_empty() { 0 } else { self.lines.len() } {
             // What is wrong with a station is its own route's error.
-            let _ = applying.listed(station, &identity, &mut budget);
+            let _ = applying.listed(&self.list.named(index), &mut budget);
         }
         Ok(applying.unused(&Catalogs::default(), true).next().map(|warning| format!("{}: {warning}", self.name)))
     }
@@ -222,16 +219,11 @@ impl StationTable {
         let mut strays: Vec<_> = strays.map(|(id, group)| (group.first_line, id, group.rows)).collect();
         strays.sort_unstable();
         let message = |&(line, id, rows): &(usize, &String, usize)| {
-            format!(
-                "{}, line {line}: no route has the id {id:?}, so {} went unused",
-                self.name,
-                counted(rows, "station row")
-            )
+            let rows = counted(rows, "station row");
+            format!("{}, line {line}: no route has the id {id:?}, so {rows} went unused", self.name)
         };
-        let more = strays
-            .len()
-            .checked_sub(UNCLAIMED_LISTED + 1)
-            .map(|more| format!("and so for {} more", counted(more + 1, "id")));
+        let more = strays.len().saturating_sub(UNCLAIMED_LISTED);
+        let more = (more > 0).then(|| format!("and so for {} more", counted(more, "id")));
         strays.iter().take(UNCLAIMED_LISTED).map(message).chain(more).collect()
     }
 }

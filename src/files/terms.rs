@@ -3,8 +3,8 @@
 use anyhow::{Result, bail, ensure};
 
 use super::source::Source;
-use super::table::{Cells, Field, Kind, Table, TableOptions, Values, Vocabulary, fields_read_by, is_among};
-use crate::catalog::{Key, squeeze};
+use super::table::{Cells, Field, Kind, Table, TableOptions, Values, Vocabulary, fields_read_by};
+use crate::catalog::{Key, is_among, squeeze};
 use crate::model::RouteError;
 use crate::terms::{Effect, MOST_TERMS, Term, Terms};
 

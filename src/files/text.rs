@@ -1,12 +1,12 @@
-//! Text in UTF-8, UTF-16 or Windows-1252, with any kind of line end.
+//! Turns a file's bytes into text and lines, whatever its encoding and its line ends.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::source::Source;
@@ -30,16 +30,30 @@ pub fn decode(mut raw: impl Read + Send + 'static) -> io::Result<Box<dyn BufRead
     Ok(Box::new(BufReader::with_capacity(BUFFER_BYTES, decoded)))
 }
 
-/// Text that is not UTF-8 is taken for Windows-1252, which is what spreadsheets write otherwise.
-pub fn utf8(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+/// The encoding of text that is not UTF-8, such as the Windows-1252 or Windows-1250 that a spreadsheet writes.
+fn guess_encoding<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    parts.into_iter().for_each(|part| _ = (detector.feed(part, false), detector.feed(b"\n", false)));
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+fn utf8_or(bytes: Vec<u8>, encoding: impl FnOnce(&[u8]) -> &'static Encoding) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|other| encoding(other.as_bytes()).decode(other.as_bytes()).0.into_owned())
+}
+
+pub fn utf8(bytes: Vec<u8>) -> String {
+    utf8_or(bytes, |bytes| guess_encoding(lines_to_guess_by(bytes)))
+}
+
+/// The first lines that are not UTF-8. Guessing is slow, and these are enough for it.
+fn lines_to_guess_by(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = bytes.split(|&byte| byte == b'\n').flat_map(|line| line.chunks(64 << 10));
+    lines.filter(|line| str::from_utf8(line).is_err()).take(1000)
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
-    read_whole(
-        File::open(path).with_context(|| format!("cannot read {}", path.display()))?,
-        &path.display().to_string(),
-    )
+    let name = path.display().to_string();
+    read_whole(File::open(path).with_context(|| format!("cannot read {name}"))?, &name)
 }
 
 pub fn whole_text(source: &Source) -> Result<String> {
@@ -51,11 +65,10 @@ fn read_whole(raw: impl Read + Send + 'static, name: &str) -> Result<String> {
     let read = decode(raw).and_then(|text| text.take(LARGEST_WHOLE_FILE + 1).read_to_end(&mut bytes));
     let length = read.with_context(|| format!("cannot read {name}"))?;
     ensure!(length as u64 <= LARGEST_WHOLE_FILE, "{name} is larger than {} MiB", LARGEST_WHOLE_FILE >> 20);
-    String::from_utf8(bytes).or_else(|error| {
-        // Such text can take three times its bytes.
-        ensure!(length as u64 <= LARGEST_WHOLE_FILE / 2, "{name} is not UTF-8, and too large to convert");
-        Ok(utf8(error.as_bytes()).into_owned())
-    })
+    // Text in another encoding can take three times its bytes as UTF-8.
+    let is_small = length as u64 <= LARGEST_WHOLE_FILE / 2;
+    ensure!(is_small || str::from_utf8(&bytes).is_ok(), "{name} is not UTF-8, and too large to convert");
+    Ok(utf8(bytes))
 }
 
 /// Users' text for a terminal: what could move the cursor, or reorder the line, becomes a visible mark.
@@ -86,6 +99,10 @@ pub struct Lines {
     after_cr: bool,
     /// The rest of a line that was cut is still to be passed over.
     in_long_line: bool,
+    /// The encoding of the lines that are not UTF-8. It is guessed at the first of them.
+    encoding: Option<&'static Encoding>,
+    /// The last line had more than `longest` bytes, and was given as empty.
+    pub is_too_long: bool,
     /// Of the last line read, counted from 1.
     pub number: usize,
     /// The last read used up all that the input had ready, so the next may have to wait.
@@ -93,13 +110,27 @@ pub struct Lines {
 }
 
 impl Lines {
-    /// A line of more than `longest` bytes is cut one byte after that, so that the caller can tell.
     pub fn new(text: Box<dyn BufRead + Send>, longest: usize) -> Self {
-        Self { text, longest, after_cr: false, in_long_line: false, number: 0, drained: false }
+        let (after_cr, in_long_line, encoding, is_too_long, number, drained) = Default::default();
+        Self { text, longest, after_cr, in_long_line, encoding, is_too_long, number, drained }
     }
 
     /// The next line, without its end.
-    pub fn next_line(&mut self) -> io::Result<Option<Vec<u8>>> {
+    pub fn next_line(&mut self) -> io::Result<Option<String>> {
+        let Some(line) = self.next_bytes()? else { return Ok(None) };
+        self.is_too_long = line.len() > self.longest;
+        let guess = |line: &[u8]| {
+            // One line says little, so those after it count too, as far as they can be had without waiting.
+            let later = if self.drained { &[] } else { self.text.fill_buf().unwrap_or_default() };
+            *self
+                .encoding
+                .get_or_insert_with(|| guess_encoding(lines_to_guess_by(line).chain(lines_to_guess_by(later))))
+        };
+        Ok(Some(if self.is_too_long { String::new() } else { utf8_or(line, guess) }))
+    }
+
+    /// A line of more than `longest` bytes is cut one byte after that.
+    fn next_bytes(&mut self) -> io::Result<Option<Vec<u8>>> {
         let mut line = Vec::new();
         loop {
             let ready = self.text.fill_buf()?;
@@ -110,8 +141,8 @@ impl Lines {
             let skip = usize::from(std::mem::take(&mut self.after_cr) && ready[0] == b'\n');
             let end = memchr::memchr2(b'\n', b'\r', &ready[skip..]).map(|end| skip + end);
             let part = &ready[skip..end.unwrap_or(ready.len())];
-            let room = if self.in_long_line { 0 } else { self.longest + 1 - line.len() };
-            line.extend_from_slice(&part[..part.len().min(room)]);
+            let wanted = if self.in_long_line { 0 } else { self.longest + 1 - line.len() };
+            line.extend_from_slice(&part[..part.len().min(wanted)]);
             let used = end.map_or(ready.len(), |end| end + 1);
             self.after_cr = end.is_some_and(|end| ready[end] == b'\r');
             self.drained = ready.len() - used <= usize::from(self.after_cr);

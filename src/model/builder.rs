@@ -1,7 +1,7 @@
 //! A route as its caller describes it, before it is checked.
 
 use super::station::RoundedStations;
-use super::{Driver, Economy, Leg, Route, Station, setters};
+use super::{Driver, Economy, Leg, Route, Station, optional_fields, setters};
 
 /// The vehicle as it is at the start position. All but its speed is required.
 ///
@@ -35,94 +35,62 @@ impl Vehicle {
 
     /// Takes what it leaves unset from `defaults`.
     pub(crate) fn or(self, defaults: Self) -> Self {
+        let has_level = if self.start_fuel.or(self.gauge).is_some() { self } else { defaults };
         Self {
             tank_capacity: self.tank_capacity.or(defaults.tank_capacity),
-            start_fuel: self.start_fuel.or(defaults.start_fuel.filter(|_| self.gauge.is_none())),
-            gauge: self.gauge.or(defaults.gauge).filter(|_| self.start_fuel.is_none()),
+            start_fuel: has_level.start_fuel,
+            gauge: has_level.gauge,
             economy: self.economy.or(defaults.economy),
             speed: self.speed.or(defaults.speed),
         }
     }
 
-    /// The same with a reading of the gauge, its own or that of `defaults`, as fuel.
-    pub(crate) fn with_gauge_read(self, defaults: Self) -> Self {
-        let filled = self.or(defaults);
-        let read = filled.gauge.zip(filled.tank_capacity).map(|(share, tank)| share * tank);
-        Self { start_fuel: self.start_fuel.or(read), gauge: None, ..self }
+    /// Turns a reading of the gauge into fuel, if the tank is known.
+    pub(crate) fn with_gauge_read(self) -> Self {
+        let read = self.gauge.zip(self.tank_capacity).map(|(share, tank)| share * tank);
+        Self { start_fuel: self.start_fuel.or(read), ..self }
     }
 }
 
-/// The rules that a plan must keep.
-///
-/// `reserve`, `first_stop_reserve` and `min_purchase` have defaults that make a plan safe to follow. Any other floor or
-/// cost that is unset is 0, and a limit is absent.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Policy {
-    pub(crate) reserve: Option<f64>,
-    pub(crate) first_stop_reserve: Option<f64>,
-    pub(crate) end_fuel: Option<f64>,
-    pub(crate) end_fuel_value: Option<f64>,
-    pub(crate) min_purchase: Option<f64>,
-    pub(crate) max_purchase: Option<f64>,
-    pub(crate) stop_cost: Option<f64>,
-    pub(crate) detour_cost: Option<f64>,
-    pub(crate) max_stops: Option<u32>,
-    pub(crate) fill_only: Option<bool>,
-    pub(crate) switch_cost: Option<f64>,
-    pub(crate) fuel_tolerance: Option<f64>,
+optional_fields! {
+    /// The rules that a plan must keep.
+    ///
+    /// `reserve`, `first_stop_reserve` and `min_purchase` have defaults that make a plan safe to follow. Any other floor
+    /// or cost that is unset is 0, and a limit is absent.
+    pub struct Policy;
+
+    /// The least fuel on reaching each pump, the end of each leg and the destination. Unset: a tenth of the tank.
+    reserve: f64,
+    /// The reserve on the way to the first stop, only for a vehicle too low to reach any pump otherwise.
+    /// Unset: such a vehicle goes to the pump that it reaches with the most fuel.
+    first_stop_reserve: f64,
+    /// The least fuel at the destination.
+    end_fuel: f64,
+    /// What a unit of fuel above `end_fuel` is worth at the destination. Required with `fill_only`.
+    end_fuel_value: f64,
+    /// The least fuel that a stop buys. Unset: a tenth of the tank, but at most half of `max_purchase`, and nothing
+    /// at a required station. A route that has no plan with that default is planned without it.
+    min_purchase: f64,
+    /// The most fuel that a stop buys.
+    max_purchase: f64,
+    /// Money a stop.
+    stop_cost: f64,
+    /// Money a unit of detour distance, each way.
+    detour_cost: f64,
+    /// The most stops, required ones included.
+    max_stops: u32,
+    /// Every stop fills the tank, or buys `max_purchase` if that is less.
+    fill_only: bool,
+    /// With a trip's advice: what a fresh plan must save before it replaces that.
+    switch_cost: f64,
+    /// How far the gauge may be off. Advice holds that far into the reserve.
+    fuel_tolerance: f64,
 }
 
 impl Policy {
     /// The defaults alone.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    setters! {
-        /// The least fuel on reaching each pump, the end of each leg and the destination. Unset: a tenth of the tank.
-        reserve: f64,
-        /// The reserve on the way to the first stop, only for a vehicle too low to reach any pump otherwise.
-        /// Unset: such a vehicle goes to the pump that it reaches with the most fuel.
-        first_stop_reserve: f64,
-        /// The least fuel at the destination.
-        end_fuel: f64,
-        /// What a unit of fuel above `end_fuel` is worth at the destination. Required with `fill_only`.
-        end_fuel_value: f64,
-        /// The least fuel that a stop buys. Unset: a tenth of the tank, but at most half of `max_purchase`, and nothing
-        /// at a required station. A route that has no plan with that default is planned without it.
-        min_purchase: f64,
-        /// The most fuel that a stop buys.
-        max_purchase: f64,
-        /// Money a stop.
-        stop_cost: f64,
-        /// Money a unit of detour distance, each way.
-        detour_cost: f64,
-        /// The most stops, required ones included.
-        max_stops: u32,
-        /// Every stop fills the tank, or buys `max_purchase` if that is less.
-        fill_only: bool,
-        /// With a trip's advice: what a fresh plan must save before it replaces that.
-        switch_cost: f64,
-        /// How far the gauge may be off. Advice holds that far into the reserve.
-        fuel_tolerance: f64,
-    }
-
-    /// Takes what it leaves unset from `defaults`.
-    pub(crate) fn or(self, defaults: Self) -> Self {
-        Self {
-            reserve: self.reserve.or(defaults.reserve),
-            first_stop_reserve: self.first_stop_reserve.or(defaults.first_stop_reserve),
-            end_fuel: self.end_fuel.or(defaults.end_fuel),
-            end_fuel_value: self.end_fuel_value.or(defaults.end_fuel_value),
-            min_purchase: self.min_purchase.or(defaults.min_purchase),
-            max_purchase: self.max_purchase.or(defaults.max_purchase),
-            stop_cost: self.stop_cost.or(defaults.stop_cost),
-            detour_cost: self.detour_cost.or(defaults.detour_cost),
-            max_stops: self.max_stops.or(defaults.max_stops),
-            fill_only: self.fill_only.or(defaults.fill_only),
-            switch_cost: self.switch_cost.or(defaults.switch_cost),
-            fuel_tolerance: self.fuel_tolerance.or(defaults.fuel_tolerance),
-        }
     }
 }
 

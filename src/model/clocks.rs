@@ -1,6 +1,18 @@
 //! A driver's four clocks, as they run down.
 
-use super::{Hours, PauseKind};
+use super::Hours;
+
+/// The kinds of pause. Each does all that those before it do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PauseKind {
+    /// A break sets back `until_break`.
+    Break,
+    /// A rest also sets back `drive_left` and `shift_left`.
+    Rest,
+    /// A restart also sets back `cycle_left`.
+    Restart,
+}
 
 /// What is left on each. The vehicle may move only while all last. One that never binds is [`Hours::UNLIMITED`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

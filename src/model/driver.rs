@@ -2,7 +2,7 @@
 
 use super::check::{Checked, LARGEST_INPUT, at_most, optional};
 use super::rate::Pace;
-use super::{Clocks, Hours, Leg, PauseKind, Price, RouteError, RouteLeg, checked, setters};
+use super::{Clocks, Hours, Leg, PauseKind, Price, RouteError, RouteLeg, checked, optional_fields};
 
 const SLOWEST_SPEED: f64 = 1e-6;
 
@@ -32,30 +32,14 @@ impl HoursRules {
     }
 }
 
-macro_rules! driver {
-    ($($(#[$doc:meta])* $name:ident: $type:ty,)*) => {
-        /// Makes a plan an itinerary, with breaks and rests. Times are in hours.
-        ///
-        /// It needs `rules`, or a limit of its own. A limit that is unset never binds, and a pause whose length is unset
-        /// cannot be taken. A clock that is unset has lost as many hours as the given daily clock that has lost most.
-        /// `Driver::default()` is for a trip that takes its cost from its planner's defaults.
-        #[derive(Clone, Copy, Debug, Default, PartialEq)]
-        pub struct Driver {
-            $(pub(crate) $name: Option<$type>,)*
-        }
+optional_fields! {
+    /// A driver makes a plan an itinerary, with breaks and rests. Times are in hours.
+    ///
+    /// It needs `rules`, or a limit of its own. A limit that is unset never binds, and a pause whose length is unset
+    /// cannot be taken. A clock that is unset has lost as many hours as the given daily clock that has lost most.
+    /// `Driver::default()` is for a trip that takes its cost from its planner's defaults.
+    pub struct Driver;
 
-        impl Driver {
-            setters! { $($(#[$doc])* $name: $type,)* }
-
-            /// Takes what it leaves unset from `defaults`.
-            pub(crate) fn or(self, defaults: Self) -> Self {
-                Self { $($name: self.$name.or(defaults.$name),)* }
-            }
-        }
-    };
-}
-
-driver! {
     /// Money an hour of the trip, pauses included. Above 0.
     hourly_cost: f64,
     /// The work at every stop.

@@ -74,6 +74,10 @@ impl RouteError {
         Self::invalid(field, "is required")
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::worded(ErrorKind::Cancelled, "", "cancelled")
+    }
+
     pub(crate) fn too_many(field: impl Into<FieldPath>, limit: usize, what: &str) -> Self {
         Self::new(ErrorKind::LimitExceeded, field, format_args!("has more than the limit of {limit} {what}"))
     }
@@ -93,7 +97,12 @@ impl RouteError {
 
     /// The same error, with where the field came from, such as a file's line, before its message.
     pub(crate) fn at(self, origin: impl Display) -> Self {
-        Self::worded(self.kind(), self.field().clone(), format_args!("{origin}: {self}"))
+        self.reworded(format_args!("{origin}: {self}"))
+    }
+
+    /// The same kind of error for the same field, with another message.
+    pub(crate) fn reworded(&self, message: impl Display) -> Self {
+        Self::worded(self.kind(), self.field().clone(), message)
     }
 }
 
@@ -108,55 +117,3 @@ impl Display for RouteError {
 }
 
 impl std::error::Error for RouteError {}
-
-/// A value that a route cannot have.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{error}")]
-pub struct InvalidRoute {
-    field: String,
-    error: RouteError,
-}
-
-impl InvalidRoute {
-    pub(crate) fn new(error: RouteError) -> Self {
-        Self { field: error.field().to_string(), error }
-    }
-
-    /// The path of the field at fault, such as `stations[3].price`.
-    pub fn field(&self) -> &str {
-        &self.field
-    }
-}
-
-impl From<InvalidRoute> for RouteError {
-    fn from(invalid: InvalidRoute) -> Self {
-        invalid.error
-    }
-}
-
-/// Why the solver gave no answer. It never answers with an approximation instead.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SolveError {
-    /// Proving the optimum takes more work than one route may use.
-    #[error("proving the optimum takes more work than one route may use: {advice}")]
-    #[non_exhaustive]
-    WorkLimitExceeded {
-        /// The path of the rule that makes the route hard.
-        field: String,
-        /// What to change, in words.
-        advice: String,
-    },
-    /// The caller no longer wants the answer.
-    #[error("cancelled")]
-    Cancelled,
-}
-
-impl From<SolveError> for RouteError {
-    fn from(error: SolveError) -> Self {
-        match &error {
-            SolveError::WorkLimitExceeded { field, .. } => Self::worded(ErrorKind::WorkLimitExceeded, &**field, &error),
-            SolveError::Cancelled => Self::worded(ErrorKind::Cancelled, "", &error),
-        }
-    }
-}

@@ -1,5 +1,6 @@
 //! What tells people which station is meant. None of it changes a plan.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::{RouteError, Station, check_text};
@@ -81,6 +82,10 @@ impl Labels {
     pub(crate) fn bytes(&self) -> usize {
         self.0.len()
     }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
 }
 
 impl<Name: AsRef<str>, Text: AsRef<str>> FromIterator<(Name, Text)> for Labels {
@@ -90,16 +95,7 @@ impl<Name: AsRef<str>, Text: AsRef<str>> FromIterator<(Name, Text)> for Labels {
         labels.sort_by(|a, b| a.0.as_ref().cmp(b.0.as_ref()));
         labels.dedup_by(|a, b| a.0.as_ref() == b.0.as_ref());
         let texts = labels.iter().flat_map(|(name, text)| [name.as_ref(), text.as_ref()]);
-        let digits = |text: &str| 0..text.len().max(1).ilog10() + 1;
-        let mut packed = String::with_capacity(texts.clone().map(|text| digits(text).len() + 1 + text.len()).sum());
-        for text in texts {
-            packed.extend(
-                digits(text).rev().map(|place| char::from(b'0' + (text.len() / 10_usize.pow(place) % 10) as u8)),
-            );
-            packed.push(':');
-            packed += text;
-        }
-        Self(packed.into())
+        Self(texts.flat_map(|text| [Cow::Owned(text.len().to_string()), ":".into(), text.into()]).collect())
     }
 }
 
@@ -117,6 +113,8 @@ pub struct Identity {
     pub id: String,
     /// What a driver looks for.
     pub name: String,
+    /// The chain that the station belongs to, which terms can name.
+    pub brand: String,
     /// Where it is, if that is known.
     pub location: Option<LatLng>,
     /// Anything else: address, exit, state.
@@ -124,16 +122,26 @@ pub struct Identity {
 }
 
 impl Identity {
+    pub(super) const TEXT_FIELDS: [&str; 3] = ["id", "name", "brand"];
+
+    pub(super) fn texts(&self) -> [&str; Self::TEXT_FIELDS.len()] {
+        [&self.id, &self.name, &self.brand]
+    }
+
+    pub(crate) fn new([id, name, brand]: [&str; 3], location: Option<LatLng>, labels: Labels) -> Self {
+        Self { id: id.into(), name: name.into(), brand: brand.into(), location, labels }
+    }
+
     pub(crate) fn check(&self, text_limit: usize) -> Result<(), RouteError> {
-        check_text("id", &self.id, text_limit)?;
-        check_text("name", &self.name, text_limit)?;
+        let mut texts = Self::TEXT_FIELDS.into_iter().zip(self.texts());
+        texts.try_for_each(|(field, text)| check_text(field, text, text_limit))?;
         self.labels.check("labels", text_limit)?;
         self.location.map(LatLng::checked).transpose().map(drop).map_err(|error| error.within("location"))
     }
 
     /// About what its texts take, in memory or in a message.
     pub(crate) fn bytes(&self) -> usize {
-        self.id.len() + self.name.len() + self.labels.bytes()
+        self.texts().map(str::len).iter().sum::<usize>() + self.labels.bytes()
     }
 }
 

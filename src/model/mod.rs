@@ -1,13 +1,18 @@
-//! Units, routes, plans and errors: plain types that are valid once built.
+//! The units, routes, plans and errors that every other module speaks in.
+//!
+//! A route's numbers come in as the caller gives them, and go out checked and rounded, as a [`Route`]. The purchases and
+//! pauses that the solver decides on come back in, and go out as a [`Plan`] and its [`Event`]s.
 
 mod builder;
 mod check;
 mod clocks;
 mod driver;
 mod error;
+mod event;
 mod field_path;
 mod identity;
 mod leg;
+mod macros;
 mod missing;
 mod plan;
 mod rate;
@@ -15,17 +20,20 @@ mod replay;
 mod rounding;
 mod route;
 mod station;
+mod station_list;
 mod timetable;
 mod units;
 mod validate;
 
 pub use builder::{Policy, RouteBuilder, Vehicle};
+pub use clocks::PauseKind;
 pub use driver::{Driver, HoursRules};
-pub use error::{ErrorKind, InvalidRoute, RouteError, SolveError};
+pub use error::{ErrorKind, RouteError};
+pub use event::{Event, EventKind};
 pub use field_path::FieldPath;
 pub use identity::{Identity, Labels, LatLng, NamedStation};
 pub use leg::{Economy, Leg};
-pub use plan::{Infeasible, InfeasibleReason, Outcome, Pause, PauseKind, PausePlace, Plan, Stop};
+pub use plan::{Infeasible, InfeasibleReason, Outcome, Pause, PausePlace, Plan, Stop};
 pub use route::Route;
 pub use station::Station;
 pub use units::{Distance, Fuel, Hours, Money, Price};
@@ -34,31 +42,12 @@ pub(crate) use check::{check_text, checked};
 pub(crate) use clocks::Clocks;
 pub(crate) use driver::RouteDriver;
 pub(crate) use leg::RouteLeg;
+pub(crate) use macros::{optional_fields, setters};
 pub(crate) use missing::{Missing, MissingField};
 pub(crate) use rate::FineFuel;
-pub(crate) use replay::{Profile, Purchase, Visit};
-pub(crate) use rounding::Order;
+pub(crate) use replay::Purchase;
+pub(crate) use rounding::{Order, orders};
 pub(crate) use route::FirstStop;
 pub(crate) use station::{MAX_STATIONS, RouteStation, net_price};
-pub(crate) use timetable::{Activity, Halt, Logbook, Spot, Timing};
-
-/// A method for each field, named after it, that sets it.
-macro_rules! setters {
-    (in $part:ident: $($(#[$doc:meta])* $name:ident: $type:ty),* $(,)?) => {$(
-        $(#[$doc])*
-        #[must_use]
-        pub fn $name(mut self, $name: $type) -> Self {
-            self.$part.$name = $name.into();
-            self
-        }
-    )*};
-    ($($(#[$doc:meta])* $name:ident: $type:ty),* $(,)?) => {$(
-        $(#[$doc])*
-        #[must_use]
-        pub fn $name(mut self, $name: $type) -> Self {
-            self.$name = $name.into();
-            self
-        }
-    )*};
-}
-pub(crate) use setters;
+pub(crate) use station_list::{StationList, Stations};
+pub(crate) use timetable::{Halt, Logbook, Spot, Timing, Visit};

@@ -1,6 +1,6 @@
 //! The solver's answers.
 
-use super::{Distance, Fuel, Hours, Money, Price};
+use super::{Distance, Fuel, Halt, Hours, Money, PauseKind, Price};
 
 /// The answer for a route: "no plan" is as normal as a plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +64,8 @@ pub struct Plan {
     pub time_cost: Option<Money>,
     /// With [`Report::baseline`](crate::Report::baseline): the least total cost if every station had the typical price.
     pub baseline_cost: Option<Money>,
+    /// With a driver, these are the decisions that the stops and the pauses were worked out from.
+    pub(crate) halts: Vec<Halt>,
 }
 
 /// A break, a rest or a restart.
@@ -87,18 +89,6 @@ impl Pause {
     pub fn station_index(&self) -> Option<usize> {
         if let PausePlace::Station(index) = self.place { Some(index) } else { None }
     }
-}
-
-/// The kinds of pause. Each does all that those before it do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PauseKind {
-    /// Sets back `until_break`.
-    Break,
-    /// Also `drive_left` and `shift_left`.
-    Rest,
-    /// Also `cycle_left`.
-    Restart,
 }
 
 /// Where a pause is taken.

@@ -1,19 +1,14 @@
-//! Drives a route with given purchases. Every level and cost that anyone is shown comes from here.
+//! Drives a route with the purchases and pauses that were decided. Every level, hour and cost comes from here.
 
-use super::{Distance, Fuel, Money, Plan, Route, RouteLeg, Stop};
+use super::{
+    Event, EventKind, Fuel, Halt, Logbook, Money, Pause, PausePlace, Plan, Route, RouteDriver, Spot, Stop, Visit,
+};
 
-/// What is decided for one stop.
+/// What the solver decides for one stop.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Purchase {
     pub station: u32,
     pub quantity: Fuel,
-}
-
-/// A station that the vehicle drives to: a stop or, without a quantity, only a pause.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Visit {
-    pub station: u32,
-    pub quantity: Option<Fuel>,
 }
 
 impl From<&Purchase> for Visit {
@@ -22,88 +17,142 @@ impl From<&Purchase> for Visit {
     }
 }
 
-/// The tank along a trip, for a chart.
-pub(crate) struct Profile {
-    pub tank_capacity: Fuel,
-    /// Never empty.
-    pub legs: Vec<RouteLeg>,
-    /// In driving order: the start, the arrival at and departure from each pump, and the end of each leg.
-    pub levels: Vec<(Distance, Fuel)>,
-    /// The last of those alone.
-    pub leg_ends: Vec<Fuel>,
-}
-
-/// A vehicle on its way.
-struct Drive<'a> {
-    route: &'a Route,
-    /// The level, plus the fuel burned along the route so far.
-    supply: Fuel,
-}
-
-impl<'a> Drive<'a> {
-    fn start(route: &'a Route) -> Self {
-        Self { route, supply: route.start_fuel }
-    }
-
-    fn stop(&mut self, Visit { station: index, quantity }: Visit) -> Stop {
-        let (station, quantity) = (&self.route.stations[index as usize], quantity.unwrap_or_default());
-        let leg = self.route.leg_at(station.position);
-        let (burned, loss) = leg.burned_by_visit(station);
-        let arrival_fuel = self.supply - burned;
-        self.supply += quantity - loss;
-        Stop {
-            station_index: index as usize,
-            position: station.position,
-            detour: station.detour,
-            price: station.pump_price(),
-            net_price: station.net_price,
+impl Route {
+    /// The event at a station, without its times. `supply` is the level plus the fuel burned along the route so far.
+    #[inline(always)]
+    fn visit(&self, Visit { station: index, quantity: bought }: Visit, supply: &mut Fuel) -> Event {
+        let (station, quantity) = (&self.stations[index as usize], bought.unwrap_or_default());
+        let leg = self.leg_at(station.position);
+        let (burned, detour_fuel) = leg.burned_by_visit(station);
+        let arrival_fuel = *supply - burned;
+        *supply += quantity - detour_fuel;
+        Event {
+            kind: if bought.is_some() { EventKind::Stop } else { EventKind::Parking },
+            station_index: Some(index as usize),
             arrival_fuel,
             quantity,
             departure_fuel: arrival_fuel + quantity,
-            cost: quantity * station.pump_price(),
-            fills_tank: arrival_fuel + quantity == leg.ceiling,
-            arrival_hour: None,
+            ceiling: leg.ceiling,
+            min_purchase: station.min_purchase,
+            max_purchase: (station.max_purchase < Fuel::UNLIMITED).then_some(station.max_purchase),
+            price: station.pump_price(),
+            recoverable_tax: station.recoverable_tax,
+            fuel_cost: quantity * station.pump_price(),
+            tax_credit: quantity * station.recoverable_tax,
+            stop_cost: Money::once(station.stop_cost),
+            detour_cost: self.cost_of_detour(station),
+            ..Event::default()
         }
     }
 
-    fn level_at_end_of(&self, leg: &RouteLeg) -> Fuel {
-        self.supply - leg.burned_at(leg.end).round()
-    }
-}
-
-impl Route {
-    /// The levels and costs of `visits`, which are in driving order. It does not check that they keep the rules.
+    /// The plan that makes `visits`, which are in driving order. Whether they keep the rules is not checked.
     pub(crate) fn replay(&self, visits: impl Iterator<Item = Visit>) -> Plan {
-        let mut plan =
-            Plan { stops: Vec::with_capacity(visits.size_hint().0), distance: self.distance, ..Plan::default() };
-        let mut drive = Drive::start(self);
+        let stops = Vec::with_capacity(visits.size_hint().0);
+        let (mut plan, mut supply) = (Plan { stops, distance: self.distance, ..Plan::default() }, self.start_fuel);
         for visit in visits {
-            let (stop, station) = (drive.stop(visit), &self.stations[visit.station as usize]);
-            plan.fuel_bought += stop.quantity;
-            plan.fuel_cost += stop.cost;
-            plan.tax_credit += stop.quantity * station.recoverable_tax;
-            plan.stop_cost += Money::once(station.stop_cost);
-            plan.detour_cost += self.cost_of_detour(station);
-            plan.stops.extend(visit.quantity.map(|_| stop));
+            let (event, station) = (self.visit(visit, &mut supply), &self.stations[visit.station as usize]);
+            plan.fuel_bought += event.quantity;
+            plan.fuel_cost += event.fuel_cost;
+            plan.tax_credit += event.tax_credit;
+            plan.stop_cost += event.stop_cost;
+            plan.detour_cost += event.detour_cost;
+            plan.stops.extend(visit.quantity.map(|quantity| Stop {
+                station_index: visit.station as usize,
+                position: station.position,
+                detour: station.detour,
+                price: event.price,
+                net_price: station.net_price,
+                arrival_fuel: event.arrival_fuel,
+                quantity,
+                departure_fuel: event.departure_fuel,
+                cost: event.fuel_cost,
+                fills_tank: event.fills_tank(),
+                arrival_hour: None,
+            }));
         }
-        plan.end_fuel = drive.level_at_end_of(self.last_leg());
+        plan.end_fuel = supply - self.last_leg().burned_at(self.distance).round();
         plan.end_fuel_credit = (plan.end_fuel - self.end_fuel) * self.end_fuel_value;
         plan.total_cost = plan.fuel_cost - plan.tax_credit + plan.stop_cost + plan.detour_cost - plan.end_fuel_credit;
         plan
     }
 
-    pub(crate) fn profile(&self, visits: impl Iterator<Item = Visit>) -> Profile {
-        let (mut drive, mut visits) = (Drive::start(self), visits.peekable());
-        let (mut levels, mut leg_ends) = (vec![(self.start_position, self.start_fuel)], Vec::new());
-        for leg in &self.legs {
-            while let Some(next) = visits.next_if(|next| self.stations[next.station as usize].position <= leg.end) {
-                let stop = drive.stop(next);
-                levels.extend([(stop.position, stop.arrival_fuel), (stop.position, stop.departure_fuel)]);
-            }
-            levels.push((leg.end, *leg_ends.push_mut(drive.level_at_end_of(leg))));
-        }
-        Profile { tank_capacity: self.tank_capacity, legs: self.legs.clone(), levels, leg_ends }
+    /// The plan that makes `halts`, with the driver's pauses and the cost of the time.
+    pub(crate) fn replay_halts(&self, driver: &RouteDriver, halts: &[Halt]) -> Plan {
+        let mut plan = Plan { halts: halts.to_vec(), ..self.replay(halts.iter().filter_map(Halt::visit)) };
+        let events = self.events(&plan);
+        let stop_events = events.iter().filter(|event| event.kind == EventKind::Stop);
+        plan.stops.iter_mut().zip(stop_events).for_each(|(stop, event)| stop.arrival_hour = event.arrival_hour);
+        plan.pauses = events.iter().filter_map(pause_of).collect();
+        let hours = events.last().and_then(|arrival| arrival.arrival_hour).unwrap_or_default();
+        let (stop_cost, time_cost) = (events.iter().map(|event| event.stop_cost).sum(), hours * driver.hourly_cost);
+        let total_cost = plan.total_cost - plan.stop_cost + stop_cost + time_cost;
+        Plan { hours: Some(hours), time_cost: Some(time_cost), stop_cost, total_cost, ..plan }
     }
+
+    /// The halts of a plan, with the start and the end of every leg among them, each after the number of its leg.
+    fn all_halts(&self, plan: &Plan) -> Vec<(usize, Halt)> {
+        let passing = |spot| Halt { spot, pause: None };
+        let visit = |stop: &Stop| Visit { station: stop.station_index as u32, quantity: Some(stop.quantity) };
+        let stops = if self.driver.is_some() { &[][..] } else { &plan.stops };
+        let halts = stops.iter().map(|stop| passing(Spot::Station(visit(stop)))).chain(plan.halts.iter().copied());
+        let (mut halts, last_leg) = (halts.peekable(), self.legs.len() - 1);
+        let start = halts.next_if(|first| first.spot == Spot::Start).unwrap_or(passing(Spot::Start));
+        let (mut all, mut leg) = (vec![(0, start)], 0);
+        for halt in halts.chain([passing(Spot::LegEnd(last_leg))]) {
+            let own_leg = self.locate(halt.spot).0.max(leg);
+            all.extend((leg..own_leg).map(|passed| (passed, passing(Spot::LegEnd(passed)))));
+            all.push((own_leg, halt));
+            leg = last_leg.min(own_leg + usize::from(matches!(halt.spot, Spot::LegEnd(_))));
+        }
+        all
+    }
+
+    /// All that happens on the trip of one of this route's plans, from its start to its destination.
+    pub(crate) fn events(&self, plan: &Plan) -> Vec<Event> {
+        let (halts, driver) = (self.all_halts(plan), self.driver.as_deref());
+        let (mut supply, mut position, mut log) = (self.start_fuel, self.start_position, driver.map(Logbook::new));
+        let timing = |spot| driver.map(|driver| self.timing(driver, spot));
+        let event = |(index, &(leg, Halt { spot, pause })): (usize, &(usize, Halt))| {
+            let (leg, next) = (&self.legs[leg], halts.get(index + 1).map(|(_, next)| next.spot));
+            // Rounding must not move a pause on the road past the halt before it, or the one after.
+            let is_beside = |next: &Spot| matches!(spot, Spot::Roadside(road) if timing(*next).is_some_and(|next| next.road == road));
+            position = position.max(self.locate(next.filter(is_beside).unwrap_or(spot)).1);
+            let level = supply - leg.burned_at(position).round();
+            let on_the_road = |kind| Event { kind, arrival_fuel: level, departure_fuel: level, ..Event::default() };
+            let roadside_cost = Money::once(driver.and_then(|driver| driver.roadside_cost).unwrap_or_default());
+            let event = match spot {
+                Spot::Start => on_the_road(EventKind::Start),
+                Spot::Station(visit) => self.visit(visit, &mut supply),
+                Spot::Roadside(_) => Event { stop_cost: roadside_cost, ..on_the_road(EventKind::Roadside) },
+                Spot::LegEnd(_) => on_the_road(if next.is_some() { EventKind::LegEnd } else { EventKind::Destination }),
+            };
+            let [work, paused] =
+                log.as_mut().zip(timing(spot)).map(|(log, at)| log.halt(at, pause)).unwrap_or_default();
+            Event {
+                position,
+                leg_index: leg.index.map(|index| index as usize),
+                reserve: leg.reserve,
+                ceiling: leg.ceiling,
+                arrival_hour: driver.map(|_| work.start),
+                work_hours: work.end - work.start,
+                pause,
+                pause_hours: paused.end - paused.start,
+                ..event
+            }
+        };
+        halts.iter().enumerate().map(event).collect()
+    }
+}
+
+fn pause_of(event: &Event) -> Option<Pause> {
+    let place = match (event.kind, event.station_index) {
+        (_, Some(station)) => PausePlace::Station(station),
+        (EventKind::Start, _) => PausePlace::Start,
+        (EventKind::Roadside, _) => PausePlace::Roadside,
+        _ => PausePlace::LegEnd(event.leg_index.unwrap_or_default()),
+    };
+    let Event { position, pause_hours: hours, .. } = *event;
+    Some(Pause { kind: event.pause?, position, place, start_hour: event.pause_start(), hours })
 }
 
 #[cfg(test)]
@@ -112,14 +161,17 @@ mod tests {
     use crate::model::{Economy, Leg, Station, Vehicle};
 
     #[test]
-    fn the_profile_follows_each_legs_economy_and_the_detour() {
+    fn the_levels_follow_each_legs_economy_and_the_detour() {
         let route = Route::builder(300.0, Vehicle::new(100.0, 30.0, Economy::DistancePerFuel(5.0)))
             .legs([Leg::new(100.0).economy(Economy::DistancePerFuel(10.0))])
             .stations([Station::new(150.0, 3.0).detour(5.0)])
             .build()
             .unwrap();
-        let levels = route.profile([Visit { station: 0, quantity: Some(Fuel::round(40.0)) }].into_iter()).levels;
-        let levels: Vec<_> = levels.iter().map(|(at, level)| (at.to_f64(), level.to_f64())).collect();
-        assert_eq!(levels, [(0.0, 30.0), (100.0, 20.0), (150.0, 9.0), (150.0, 49.0), (300.0, 18.0)]);
+        let plan = route.replay([Visit { station: 0, quantity: Some(Fuel::round(40.0)) }].into_iter());
+        let describe = |event: Event| {
+            format!("{:?} {} {} {}", event.kind, event.position, event.arrival_fuel, event.departure_fuel)
+        };
+        let events: Vec<_> = route.events(&plan).into_iter().map(describe).collect();
+        assert_eq!(events, ["Start 0 30 30", "LegEnd 100 20 20", "Stop 150 9 49", "Destination 300 18 18"]);
     }
 }

@@ -1,6 +1,6 @@
-//! Quantities that a driver can dial in.
+//! Rounds a plan's quantities to those that a driver can dial in at a pump.
 
-use super::{Fuel, Plan, Route};
+use super::{Event, EventKind, Fuel};
 
 /// What a driver is told to buy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,32 +9,29 @@ pub(crate) struct Order {
     pub fills_tank: bool,
 }
 
-impl Route {
-    /// Each stop's quantity rounded up to a multiple of `step`, as far as the limits allow. What that adds stays on
-    /// board, so it has to fit the later legs and stops too. `stations` are those of the stops, and `leg_ends` the
-    /// plan's level at the end of each leg.
-    pub(crate) fn orders(&self, plan: &Plan, stations: &[u32], leg_ends: &[Fuel], step: Fuel) -> Vec<Order> {
-        let room = |stop: usize| self.leg_at(plan.stops[stop].position).ceiling - plan.stops[stop].departure_fuel;
-        let limits = |stop: usize| &self.stations[stations[stop] as usize];
-        // The most that may be carried away from each stop, beyond the plan's level.
-        let (mut spare, mut leg, mut most) = (vec![Fuel::ZERO; plan.stops.len()], self.legs.len() - 1, Fuel::UNLIMITED);
-        for (index, stop) in plan.stops.iter().enumerate().rev() {
-            while leg > self.leg_number_at(stop.position) {
-                most = most.min(self.legs[leg].ceiling - leg_ends[leg - 1]);
-                leg -= 1;
+/// Rounds each stop's quantity up to a multiple of `step`, as far as the limits allow.
+///
+/// The fuel that this adds stays on board, so it has to fit the later legs and stops too.
+pub(crate) fn orders(events: &[Event], step: Fuel) -> Vec<Order> {
+    let space = |stop: &Event| stop.ceiling - stop.departure_fuel;
+    // Going backwards, `most` is the fuel beyond the plan's level that the rest of the trip can take.
+    let (mut stops, mut most) = (Vec::new(), Fuel::UNLIMITED);
+    for [event, next] in events.array_windows().rev() {
+        most = most.min(next.ceiling - event.departure_fuel.min(next.ceiling));
+        if event.kind == EventKind::Stop {
+            stops.push((event, most));
+            if most >= space(event) {
+                // A plan that had to do without the default minimum may buy less than it.
+                most = space(event) + event.quantity - event.min_purchase.min(event.quantity);
             }
-            spare[index] = most;
-            // A plan that had to do without the default minimum may buy less than it.
-            let with_less_bought = room(index) + stop.quantity - limits(index).min_purchase.min(stop.quantity);
-            most = if most >= room(index) { with_less_bought } else { most };
         }
-        let mut carried = Fuel::ZERO;
-        let order = |(index, stop): (usize, &super::Stop)| {
-            let rounded = Fuel((stop.quantity.0 + step.0 - 1) / step.0 * step.0).min(limits(index).max_purchase);
-            let more = (rounded - stop.quantity).min(room(index).min(spare[index]) - carried);
-            carried += more;
-            Order { quantity: stop.quantity + more, fills_tank: carried == room(index) }
-        };
-        plan.stops.iter().enumerate().map(order).collect()
     }
+    let mut carried = Fuel::ZERO;
+    let order = |(stop, most): (&Event, Fuel)| {
+        let rounded = Fuel((stop.quantity.0 + step.0 - 1) / step.0 * step.0);
+        let more = (rounded.min(stop.max_purchase.unwrap_or(rounded)) - stop.quantity).min(most - carried);
+        carried += more;
+        Order { quantity: stop.quantity + more, fills_tank: carried == space(stop) }
+    };
+    stops.into_iter().rev().map(order).collect()
 }

@@ -12,7 +12,7 @@ const INHERIT: i64 = -1;
 const OFF_THE_TRIP: Distance = Distance(-1);
 
 /// A pump along the route, or a rest area.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Station {
     pub(crate) position: f64,
     pub(crate) price: f64,
@@ -33,20 +33,7 @@ pub struct Station {
 impl Station {
     /// A station at `position` that charges `price` a unit of fuel.
     pub fn new(position: f64, price: f64) -> Self {
-        Self {
-            position,
-            price,
-            discount: 0.0,
-            recoverable_tax: 0.0,
-            detour: 0.0,
-            min_purchase: None,
-            max_purchase: None,
-            stop_cost: None,
-            required: false,
-            parking: None,
-            is_rest_area: false,
-            is_excluded: false,
-        }
+        Self { position, price, ..Self::default() }
     }
 
     /// A place at `position` where a driver may pause, and that sells nothing.
@@ -80,35 +67,22 @@ impl Station {
 
     #[inline]
     pub(crate) fn round(&self) -> Checked<RouteStation> {
-        let Self {
-            position,
-            price,
-            discount,
-            recoverable_tax,
-            detour,
-            min_purchase,
-            max_purchase,
-            stop_cost,
-            required,
-            parking,
-            is_rest_area,
-            is_excluded,
-        } = *self;
+        let Self { price, discount, recoverable_tax, required, parking, is_rest_area, is_excluded, .. } = *self;
         if is_rest_area && parking != Some(true) {
             return Err(RouteError::missing("price"));
         }
         if is_rest_area && required {
             return Err(RouteError::invalid("required", "is set, but a rest area is never a stop; give it a price"));
         }
-        let position = Distance::round(checked("position", position)?);
+        let position = Distance::round(checked("position", self.position)?);
         Ok(RouteStation {
             position: if is_excluded && parking != Some(true) { OFF_THE_TRIP } else { position },
             net_price: net_price(price, discount, recoverable_tax)?,
             recoverable_tax: Price::round(recoverable_tax),
-            detour: Distance::round(checked("detour", detour)?),
-            min_purchase: optional("min_purchase", min_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
-            max_purchase: optional("max_purchase", max_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
-            stop_cost: optional("stop_cost", stop_cost, Price::round)?.unwrap_or(Price(INHERIT)),
+            detour: Distance::round(checked("detour", self.detour)?),
+            min_purchase: optional("min_purchase", self.min_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
+            max_purchase: optional("max_purchase", self.max_purchase, Fuel::round)?.unwrap_or(Fuel(INHERIT)),
+            stop_cost: optional("stop_cost", self.stop_cost, Price::round)?.unwrap_or(Price(INHERIT)),
             has_default_minimum: false,
             required,
             parking: parking != Some(false),
@@ -126,7 +100,7 @@ pub(crate) fn net_price(price: f64, discount: f64, recoverable_tax: f64) -> Chec
     Ok(price - discount - at_most("recoverable_tax", tax, price - discount, "the price after the discount")?)
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RouteStation {
     pub position: Distance,
     pub net_price: Price,
@@ -146,19 +120,7 @@ pub(crate) struct RouteStation {
 impl RouteStation {
     /// One with no stop terms.
     pub fn plain(position: Distance, net_price: Price) -> Self {
-        Self {
-            position,
-            net_price,
-            recoverable_tax: Price::ZERO,
-            detour: Distance::ZERO,
-            min_purchase: Fuel::ZERO,
-            has_default_minimum: false,
-            max_purchase: Fuel::UNLIMITED,
-            stop_cost: Price::ZERO,
-            required: false,
-            parking: true,
-            sells: true,
-        }
+        Self { position, net_price, max_purchase: Fuel::UNLIMITED, parking: true, sells: true, ..Self::default() }
     }
 
     /// What a unit costs at the pump.
@@ -168,24 +130,8 @@ impl RouteStation {
 
     /// Whether stopping here matters in itself, apart from the fuel that is paid for.
     pub fn has_stop_terms(&self, tank_capacity: Fuel) -> bool {
-        let Self {
-            position: _,
-            net_price: _,
-            recoverable_tax: _,
-            detour,
-            min_purchase,
-            max_purchase,
-            stop_cost,
-            required,
-            has_default_minimum: _,
-            parking: _,
-            sells: _,
-        } = *self;
-        detour > Distance::ZERO
-            || stop_cost > Price::ZERO
-            || min_purchase > Fuel::ZERO
-            || max_purchase < tank_capacity
-            || required
+        let has_limits = self.min_purchase > Fuel::ZERO || self.max_purchase < tank_capacity;
+        self.detour > Distance::ZERO || self.stop_cost > Price::ZERO || has_limits || self.required
     }
 }
 

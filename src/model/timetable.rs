@@ -2,10 +2,17 @@
 
 use std::ops::Range;
 
-use super::{Clocks, Distance, Hours, Money, Pause, PauseKind, PausePlace, Plan, Route, RouteDriver, Visit};
+use super::{Clocks, Distance, Fuel, Hours, PauseKind, Route, RouteDriver};
+
+/// A station that the vehicle drives to. With a quantity it is a stop, and without one only a pause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Visit {
+    pub station: u32,
+    pub quantity: Option<Fuel>,
+}
 
 /// Where a vehicle stands.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spot {
     Start,
     Station(Visit),
@@ -16,7 +23,7 @@ pub(crate) enum Spot {
 }
 
 /// What is decided for one spot. A trip's halts include the end of every leg that has work.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Halt {
     pub spot: Spot,
     pub pause: Option<PauseKind>,
@@ -30,14 +37,6 @@ pub(crate) struct Timing {
     pub out: Hours,
     pub work: Hours,
     pub back: Hours,
-}
-
-/// What a driver does when not driving.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Activity {
-    Fuelling,
-    Loading,
-    Pause(PauseKind),
 }
 
 /// A driver on the way.
@@ -113,66 +112,22 @@ impl Route {
         log
     }
 
-    fn position_of(&self, driver: &RouteDriver, spot: Spot) -> Distance {
-        match spot {
+    /// The number of the leg that a spot lies in, and its position.
+    pub(super) fn locate(&self, spot: Spot) -> (usize, Distance) {
+        let position = match spot {
             Spot::Start => self.start_position,
             Spot::LegEnd(leg) => self.legs[leg].end,
             Spot::Station(visit) => self.stations[visit.station as usize].position,
             Spot::Roadside(road) => {
-                let leg =
-                    self.legs.partition_point(|leg| driver.legs[self.leg_number_at(leg.end)].0.hour_at(leg.end) < road);
-                driver.legs[leg].0.position_at(road).min(self.legs[leg].end)
+                let pace = |leg: usize| self.driver.as_ref().map(|driver| driver.legs[leg].0);
+                let hour_at = |end| pace(self.leg_number_at(end)).map(|pace| pace.hour_at(end));
+                let leg = self.legs.partition_point(|leg| hour_at(leg.end) < Some(road));
+                return (
+                    leg,
+                    pace(leg).map_or(self.start_position, |pace| pace.position_at(road)).min(self.legs[leg].end),
+                );
             }
-        }
-    }
-
-    /// [`Self::replay`] with a driver.
-    pub(crate) fn replay_halts(&self, driver: &RouteDriver, halts: &[Halt]) -> Plan {
-        let (mut plan, mut log) = (self.replay(halts.iter().filter_map(Halt::visit)), Logbook::new(driver));
-        let (mut stops, mut position) = (plan.stops.iter_mut(), self.start_position);
-        for (index, &Halt { spot, pause }) in halts.iter().enumerate() {
-            let timing = self.timing(driver, spot);
-            let [work, paused] = log.halt(timing, pause);
-            if let Spot::Station(Visit { quantity: Some(_), .. }) = spot {
-                stops.next().into_iter().for_each(|stop| stop.arrival_hour = Some(work.start));
-            }
-            // Rounding must not move a pause on the road past the halt before it, or the one after.
-            let next = halts.get(index + 1).filter(|next| self.timing(driver, next.spot).road == timing.road);
-            let beside = next.filter(|_| matches!(spot, Spot::Roadside(_))).map_or(spot, |next| next.spot);
-            position = position.max(self.position_of(driver, beside));
-            let Some(kind) = pause else { continue };
-            let place = match spot {
-                Spot::Start => PausePlace::Start,
-                Spot::Station(visit) => PausePlace::Station(visit.station as usize),
-                Spot::LegEnd(leg) => PausePlace::LegEnd(self.legs[leg].index.unwrap_or_default() as usize),
-                Spot::Roadside(_) => PausePlace::Roadside,
-            };
-            plan.pauses.push(Pause {
-                kind,
-                position,
-                place,
-                start_hour: paused.start,
-                hours: paused.end - paused.start,
-            });
-        }
-        log.halt(self.arrival(driver), None);
-        let roadside = plan.pauses.iter().filter(|pause| pause.place == PausePlace::Roadside);
-        let roadside: Money = roadside.map(|_| Money::once(driver.roadside_cost.unwrap_or_default())).sum();
-        let time_cost = log.hour * driver.hourly_cost;
-        plan.stop_cost += roadside;
-        plan.total_cost += roadside + time_cost;
-        Plan { hours: Some(log.hour), time_cost: Some(time_cost), ..plan }
-    }
-
-    /// When the vehicle stands, and why. The rest is driving.
-    pub(crate) fn activities(&self, driver: &RouteDriver, halts: &[Halt]) -> Vec<(Range<Hours>, Activity)> {
-        let (mut log, mut activities) = (Logbook::new(driver), Vec::new());
-        for halt in halts {
-            let [work, paused] = log.halt(self.timing(driver, halt.spot), halt.pause);
-            activities.push((work, if halt.visit().is_some() { Activity::Fuelling } else { Activity::Loading }));
-            activities.extend(halt.pause.map(|kind| (paused, Activity::Pause(kind))));
-        }
-        activities.retain(|(hours, _)| !hours.is_empty());
-        activities
+        };
+        (self.leg_number_at(position), position)
     }
 }

@@ -3,15 +3,15 @@
 use super::check::{Checked, LARGEST_INPUT, at_most, optional};
 use super::rate::BurnRate;
 use super::station::PurchaseRules;
-use super::{Distance, Economy, FineFuel, Fuel, InvalidRoute, Leg, Policy, Price, Route, RouteBuilder};
+use super::{Distance, Economy, FineFuel, Fuel, Leg, Policy, Price, Route, RouteBuilder};
 use super::{Missing, RouteError, RouteLeg, checked};
 
 const SMALLEST_ECONOMY: f64 = 1e-6;
 
 impl RouteBuilder {
     /// Checks every value and rounds it to millionths.
-    pub fn build(self) -> Result<Route, InvalidRoute> {
-        route(self).map_err(InvalidRoute::new)
+    pub fn build(self) -> Result<Route, RouteError> {
+        route(self)
     }
 }
 

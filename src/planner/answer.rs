@@ -1,8 +1,8 @@
 //! What a trip gets back.
 
-use super::Advice;
+use super::{Advice, Trip};
 use crate::audit::{Audit, AuditedPurchase};
-use crate::model::{Labels, Money, NamedStation, Outcome, Pause, Plan, RouteError, Stop};
+use crate::model::{Event, EventKind, Money, NamedStation, Outcome, Pause, Plan, RouteError, Stop};
 use crate::solver::Engine;
 
 /// A plan or the reason that there is none, with the stations that it speaks of.
@@ -25,6 +25,8 @@ pub struct Answer {
     pub fresh_cost: Option<Money>,
     /// With [`actual`](crate::Trip::actual) purchases: how they compare, with or without a plan.
     pub audit: Option<Audit>,
+    /// With [`Report::events`](crate::Report::events): all that happens on the trip of the plan, in driving order.
+    pub events: Vec<Event>,
     /// By their index, rising: those of the stops, pauses and purchases, or all if they are listed.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,
@@ -59,6 +61,17 @@ impl Answer {
         self.numbered(purchase.station_index?)
     }
 
+    /// The station of one of its events, if that is at one.
+    pub fn event_station(&self, event: &Event) -> Option<&NamedStation> {
+        self.numbered(event.station_index?)
+    }
+
+    /// The events at which fuel is bought, each with its station.
+    pub(crate) fn stop_events(&self) -> impl Iterator<Item = (&Event, &NamedStation)> {
+        let stops = self.events.iter().filter(|event| event.kind == EventKind::Stop);
+        stops.filter_map(|stop| Some((stop, self.event_station(stop)?)))
+    }
+
     pub(crate) fn numbered(&self, index: usize) -> Option<&NamedStation> {
         let found = self.stations.binary_search_by_key(&index, |station| station.0);
         found.ok().map(|at| &self.stations[at].1)
@@ -76,7 +89,7 @@ impl Answer {
 pub struct RouteResult {
     /// Counts routes from 0.
     pub index: u64,
-    pub id: String,
-    pub labels: Labels,
+    /// It has its defaults filled in.
+    pub trip: Trip,
     pub answer: Result<Answer, RouteError>,
 }

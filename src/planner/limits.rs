@@ -19,8 +19,8 @@ pub struct Limits {
     pub cache_bytes: usize,
     /// Whether a path may be given by its digest. Only a server's caller can send it again.
     pub takes_digests: bool,
-    /// Whether a field of a later revision is an error, or is passed over.
-    pub refuses_unknown_fields: bool,
+    /// The memory that one value of JSON may take once it is parsed.
+    pub parsed_json_bytes: usize,
 }
 
 impl Limits {
@@ -34,13 +34,12 @@ impl Limits {
         result_bytes: 4 << 20,
         cache_bytes: 64 << 20,
         takes_digests: true,
-        refuses_unknown_fields: true,
+        parsed_json_bytes: 160 << 20,
     };
 
-    /// For planning in this process. No message has to carry the result, so its limit only bounds memory. Its
-    /// own readers have refused unknown names already.
+    /// For planning in this process. No message has to carry the result, so its limit only bounds memory.
     pub const LOCAL: Self =
-        Self { result_bytes: 256 << 20, takes_digests: false, refuses_unknown_fields: false, ..Self::DEFAULT };
+        Self { result_bytes: 256 << 20, takes_digests: false, parsed_json_bytes: 1 << 30, ..Self::DEFAULT };
 
     /// For a route that is only passed on, to a server whose own limits decide.
     pub const LOOSEST: Self = Self {
@@ -52,13 +51,12 @@ impl Limits {
     };
 
     pub(crate) fn check_result(&self, bytes: usize) -> Result<(), RouteError> {
-        if bytes <= self.result_bytes {
-            return Ok(());
-        }
-        let problem = format_args!(
-            "has a result over the limit of {} bytes; do without report.stations, alternatives or labels",
-            self.result_bytes
-        );
-        Err(RouteError::new(ErrorKind::LimitExceeded, "", problem))
+        if bytes <= self.result_bytes { Ok(()) } else { Err(self.result_too_large()) }
+    }
+
+    pub(crate) fn result_too_large(&self) -> RouteError {
+        let advice = "do without report.stations, alternatives or labels";
+        let problem = format_args!("has a result over the limit of {} bytes; {advice}", self.result_bytes);
+        RouteError::new(ErrorKind::LimitExceeded, "", problem)
     }
 }

@@ -1,20 +1,22 @@
-//! The typed centre: a [`Trip`] in, an [`Answer`] out. Every format is an adapter around this.
+//! The typed centre, which every format is an adapter around. A [`Trip`] comes in, and an [`Answer`] goes out.
+//!
+//! `prepare` fills the defaults, finds the stations, applies the terms and checks every value. `solve` then plans.
 
 mod answer;
-mod considered;
-mod drawing;
+mod defaults;
+mod identity;
 mod limits;
 mod plan;
-mod solving;
-mod stations;
+mod prepare;
+mod solve;
 mod trip;
 
 pub use answer::Answer;
-pub(crate) use drawing::Drawing;
+pub use defaults::Defaults;
 pub use limits::Limits;
 pub use plan::Planner;
-pub use trip::{Advice, Defaults, Report, Trip};
+pub use trip::{Advice, Report, Trip};
 
 pub(crate) use answer::RouteResult;
+pub(crate) use identity::TripIdentity;
 pub(crate) use plan::catching_faults;
-pub(crate) use stations::{Identities, LazyIdentities, StationList, Stations};

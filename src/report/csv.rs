@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::files::printable;
-use crate::model::{NamedStation, Outcome, Stop};
+use crate::model::{Event, NamedStation, Outcome};
 use crate::planner::RouteResult;
 
 /// Without the byte-order mark, Excel takes UTF-8 for the local code page.
@@ -14,21 +14,20 @@ pub fn write_rows(out: &mut Vec<u8>, result: &RouteResult, on_terminal: bool) ->
     let (text, (status, message)) = (|text: &str| as_text(text, on_terminal), status(result));
     let answer = result.answer.as_ref().ok();
     let plan = answer.and_then(|answer| answer.plan());
-    let stop_cells = |(index, stop): (usize, &Stop)| {
-        let NamedStation { station, identity } = answer?.station(stop)?;
+    let stop_cells = |(index, (stop, NamedStation { station, identity })): (usize, (&Event, &NamedStation))| {
         let [quantity, arrival, departure] =
             [stop.quantity, stop.arrival_fuel, stop.departure_fuel].map(|fuel| fuel.to_f64());
-        let numbers = [station.position, station.price, quantity, stop.cost.to_f64(), arrival, departure];
+        let numbers = [station.position, station.price, quantity, stop.fuel_cost.to_f64(), arrival, departure];
         let names = [(index + 1).to_string(), text(&identity.id), text(&identity.name)];
-        Some([&names[..], &numbers.map(|number| number.to_string()), &[stop.fills_tank.to_string()]].concat())
+        [&names[..], &numbers.map(|number| number.to_string()), &[stop.fills_tank().to_string()]].concat()
     };
     let mut stops: Vec<Vec<String>> =
-        plan.iter().flat_map(|plan| &plan.stops).enumerate().filter_map(stop_cells).collect();
+        answer.iter().flat_map(|answer| answer.stop_events()).enumerate().map(stop_cells).collect();
     if stops.is_empty() {
         stops.push(vec![String::new(); 10]);
     }
 
-    let before = [text(&result.id), status.to_owned()];
+    let before = [text(&result.trip.identity.id), status.to_owned()];
     let after = [plan.map(|plan| plan.total_cost.to_f64().to_string()).unwrap_or_default(), text(&message)];
     let mut rows = csv::WriterBuilder::new().buffer_capacity(1024).from_writer(out);
     stops.iter().try_for_each(|stop| rows.write_record(before.iter().chain(stop).chain(&after)))?;

@@ -4,9 +4,8 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 
-use crate::catalog::squeeze;
 use crate::files::table::date::{DAY, wall_clock};
-use crate::model::{Hours, Labels};
+use crate::model::Hours;
 
 /// When a trip begins, by the clock at its start. Later times stay in that zone, as a logbook's do.
 #[derive(Clone, Copy, Debug)]
@@ -25,20 +24,15 @@ impl FromStr for Departure {
         match wall_clock(text) {
             [Some(day_first), Some(month_first)] if day_first != month_first => Ok(undated(day_first)),
             [Some(seconds), _] | [_, Some(seconds)] => Ok(Self { seconds, has_date: true }),
-            [None, None] => wall_clock(&format!("2000-01-01 {time}"))[0]
-                .filter(|_| !time.trim().is_empty())
-                .map(undated)
-                .ok_or("expected a time, such as 06:00 or 2031-03-02 06:00"),
+            _ => match wall_clock(&format!("2000-01-01 {time}")) {
+                [Some(seconds), _] if !time.trim().is_empty() => Ok(undated(seconds)),
+                _ => Err("expected a time, such as 06:00 or 2031-03-02 06:00"),
+            },
         }
     }
 }
 
 impl Departure {
-    /// A route's `start_time`.
-    pub fn in_labels(labels: &Labels) -> Option<&str> {
-        labels.iter().find(|(name, _)| squeeze(name) == "starttime").map(|(_, text)| text)
-    }
-
     /// The hours since midnight at the start.
     pub fn hour_of_day(self) -> f64 {
         (self.seconds % DAY) as f64 / 3600.0
@@ -46,8 +40,10 @@ impl Departure {
 
     /// `days` counts from that of the departure.
     pub fn day(self, days: i64) -> String {
-        let date = Timestamp::from_second(self.seconds + days * DAY).ok().filter(|_| self.has_date);
-        date.map_or_else(|| format!("day {}", days + 1), |date| date.strftime("%a %-d %b").to_string())
+        match Timestamp::from_second(self.seconds + days * DAY) {
+            Ok(date) if self.has_date => date.strftime("%a %-d %b").to_string(),
+            _ => format!("day {}", days + 1),
+        }
     }
 
     pub fn after(self, hours: Hours) -> String {

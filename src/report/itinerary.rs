@@ -1,29 +1,8 @@
-//! A plan's stops and pauses in driving order, as the rows that the terminal and the page share.
+//! The events at which a driver buys or pauses, as the rows that the terminal, the sheets and the page share.
 
 use super::departure::length;
 use super::wording::{Voice, titled};
-use crate::model::{Pause, PauseKind, PausePlace, Plan, Stop};
-
-/// One place where the vehicle stands.
-pub struct Row<'a> {
-    /// With its number among the stops, from 0.
-    pub stop: Option<(usize, &'a Stop)>,
-    pub pause: Option<&'a Pause>,
-}
-
-pub fn rows(plan: &Plan) -> Vec<Row<'_>> {
-    let (mut rows, mut pauses) = (Vec::new(), plan.pauses.iter().peekable());
-    for (number, stop) in plan.stops.iter().enumerate() {
-        let is_before = |pause: &&Pause| Some(pause.start_hour) < stop.arrival_hour;
-        rows.extend(
-            std::iter::from_fn(|| pauses.next_if(is_before)).map(|pause| Row { stop: None, pause: Some(pause) }),
-        );
-        let pause = pauses.next_if(|pause| pause.station_index() == Some(stop.station_index));
-        rows.push(Row { stop: Some((number, stop)), pause });
-    }
-    rows.extend(pauses.map(|pause| Row { stop: None, pause: Some(pause) }));
-    rows
-}
+use crate::model::{Event, EventKind, Fuel, Order, PauseKind, orders};
 
 pub fn pause_name(kind: PauseKind) -> &'static str {
     match kind {
@@ -35,8 +14,8 @@ pub fn pause_name(kind: PauseKind) -> &'static str {
 
 impl Voice<'_> {
     /// Each column's title, and whether it holds numbers.
-    pub fn columns(&self, plan: &Plan) -> Vec<(String, bool)> {
-        let timed = |title: &str, is_number| plan.hours.map(|_| (title.to_owned(), is_number));
+    pub fn columns(&self) -> Vec<(String, bool)> {
+        let timed = |title: &str, is_number| self.trip.driver.map(|_| (title.to_owned(), is_number));
         let (style, price_unit) = (self.style, self.style.price_unit());
         let fuel = [
             ("at", self.distance_unit()),
@@ -51,33 +30,47 @@ impl Voice<'_> {
         when.into_iter().chain(fuel).chain(timed("then", false)).collect()
     }
 
-    pub fn cells(&self, plan: &Plan, Row { stop, pause }: &Row) -> Vec<String> {
-        let mut cells = match (stop, pause) {
-            (Some((number, stop)), _) => self.stop_cells(*number, stop).to_vec(),
-            (None, Some(pause)) => {
-                let mut cells = vec![format!("{:.1}", pause.position), self.pause_place(pause)];
-                cells.resize(6, String::new());
-                cells
+    /// The cells of each row. A stop's come after its number among the stops, which counts from 0.
+    pub fn rows(&self) -> impl Iterator<Item = (Option<usize>, Vec<String>)> {
+        let mut orders = orders(&self.answer.events, self.style.step).into_iter().enumerate();
+        let shown = self.answer.events.iter().filter(|event| event.kind == EventKind::Stop || event.pause.is_some());
+        shown.map(move |event| {
+            let (number, order) = if event.kind == EventKind::Stop { orders.next() } else { None }.unzip();
+            let figures = order.map(|order| figures(event, order)).unwrap_or_default();
+            let mut cells = [&[format!("{:.1}", event.position), self.place(event)][..], &figures].concat();
+            if let Some(arrival) = event.arrival_hour {
+                cells.insert(0, self.time(if order.is_some() { arrival } else { event.pause_start() }));
+                cells.push(match (event.pause, length(event.pause_hours)) {
+                    (None, _) => String::new(),
+                    (_, none) if none == "0:00" => "this is the break".into(),
+                    (Some(kind), length) => format!("{} {length}", pause_name(kind)),
+                });
             }
-            (None, None) => Vec::new(),
-        };
-        if plan.hours.is_some() {
-            let hour = stop.and_then(|(_, stop)| stop.arrival_hour).or(pause.map(|pause| pause.start_hour));
-            cells.insert(0, self.time(hour.unwrap_or_default()));
-            cells.push(pause.map_or_else(String::new, |pause| match length(pause.hours) {
-                none if none == "0:00" => "this is the break".into(),
-                length => format!("{} {length}", pause_name(pause.kind)),
-            }));
-        }
-        cells
+            (number, cells)
+        })
     }
 
-    fn pause_place(&self, pause: &Pause) -> String {
-        match pause.place {
-            PausePlace::Start => "before setting out".into(),
-            PausePlace::Station(index) => self.station_name(index),
-            PausePlace::LegEnd(index) => format!("after the work at the end of leg {}", index + 1),
-            PausePlace::Roadside => "by the road".into(),
+    fn place(&self, event: &Event) -> String {
+        match (event.kind, event.station_index) {
+            (EventKind::Stop, Some(index)) => {
+                let date = self.price_date(index).map(|date| format!(", price of {date}"));
+                self.station_name(index) + &date.unwrap_or_default()
+            }
+            (_, Some(index)) => self.station_name(index),
+            (EventKind::Start, _) => "before setting out".into(),
+            (EventKind::Roadside, _) => "by the road".into(),
+            _ => format!("after the work at the end of leg {}", event.leg_index.unwrap_or_default() + 1),
         }
     }
+}
+
+fn figures(stop: &Event, Order { quantity, fills_tank }: Order) -> [String; 4] {
+    let quantity = match () {
+        _ if stop.quantity == Fuel::ZERO => "nothing".to_owned(),
+        _ if fills_tank => format!("fill ({quantity:.0})"),
+        // Short of a whole step, a limit is in the way, and rounding up would pass it.
+        _ if quantity.to_f64() >= 0.1 => Fuel(quantity.0 / 1000 * 1000).to_string(),
+        _ => quantity.to_string(),
+    };
+    [format!("{:.1}", stop.arrival_fuel), quantity, format!("{:.3}", stop.price), format!("{:.2}", stop.fuel_cost)]
 }

@@ -4,36 +4,23 @@ use std::collections::BTreeMap;
 
 use super::csv::status;
 use super::records::Record;
-use super::wording::{brand_of, route_name};
+use super::wording::{brand_of, label, route_name};
 use crate::catalog::squeeze;
-use crate::model::{Fuel, Identity, Labels, Money, NamedStation, Plan, Stop};
-use crate::planner::{Drawing, RouteResult};
+use crate::model::{Distance, Event, Fuel, Identity, Money, NamedStation, Plan};
+use crate::planner::RouteResult;
 
 /// A stop with all that is known of it.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     result: &'a RouteResult,
     number: usize,
-    stop: &'a Stop,
+    stop: &'a Event,
     named: &'a NamedStation,
-    /// The stop's own cost, and its detour's.
-    fixed: [Money; 2],
 }
 
-impl Entry<'_> {
-    fn tax_credit(&self) -> Money {
-        self.stop.quantity * (self.stop.price - self.stop.net_price)
-    }
-}
-
-pub fn entries<'a>(result: &'a RouteResult, drawing: Option<&'a Drawing>) -> impl Iterator<Item = Entry<'a>> {
-    let planned = result.answer.as_ref().ok().and_then(|answer| Some((answer, answer.plan()?, drawing?)));
-    planned.into_iter().flat_map(move |(answer, plan, drawing)| {
-        let stops = plan.stops.iter().zip(&drawing.fixed_costs).enumerate();
-        stops.filter_map(move |(number, (stop, &fixed))| {
-            Some(Entry { result, number, stop, named: answer.station(stop)?, fixed })
-        })
-    })
+pub fn entries(result: &RouteResult) -> impl Iterator<Item = Entry<'_>> {
+    let stops = result.answer.iter().flat_map(|answer| answer.stop_events()).enumerate();
+    stops.map(move |(number, (stop, named))| Entry { result, number, stop, named })
 }
 
 /// `None` gives the headers alone.
@@ -49,25 +36,22 @@ pub fn stop_record(entry: Option<Entry>) -> Record {
         .number("latitude", identity.location.map(|place| place.latitude))
         .number("longitude", identity.location.map(|place| place.longitude))
         .number("position", stop.map(|stop| stop.position))
-        .number("detour", stop.map(|stop| stop.detour))
+        .number("detour", station.map(|station| Distance::round(station.detour)))
         .number("arrival_hour", stop.and_then(|stop| stop.arrival_hour))
         .number("arrival_fuel", stop.map(|stop| stop.arrival_fuel))
         .number("quantity", stop.map(|stop| stop.quantity))
         .number("departure_fuel", stop.map(|stop| stop.departure_fuel))
-        .number("fills_tank", stop.map(|stop| stop.fills_tank))
+        .number("fills_tank", stop.map(Event::fills_tank))
         .number("price", station.map(|station| station.price))
         .number("discount", station.map(|station| station.discount))
         .number("paid_price", stop.map(|stop| stop.price))
-        .number("fuel_cost", stop.map(|stop| stop.cost))
-        .number("recoverable_tax", stop.map(|stop| stop.price - stop.net_price))
-        .number("tax_credit", entry.map(|entry| entry.tax_credit()))
-        .number("stop_cost", entry.map(|entry| entry.fixed[0]))
-        .number("detour_cost", entry.map(|entry| entry.fixed[1]))
-        .number("net_cost", entry.map(|entry| entry.stop.cost - entry.tax_credit() + entry.fixed[0] + entry.fixed[1]));
-    entry
-        .iter()
-        .fold(record, |record, entry| record.labels("route", &entry.result.labels))
-        .labels("station", &identity.labels)
+        .number("fuel_cost", stop.map(|stop| stop.fuel_cost))
+        .number("recoverable_tax", stop.map(|stop| stop.recoverable_tax))
+        .number("tax_credit", stop.map(|stop| stop.tax_credit))
+        .number("stop_cost", stop.map(|stop| stop.stop_cost))
+        .number("detour_cost", stop.map(|stop| stop.detour_cost))
+        .number("net_cost", stop.map(Event::net_cost));
+    record.route_details(entry.map(|entry| entry.result)).station_details(identity)
 }
 
 /// `None` gives the headers alone.
@@ -94,13 +78,7 @@ pub fn route_record(result: Option<&RouteResult>) -> Record {
         .number("baseline_cost", baseline)
         .number("baseline_saving", plan.and_then(|plan| plan.saving))
         .text("message", &message);
-    result.iter().fold(record, |record, result| record.labels("route", &result.labels))
-}
-
-/// The text of the label that people would call `name`.
-pub fn label<'a>(labels: &'a Labels, name: &str) -> Option<&'a str> {
-    let wanted = squeeze(name);
-    labels.iter().find(|(name, _)| squeeze(name) == wanted).map(|label| label.1)
+    record.route_details(result)
 }
 
 /// A station's brand or, without one, its name up to a store number.
@@ -126,7 +104,7 @@ impl Totals {
     pub fn count(&mut self, by: &[String], entry: Entry) {
         let Entry { result, stop, named: NamedStation { identity, .. }, .. } = entry;
         let value = |name: &String| {
-            let own = label(&identity.labels, name).or_else(|| label(&result.labels, name)).map(str::to_owned);
+            let own = label(identity.labels.iter().chain(result.trip.identity.details()), name).map(str::to_owned);
             own.unwrap_or_else(|| match &*squeeze(name) {
                 "brand" | "chain" => chain(identity).to_owned(),
                 "station" | "stationid" => identity.id.clone(),
@@ -135,7 +113,7 @@ impl Totals {
                 _ => String::new(),
             })
         };
-        let sums = Sums { stops: 1, quantity: stop.quantity, fuel_cost: stop.cost, tax_credit: entry.tax_credit() };
+        let sums = Sums { stops: 1, quantity: stop.quantity, fuel_cost: stop.fuel_cost, tax_credit: stop.tax_credit };
         self.add(by.iter().map(value).collect(), sums);
     }
 

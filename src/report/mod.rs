@@ -1,4 +1,6 @@
-//! Answers as text, CSV, JSON and HTML. Nothing about fuel is worked out here.
+//! Results come in, and text, CSV, JSON and HTML go out.
+//!
+//! Every level, time and cost of a trip is printed from its answer's events. Only the fleet's sums are added up here.
 
 mod audit;
 mod csv;

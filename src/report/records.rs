@@ -7,7 +7,8 @@ use std::fs::File;
 use std::io::{self, Seek};
 
 use super::csv::as_text;
-use crate::model::Labels;
+use crate::model::Identity;
+use crate::planner::RouteResult;
 
 /// No spreadsheet opens many more, and every row would be as wide.
 const MOST_LABELS: usize = 1000;
@@ -40,9 +41,18 @@ impl Record {
         self
     }
 
-    /// They get the headers `OWNER.NAME`.
-    pub fn labels(mut self, owner: &str, labels: &Labels) -> Self {
-        self.labels.extend(labels.iter().map(|(name, text)| (format!("{owner}.{name}"), text.to_owned())));
+    /// Adds a route's truck, start time and labels, under the headers `route.NAME`.
+    pub fn route_details(self, result: Option<&RouteResult>) -> Self {
+        self.details("route", result.iter().flat_map(|result| result.trip.identity.details()))
+    }
+
+    /// Adds a station's brand and labels, under the headers `station.NAME`.
+    pub fn station_details(self, Identity { brand, labels, .. }: &Identity) -> Self {
+        self.details("station", labels.iter().chain((!brand.is_empty()).then_some(("brand", &**brand))))
+    }
+
+    fn details<'a>(mut self, owner: &str, details: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
+        self.labels.extend(details.map(|(name, text)| (format!("{owner}.{name}"), text.to_owned())));
         self
     }
 
@@ -62,12 +72,8 @@ impl Records {
     /// `blank` is a row with the fixed columns.
     pub fn new(blank: &Record, on_terminal: bool) -> io::Result<Self> {
         let rows = csv::WriterBuilder::new().flexible(true).from_writer(tempfile::tempfile()?);
-        Ok(Self {
-            headers: blank.cells.iter().map(|cell| as_text(&cell.0, on_terminal)).collect(),
-            columns: HashMap::new(),
-            rows,
-            on_terminal,
-        })
+        let headers = blank.cells.iter().map(|cell| as_text(&cell.0, on_terminal)).collect();
+        Ok(Self { headers, columns: HashMap::new(), rows, on_terminal })
     }
 
     /// The first row gives only the headers.

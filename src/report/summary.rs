@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::wording::{Style, route_name};
 use crate::files::counted;
 use crate::model::{Fuel, Money};
-use crate::planner::{RouteResult, Trip};
+use crate::planner::RouteResult;
 
 /// Enough to warn with.
 const DIGESTS_KEPT: usize = 5;
@@ -41,11 +41,9 @@ impl Summary {
         self.planned + self.infeasible + self.errors
     }
 
-    pub fn count(&mut self, trip: Option<&Trip>, result: &RouteResult) {
+    pub fn count(&mut self, result: &RouteResult) {
         let Ok(answer) = &result.answer else { return self.errors += 1 };
-        if let Some((corridor, digest)) =
-            trip.and_then(|trip| trip.corridor.as_ref()).zip(answer.catalog_digest.as_ref())
-        {
+        if let Some((corridor, digest)) = result.trip.corridor.as_ref().zip(answer.catalog_digest.as_ref()) {
             self.note_digest(&corridor.catalogs().map(|(name, _)| name).collect::<Vec<_>>().join(","), digest);
         }
         for text in &answer.warnings {
@@ -103,7 +101,7 @@ impl Summary {
         });
         let left_out = Some(self.warnings_left_out).filter(|&count| count > 0);
         let left_out =
-            left_out.map(|count| format!("and {}; --report warnings lists all", counted(count, "more warning")));
+            left_out.map(|count| format!("and {}; --format jsonl lists all", counted(count, "more warning")));
         own.chain(left_out).chain(mixed).chain(unused.map(str::to_owned))
     }
 

@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 
 use super::grid::Grid;
-use super::itinerary::rows;
 use super::wording::{Style, Voice, breakdown, route_name};
 use crate::files::{counted, printable};
 use crate::model::{NamedStation, Outcome, Plan};
-use crate::planner::{RouteResult, Trip};
+use crate::planner::RouteResult;
 
-pub fn write_table(out: &mut impl Write, style: &Style, trip: Option<&Trip>, result: &RouteResult) -> io::Result<()> {
+pub fn write_table(out: &mut impl Write, style: &Style, result: &RouteResult) -> io::Result<()> {
     let name = printable(&route_name(result));
     let answer = match &result.answer {
         Ok(answer) => answer,
@@ -17,13 +16,9 @@ pub fn write_table(out: &mut impl Write, style: &Style, trip: Option<&Trip>, res
     };
     match &answer.outcome {
         Outcome::Planned { plan, alternatives } => {
-            writeln!(
-                out,
-                "{name}: {}, total cost {}",
-                counted(plan.stops.len(), "stop"),
-                style.money(plan.total_cost)
-            )?;
-            write_plan(out, &Voice::new(style, trip, answer, &result.labels), plan, alternatives)?;
+            let (stops, cost) = (counted(plan.stops.len(), "stop"), style.money(plan.total_cost));
+            writeln!(out, "{name}: {stops}, total cost {cost}")?;
+            write_plan(out, &Voice::new(style, &result.trip, answer), plan, alternatives)?;
         }
         Outcome::Infeasible(why) => writeln!(out, "{name}: no plan\n  {}", printable(&why.message))?,
     }
@@ -40,13 +35,12 @@ pub fn write_table(out: &mut impl Write, style: &Style, trip: Option<&Trip>, res
 }
 
 fn write_plan(out: &mut impl Write, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> io::Result<()> {
-    let (answer, rows) = (voice.answer, rows(plan));
-    if let Some(start) = answer.start_position {
+    if let Some(start) = voice.answer.start_position {
         writeln!(out, "  Start at position {start:.1}.")?;
     }
-    if !rows.is_empty() {
-        let mut grid = Grid::new(voice.columns(plan));
-        rows.iter().for_each(|row| grid.push(voice.cells(plan, row)));
+    if voice.rows().next().is_some() {
+        let mut grid = Grid::new(voice.columns());
+        voice.rows().for_each(|(_, cells)| grid.push(cells));
         write!(out, "{grid}")?;
     }
     write!(out, "  {}", voice.arrival(plan))?;
@@ -58,13 +52,9 @@ fn write_plan(out: &mut impl Write, voice: &Voice, plan: &Plan, alternatives: &[
         writeln!(out, "  {}", printable(&sentence))?;
     }
     for other in alternatives.iter().rev() {
-        let (stops, more) = (counted(other.stops.len(), "stop"), other.total_cost - plan.total_cost);
-        writeln!(
-            out,
-            "  With {stops}: {}, which is {} more.",
-            voice.style.money(other.total_cost),
-            voice.style.money(more)
-        )?;
+        let [cost, more] =
+            [other.total_cost, other.total_cost - plan.total_cost].map(|amount| voice.style.money(amount));
+        writeln!(out, "  With {}: {cost}, which is {more} more.", counted(other.stops.len(), "stop"))?;
     }
     Ok(())
 }

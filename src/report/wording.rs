@@ -1,11 +1,11 @@
 //! The words and figures that the terminal and the page share.
 
 use super::departure::{Departure, length};
-use crate::catalog::{BRAND_LABEL, fold, squeeze};
+use crate::catalog::{fold, squeeze};
 use crate::files::catalog::date_rank;
 use crate::files::table::date::is_date;
-use crate::model::{Fuel, Hours, Identity, Labels, Money, NamedStation, Order, Plan, Stop};
-use crate::planner::{Answer, Drawing, RouteResult, Trip};
+use crate::model::{Fuel, Hours, Identity, Money, NamedStation, Plan};
+use crate::planner::{Answer, RouteResult, Trip};
 
 pub const AGAINST: &str = "against the same trip at the route's typical price";
 /// The labels that say where a station is, in the order that they are shown.
@@ -13,13 +13,19 @@ const PLACES: &str = "exit address direccion indirizzo adresse strasse city muni
 
 /// A route's id, or its number if it has none.
 pub fn route_name(result: &RouteResult) -> String {
-    if result.id.is_empty() { format!("Route {}", result.index + 1) } else { result.id.clone() }
+    let id = &result.trip.identity.id;
+    if id.is_empty() { format!("Route {}", result.index + 1) } else { id.clone() }
+}
+
+/// The text of the label that people would call `name`.
+pub fn label<'a>(mut labels: impl Iterator<Item = (&'a str, &'a str)>, name: &str) -> Option<&'a str> {
+    let wanted = squeeze(name);
+    labels.find(|(name, _)| squeeze(name) == wanted).map(|label| label.1)
 }
 
 /// How the user wants people to be told.
 #[derive(Clone)]
 pub struct Style {
-    pub departure: Option<Departure>,
     /// Each is empty where the user gives none.
     pub distance_unit: String,
     pub fuel_unit: String,
@@ -31,7 +37,7 @@ pub struct Style {
 impl Default for Style {
     fn default() -> Self {
         let (distance_unit, fuel_unit, currency) = Default::default();
-        Self { departure: None, distance_unit, fuel_unit, currency, step: Fuel::round(1.0) }
+        Self { distance_unit, fuel_unit, currency, step: Fuel::round(1.0) }
     }
 }
 
@@ -65,22 +71,19 @@ impl Style {
 
 /// Puts one answer into words.
 pub struct Voice<'a> {
-    /// With its defaults filled in, if it is at hand.
-    pub trip: Option<&'a Trip>,
+    pub trip: &'a Trip,
     pub answer: &'a Answer,
     pub departure: Option<Departure>,
     pub style: &'a Style,
-    pub drawing: Option<Drawing>,
 }
 
 impl<'a> Voice<'a> {
-    pub fn new(style: &'a Style, trip: Option<&'a Trip>, answer: &'a Answer, labels: &Labels) -> Self {
-        let departure = Departure::in_labels(labels).map_or(style.departure, |own| own.parse().ok());
-        Self { trip, answer, departure, style, drawing: trip.and_then(|trip| answer.drawing(trip, style.step)) }
+    pub fn new(style: &'a Style, trip: &'a Trip, answer: &'a Answer) -> Self {
+        Self { trip, answer, departure: trip.identity.start_time.parse().ok(), style }
     }
 
     pub fn distance_unit(&self) -> &str {
-        let own = self.trip.and_then(|trip| trip.corridor.as_ref()?.distance_unit);
+        let own = self.trip.corridor.as_ref().and_then(|corridor| corridor.distance_unit);
         own.map_or(&self.style.distance_unit, |unit| unit.symbol())
     }
 
@@ -96,8 +99,8 @@ impl<'a> Voice<'a> {
     pub fn station_name(&self, index: usize) -> String {
         let Some(NamedStation { station, identity }) = self.answer.numbered(index) else { return String::new() };
         let name = [&identity.name, &identity.id].into_iter().find(|name| !name.is_empty()).cloned();
-        let name = match brand_of(identity).filter(|_| name.as_deref().is_none_or(is_only_a_number)) {
-            Some(brand) if name.as_deref() != Some(brand) => {
+        let name = match brand_of(identity) {
+            Some(brand) if name.as_deref().is_none_or(|name| name != brand && is_only_a_number(name)) => {
                 Some(with_unit(brand.to_owned(), &name.unwrap_or_default()))
             }
             _ => name,
@@ -109,45 +112,18 @@ impl<'a> Voice<'a> {
         });
         let kind = if station.is_rest_area { "rest area" } else { "station" };
         let name = [name.unwrap_or_else(|| format!("{kind} {}", index + 1))].into_iter().chain(place);
-        let detour = if station.detour >= 0.05 {
-            format!(" ({} off the route)", self.distance(station.detour))
-        } else {
-            String::new()
-        };
-        name.collect::<Vec<_>>().join(", ") + &detour
+        let detour = (station.detour >= 0.05).then(|| format!(" ({} off the route)", self.distance(station.detour)));
+        name.collect::<Vec<_>>().join(", ") + &detour.unwrap_or_default()
     }
 
     /// The date of a stop's price, if its labels have one.
-    fn price_date(&self, stop: &Stop) -> Option<&str> {
-        let corridor = self.trip.and_then(|trip| trip.corridor.as_ref());
-        let products = || corridor.into_iter().flat_map(|corridor| corridor.catalogs().map(|catalog| catalog.1));
+    pub fn price_date(&self, station: usize) -> Option<&str> {
+        let products = || self.trip.corridor.iter().flat_map(|corridor| corridor.catalogs().map(|catalog| catalog.1));
         let rank = |name| products().chain([""]).filter_map(|product| date_rank(name, product)).min();
-        let labels = self.answer.station(stop)?.identity.labels.iter();
+        let labels = self.answer.numbered(station)?.identity.labels.iter();
         let (_, date) =
             labels.filter(|label| is_date(label.1)).filter_map(|(name, text)| Some((rank(name)?, text))).min()?;
         date.split(" (").next()
-    }
-
-    pub fn stop_cells(&self, number: usize, stop: &Stop) -> [String; 6] {
-        let Stop { position, price, arrival_fuel, cost, .. } = stop;
-        let exact = Order { quantity: stop.quantity, fills_tank: stop.fills_tank };
-        let quantity = match self.drawing.as_ref().map_or(exact, |drawing| drawing.orders[number]) {
-            _ if stop.quantity == Fuel::ZERO => "nothing".to_owned(),
-            Order { quantity, fills_tank: true } => format!("fill ({quantity:.0})"),
-            // Short of a whole step, a limit is in the way, and rounding up would pass it.
-            Order { quantity, .. } if quantity.to_f64() >= 0.1 => Fuel(quantity.0 / 1000 * 1000).to_string(),
-            Order { quantity, .. } => quantity.to_string(),
-        };
-        let date = self.price_date(stop).map(|date| format!(", price of {date}")).unwrap_or_default();
-        let name = self.station_name(stop.station_index) + &date;
-        [
-            format!("{position:.1}"),
-            name,
-            format!("{arrival_fuel:.1}"),
-            quantity,
-            format!("{price:.3}"),
-            format!("{cost:.2}"),
-        ]
     }
 
     pub fn arrival(&self, plan: &Plan) -> String {
@@ -161,7 +137,7 @@ impl<'a> Voice<'a> {
 
     /// What the plan saves, and against what.
     pub fn saving(&self, plan: &Plan) -> Option<String> {
-        let baseline = plan.baseline_cost.filter(|_| !plan.stops.is_empty())?;
+        let (Some(baseline), [_, ..]) = (plan.baseline_cost, &plan.stops[..]) else { return None };
         Some(match plan.saving? {
             saving if saving >= Money::ZERO => format!("Saves {} {AGAINST}.", self.style.money(saving)),
             _ if self.answer.fresh_cost.is_some_and(|fresh| fresh <= baseline) => {
@@ -181,7 +157,7 @@ impl<'a> Voice<'a> {
                 }
                 _ => "The last advice holds.".to_owned(),
             });
-        let is_asked = self.trip.is_some_and(|trip| trip.report.alternatives == Some(true));
+        let is_asked = self.trip.report.alternatives == Some(true);
         let no_alternative = (is_asked && alternatives.is_empty()).then(|| "No plan has fewer stops.".to_owned());
         let low = plan.reserve_lowered.then(|| match plan.stops.len() {
             0 => "Low on fuel: this plan arrives with less than the policy asks, within its tolerance.".to_owned(),
@@ -196,10 +172,12 @@ fn is_only_a_number(name: &str) -> bool {
     name.contains(|c: char| c.is_ascii_digit()) && name.chars().filter(|c| c.is_alphabetic()).count() < 3
 }
 
-/// Its site's, or that in a label.
+/// A station's brand or, without one, its label `chain`.
 pub fn brand_of(identity: &Identity) -> Option<&str> {
-    let is_brand = |name: &str| name == BRAND_LABEL || matches!(&*squeeze(name), "brand" | "chain");
-    identity.labels.iter().find(|(name, text)| is_brand(name) && !text.is_empty()).map(|label| label.1)
+    [Some(&*identity.brand), label(identity.labels.iter(), "chain")]
+        .into_iter()
+        .flatten()
+        .find(|brand| !brand.is_empty())
 }
 
 /// The parts of a plan's total that are not zero, such as "fuel 410.20 + stops 30.00".

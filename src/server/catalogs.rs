@@ -71,7 +71,7 @@ impl Served {
             products: catalog.products().into_iter().map(str::to_owned).collect(),
             site_count: catalog.site_ids().len() as u32,
             rows_skipped,
-            load_time: humantime::format_rfc3339_seconds(now).to_string(),
+            load_time: format!("{:.0}", jiff::Timestamp::try_from(now)?),
         };
         let (written, newest_price) =
             (ArcSwap::from_pointee(written(spec).unwrap_or(now)), loaded.newest.map(|date| date.0));

@@ -2,8 +2,9 @@
 
 use super::course::Course;
 use super::defaults::without_default_minimum;
-use super::{Budget, Interrupt, plans, rules};
-use crate::model::{FirstStop, Money, Outcome, Route, SolveError};
+use super::engines::plans;
+use super::{Budget, Interrupt, rules};
+use crate::model::{FirstStop, Money, Outcome, Route, RouteError};
 
 /// The cheapest plan that begins with `first_stop`, if it is to replace a fresh one that costs `fresh_cost`.
 pub fn keep_advice(
@@ -11,16 +12,11 @@ pub fn keep_advice(
     first_stop: FirstStop,
     fresh_cost: Option<Money>,
     budget: &mut Budget,
-) -> Result<Option<Outcome>, SolveError> {
+) -> Result<Option<Outcome>, RouteError> {
     budget.allow_for(route.stations.len());
-    let kept = kept_plans(route, first_stop, budget).map_err(|interrupt| match interrupt {
-        Interrupt::Exhausted => rules::too_hard(route),
-        Interrupt::Cancelled => SolveError::Cancelled,
-    })?;
+    let kept = kept_plans(route, first_stop, budget).map_err(|stop| stop.into_error(|| rules::too_hard(route)))?;
     let most = fresh_cost.map(|fresh| fresh + Money::once(route.switch_cost));
-    Ok(kept.filter(
-        |kept| matches!(kept, Outcome::Planned { plan, .. } if most.is_none_or(|most| plan.total_cost <= most)),
-    ))
+    Ok(kept.filter(|kept| kept.plan().is_some_and(|plan| most.is_none_or(|most| plan.total_cost <= most))))
 }
 
 fn kept_plans(route: &Route, first_stop: FirstStop, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {

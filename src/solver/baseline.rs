@@ -1,15 +1,14 @@
 //! What a dispatcher would pay who keeps every rule and does not look at prices.
 
 use super::{Budget, solve_within};
-use crate::model::{Money, Outcome, Route, SolveError};
+use crate::model::{ErrorKind, Money, Route, RouteError};
 
 /// The least total cost if every station had the typical price. `None` without a plan, or past the work limit.
-pub fn baseline_cost(route: &Route, budget: &mut Budget) -> Result<Option<Money>, SolveError> {
+pub fn baseline_cost(route: &Route, budget: &mut Budget) -> Result<Option<Money>, RouteError> {
     let (mut route, typical) = (Route { alternatives: false, ..route.clone() }, route.typical_price());
     route.stations.iter_mut().for_each(|station| station.net_price = typical.unwrap_or_default());
     match solve_within(&route, budget) {
-        Ok((Outcome::Planned { plan, .. }, _)) => Ok(Some(plan.total_cost)),
-        Ok((Outcome::Infeasible(_), _)) | Err(SolveError::WorkLimitExceeded { .. }) => Ok(None),
-        Err(cancelled) => Err(cancelled),
+        Err(error) if error.kind() == ErrorKind::WorkLimitExceeded => Ok(None),
+        solved => Ok(solved?.0.plan().map(|plan| plan.total_cost)),
     }
 }

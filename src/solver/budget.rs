@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::model::RouteError;
+
 /// Steps that take one or two seconds of a core.
 pub const DEFAULT_WORK: u64 = 200_000_000;
 /// Very many stations may take longer than that.
@@ -14,6 +16,13 @@ pub enum Interrupt {
     Exhausted,
     /// The caller has gone.
     Cancelled,
+}
+
+impl Interrupt {
+    /// The route's error. `too_hard` says what to change if the budget has run out.
+    pub(crate) fn into_error(self, too_hard: impl FnOnce() -> RouteError) -> RouteError {
+        if self == Self::Exhausted { too_hard() } else { RouteError::cancelled() }
+    }
 }
 
 /// The work that one route may take, and a way to cancel it.

@@ -1,8 +1,9 @@
 //! What happens when a rule that the caller never set is what leaves a route without a plan.
 
+use super::Budget;
 use super::course::Course;
+use super::engines::plans;
 use super::rules::free_of_charge;
-use super::{Budget, plans};
 use crate::model::{Fuel, Infeasible, Route};
 
 /// The same route without the default minimum purchase. `None` if no station ahead has that minimum.

@@ -1,6 +1,6 @@
 //! The rules that can stand between a vehicle and a plan, by name: for saying which one is at fault.
 
-use crate::model::{Fuel, Hours, Price, Route, SolveError};
+use crate::model::{ErrorKind, Fuel, Hours, Price, Route, RouteError};
 
 /// A rule that `RULES_CONFLICT` can blame.
 pub struct Rule {
@@ -60,7 +60,7 @@ pub fn free_of_charge(route: &Route) -> Route {
 }
 
 /// Names what most likely made a route exhaust its budget.
-pub fn too_hard(route: &Route) -> SolveError {
+pub fn too_hard(route: &Route) -> RouteError {
     let nearly_fixed = route.stations_ahead().any(|(_, station)| {
         station.max_purchase < route.tank_capacity && station.min_purchase + station.min_purchase > station.max_purchase
     });
@@ -86,5 +86,6 @@ pub fn too_hard(route: &Route) -> SolveError {
     } else {
         ("stations", "too many stations lie within one tank; send fewer, or split the route")
     };
-    SolveError::WorkLimitExceeded { field: field.into(), advice: advice.into() }
+    let message = format_args!("proving the optimum takes more work than one route may use: {advice}");
+    RouteError::worded(ErrorKind::WorkLimitExceeded, field, message)
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::exclusions::Exclusions;
 use super::index::{Index, Lookup};
 use super::list::Terms;
 use super::term::{Effect, Term};
-use crate::catalog::{Catalogs, Facts, ONLY_ROW_NUMBERS, listed, squeeze};
-use crate::model::{ErrorKind, FieldPath, Identity, RouteError, SolveError, Station, net_price};
-use crate::solver::{Budget, Interrupt};
+use crate::catalog::{Catalogs, Facts, ONLY_ROW_NUMBERS, listed, some_of, squeeze};
+use crate::model::{ErrorKind, FieldPath, Identity, NamedStation, RouteError, Station, net_price};
+use crate::solver::Budget;
 
 const TERMS_NAMED: usize = 5;
 
@@ -46,20 +47,18 @@ pub struct Applying<'a> {
 }
 
 impl<'a> Applying<'a> {
-    /// `None` if there are no terms.
-    pub fn new(defaults: &'a Terms, own: &'a Terms) -> Result<Option<Self>, RouteError> {
+    pub fn new(defaults: &'a Terms, own: &'a Terms) -> Result<Self, RouteError> {
         let mut lists = Vec::new();
         for (parent, terms) in [("defaults", defaults), ("", own)] {
             let index = terms.index().map_err(|error| error.within(parent))?;
-            lists.extend(index.map(|index| List {
-                parent,
-                terms,
-                index,
-                lookup: Lookup::default(),
-                used: HashSet::new(),
-            }));
+            let (lookup, used) = Default::default();
+            lists.extend(index.map(|index| List { parent, terms, index, lookup, used }));
         }
-        Ok((!lists.is_empty()).then(|| Self { lists, labels: BTreeMap::new(), warnings: Vec::new() }))
+        Ok(Self { lists, labels: BTreeMap::new(), warnings: Vec::new() })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lists.is_empty()
     }
 
     /// Whether any site might be a rest area by these terms.
@@ -67,20 +66,14 @@ impl<'a> Applying<'a> {
         self.lists.iter().any(|list| list.index.allows_parking)
     }
 
-    pub fn listed(
-        &mut self,
-        station: Station,
-        identity: &Identity,
-        budget: &mut Budget,
-    ) -> Result<Station, RouteError> {
-        let Identity { id, name, labels, .. } = identity;
-        let mut brand = "";
-        for (label, text) in labels.iter() {
-            let squeezed = squeeze(label);
-            brand = if squeezed == "brand" { text } else { brand };
-            self.labels.entry(squeezed).or_insert_with(|| label.to_owned());
+    /// One of the trip's own stations, as the terms have it.
+    pub fn listed(&mut self, named: &NamedStation, budget: &mut Budget) -> Result<Station, RouteError> {
+        let Identity { id, name, brand, labels, .. } = &named.identity;
+        for (label, _) in labels.iter() {
+            self.labels.entry(squeeze(label)).or_insert_with(|| label.to_owned());
         }
-        let station = self.matched(Facts { id, name, brand, catalog: "", labels }, &mut [station].into_iter(), budget);
+        let facts = Facts { id, name, brand, catalog: "", labels };
+        let station = self.matched(facts, &mut [named.station].into_iter(), None, budget);
         self.lists.iter_mut().for_each(|list| list.used.extend(&list.lookup.terms));
         station
     }
@@ -90,24 +83,15 @@ impl<'a> Applying<'a> {
         &mut self,
         facts: Facts,
         offers: &mut dyn Iterator<Item = Station>,
+        exclusions: Option<&mut Exclusions>,
         budget: &mut Budget,
     ) -> Result<Station, RouteError> {
-        let steps = self
-            .lists
-            .iter_mut()
-            .map(|list| list.index.find(facts, &mut list.lookup) + 2 * list.lookup.terms.len())
-            .sum();
-        budget.spend(steps).map_err(|interrupt| match interrupt {
-            Interrupt::Exhausted => {
-                RouteError::new(ErrorKind::WorkLimitExceeded, "terms", "are too many for so many stations")
-            }
-            Interrupt::Cancelled => SolveError::Cancelled.into(),
-        })?;
-        let effect = self
-            .lists
-            .iter()
-            .flat_map(List::found)
-            .fold(Effect::default(), |earlier, (_, term)| term.effect.or(earlier));
+        let look_up = |list: &mut List| list.index.find(facts, &mut list.lookup) + 2 * list.lookup.terms.len();
+        let too_hard = || RouteError::new(ErrorKind::WorkLimitExceeded, "terms", "are too many for so many stations");
+        budget.spend(self.lists.iter_mut().map(look_up).sum()).map_err(|stop| stop.into_error(too_hard))?;
+        let effects = self.lists.iter().flat_map(List::found).map(|(_, term)| term.effect);
+        let effects = effects.chain(exclusions.and_then(|exclusions| exclusions.effect(facts)));
+        let effect = effects.fold(Effect::default(), |earlier, later| later.or(earlier));
         let name = [facts.name, facts.id].into_iter().find(|name| !name.is_empty()).unwrap_or_default();
         let mut cheapest = None;
         for offer in offers {
@@ -179,12 +163,9 @@ impl<'a> Applying<'a> {
                 }
                 self.warnings.push(error.to_string());
             }
-            self.warnings.extend(
-                review
-                    .by_row
-                    .filter(|_| has_corridor)
-                    .map(|term| format!("{} names an id, {ONLY_ROW_NUMBERS}", list.describe(term))),
-            );
+            if let (Some(term), true) = (review.by_row, has_corridor) {
+                self.warnings.push(format!("{} names an id, {ONLY_ROW_NUMBERS}", list.describe(term)));
+            }
         }
         // Without a corridor, the defaults' terms may well be for the stations of other routes.
         let unused: Vec<String> = self.unused(catalogs, has_corridor).collect();
@@ -195,13 +176,8 @@ impl<'a> Applying<'a> {
     pub fn unused(&self, catalogs: &Catalogs, with_defaults: bool) -> impl Iterator<Item = String> {
         self.lists.iter().filter(move |list| with_defaults || list.parent.is_empty()).filter_map(|list| {
             let review = list.terms.review(catalogs);
-            let mut unused = review.unused.iter().filter(|&&term| !list.used.contains(&(term as u32)));
-            let named: Vec<String> = unused.by_ref().take(TERMS_NAMED).map(|&term| list.describe(term)).collect();
-            let more = Some(unused.count())
-                .filter(|&more| more > 0)
-                .map(|more| format!(" and {more} more"))
-                .unwrap_or_default();
-            (!named.is_empty()).then(|| format!("no site meets the conditions of {}{more}", named.join(", ")))
+            let unused = review.unused.iter().filter(|&&term| !list.used.contains(&(term as u32)));
+            Some(format!("no site meets the conditions of {}", some_of(unused, |&term| list.describe(term))?))
         })
     }
 }

@@ -7,7 +7,6 @@ use std::collections::HashMap;
 
 use super::term::Term;
 use crate::catalog::{Facts, Key};
-use crate::model::RouteError;
 
 #[derive(Debug, Default)]
 pub struct Index {
@@ -31,11 +30,9 @@ pub struct Lookup {
 }
 
 impl Index {
-    /// An error's path begins inside the term, which is the number beside it.
-    pub fn new(terms: &[Term]) -> Result<Self, (usize, RouteError)> {
+    pub fn new(terms: &[Term]) -> Self {
         let (mut index, mut key_numbers, mut uses) = (Self::default(), HashMap::new(), Vec::<u32>::new());
-        for (number, term) in terms.iter().enumerate() {
-            term.check().map_err(|error| (number, error))?;
+        for term in terms {
             index.allows_parking |= term.effect.parking == Some(true);
             let mut conditions = Vec::new();
             for (name, text) in term.conditions.iter() {
@@ -59,7 +56,7 @@ impl Index {
                 None => index.unconditional.push(term),
             }
         }
-        Ok(index)
+        index
     }
 
     /// Fills `lookup.terms`, and returns about how many steps that took.

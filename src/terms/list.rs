@@ -49,9 +49,11 @@ impl Terms {
     /// `None` if there are no terms.
     pub(super) fn index(&self) -> Result<Option<&Index>, RouteError> {
         let Some(Shared { terms, index, .. }) = self.0.as_deref() else { return Ok(None) };
+        let check =
+            |(number, term): (usize, &Term)| term.check().map_err(|error| error.within_element("terms", number));
         let index = index.get_or_init(|| match terms.iter().map(|term| term.conditions.iter().count()).sum() {
             _ if terms.len() > MOST_TERMS => Err(RouteError::too_many("terms", MOST_TERMS, "terms")),
-            ..=MOST_CONDITIONS => Index::new(terms).map_err(|(term, error)| error.within_element("terms", term)),
+            ..=MOST_CONDITIONS => terms.iter().enumerate().try_for_each(check).map(|()| Index::new(terms)),
             _ => Err(RouteError::too_many("terms", MOST_CONDITIONS, "conditions")),
         });
         index.as_ref().map(Some).map_err(RouteError::clone)

@@ -1,7 +1,7 @@
 //! One term, and what it does to a station.
 
 use crate::catalog::Key;
-use crate::model::{Labels, Price, RouteError, Station, checked, setters};
+use crate::model::{Labels, Price, RouteError, Station, checked, optional_fields};
 
 /// What a fleet has negotiated, or is refunded, at the stations that meet all of its conditions.
 ///
@@ -16,19 +16,32 @@ pub struct Term {
     pub(crate) effect: Effect,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Effect {
-    pub discount: Option<f64>,
-    pub recoverable_tax: Option<f64>,
-    pub vat_percent: Option<f64>,
-    pub price_factor: Option<f64>,
-    pub detour: Option<f64>,
-    pub min_purchase: Option<f64>,
-    pub max_purchase: Option<f64>,
-    pub stop_cost: Option<f64>,
-    pub exclude: Option<bool>,
-    pub required: Option<bool>,
-    pub parking: Option<bool>,
+optional_fields! {
+    /// The values that a term sets.
+    pub(crate) struct Effect in Term.effect;
+
+    /// Money a unit of fuel, taken off at the pump.
+    discount: f64,
+    /// Money a unit of fuel, refunded later.
+    recoverable_tax: f64,
+    /// VAT that is included in the price after the discount, and refunded.
+    vat_percent: f64,
+    /// Multiplies the station's price, and its own discount and tax: an exchange rate.
+    price_factor: f64,
+    /// The distance from the route to the pump, one way.
+    detour: f64,
+    /// The least that a stop buys.
+    min_purchase: f64,
+    /// The most that a stop buys.
+    max_purchase: f64,
+    /// Money a stop.
+    stop_cost: f64,
+    /// The station is never used, and is in no average.
+    exclude: bool,
+    /// The plan must stop there.
+    required: bool,
+    /// Whether a driver may pause there. If so, a site that is excluded or lacks the product is a rest area.
+    parking: bool,
 }
 
 impl Term {
@@ -52,57 +65,20 @@ impl Term {
         }
         self.effect.check()
     }
-
-    setters! { in effect:
-        /// Money a unit of fuel, taken off at the pump.
-        discount: f64,
-        /// Money a unit of fuel, refunded later.
-        recoverable_tax: f64,
-        /// VAT that is included in the price after the discount, and refunded.
-        vat_percent: f64,
-        /// Multiplies the station's price, and its own discount and tax: an exchange rate.
-        price_factor: f64,
-        /// The distance from the route to the pump, one way.
-        detour: f64,
-        /// The least that a stop buys.
-        min_purchase: f64,
-        /// The most that a stop buys.
-        max_purchase: f64,
-        /// Money a stop.
-        stop_cost: f64,
-        /// The station is never used, and is in no average.
-        exclude: bool,
-        /// The plan must stop there.
-        required: bool,
-        /// Whether a driver may pause there. If so, a site that is excluded or lacks the product is a rest area.
-        parking: bool,
-    }
 }
 
 impl Effect {
     fn check(&self) -> Result<(), RouteError> {
-        let Self {
-            discount,
-            recoverable_tax,
-            vat_percent,
-            price_factor,
-            detour,
-            min_purchase,
-            max_purchase,
-            stop_cost,
-            exclude,
-            required,
-            parking: _,
-        } = *self;
+        let Self { discount, recoverable_tax, vat_percent, price_factor, min_purchase, max_purchase, .. } = *self;
         let numbers = [
             ("discount", discount),
             ("recoverable_tax", recoverable_tax),
             ("vat_percent", vat_percent),
             ("price_factor", price_factor),
-            ("detour", detour),
+            ("detour", self.detour),
             ("min_purchase", min_purchase),
             ("max_purchase", max_purchase),
-            ("stop_cost", stop_cost),
+            ("stop_cost", self.stop_cost),
         ];
         numbers.into_iter().try_for_each(|(field, value)| checked(field, value.unwrap_or(0.0)).map(drop))?;
         let (field, problem) = match () {
@@ -111,43 +87,14 @@ impl Effect {
             _ if max_purchase.is_some() && min_purchase > max_purchase => {
                 ("min_purchase", "is more than the same term's max_purchase")
             }
-            _ if exclude == Some(true) && required == Some(true) => ("required", "is set beside exclude"),
+            _ if self.exclude == Some(true) && self.required == Some(true) => ("required", "is set beside exclude"),
             _ => return Ok(()),
         };
         Err(RouteError::invalid(field, problem))
     }
 
-    /// Takes what it leaves unset from `earlier`.
-    pub fn or(self, earlier: Self) -> Self {
-        Self {
-            discount: self.discount.or(earlier.discount),
-            recoverable_tax: self.recoverable_tax.or(earlier.recoverable_tax),
-            vat_percent: self.vat_percent.or(earlier.vat_percent),
-            price_factor: self.price_factor.or(earlier.price_factor),
-            detour: self.detour.or(earlier.detour),
-            min_purchase: self.min_purchase.or(earlier.min_purchase),
-            max_purchase: self.max_purchase.or(earlier.max_purchase),
-            stop_cost: self.stop_cost.or(earlier.stop_cost),
-            exclude: self.exclude.or(earlier.exclude),
-            required: self.required.or(earlier.required),
-            parking: self.parking.or(earlier.parking),
-        }
-    }
-
     pub fn on(&self, station: Station) -> Station {
-        let Self {
-            discount,
-            recoverable_tax,
-            vat_percent,
-            price_factor,
-            detour,
-            min_purchase,
-            max_purchase,
-            stop_cost,
-            exclude,
-            required,
-            parking,
-        } = *self;
+        let Self { discount, recoverable_tax, vat_percent, price_factor, .. } = *self;
         let factor = price_factor.unwrap_or(1.0);
         let (price, discount) = (station.price * factor, discount.unwrap_or(station.discount * factor));
         let vat = vat_percent.map_or(0.0, |percent| (price - discount).max(0.0) * percent / (100.0 + percent));
@@ -156,18 +103,17 @@ impl Effect {
         let is_worked_out = price_factor.is_some() || vat_percent.is_some();
         let tidy = |value: f64| if is_worked_out && value <= 1e9 { Price::round(value).to_f64() } else { value };
         let changed = Station {
-            position: station.position,
             price: tidy(price),
             discount: tidy(discount),
             recoverable_tax: tidy(tax),
-            detour: detour.unwrap_or(station.detour),
-            min_purchase: min_purchase.or(station.min_purchase),
-            max_purchase: max_purchase.or(station.max_purchase),
-            stop_cost: stop_cost.or(station.stop_cost),
-            required: required.unwrap_or(station.required),
-            parking: parking.or(station.parking),
-            is_rest_area: station.is_rest_area,
-            is_excluded: exclude.unwrap_or(false),
+            detour: self.detour.unwrap_or(station.detour),
+            min_purchase: self.min_purchase.or(station.min_purchase),
+            max_purchase: self.max_purchase.or(station.max_purchase),
+            stop_cost: self.stop_cost.or(station.stop_cost),
+            required: self.required.unwrap_or(station.required),
+            parking: self.parking.or(station.parking),
+            is_excluded: self.exclude.unwrap_or(false),
+            ..station
         };
         if station.is_rest_area { changed.without_fuel() } else { changed }
     }

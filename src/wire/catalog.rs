@@ -1,108 +1,73 @@
-//! `Catalog` and `Site`, in and out.
+//! Converts a `Catalog` and its sites.
 
 use prost::Message;
 
-use super::identity::{check_label, check_string, labels_message, place_message, read_place};
-use super::revision::check_known;
-use super::scan::{Fields, Value, repeated};
-use super::schema::CATALOG;
-use super::{field, pb};
+use super::convert::{Convert, converted};
+use super::decoding::{decode_in_parts, screen};
+use super::fields::repeated;
+use super::generated::pb;
+use super::station::place_of;
 use crate::catalog::{Catalog, CatalogBuilder, Listing, MAX_PRICE_AGE, Offer, Site, SiteRules};
-use crate::model::{RouteError, check_text, checked};
+use crate::model::{Labels, RouteError, check_text, checked};
 use crate::planner::Limits;
 
-const SITES: u32 = field::Catalog::Sites as u32;
-/// A site is decoded whole, so its size is bounded.
-const MAX_SITE_BYTES: usize = 256 << 10;
+const NAME: u32 = 1;
+const SITES: u32 = 2;
 
 /// Checks and indexes the encoded `Catalog` at `index` in a request. It has a name even if that fails.
 pub fn read_catalog(index: usize, encoded: &[u8], limits: &Limits) -> (String, Result<Catalog, RouteError>) {
-    let name = repeated(encoded, field::Catalog::Name as u32).flatten().last().unwrap_or_default();
-    let catalog = check_string("name", Value::Bytes(name), limits.text_bytes)
-        .and_then(|()| if limits.refuses_unknown_fields { check_known(encoded, &CATALOG) } else { Ok(()) })
-        .and_then(|()| read_sites(encoded, limits))
-        .map_err(|error| error.within_element("catalogs", index));
-    (String::from_utf8_lossy(&name[..name.len().min(limits.text_bytes)]).into_owned(), catalog)
+    let (name, mut builder) = (repeated(encoded, NAME).last().unwrap_or_default(), CatalogBuilder::default());
+    let catalog = screen::<pb::Catalog>(encoded, limits)
+        .and_then(|()| decode_in_parts(encoded, |catalog| take_sites(catalog, &mut builder, limits)))
+        .and_then(|catalog| finish(catalog, builder, limits));
+    let name = String::from_utf8_lossy(&name[..name.len().min(limits.text_bytes)]).into_owned();
+    (name, catalog.map_err(|error| error.within_element("catalogs", index)))
 }
 
-fn read_sites(encoded: &[u8], limits: &Limits) -> Result<Catalog, RouteError> {
-    let mut builder = CatalogBuilder::default();
-    for (index, site) in repeated(encoded, SITES).enumerate() {
-        let added = read_site(site?, limits.text_bytes).and_then(|site| builder.add(site));
-        added.map_err(|error| error.within_element("sites", index))?;
-    }
-    let mut ages = Fields(encoded).flatten().filter(|field| field.0 == field::Catalog::MaxPriceAge as u32);
-    let days = ages.try_fold(MAX_PRICE_AGE, |_, (_, days)| days.double())?;
-    Ok(builder.build().max_price_age(checked("max_price_age", days)?))
+/// Checks and indexes the catalog at `index` in a request.
+pub fn catalog_of(index: usize, catalog: pb::Catalog, limits: &Limits) -> Result<Catalog, RouteError> {
+    finish(catalog, CatalogBuilder::default(), limits).map_err(|error| error.within_element("catalogs", index))
 }
 
-fn read_site(encoded: &[u8], text_limit: usize) -> Result<Site, RouteError> {
-    if encoded.len() > MAX_SITE_BYTES {
-        return Err(RouteError::too_many("", MAX_SITE_BYTES, "bytes"));
-    }
-    repeated(encoded, field::Site::Labels as u32)
-        .try_for_each(|label| check_label("labels", Value::Bytes(label?), text_limit))?;
-    let pb::Site { id, name, brand, location, offers, labels, min_purchase, max_purchase, stop_cost, detour, parking } =
-        pb::Site::decode(encoded)?;
-    for (field, text) in [("id", &id), ("name", &name), ("brand", &brand)] {
-        check_text(field, text, text_limit)?;
-    }
-    let location = location.ok_or_else(|| RouteError::missing("location"))?;
-    let location = read_place(location).map_err(|error| error.within("location"))?;
-    let offer = |(index, pb::Offer { product, price, discount, recoverable_tax, price_time }): (usize, pb::Offer)| {
-        let price = price.unwrap_or(0.0);
-        if price != 0.0 {
-            check_text("product", &product, text_limit).map_err(|error| error.within_element("offers", index))?;
-        }
-        Ok(Offer { product, price, discount, recoverable_tax, price_time })
-    };
-    let offers = offers.into_iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
-    let listing = Listing::new([&id, &name, &brand], location, labels.into_iter().collect());
-    Ok(Site {
-        listing: listing.with_rules(SiteRules { min_purchase, max_purchase, stop_cost, detour, parking }),
-        offers,
+fn finish(mut catalog: pb::Catalog, mut builder: CatalogBuilder, limits: &Limits) -> Result<Catalog, RouteError> {
+    check_text("name", &catalog.name, limits.text_bytes)?;
+    take_sites(&mut catalog, &mut builder, limits)?;
+    Ok(builder.build().max_price_age(checked("max_price_age", catalog.max_price_age.unwrap_or(MAX_PRICE_AGE))?))
+}
+
+fn take_sites(catalog: &mut pb::Catalog, builder: &mut CatalogBuilder, limits: &Limits) -> Result<(), RouteError> {
+    catalog.sites.drain(..).try_for_each(|site| {
+        let index = builder.count();
+        let added = site_of(&site, limits.text_bytes).and_then(|site| builder.add(site));
+        added.map_err(|error| error.within_element("sites", index))
     })
 }
 
-/// An upper estimate of the memory that reading an encoded `Catalog` takes.
-pub fn catalog_memory(encoded: &[u8]) -> usize {
-    let site_memory = |site: &[u8]| {
-        let named = |(number, value): (u32, Value)| match (field::Site::numbered(number), value.bytes()) {
-            // Each may be a new name, which is kept twice.
-            (Some(field::Site::Brand | field::Site::Offers), Ok(bytes)) => 160 + 2 * bytes.len(),
-            _ => 0,
-        };
-        320 + Fields(site).flatten().map(named).sum::<usize>()
+fn site_of(site: &pb::Site, text_limit: usize) -> Result<Site, RouteError> {
+    let (texts, labels): (_, Labels) = ([&*site.id, &site.name, &site.brand], site.labels.convert());
+    ["id", "name", "brand"].into_iter().zip(texts).try_for_each(|(field, text)| check_text(field, text, text_limit))?;
+    labels.check("labels", text_limit)?;
+    let location = place_of(site.location, "location")?.ok_or_else(|| RouteError::missing("location"))?;
+    let offer = |(index, offer): (usize, &pb::Offer)| {
+        check_text("product", &offer.product, text_limit).map_err(|error| error.within_element("offers", index))?;
+        Ok(converted!(offer => Offer { product, discount, recoverable_tax, price_time; price: offer.price() }))
     };
-    encoded.len() + repeated(encoded, SITES).flatten().map(site_memory).sum::<usize>()
+    let offers = site.offers.iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
+    let rules = converted!(site => SiteRules { min_purchase, max_purchase, stop_cost, detour, parking });
+    Ok(Site { listing: Listing::new(texts, location, labels).with_rules(rules), offers })
 }
 
 pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
     let ([id, name, brand], location, labels, rules) = listing.parts();
-    let SiteRules { min_purchase, max_purchase, stop_cost, detour, parking } = rules;
-    let offer = |&Offer { ref product, price, discount, recoverable_tax, price_time }: &Offer| pb::Offer {
-        product: product.clone(),
-        price: Some(price),
-        discount,
-        recoverable_tax,
-        price_time,
-    };
-    pb::Site {
-        id: id.into(),
-        name: name.into(),
-        brand: brand.into(),
-        location: Some(place_message(location)),
-        offers: offers.iter().map(offer).collect(),
-        labels: labels_message(labels),
-        min_purchase,
-        max_purchase,
-        stop_cost,
-        detour,
-        parking,
-    }
+    let offer = |offer: &Offer| converted!(offer => pb::Offer { product, discount, recoverable_tax, price_time; price: Some(offer.price) });
+    converted!(rules => pb::Site {
+        min_purchase, max_purchase, stop_cost, detour, parking;
+        id: id.into(), name: name.into(), brand: brand.into(), location: Some(location.convert()),
+        labels: labels.convert(), offers: offers.iter().map(offer).collect()
+    })
 }
 
-/// An encoded `Catalog`.
+/// Encodes a `Catalog` one site at a time, so that its sites are never all held as messages.
 pub fn write_catalog(name: &str, sites: impl Iterator<Item = Site>, max_price_age: f64) -> Vec<u8> {
     let max_price_age = (max_price_age != MAX_PRICE_AGE).then_some(max_price_age.min(1e9));
     let mut encoded = pb::Catalog { name: name.into(), sites: Vec::new(), max_price_age }.encode_to_vec();

@@ -1,105 +1,99 @@
-//! `Corridor`, in and out.
+//! Converts a `Corridor`, and the path in one or in a `Lane`.
 
-use super::geometry::EncodedGeometry;
-use super::identity::read_string;
-use super::scan::{Fields, merge, repeated};
-use super::{field, pb};
-use crate::catalog::{Corridor, DistanceUnit, MOST_CATALOGS};
-use crate::model::RouteError;
+use std::sync::Arc;
+
+use super::convert::{Convert, converted, same_variants};
+use super::decoding::{decode_in_parts, screen};
+use super::fields::repeated;
+use super::generated::pb::{self, corridor::Geometry as Path};
+use crate::catalog::{Corridor, DistanceUnit, Geometry, Shape};
+use crate::model::{LatLng, RouteError, check_text};
 use crate::planner::Limits;
 
-/// What an entry of a list takes apart from its text, while it is read and afterwards.
-const ENTRY_BYTES: usize = 64;
+same_variants!(DistanceUnit = pb::DistanceUnit { Kilometers, Miles });
 
-pub fn read_corridor(encoded: &[u8], limits: &Limits) -> Result<Corridor, RouteError> {
-    use field::Corridor::*;
-    let (mut corridor, mut geometry, mut unit) = (Corridor::default(), None, 0);
-    let (mut brands, mut exclude_ids) = (Vec::new(), Vec::new());
-    let mut more_catalogs = Vec::<pb::CatalogProduct>::new();
-    for field in Fields(encoded) {
-        let (number, value) = field?;
-        // The planner refuses a text or a list that is too long. For a list, one entry more is enough to tell.
-        let text = |field| read_string(field, value, usize::MAX);
-        let push = |field, list: &mut Vec<_>| {
-            text(field).map(|entry| list.extend((list.len() <= limits.stations).then_some(entry)))
-        };
-        match field::Corridor::numbered(number) {
-            Some(Catalog) => corridor.catalog = text("catalog")?.to_owned(),
-            Some(Product) => corridor.product = text("product")?.to_owned(),
-            Some(Polyline) => geometry = Some(EncodedGeometry::Polyline(value.text()?)),
-            Some(Polyline6) => geometry = Some(EncodedGeometry::Polyline6(value.text()?)),
-            Some(Path) => geometry = Some(EncodedGeometry::path_after(geometry, value)?),
-            Some(Lane) => geometry = Some(EncodedGeometry::Lane(read_string("lane", value, limits.text_bytes)?)),
-            Some(DistanceUnit) => unit = value.varint()? as i32,
-            Some(MaxOffset) => corridor.max_offset = Some(value.double()?),
-            Some(DetourFactor) => corridor.detour_factor = Some(value.double()?),
-            Some(Brands) => push("brands", &mut brands)?,
-            Some(ExcludeIds) => push("exclude_ids", &mut exclude_ids)?,
-            Some(MoreCatalogs) if more_catalogs.len() > MOST_CATALOGS => {}
-            Some(MoreCatalogs) => merge("more_catalogs", more_catalogs.push_mut(Default::default()), value)?,
-            Some(Reverse) => corridor.reverse = Some(value.varint()? != 0),
-            Some(FarSideDetour) => corridor.far_side_detour = Some(value.double()?),
-            Some(LeftHandTraffic) => corridor.left_hand_traffic = Some(value.varint()? != 0),
-            None => {}
-        }
-    }
-    corridor.distance_unit = read_unit(unit)?;
-    corridor.geometry = geometry.map(|geometry| geometry.read(limits));
-    let more_catalogs = more_catalogs.into_iter().map(|pb::CatalogProduct { catalog, product }| (catalog, product));
-    Ok(corridor.brands(brands).exclude_ids(exclude_ids).more_catalogs(more_catalogs))
-}
-
-fn read_unit(number: i32) -> Result<Option<DistanceUnit>, RouteError> {
-    match pb::DistanceUnit::try_from(number) {
-        Ok(pb::DistanceUnit::Unspecified) => Ok(None),
-        Ok(pb::DistanceUnit::Kilometers) => Ok(Some(DistanceUnit::Kilometers)),
-        Ok(pb::DistanceUnit::Miles) => Ok(Some(DistanceUnit::Miles)),
-        Err(_) => Err(RouteError::invalid("distance_unit", format_args!("is {number}, not kilometres or miles"))),
-    }
-}
-
-/// An upper estimate of the memory that reading an encoded `Corridor` takes.
-pub fn corridor_memory(encoded: &[u8], limits: &Limits) -> usize {
-    let entries = |list: field::Corridor| repeated(encoded, list as u32).take(limits.stations + 1).count();
-    encoded.len() + ENTRY_BYTES * (entries(field::Corridor::Brands) + entries(field::Corridor::ExcludeIds))
-}
-
-/// All but its geometry, which is written apart.
-pub fn corridor_message(corridor: &Corridor) -> pb::Corridor {
-    let Corridor {
-        catalog,
-        product,
-        geometry: _,
-        distance_unit,
-        max_offset,
-        detour_factor,
-        brands,
-        exclude_ids,
-        more_catalogs,
-        reverse,
-        far_side_detour,
-        left_hand_traffic,
-    } = corridor;
-    let unit = |unit| match unit {
-        DistanceUnit::Kilometers => pb::DistanceUnit::Kilometers.into(),
-        DistanceUnit::Miles => pb::DistanceUnit::Miles.into(),
+pub fn corridor_of(message: pb::Corridor, limits: &Limits) -> Result<Corridor, RouteError> {
+    let unit = |number: i32| {
+        let unknown = || RouteError::invalid("distance_unit", format_args!("is {number}, not kilometres or miles"));
+        Option::ok_or_else(number.convert(), unknown)
     };
-    pb::Corridor {
-        catalog: catalog.clone(),
-        product: product.clone(),
-        geometry: None,
-        distance_unit: distance_unit.map(unit),
-        max_offset: *max_offset,
-        detour_factor: *detour_factor,
-        brands: brands.iter().map(ToString::to_string).collect(),
-        exclude_ids: exclude_ids.iter().map(ToString::to_string).collect(),
-        more_catalogs: more_catalogs
-            .iter()
-            .cloned()
-            .map(|(catalog, product)| pb::CatalogProduct { catalog, product })
-            .collect(),
-        reverse: *reverse,
-        far_side_detour: *far_side_detour,
-        left_hand_traffic: *left_hand_traffic,
+    if let Some(Path::Lane(name)) = &message.geometry {
+        check_text("lane", name, limits.text_bytes)?;
     }
+    let corridor = converted!(message => Corridor {
+        catalog, product, max_offset, detour_factor, reverse, far_side_detour, left_hand_traffic;
+        distance_unit: message.distance_unit.filter(|&number| number != 0).map(unit).transpose()?,
+        geometry: message.geometry.map(geometry_of),
+        more_catalogs: message.more_catalogs.into_iter().map(|more| (more.catalog, more.product)).collect(),
+        brands: message.brands.into_iter().map(Box::from).collect(),
+        exclude_ids: message.exclude_ids.into_iter().map(Box::from).collect()
+    });
+    Ok(corridor)
+}
+
+pub fn corridor_message(corridor: &Corridor) -> Result<pb::Corridor, RouteError> {
+    let more = corridor.more_catalogs.iter().cloned().map(|(catalog, product)| pb::CatalogProduct { catalog, product });
+    Ok(converted!(corridor => pb::Corridor {
+        catalog, product, distance_unit, max_offset, detour_factor, reverse, far_side_detour, left_hand_traffic;
+        geometry: corridor.geometry.as_ref().map(geometry_message).transpose()?,
+        more_catalogs: more.collect(),
+        brands: corridor.brands.iter().map(ToString::to_string).collect(),
+        exclude_ids: corridor.exclude_ids.iter().map(ToString::to_string).collect()
+    }))
+}
+
+fn geometry_of(path: Path) -> Geometry {
+    let point = |(index, point): (usize, &pb::LatLng)| {
+        let point = LatLng::from_halves(point.latitude, point.longitude);
+        point.map_err(|error| error.within_element("corridor.path.points", index))
+    };
+    Geometry::of(match path {
+        Path::Polyline(text) => Shape::Polyline(text.into()),
+        Path::Polyline6(text) => Shape::Polyline6(text.into()),
+        Path::Lane(name) => Shape::Lane(name.into()),
+        Path::Path(path) => path
+            .points
+            .iter()
+            .enumerate()
+            .map(point)
+            .collect::<Result<_, _>>()
+            .map_or_else(Shape::Unreadable, Shape::Points),
+    })
+}
+
+/// Fails only for a path that could not be read.
+pub fn geometry_message(geometry: &Geometry) -> Result<Path, RouteError> {
+    Ok(match &geometry.shape {
+        Shape::Polyline(text) => Path::Polyline(text.to_string()),
+        Shape::Polyline6(text) => Path::Polyline6(text.to_string()),
+        Shape::Lane(name) => Path::Lane(name.to_string()),
+        Shape::Points(points) => Path::Path(pb::RoutePath { points: points[..].convert() }),
+        Shape::Unreadable(error) => return Err(error.clone()),
+    })
+}
+
+/// Reads the encoded `Lane` at `index` of its request.
+pub fn read_lane(index: usize, encoded: &[u8], limits: &Limits) -> Result<(Arc<str>, Geometry), RouteError> {
+    const NAME: u32 = 1;
+    let Err(error) = screen::<pb::Lane>(encoded, limits) else {
+        let lane = decode_in_parts(encoded, |_| Ok(())).map_err(|error| error.within_element("lanes", index))?;
+        return lane_of(index, lane, limits);
+    };
+    let name = String::from_utf8_lossy(repeated(encoded, NAME).last().unwrap_or_default()).into_owned();
+    let (name, _) = lane_of(index, pb::Lane { name, geometry: None }, limits)?;
+    Ok((name, Geometry::of(Shape::Unreadable(error.within_element("lanes", index)))))
+}
+
+/// A fault in a lane's name is the request's error. A fault in its path is the error of each route that uses it.
+pub fn lane_of(index: usize, lane: pb::Lane, limits: &Limits) -> Result<(Arc<str>, Geometry), RouteError> {
+    let within = |error: RouteError| error.within_element("lanes", index);
+    check_text("name", &lane.name, limits.text_bytes).map_err(within)?;
+    let geometry = match lane.geometry {
+        _ if lane.name.is_empty() => return Err(within(RouteError::missing("name"))),
+        Some(pb::lane::Geometry::Polyline(text)) => geometry_of(Path::Polyline(text)),
+        Some(pb::lane::Geometry::Polyline6(text)) => geometry_of(Path::Polyline6(text)),
+        Some(pb::lane::Geometry::Path(path)) => geometry_of(Path::Path(path)),
+        None => Geometry::of(Shape::Unreadable(within(RouteError::missing("geometry")))),
+    };
+    Ok((lane.name.into(), geometry))
 }

@@ -1,60 +1,54 @@
-//! An encoded route in, its `RouteResult` out: the planner with both adapters round it.
+//! Takes an encoded route through the planner, and gives its `RouteResult`.
 
-use bytes::Bytes;
-
-use super::result::response_bytes;
-use super::{id_of, labels_of, pb, read_trip, result_message};
+use super::generated::pb;
+use super::result::{response_bytes, result_message};
+use super::route::read_trip;
 use crate::model::{ErrorKind, RouteError};
-use crate::planner::{Answer, Planner, RouteResult, Trip, catching_faults};
+use crate::planner::{Answer, Planner, Trip, TripIdentity, catching_faults};
 use crate::solver::{Budget, Engine};
 
-/// An id that is refused for its length is still echoed, up to here.
+/// An id that is refused for its length is still echoed, up to this many bytes.
 const LONGEST_ECHOED_ID: usize = 16 << 10;
 
 /// A result, and what produced it.
 pub struct Planned {
-    /// Always has an outcome.
+    /// The result always has an outcome.
     pub result: pb::RouteResult,
-    /// Absent for an error.
+    /// The engine is absent for an error.
     pub engine: Option<Engine>,
 }
 
 /// Plans an encoded `Route`. There is no result only if it was cancelled.
-pub fn plan_encoded(planner: &Planner, index: u64, route: &Bytes, budget: Budget) -> Option<Planned> {
-    plan(planner, index, route, |trip| {
-        Some(planner.plan_with(trip, budget))
-            .filter(|answer| !matches!(answer, Err(error) if error.kind() == ErrorKind::Cancelled))
-    })
+pub fn plan_encoded(planner: &Planner, index: u64, route: &[u8], budget: Budget) -> Option<Planned> {
+    let is_wanted =
+        |answer: &Result<_, RouteError>| !matches!(answer, Err(error) if error.kind() == ErrorKind::Cancelled);
+    plan(planner, index, route, |trip| Some(planner.plan_with(trip, budget)).filter(is_wanted))
 }
 
-/// The same result, if the route has no corridor and needs fewer than `steps`.
-pub fn plan_encoded_if_quick(planner: &Planner, route: &Bytes, steps: u64) -> Option<Planned> {
+/// Gives the same result, if the route has no corridor and needs fewer than `steps`.
+pub fn plan_encoded_if_quick(planner: &Planner, route: &[u8], steps: u64) -> Option<Planned> {
     plan(planner, 0, route, |trip| planner.plan_if_quick(trip, steps))
 }
 
 fn plan(
     planner: &Planner,
     index: u64,
-    route: &Bytes,
+    route: &[u8],
     answer: impl FnOnce(&Trip) -> Option<Result<Answer, RouteError>>,
 ) -> Option<Planned> {
     let limits = &planner.limits;
-    let (answer, id, labels) = match catching_faults(|| read_trip(route, limits)) {
-        Ok(trip) => (answer(&trip)?, trip.id, trip.labels),
-        Err(error) => {
-            let id = Some(id_of(route)).filter(|id| id.len() <= LONGEST_ECHOED_ID.max(limits.text_bytes));
-            (Err(error), id.map(str::to_owned), labels_of(route, limits))
-        }
-    };
-    let planned = RouteResult { index, id: id.unwrap_or_default(), labels, answer };
-    let (result, engine) = (result_message(&planned), planned.answer.as_ref().ok().and_then(|answer| answer.engine));
-    Some(match limits.check_result(response_bytes(&result)) {
-        Err(too_large) if planned.answer.is_ok() || planned.labels.bytes() > limits.result_bytes / 2 => {
-            let labels = Some(planned.labels.clone())
-                .filter(|labels| labels.bytes() <= limits.result_bytes / 2)
-                .unwrap_or_default();
-            Planned { result: result_message(&RouteResult { answer: Err(too_large), labels, ..planned }), engine: None }
-        }
-        _ => Planned { result, engine },
+    let trip = catching_faults(|| Ok(read_trip(route, limits)));
+    let trip = trip.unwrap_or_else(|fault| Trip::unreadable(TripIdentity::default(), fault));
+    let (answer, mut identity) = (answer(&trip)?, trip.identity);
+    if identity.check(limits.text_bytes).is_err() || identity.labels.bytes() > limits.result_bytes / 2 {
+        identity.id.truncate(if identity.id.len() > LONGEST_ECHOED_ID.max(limits.text_bytes) { 0 } else { usize::MAX });
+        let error = answer.err().unwrap_or_else(|| limits.result_too_large());
+        let only_id = TripIdentity { id: identity.id, ..TripIdentity::default() };
+        return Some(Planned { result: result_message(index, &only_id, &Err(error)), engine: None });
+    }
+    let result = result_message(index, &identity, &answer);
+    Some(match (limits.check_result(response_bytes(&result)), answer) {
+        (Err(too_large), Ok(_)) => Planned { result: result_message(index, &identity, &Err(too_large)), engine: None },
+        (_, answer) => Planned { result, engine: answer.ok().and_then(|answer| answer.engine) },
     })
 }

@@ -3,19 +3,30 @@
 use std::sync::Arc;
 
 use bytes::{Buf, Bytes};
+use prost::{DecodeError, Message};
 
-use super::revision::{check_known_outside, unknown_field};
-use super::scan::{Fields, Malformed, repeated};
-use super::schema::PLAN_ROUTE_REQUEST;
-use super::{field, read_catalog, read_defaults, read_lane};
+use super::catalog::read_catalog;
+use super::corridor::read_lane;
+use super::decoding::unknown_field;
+use super::fields::{Field, fields, joined, repeated};
+use super::generated::pb;
+use super::route::read_defaults;
 use crate::model::RouteError;
-use crate::planner::{Limits, Planner};
+use crate::planner::Planner;
 
-/// A `PlanBatchRequest` or a `PlanStreamRequest`: the two have the same fields, as the build checks.
+/// These are the field numbers of `PlanBatchRequest` and `PlanStreamRequest`. The first is also that of a single route.
+pub const ROUTES: u32 = 1;
+pub const DEFAULTS: u32 = 2;
+pub const KEEP_ORDER: u32 = 3;
+pub const CATALOGS: u32 = 4;
+const LANES: u32 = 5;
+
+/// A `PlanBatchRequest` or a `PlanStreamRequest`, which have the same fields.
+#[derive(Default)]
 pub struct Request {
-    /// Each is checked only when it is planned.
+    /// Each route is checked only when it is planned.
     pub routes: Routes,
-    /// Encoded. Absent if the message sets none.
+    /// The encoded defaults, if the message sets any.
     pub defaults: Option<Bytes>,
     /// Whether results must come in input order.
     pub keep_order: bool,
@@ -25,43 +36,36 @@ pub struct Request {
     pub has_lanes: bool,
     /// The error for the first of its own fields that is not in the proto.
     pub unknown_field: Option<RouteError>,
-    message: Bytes,
 }
 
 impl Request {
     /// Checks the outermost fields and reads the small ones.
-    pub fn split(message: Bytes) -> Result<Self, Malformed> {
-        use field::PlanBatchRequest::*;
-        let (mut has_defaults, mut keep_order, mut has_catalogs) = (false, false, false);
-        let (mut has_lanes, mut unknown) = (false, None);
-        for field in Fields(&message) {
-            let (number, value) = field?;
-            match field::PlanBatchRequest::numbered(number) {
-                Some(Routes) => drop(value.bytes()?),
-                Some(Defaults) => has_defaults = true,
-                Some(KeepOrder) => keep_order = value.varint()? != 0,
-                Some(Catalogs) => has_catalogs = value.bytes().map(|_| true)?,
-                Some(Lanes) => has_lanes = value.bytes().map(|_| true)?,
-                None => unknown = unknown.or(Some(number)),
+    pub fn split(message: Bytes) -> Result<Self, DecodeError> {
+        let mut request = Self::default();
+        for field in fields(&message) {
+            let field = field?;
+            match field.number {
+                ROUTES | DEFAULTS | CATALOGS | LANES => field.check_is_message()?,
+                KEEP_ORDER => request.keep_order = pb::PlanBatchRequest::decode(field.whole)?.keep_order,
+                unknown => _ = request.unknown_field.get_or_insert_with(|| unknown_field(unknown).within("request")),
             }
+            request.has_catalogs |= field.number == CATALOGS;
+            request.has_lanes |= field.number == LANES;
         }
-        let defaults = has_defaults.then(|| joined(&message, Defaults as u32)).transpose()?;
-        let unknown_field = unknown.map(|number| unknown_field(number).within("request"));
-        let routes = self::Routes(message.clone());
-        Ok(Self { routes, defaults, keep_order, has_catalogs, has_lanes, unknown_field, message })
+        Ok(Self { defaults: joined(&message, DEFAULTS), routes: Routes(message), ..request })
     }
 
-    /// The encoded catalogs.
+    /// The encoded catalogs. Ask for them before any route is taken.
     pub fn catalogs(&self) -> impl Iterator<Item = &[u8]> {
-        repeated(&self.message, field::PlanBatchRequest::Catalogs as u32).flatten()
+        repeated(&self.routes.0, CATALOGS)
     }
 
-    /// The encoded lanes.
+    /// The encoded lanes. Ask for them before any route is taken.
     pub fn lanes(&self) -> impl Iterator<Item = &[u8]> {
-        repeated(&self.message, field::PlanBatchRequest::Lanes as u32).flatten()
+        repeated(&self.routes.0, LANES)
     }
 
-    /// `planner` with this request's defaults, lanes and catalogs, and no regard for their memory.
+    /// Gives `planner` this request's defaults, lanes and catalogs, with no regard for their memory.
     pub fn planner(&self, mut planner: Planner) -> Result<Planner, RouteError> {
         if let Some(defaults) = &self.defaults {
             planner.defaults = read_defaults(defaults, &planner.limits)?.into();
@@ -84,42 +88,23 @@ impl Iterator for Routes {
     type Item = Bytes;
 
     fn next(&mut self) -> Option<Bytes> {
-        const ROUTES: u32 = field::PlanBatchRequest::Routes as u32;
-        let mut fields = Fields(&self.0);
-        let route = fields.find_map(|field| field.ok().filter(|field| field.0 == ROUTES)?.1.bytes().ok());
-        let (route, rest) = (route.map(|route| self.0.slice_ref(route)), fields.0.len());
-        let used = self.0.len() - rest;
-        match rest {
-            // Let go of the message, and of its share of the memory budget.
-            0 => self.0 = Bytes::new(),
-            _ => self.0.advance(used),
+        let route = repeated(&self.0, ROUTES).next().map(|route| (self.0.slice_ref(route), route.as_ptr_range().end));
+        let used = route.as_ref().map_or(self.0.len(), |(_, end)| end.addr() - self.0.as_ptr().addr());
+        self.0.advance(used);
+        if self.0.is_empty() {
+            // This lets go of the message, and of its share of the memory budget.
+            self.0 = Bytes::new();
         }
-        route
+        route.map(|(route, _)| route)
     }
 }
 
-/// The route in a `PlanRouteRequest`.
-pub fn route_of(request: &Bytes) -> Result<Bytes, Malformed> {
-    joined(request, field::PlanRouteRequest::Route as u32)
-}
-
-/// The same, for a server, with its errors in words.
-pub fn checked_route_of(request: &Bytes, limits: &Limits) -> Result<Bytes, RouteError> {
-    let route = field::PlanRouteRequest::Route as u32;
-    let known = if limits.refuses_unknown_fields {
-        check_known_outside(request, &PLAN_ROUTE_REQUEST, &[route])
-    } else {
-        Ok(())
+/// The encoded route in a `PlanRouteRequest`.
+pub fn route_of(request: &Bytes) -> Result<Bytes, RouteError> {
+    let check = |field: Field| match field.number {
+        ROUTES => Ok(field.check_is_message()?),
+        unknown => Err(unknown_field(unknown)),
     };
-    known.and_then(|()| Ok(route_of(request)?)).map_err(|error| error.within("request"))
-}
-
-/// A message field that occurs twice is the two joined.
-fn joined(message: &Bytes, number: u32) -> Result<Bytes, Malformed> {
-    let mut parts = repeated(message, number);
-    let first = parts.next().transpose()?.unwrap_or_default();
-    let Some(second) = parts.next().transpose()? else { return Ok(message.slice_ref(first)) };
-    let mut whole = [first, second].concat();
-    parts.try_for_each(|part| part.map(|part| whole.extend_from_slice(part)))?;
-    Ok(whole.into())
+    fields(request).try_for_each(|field| check(field?)).map_err(|error| error.within("request"))?;
+    Ok(joined(request, ROUTES).unwrap_or_default())
 }

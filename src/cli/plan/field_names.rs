@@ -26,7 +26,7 @@ impl FieldNames {
             if is_path && !path.contains('[') { self.name(path, flags) + &word[path.len()..] } else { word.to_owned() }
         };
         let fields: String = message[..end].split_inclusive(' ').map(reword).collect();
-        RouteError::worded(error.kind(), error.field().clone(), fields + &message[end..])
+        error.reworded(fields + &message[end..])
     }
 
     fn name(&self, path: &str, flags: &Trip) -> String {

@@ -11,7 +11,7 @@ use indicatif::ProgressBar;
 use super::reader::Routes;
 use super::route_flags::{CorridorFlags, Extra, RouteFlags, report};
 use super::setting::{Place, Setting};
-use crate::catalog::{CatalogChoice, Corridor};
+use crate::catalog::Corridor;
 use crate::cli::shell::{open, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
 use crate::files::routes::{Given, RoutesTable};
@@ -20,7 +20,6 @@ use crate::files::table::Units;
 use crate::files::terms::TermsTable;
 use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
 use crate::planner::{Defaults, Trip};
-use crate::wire::pre_encoded;
 
 /// Enough of the input to tell JSON from a table.
 const SNIFF_BYTES: usize = 4096;
@@ -40,7 +39,7 @@ pub struct InputFlags {
     pub catalog: Vec<CatalogSpec>,
     /// Extras in each result
     #[arg(long, value_delimiter = ',', value_name = "WHAT")]
-    pub report: Vec<Extra>,
+    report: Vec<Extra>,
     #[command(flatten)]
     route: RouteFlags,
     #[command(flatten)]
@@ -53,7 +52,6 @@ pub struct Input {
     pub setting: Arc<Setting>,
     /// The route that the flags describe.
     pub flags: Trip,
-    pub every_catalog: Vec<CatalogChoice>,
     pub stations: Option<StationTable>,
     pub term_origins: Vec<String>,
     pub units: Units,
@@ -70,19 +68,13 @@ impl Input {
             flags.terms.as_deref().map(|file| TermsTable::read(&Source::file(file)?, &options.table)).transpose()?;
         terms.iter().flat_map(|table| &table.warnings).for_each(tell);
         let (terms, term_origins) = terms.map(|table| (table.terms, table.origins)).unwrap_or_default();
-        let (default_corridor, every_catalog) = corridor.corridor(&flags.catalog)?;
-        let defaults = Defaults {
-            terms,
-            vehicle: route.vehicle,
-            policy: route.policy,
-            corridor: default_corridor,
-            report: report(&flags.report),
-            driver: route.driver,
-            lanes: Arc::default(),
-            unreadable: None,
-        };
+        let (default_corridor, catalogs) = corridor.corridor(&flags.catalog)?;
+        let values = Trip { terms, report: report(&flags.report), ..route.clone() }.corridor(default_corridor);
+        let defaults = Defaults { values, gives_a_corridor: corridor.path.is_some(), catalogs, lanes: Arc::default() };
         let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
-        let stations = flags.stations.as_deref().map(|file| read_stations(file, options, place)).transpose()?;
+        let read_stations = |file| StationTable::read(&Source::file(file)?, &options.table);
+        let stations = flags.stations.as_deref().map(read_stations).transpose()?;
+        stations.iter().flat_map(|table| &table.warnings).for_each(tell);
 
         let progress = ProgressBar::hidden();
         let (name, routes) = if file.is_none() && (corridor.path.is_some() || route.distance.is_some()) {
@@ -98,8 +90,8 @@ impl Input {
             (name, routes)
         };
         options.table.check_used()?;
-        if let Some(table) = stations.as_ref().filter(|_| flags.catalog.is_empty() && corridor.path.is_none()) {
-            table.unused_terms(&setting.planner.defaults.terms)?.iter().for_each(tell);
+        if let (Some(table), [], None) = (&stations, &flags.catalog[..], &corridor.path) {
+            table.unused_terms(&setting.planner.defaults.values.terms)?.iter().for_each(tell);
         }
         let mut units = corridor.units();
         if let Routes::Table(table) = &routes {
@@ -109,13 +101,9 @@ impl Input {
 
         let trip = Trip { corridor: corridor.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
-        let files = [file, &flags.stations, &flags.terms, &corridor.path]
-            .into_iter()
-            .flatten()
-            .chain(catalogs)
-            .cloned()
-            .collect();
-        Ok(Self { name, routes, setting, flags: trip, every_catalog, stations, term_origins, units, progress, files })
+        let files = [file, &flags.stations, &flags.terms, &corridor.path].into_iter().flatten();
+        let files = files.chain(catalogs).cloned().collect();
+        Ok(Self { name, routes, setting, flags: trip, stations, term_origins, units, progress, files })
     }
 
     /// The files that output must not overwrite.
@@ -123,15 +111,6 @@ impl Input {
         let paths = if let Routes::Table(table) = &self.routes { table.path_files()? } else { Vec::new() };
         Ok([self.files.clone(), paths].concat())
     }
-}
-
-fn read_stations(file: &Path, options: &CatalogOptions, place: Place) -> Result<StationTable> {
-    let mut table = StationTable::read(&Source::file(file)?, &options.table)?;
-    table.warnings.iter().for_each(tell);
-    if place == Place::Servers {
-        table.list = Arc::new(pre_encoded(&table.list));
-    }
-    Ok(table)
 }
 
 impl Routes {

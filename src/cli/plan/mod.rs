@@ -1,4 +1,6 @@
-//! `fuelplan plan`: input, then planning here or on servers, then output in input order.
+//! `fuelplan plan` and `fuelplan audit`. Files and flags come in, and each route's result goes out, in input order.
+//!
+//! The routes are planned here or on servers, with the same stages before and after.
 
 mod audit;
 mod destination;
@@ -29,13 +31,11 @@ use super::signals::Interruption;
 use crate::batch::{FanOut, Order, WorkerPool};
 use crate::files::catalog::CatalogOptions;
 use crate::report::{Format, Renderer};
-pub use audit::AuditArgs;
 use input::{Input, InputFlags};
 use outputs::Guard;
 use printer::Printer;
-use reader::{Reader, Routes};
+use reader::Reader;
 use remote_flags::RemoteFlags;
-use route_flags::Extra;
 use setting::Place;
 use sheets::Sheets;
 use stages::Stages;
@@ -85,17 +85,31 @@ pub struct PlanArgs {
     remote: RemoteFlags,
 }
 
+const AUDIT_EXAMPLES: &str = "\
+Examples:
+  fuelplan audit routes.csv --stations stations.csv --purchases card.csv --html audit.html
+
+--format csv has a row a purchase, routes a row a route, and totals a row for each value of --by.
+Exit codes: 0 all was audited; 1 some route has no plan; 3 some has an error, or a purchase has no route;
+2 the run failed.";
+
+#[derive(Args)]
+#[command(after_help = AUDIT_EXAMPLES)]
+pub struct AuditArgs {
+    /// A fuel card's export
+    #[arg(long, value_name = "FILE")]
+    pub purchases: PathBuf,
+    #[command(flatten)]
+    pub plan: PlanArgs,
+}
+
 /// With `purchases`, it is an audit.
 pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let on_terminal = args.output.is_none() && io::stdout().is_terminal();
     let to_csv = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
-    let format = args.format.or(to_csv.then_some(Format::Csv)).unwrap_or(if on_terminal {
-        Format::Table
-    } else {
-        Format::Jsonl
-    });
+    let usual = if on_terminal { Format::Table } else { Format::Jsonl };
+    let format = args.format.unwrap_or(if to_csv { Format::Csv } else { usual });
     let has_catalog = !args.input.catalog.is_empty();
-    let [warnings, labels] = [Extra::Warnings, Extra::Labels].map(|extra| args.input.report.contains(&extra));
     let secrets = args.remote.files();
     let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
@@ -108,22 +122,18 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let inputs = || Ok([&input.files()?[..], &secrets].concat());
     let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
-    // Tables have always had other columns, and their results no labels.
-    let labels = labels || purchases.is_some() || matches!(input.routes, Routes::Json(_));
     let by = match (args.by, &purchases) {
         (by, _) if !by.is_empty() => by,
         (_, Some(_)) => vec!["truck".into()],
         _ => Vec::from_iter((format == Format::Totals).then(|| "brand".into())),
     };
     let (style, html, sheets) = (args.style.style(&input.units), args.html.is_some(), args.sheets.is_some());
-    let renderer =
-        Renderer { format, on_terminal, html, warnings, labels, style, sheets, by, audits: purchases.is_some() };
+    let renderer = Renderer { format, on_terminal, html, style, sheets, by, audits: purchases.is_some() };
     let guard = args.sheets.as_ref().map(|_| inputs()).transpose()?.map(|inputs| Guard::new(inputs, &outputs));
     let stages = Arc::new(Stages {
         field_names: input.routes.field_names(),
         input_name: input.name.clone(),
         flags: input.flags,
-        every_catalog: input.every_catalog,
         stations: input.stations,
         term_origins: input.term_origins,
         purchases,

@@ -125,7 +125,9 @@ impl Printer {
         ensure!(self.summary.routes() > 0, "{input_name} holds no route");
         self.write_ending(accounts)?;
         let Renderer { format, audits, style, by, .. } = &self.renderer;
-        accounts.iter().filter(|_| *format != Format::Table).for_each(tell);
+        if *format != Format::Table {
+            accounts.iter().for_each(tell);
+        }
         self.totals.unknown(by).for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
         if let Some(results) = &mut self.results {
             results.flush().with_context(|| format!("cannot write {}", results.name))?;

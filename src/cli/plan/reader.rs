@@ -14,7 +14,7 @@ use super::setting::Setting;
 use crate::cli::shell::tell;
 use crate::files::json::{self, JsonSink, RequestSetting, Value};
 use crate::files::routes::{RouteRow, RoutesTable};
-use crate::model::{ErrorKind, Labels, RouteError};
+use crate::model::{ErrorKind, RouteError};
 use crate::planner::Trip;
 
 /// Routes are handed over in lots of this size, and this many lots may wait.
@@ -42,30 +42,26 @@ pub struct Item {
     pub content: Content,
     /// Where it begins in the input; 0 for a route made of flags.
     pub line: usize,
-    /// Those of its row. They are not sent to a server, which need not know of labels.
-    pub labels: Labels,
     pub setting: Arc<Setting>,
 }
 
 pub enum Content {
     /// Workers parse it.
-    Json(Vec<u8>),
+    Json(String),
     /// With the bytes of its path, unless an earlier route brought that.
     Trip(Box<Trip>, usize),
-    /// The route's id, and an error that says where.
-    Unreadable(String, RouteError),
 }
 
 impl Item {
     /// About the bytes that planning it has to read.
     pub fn size(&self) -> usize {
-        self.setting.defaults_bytes
-            + self.labels.bytes()
-            + match &self.content {
-                Content::Json(text) => text.len(),
-                Content::Trip(_, path_bytes) => size_of::<Trip>() + path_bytes,
-                Content::Unreadable(id, _) => size_of::<Trip>() + id.len(),
+        let own = match &self.content {
+            Content::Json(text) => text.len(),
+            Content::Trip(trip, path_bytes) => {
+                size_of::<Trip>() + trip.identity.id.len() + trip.identity.labels.bytes() + path_bytes
             }
+        };
+        self.setting.defaults_bytes + own
     }
 }
 
@@ -110,11 +106,7 @@ struct Sink {
 
 impl Sink {
     fn push(&mut self, content: Content, line: usize) -> Result<()> {
-        self.push_labelled(content, line, Labels::default())
-    }
-
-    fn push_labelled(&mut self, content: Content, line: usize, labels: Labels) -> Result<()> {
-        let item = Item { content, line, labels, setting: Arc::clone(&self.setting) };
+        let item = Item { content, line, setting: Arc::clone(&self.setting) };
         self.bytes += size_of::<Item>() + item.size();
         self.lot.push(item);
         if self.bytes >= LOT_BYTES { self.flush() } else { Ok(()) }
@@ -124,12 +116,8 @@ impl Sink {
         loop {
             let row = table.next_route();
             table.take_warnings().iter().for_each(tell);
-            let Some(RouteRow { line, labels, trip, path_bytes }) = row? else { return Ok(()) };
-            let content = trip.map_or_else(
-                |(id, error)| Content::Unreadable(id, error),
-                |trip| Content::Trip(Box::new(trip), path_bytes),
-            );
-            self.push_labelled(content, line, labels)?;
+            let Some(RouteRow { line, trip, path_bytes }) = row? else { return Ok(()) };
+            self.push(Content::Trip(Box::new(trip), path_bytes), line)?;
         }
     }
 }
@@ -141,7 +129,7 @@ impl JsonSink for Sink {
 
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()> {
         let error = RouteError::worded(ErrorKind::Invalid, "", format_args!("{}, line {line}: {problem}", self.name));
-        self.push(Content::Unreadable(String::new(), error), line)
+        self.push(Content::Trip(Box::new(Trip::unreadable(Default::default(), error)), 0), line)
     }
 
     fn request(&mut self, request: RequestSetting) -> Result<()> {

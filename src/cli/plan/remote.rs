@@ -18,9 +18,9 @@ use super::stages::{Prepared, Stages};
 use crate::batch::{FanOut, Job, Order, Workers};
 use crate::client::{Answered, Batch, Caller, OutboundRoute};
 use crate::model::RouteError;
-use crate::planner::Trip;
+use crate::planner::Limits;
 use crate::report::Rendered;
-use crate::wire::{pb, read_result, write_trip};
+use crate::wire::{answer_of, pb};
 
 /// A call is some milliseconds of planning: short enough to spread well, and to lose little.
 const CALL_BYTES: usize = 512 << 10;
@@ -49,15 +49,11 @@ pub fn plan(
     let run = Arc::new(Run { caller, stages, workers, result_bytes: AtomicUsize::new(UNSEEN_RESULT_BYTES) });
     let (batches, in_order) = mpsc::unbounded_channel();
     tokio::spawn(async move {
-        let (mut routes, room) =
-            (Routes { encoding, waiting: VecDeque::new() }, Arc::new(Semaphore::new(IN_FLIGHT_BYTES)));
+        let mut routes = Routes { encoding, waiting: VecDeque::new() };
+        let in_flight = Arc::new(Semaphore::new(IN_FLIGHT_BYTES));
         while let Some(batch) = routes.next_batch(&run).await.transpose() {
-            let Ok(share) = Arc::clone(&room)
-                .acquire_many_owned(batch.as_ref().map_or(0, |batch| run.share_of(batch)) as u32)
-                .await
-            else {
-                return;
-            };
+            let bytes = batch.as_ref().map_or(0, |batch| run.share_of(batch));
+            let Ok(share) = Arc::clone(&in_flight).acquire_many_owned(bytes as u32).await else { return };
             let (pieces, received) = mpsc::channel(1);
             let run = Arc::clone(&run);
             tokio::spawn(async move {
@@ -98,8 +94,7 @@ impl Job for Encoding {
     fn run(&self, index: u64, item: Item, (routes, bytes): &mut Self::Output, _: &AtomicBool) -> ControlFlow<()> {
         let new_path_bytes = if let Content::Trip(_, bytes) = item.content { bytes } else { item.size() };
         let route = self.0.prepare(index, item);
-        let encoded =
-            route.trip.as_ref().map_err(|(_, error)| error.clone()).and_then(|trip| encode(&self.0, &route, trip));
+        let encoded = encode(&self.0, &route);
         let own = encoded.as_ref().map_or(0, |sent| sent.bytes() - sent.path_bytes().saturating_sub(new_path_bytes));
         *bytes += routes.push_mut(Outgoing { route, encoded, bytes: ROUTE_BYTES + own }).bytes;
         if *bytes < CALL_BYTES / 2 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -119,10 +114,9 @@ impl<S: Stream<Item = Item> + Unpin> Routes<S> {
             while let Some(next) = self.waiting.front() {
                 let setting = &next.route.setting;
                 weight += next.bytes.max(run.result_bytes.load(Ordering::Relaxed)).max(setting.defaults_bytes / 16);
-                if batch
-                    .first()
-                    .is_some_and(|first| weight > run.call_bytes(first) || !Arc::ptr_eq(&first.route.setting, setting))
-                {
+                let ends =
+                    |first: &Outgoing| weight > run.call_bytes(first) || !Arc::ptr_eq(&first.route.setting, setting);
+                if batch.first().is_some_and(ends) {
                     return Ok(Some(batch));
                 }
                 batch.extend(self.waiting.pop_front());
@@ -162,13 +156,13 @@ impl Run {
 
     async fn plan(self: Arc<Self>, batch: Result<Vec<Outgoing>>, pieces: mpsc::Sender<Result<Rendered>>) -> Result<()> {
         let mut routes = VecDeque::from(batch?);
-        let (start, room) =
+        let (start, enough_bytes) =
             (routes[0].route.setting.request_start.clone(), 2 * self.call_bytes(&routes[0]).min(CALL_BYTES));
         let sent = routes.iter_mut().filter_map(|route| route.encoded.as_mut().ok().map(std::mem::take)).collect();
         let (mut batch, mut results) = (Batch::new(Arc::clone(&self.caller), start, sent), VecDeque::new());
         while let Some(next) = routes.front() {
             if results.is_empty() && next.encoded.is_ok() {
-                results = batch.next_results(room).await?.into();
+                results = batch.next_results(enough_bytes).await?.into();
                 let bytes: usize = results.iter().flatten().map(bytes::Bytes::len).sum();
                 self.result_bytes.store(bytes / results.len().max(1), Ordering::Relaxed);
             }
@@ -191,20 +185,18 @@ fn render(stages: &Stages, routes: &mut VecDeque<Outgoing>, results: &mut VecDeq
         routes.pop_front_if(|next| !rendered.is_large() && (next.encoded.is_err() || !results.is_empty()))
     {
         let answer = match next.encoded.and_then(|_| results.pop_front().unwrap_or_else(|| Ok(Default::default()))) {
-            Ok(result) => read_result(pb::RouteResult::decode(result)?)?,
+            Ok(result) => answer_of(pb::RouteResult::decode(result)?)?,
             Err(error) => Err(error),
         };
-        stages.finish(&next.route, |_| answer, &mut rendered);
+        stages.finish(next.route, answer, &mut rendered);
     }
     Ok(rendered)
 }
 
-fn encode(stages: &Stages, route: &Prepared, trip: &Trip) -> Result<OutboundRoute, RouteError> {
-    let defaults = &route.setting.planner.defaults;
-    if let Some(corridor) = trip.corridor.as_ref().filter(|corridor| corridor.geometry.is_none()) {
-        let inherited = corridor.or(&defaults.corridor).among(&defaults.lanes).geometry;
-        inherited.as_ref().and_then(|path| path.fault()).cloned().map_or(Ok(()), Err)?;
-    }
-    let corridor = trip.corridor.clone().map(|corridor| corridor.among(&defaults.lanes));
-    OutboundRoute::new(stages.as_asked(trip, write_trip)?, corridor)
+fn encode(stages: &Stages, route: &Prepared) -> Result<OutboundRoute, RouteError> {
+    let mut trip = stages.with_extras(&route.trip);
+    // Labels are only echoed, which happens here, so a server need not learn of them.
+    std::mem::take(&mut trip.identity.labels).check("labels", Limits::LOCAL.text_bytes)?;
+    trip.corridor = trip.corridor.map(|corridor| corridor.without_shared(&route.setting.shared_corridor));
+    OutboundRoute::new(trip)
 }

@@ -17,6 +17,7 @@ use crate::files::table::share::{Level, share};
 use crate::files::table::{Field, Kind, Units, Values, fields_read_by};
 use crate::model::{ErrorKind, RouteError};
 use crate::planner::{Report, Trip};
+use crate::report::Departure;
 
 /// A flag for each of a route's own fields, and the trip that they describe.
 pub struct RouteFlags(pub Trip);
@@ -30,6 +31,10 @@ fn flag(field: Field) -> Arg {
     let number = |name| flag.clone().value_name(name).value_parser(value_parser!(f64)).allow_negative_numbers(true);
     match field.kind {
         Kind::Text => flag.value_name(field.name.to_uppercase()).allow_negative_numbers(true),
+        Kind::Time => {
+            let checked = |text: &str| text.parse::<Departure>().map(|_| text.to_owned());
+            flag.value_name("TIME").value_parser(checked).visible_alias("depart")
+        }
         Kind::Flag => {
             let flag = flag.value_name("BOOL").value_parser(value_parser!(bool));
             flag.num_args(0..=1).require_equals(true).default_missing_value("true")
@@ -153,16 +158,6 @@ enum Unit {
     Mi,
 }
 
-impl ValueEnum for Precision {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Five, Self::Six]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new((*self as u8).to_string()))
-    }
-}
-
 impl CorridorFlags {
     /// The names that an export may have for the fuel. Those given as `purchases=` are for it alone.
     pub fn take_purchase_products(&mut self) -> Vec<String> {
@@ -213,7 +208,7 @@ impl CorridorFlags {
         let (catalogs, product) = self.catalogs(given)?;
         let mut corridor = Corridor {
             catalog: String::new(),
-            product: String::new(),
+            product,
             more_catalogs: Default::default(),
             reverse: self.reverse,
             far_side_detour: self.far_side_detour,
@@ -225,11 +220,10 @@ impl CorridorFlags {
             brands: list(&self.brands),
             exclude_ids: list(&self.exclude_ids),
         };
-        let shared = Corridor::default().product(&product);
         if !self.catalog_name.is_empty() {
-            corridor.choose_catalogs(&catalogs, &shared);
+            corridor.choose_catalogs(&catalogs, false);
         }
-        Ok((corridor.or(&shared), catalogs))
+        Ok((corridor, catalogs))
     }
 }
 
@@ -241,20 +235,13 @@ pub enum Extra {
     Stations,
     /// In JSON, the cost at the typical price, and the saving against it
     Baseline,
-    /// In JSON, each matched station's brand, as a label
-    Brands,
-    /// In JSON, each route's warnings, which go to standard error in any case
-    Warnings,
-    /// In JSON, a routes table's other columns
-    Labels,
+    /// In JSON, all that happens on the trip, with its levels, times and money
+    Events,
 }
 
 pub fn report(extras: &[Extra]) -> Report {
     let asked = |extra| extras.contains(&extra).then_some(true);
-    Report {
-        alternatives: asked(Extra::Alternatives),
-        stations: asked(Extra::Stations),
-        baseline: asked(Extra::Baseline),
-        brands: asked(Extra::Brands),
-    }
+    let [alternatives, stations, baseline, events] =
+        [Extra::Alternatives, Extra::Stations, Extra::Baseline, Extra::Events].map(asked);
+    Report { alternatives, stations, baseline, events }
 }

@@ -5,18 +5,19 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
 use bytes::Bytes;
+use prost::{Message, Name};
+use serde::de::DeserializeOwned;
 
-use crate::catalog::{Catalog, Catalogs, Site};
+use crate::catalog::{Catalog, Catalogs, Corridor, Site};
 use crate::cli::flags::{as_typed, quoted};
 use crate::cli::shell::tell;
 use crate::client::RequestStart;
 use crate::files::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog, check_names};
+use crate::files::counted;
 use crate::files::json::{RequestSetting, Value};
-use crate::files::{counted, utf8};
 use crate::planner::{Defaults, Limits, Planner, Trip};
-use crate::wire::field::PlanBatchRequest;
-use crate::wire::{CATALOG, DEFAULTS, LANE, Unknowns, json_to_protobuf, put_field};
-use crate::wire::{read_catalog, read_defaults, read_lane, write_catalog, write_defaults};
+use crate::wire::{CATALOGS, DEFAULTS, catalog_of, defaults_message, defaults_of, from_json, lane_of, pb};
+use crate::wire::{put_field, write_catalog};
 
 /// Where routes are planned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +31,8 @@ pub struct Setting {
     pub planner: Planner,
     /// Empty for planning here.
     pub request_start: RequestStart,
+    /// The path and the lists in `request_start`, which routes need not repeat.
+    pub shared_corridor: Corridor,
     pub defaults_bytes: usize,
     /// The parts of `request_start` that are catalogs.
     sent_catalogs: Vec<Bytes>,
@@ -38,10 +41,14 @@ pub struct Setting {
     place: Place,
 }
 
-fn request_field(field: PlanBatchRequest, value: &[u8]) -> Bytes {
+fn request_field(number: u32, value: &[u8]) -> Bytes {
     let mut encoded = Vec::new();
-    put_field(&mut encoded, field as u32, value);
+    put_field(&mut encoded, number, value);
     encoded.into()
+}
+
+fn parse<M: DeserializeOwned + Name>(field: &str, (text, line): &Value, limits: &Limits) -> Result<M> {
+    from_json(text, *line, limits).map_err(|error| anyhow!("{field}, {error}"))
 }
 
 impl Setting {
@@ -74,10 +81,7 @@ impl Setting {
                     let sites = loaded.sites.take_each().inspect(|Site { listing, .. }| {
                         numbered.extend(listing.id_is_row_number.then(|| listing.id().to_owned()));
                     });
-                    sent.push(request_field(
-                        PlanBatchRequest::Catalogs,
-                        &write_catalog(&spec.name, sites, options.max_price_age),
-                    ))
+                    sent.push(request_field(CATALOGS, &write_catalog(&spec.name, sites, options.max_price_age)))
                 }
             }
         }
@@ -93,25 +97,19 @@ impl Setting {
 
     /// Adds what a request in a file brings. Flags win over it.
     pub fn over(&self, RequestSetting { defaults, catalogs, lanes }: &RequestSetting) -> Result<Self> {
-        let encode = |field: &str, message, (text, line): &Value| {
-            let mut encoded = Vec::new();
-            let read = json_to_protobuf(&utf8(text), message, Unknowns::Refused, &mut encoded);
-            read.map(|()| encoded).map_err(|error| anyhow!("{field}, {}", error.describe(*line)))
-        };
         let limits = &self.planner.limits;
-        let defaults = defaults.iter().map(|json| encode("defaults", &DEFAULTS, json)).collect::<Result<Vec<_>>>()?;
-        let lane = |(index, json)| Ok(read_lane(index, &encode("lanes", &LANE, json)?, limits)?);
+        let defaults = defaults.last().map(|json| parse("defaults", json, limits)).transpose()?.unwrap_or_default();
+        let lane = |(index, json)| Ok(lane_of(index, parse("lanes", json, limits)?, limits)?);
         let lanes = Arc::new(lanes.iter().enumerate().map(lane).collect::<Result<_>>()?);
-        let defaults = Defaults { lanes, ..self.planner.defaults.or(&read_defaults(&defaults.concat(), limits)?) };
+        let defaults = self.planner.defaults.over(Defaults { lanes, ..defaults_of(defaults, limits)? });
         let (mut own, mut sent) = (Catalogs::default(), Vec::new());
         for (index, json) in catalogs.iter().enumerate() {
-            let encoded = encode("catalogs", &CATALOG, json)?;
+            let catalog: pb::Catalog = parse("catalogs", json, limits)?;
             match self.place {
                 Place::Here => {
-                    let (name, catalog) = read_catalog(index, &encoded, limits);
-                    own.insert(&name, catalog.map(Arc::new), None);
+                    own.insert(&catalog.name.clone(), catalog_of(index, catalog, limits).map(Arc::new), None)
                 }
-                Place::Servers => sent.push(request_field(PlanBatchRequest::Catalogs, &encoded)),
+                Place::Servers => sent.push(request_field(CATALOGS, &catalog.encode_to_vec())),
             }
         }
         sent.extend_from_slice(&self.sent_catalogs);
@@ -121,19 +119,22 @@ impl Setting {
     }
 
     fn new(defaults: Defaults, catalogs: Catalogs, sent_catalogs: Vec<Bytes>, place: Place) -> Result<Self> {
+        let mut shared_corridor = defaults.values.corridor.clone().unwrap_or_default().among(&defaults.lanes);
+        // A path that could not be read is not sent. Each route that needs it gets its error here.
+        shared_corridor.geometry.take_if(|geometry| geometry.fault().is_some());
         let (limits, request_start) = match place {
             Place::Here => (Limits::LOCAL, RequestStart::default()),
             Place::Servers => {
-                // A path that could not be read is not sent. Each route that needs it gets its error here.
-                let mut sendable = defaults.clone();
-                sendable.corridor = sendable.corridor.among(&defaults.lanes);
-                sendable.corridor.geometry.take_if(|geometry| geometry.fault().is_some());
-                let defaults = request_field(PlanBatchRequest::Defaults, &write_defaults(&sendable)?);
-                (Limits::LOOSEST, RequestStart::new([&[defaults], &sent_catalogs[..]].concat()))
+                // Routes are filled here, so only what is too large to repeat for each goes as defaults.
+                let shared =
+                    Trip { terms: defaults.values.terms.clone(), ..Trip::new().corridor(shared_corridor.clone()) };
+                let shared = request_field(DEFAULTS, &defaults_message(&shared)?.encode_to_vec());
+                (Limits::LOOSEST, RequestStart([&[shared], &sent_catalogs[..]].concat()))
             }
         };
         let defaults_bytes = defaults.bytes();
         let planner = Planner { catalogs, ..Planner::with_limits(limits).defaults(defaults) };
-        Ok(Self { planner, request_start, defaults_bytes, sent_catalogs, row_numbers: Arc::default(), place })
+        let row_numbers = Arc::default();
+        Ok(Self { planner, request_start, shared_corridor, defaults_bytes, sent_catalogs, row_numbers, place })
     }
 }

@@ -5,14 +5,11 @@ use clap::Args;
 use crate::files::printable;
 use crate::files::table::Units;
 use crate::model::Fuel;
-use crate::report::{Departure, Style};
+use crate::report::Style;
 
 #[derive(Args)]
 #[command(next_help_heading = "For people (the table, sheets and the page)")]
 pub struct StyleFlags {
-    /// When a driver sets out, for clock times; a start_time column wins
-    #[arg(long, value_name = "TIME")]
-    depart: Option<Departure>,
     /// Such as gal or L [default: as the tables' headers have it]
     #[arg(long, value_name = "UNIT")]
     fuel_unit: Option<String>,
@@ -34,7 +31,6 @@ impl StyleFlags {
     pub fn style(self, stated: &Units) -> Style {
         let [distance_unit, fuel_unit] = stated.symbols().map(str::to_owned);
         Style {
-            departure: self.depart,
             distance_unit,
             fuel_unit: printable(&self.fuel_unit.unwrap_or(fuel_unit)),
             currency: printable(&self.currency.unwrap_or_default()),

@@ -1,7 +1,7 @@
 //! What the headers and the words of price files mean.
 
-use crate::catalog::{fold, words};
-use crate::files::table::{header_words, innermost, is_among};
+use crate::catalog::{any_among, fold, is_among, words};
+use crate::files::table::{header_words, innermost};
 
 const PRICE_WORDS: &str = "price prices precio precios prezzo prezzi prix preis preise";
 /// A header that begins with one of these is a product's price, even without a word for "price".
@@ -43,10 +43,6 @@ const BESIDE_CLOSED: &str = "\
 
 fn all_among(words: &[String], lists: &[&str]) -> bool {
     words.iter().all(|word| lists.iter().any(|list| is_among(word, list)))
-}
-
-fn any_among(words: &[String], list: &str) -> bool {
-    words.iter().any(|word| is_among(word, list))
 }
 
 pub fn is_id(header: &str) -> bool {

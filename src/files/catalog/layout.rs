@@ -5,12 +5,12 @@ use std::collections::HashSet;
 use anyhow::{Context, Result, bail};
 
 use super::headers::{Closure, date_rank, id_rank, is_fuel, is_id, is_location, is_own_price, is_time, product_in};
-use crate::catalog::fold;
+use crate::catalog::{any_among, fold};
 use crate::files::Source;
 use crate::files::table::date::{is_date, time_of_day};
 use crate::files::table::parking_in;
 use crate::files::table::place::{names_longitude_first, read_place};
-use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words, is_among, looks_numeric};
+use crate::files::table::{Field, Kind, Table, TableOptions, Vocabulary, header_words, looks_numeric};
 
 /// These are fields only so that `--column` can name them. Otherwise they are told by their headers and their values.
 const FOUND_BY_VALUES: [&str; 3] = ["location", "date", "closed"];
@@ -104,7 +104,7 @@ impl CatalogTable {
         }
         let has_own_price = file.prices.iter().any(|price| price.own.is_some());
         for (column, header) in file.open_columns().filter(|(column, _)| !price_columns.contains(column)) {
-            let is_deduction = header_words(header).iter().any(|word| is_among(word, "discount rebate"));
+            let is_deduction = any_among(&header_words(header), "discount rebate");
             if is_deduction && !has_own_price && file.table.mostly_holds(column, looks_numeric)? == Some(true) {
                 bail!(
                     "{}: if {header:?} comes off every price, say --column \"discount={header}\"; \

@@ -1,6 +1,6 @@
 //! Routes as JSON: one a line, one after another over many lines, in a list, or in a `PlanBatchRequest`.
 //!
-//! The text is only cut into values here, so that workers can parse them.
+//! A text comes in, and the text of each route goes out with its line, so that workers can parse them.
 
 mod scanner;
 
@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::source::Source;
-use super::text::{Lines, decode, utf8};
+use super::text::{Lines, decode};
 use scanner::{LARGEST_VALUE, Scanner};
 
 /// The most that is read to learn the form.
@@ -20,7 +20,7 @@ const LARGEST_REQUESTS: u64 = 16 << 30;
 const REQUEST_FIELDS: [&str; 6] = ["routes", "defaults", "keepOrder", "keep_order", "catalogs", "lanes"];
 
 /// The text of a JSON value, and the line that it begins on.
-pub type Value = (Vec<u8>, usize);
+pub type Value = (String, usize);
 
 /// What a request's routes are planned with.
 #[derive(Default)]
@@ -43,9 +43,13 @@ pub trait JsonSink {
     /// A route that is too long to hold.
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()>;
     /// What the routes that follow are planned with.
-    fn request(&mut self, setting: RequestSetting) -> Result<()>;
+    fn request(&mut self, _setting: RequestSetting) -> Result<()> {
+        Ok(())
+    }
     /// The next value may be a while in coming.
-    fn flush(&mut self) -> Result<()>;
+    fn flush(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -106,10 +110,10 @@ fn form_of(start: &[u8], is_whole: bool, must_decide: bool) -> Option<Form> {
 fn read_lines(mut lines: Lines, sink: &mut impl JsonSink) -> Result<()> {
     while let Some(mut line) = lines.next_line()? {
         // Files that were joined keep their byte-order marks.
-        if line.starts_with("\u{FEFF}".as_bytes()) {
+        if line.starts_with('\u{FEFF}') {
             line.drain(..3);
         }
-        if line.len() > LARGEST_VALUE {
+        if lines.is_too_long {
             sink.unreadable(lines.number, format!("longer than {} MiB", LARGEST_VALUE >> 20))?;
         } else if !line.trim_ascii().is_empty() {
             sink.route((line, lines.number))?;
@@ -158,9 +162,10 @@ fn walk_request<R: BufRead>(scanner: &mut Scanner<R>, mut each: impl FnMut(&str,
     scanner.expect(b'{')?;
     scanner.elements(b'}', |scanner| {
         let (key, line) = scanner.value()?;
-        let Some(field) = REQUEST_FIELDS.iter().find(|field| key == format!("\"{field}\"").as_bytes()) else {
-            let key = utf8(&key[..key.len().min(60)]);
-            bail!("line {line}: unknown field {key}; a request has routes, defaults, keep_order, catalogs and lanes");
+        let Some(field) = REQUEST_FIELDS.iter().find(|field| key == format!("\"{field}\"")) else {
+            bail!(
+                "line {line}: unknown field {key:.60}; a request has routes, defaults, keep_order, catalogs and lanes"
+            );
         };
         scanner.expect(b':')?;
         match (scanner.peek()?, *field) {

@@ -1,8 +1,12 @@
 //! Cuts a JSON document into its values without parsing them, so that one of any size streams.
+//!
+//! serde_json cannot go on after a fault. With it, one `NaN` in a list of routes would lose every route after it.
 
 use std::io::BufRead;
 
 use anyhow::{Result, bail, ensure};
+
+use crate::files::text::utf8;
 
 /// One route, set of defaults or catalog.
 pub const LARGEST_VALUE: usize = 256 << 20;
@@ -44,12 +48,7 @@ impl<R: BufRead> Scanner<R> {
     /// Calls `each` at every element of a list or an object that ends with `close`. A last comma does no harm.
     pub fn elements(&mut self, close: u8, mut each: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         while !self.accept(close)? {
-            ensure!(
-                self.peek()?.is_some(),
-                "line {}: the file ends before its closing `{}`",
-                self.line,
-                char::from(close)
-            );
+            ensure!(self.peek()?.is_some(), "line {}: the file ends before its closing `{}`", self.line, close as char);
             each(self)?;
             if !self.accept(b',')? && self.peek()?.is_some_and(|next| next != close) {
                 bail!("line {}: expected `,` or `{}`", self.line, char::from(close));
@@ -59,7 +58,7 @@ impl<R: BufRead> Scanner<R> {
     }
 
     /// The text of the next value, and the line that it begins on. At the end of the input it may be cut short.
-    pub fn value(&mut self) -> Result<(Vec<u8>, usize)> {
+    pub fn value(&mut self) -> Result<(String, usize)> {
         self.peek()?;
         let (mut value, line, mut extent) = (Vec::new(), self.line, Extent::default());
         loop {
@@ -73,7 +72,7 @@ impl<R: BufRead> Scanner<R> {
             ensure!(value.len() <= LARGEST_VALUE, "line {line}: one value is larger than {} MiB", LARGEST_VALUE >> 20);
             if end.is_some() || length == 0 {
                 ensure!(!value.is_empty(), "line {line}: expected a value");
-                return Ok((value, line));
+                return Ok((utf8(value), line));
             }
         }
     }

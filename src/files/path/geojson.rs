@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::lifted::Lifted;
 use super::line::Line;
 use crate::files::raw_json::{Json, Object};
 use crate::model::LatLng;
@@ -10,15 +9,15 @@ use crate::model::LatLng;
 const DEEPEST: usize = 8;
 
 /// Adds each line as a piece. Anything else in it is passed over.
-pub fn add_lines(object: &Object, lifted: &Lifted, line: &mut Line, depth: usize) -> Result<()> {
+pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
     ensure!(depth < DEEPEST, "its collections are nested too deeply");
     let coordinates = object.get("coordinates");
-    let mut add_inner = |member: Json| add_lines(&member.object()?, lifted, line, depth + 1);
+    let mut add_inner = |member: Json| add_lines(&member.object()?, line, depth + 1);
     match object.get("type").text().as_deref() {
-        Some("LineString") => add_points(coordinates, lifted, line),
+        Some("LineString") => add_points(coordinates, line),
         // Some trimmed replies keep only the coordinates.
-        None if coordinates.first().is_list() => add_points(coordinates, lifted, line),
-        Some("MultiLineString") => coordinates.each(|part| add_points(part, lifted, line)),
+        None if coordinates.first().is_list() => add_points(coordinates, line),
+        Some("MultiLineString") => coordinates.each(|part| add_points(part, line)),
         Some("Feature") => add_inner(object.get("geometry")),
         Some("FeatureCollection") => object.get("features").each(add_inner),
         Some("GeometryCollection") => object.get("geometries").each(add_inner),
@@ -27,12 +26,9 @@ pub fn add_lines(object: &Object, lifted: &Lifted, line: &mut Line, depth: usize
 }
 
 /// Adds a list of `[longitude, latitude]`, or of objects that name both, as a piece.
-pub fn add_points(points: Json, lifted: &Lifted, line: &mut Line) -> Result<()> {
+pub fn add_points(points: Json, line: &mut Line) -> Result<()> {
     ensure!(points.is_list(), "its line has no coordinates");
     line.begin_piece();
-    if let Some(places) = lifted.get(points) {
-        return line.extend(places);
-    }
     let mut count = 0;
     points.each(|point| {
         count += 1;

@@ -1,7 +1,6 @@
-//! Road paths from files: GeoJSON, GPX, KML, encoded polylines, and the replies of routing engines.
+//! A file comes in, and a road's path goes out. It may be GeoJSON, GPX, KML, a polyline or a routing engine's reply.
 
 mod geojson;
-mod lifted;
 mod line;
 mod polyline;
 mod reply;
@@ -18,7 +17,6 @@ pub use shared::SharedPaths;
 use super::raw_json::Json;
 use super::text::read_text;
 use crate::catalog::Geometry;
-use lifted::Lifted;
 use line::READABLE;
 
 pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
@@ -36,12 +34,10 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
         [b'P', b'K', 3, 4, ..] => bail!("it is a zip archive, such as a KMZ: unpack it first"),
         [b'<', ..] => xml::read(text, warnings)?,
         _ if is_json => {
-            let (lifted, rest) = Lifted::out_of(text);
-            // A fault is reported at its place in the file.
-            let json = one_value(&rest).or_else(|_| one_value(text)).context("it is not valid JSON")?;
+            let json = one_value(text).context("it is not valid JSON")?;
             match json.text() {
                 Some(text) => return polyline::alone(&text, precision),
-                None => reply::read(json, &lifted, precision, warnings)?,
+                None => reply::read(json, precision, warnings)?,
             }
         }
         _ if memchr::memchr2(b',', b';', text.as_bytes()).is_some() => {

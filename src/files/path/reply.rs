@@ -3,7 +3,6 @@
 use anyhow::{Result, bail, ensure};
 
 use super::geojson::{add_lines, add_points};
-use super::lifted::Lifted;
 use super::line::{Line, READABLE};
 use super::polyline::{Encoding, Precision, flexible, shows_elevation};
 use crate::catalog::KM_PER_MILE;
@@ -51,7 +50,7 @@ enum Piece<'a> {
 #[derive(Default)]
 struct Pieces<'a>(Vec<Piece<'a>>);
 
-pub fn read(json: Json, lifted: &Lifted, told: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
+pub fn read(json: Json, told: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
     let reply = json.object()?;
     let routes = routes(&reply)?;
     let (stated, is_geojson) =
@@ -70,7 +69,7 @@ pub fn read(json: Json, lifted: &Lifted, told: Option<Precision>, warnings: &mut
         encodings(&reply, &routes, pieces, told).into_iter().map(move |encoding| (pieces, encoding))
     });
     for (pieces, encoding) in readings {
-        let (mut line, mut doubts) = match pieces.line(encoding, lifted) {
+        let (mut line, mut doubts) = match pieces.line(encoding) {
             Ok(line) if line.points.is_empty() => continue,
             Ok(line) => (line, Vec::new()),
             Err(error) => {
@@ -192,15 +191,15 @@ fn encodings(reply: &Object, routes: &[Object], pieces: &Pieces, told: Option<Pr
 }
 
 impl Pieces<'_> {
-    fn line(&self, encoding: Encoding, lifted: &Lifted) -> Result<Line> {
+    fn line(&self, encoding: Encoding) -> Result<Line> {
         let mut line = Line::default();
         for piece in &self.0 {
             match *piece {
                 Piece::Flexible(json) => line.add_piece(&flexible(&json.text().unwrap_or_default())?)?,
                 Piece::Plain(json) => match json.text() {
                     Some(text) => line.add_piece(&encoding.decode(&text)?)?,
-                    None if json.is_object() => add_lines(&json.object()?, lifted, &mut line, 0)?,
-                    None if json.is_list_of_objects() => add_points(json, lifted, &mut line)?,
+                    None if json.is_object() => add_lines(&json.object()?, &mut line, 0)?,
+                    None if json.is_list_of_objects() => add_points(json, &mut line)?,
                     None => bail!("it holds a geometry of no kind that is known; {READABLE}"),
                 },
             }

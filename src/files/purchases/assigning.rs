@@ -10,10 +10,10 @@ use super::item::Item;
 use super::moment::Moment;
 use super::tally::Tally;
 use crate::audit::Purchase;
-use crate::catalog::squeeze;
+use crate::catalog::{is_among, squeeze};
 use crate::files::table::date::{DAY, DateOrder};
-use crate::files::table::is_among;
-use crate::model::{ErrorKind, FieldPath, Labels, RouteError};
+use crate::model::{ErrorKind, FieldPath, RouteError};
+use crate::planner::TripIdentity;
 
 /// What a purchase can know a route by.
 pub struct RouteKey {
@@ -30,16 +30,14 @@ fn key(text: &str) -> Box<str> {
 }
 
 impl RouteKey {
-    pub fn new(id: &str, labels: &Labels) -> Self {
+    pub fn new(TripIdentity { id, truck, start_time, labels }: &TripIdentity) -> Self {
         let label =
             |list: &str| labels.iter().find(|(name, _)| is_among(&squeeze(name), list)).map_or("", |label| label.1);
-        let truck = Some(label("truck")).filter(|truck| !truck.is_empty());
+        let other_names = "truckid trucknumber truckno unit unitnumber vehicle vehicleid tractor";
         Self {
             trips: [id, label("trip load tripnumber loadnumber tripno loadno loadid")].map(key),
-            truck: key(
-                truck.unwrap_or_else(|| label("truckid trucknumber truckno unit unitnumber vehicle vehicleid tractor"))
-            ),
-            start: Moment::read(label("starttime"), ""),
+            truck: key(if truck.is_empty() { label(other_names) } else { truck }),
+            start: Moment::read(start_time, ""),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! What the columns of an export hold, by their headers.
 
 use super::products::{Class, class_of};
-use crate::catalog::words;
-use crate::files::table::{Field, Kind, Table, Vocabulary, is_among};
+use crate::catalog::{any_among, is_among, words};
+use crate::files::table::{Field, Kind, Table, Vocabulary};
 
 /// Headers are told by [`role`]. These are fields only so that `--column` can name them.
 pub const QUANTITY: Field = Field::only_chosen("quantity");
@@ -49,9 +49,7 @@ pub const VOCABULARY: Vocabulary<'static> = Vocabulary {
         DISCOUNT,
     ],
     examples: "date, truck, quantity and price",
-    also_knows: |header| {
-        role(header).is_some() || words(header).iter().any(|word| is_among(word, "card unit type tax"))
-    },
+    also_knows: |header| role(header).is_some() || any_among(&words(header), "card unit type tax"),
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,7 +77,7 @@ const NEUTRAL: &str = "fuel unit per gallon gal litre liter l usd eur gbp cad of
 /// With the words that name a product, in a layout with a group of columns for each.
 pub fn role(header: &str) -> Option<(Role, String)> {
     let all = words(header);
-    let has = |list: &str| all.iter().any(|word| is_among(word, list));
+    let has = |list: &str| any_among(&all, list);
     let is_known = |word: &&String| {
         [QUANTITIES, PRICES, AMOUNTS, OWN, RETAIL, DEDUCTIONS, NEUTRAL].iter().any(|list| is_among(word, list))
     };

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
 
-use crate::catalog::{squeeze, words};
-use crate::files::table::is_among;
+use crate::catalog::{any_among, squeeze, words};
 
 const OTHER: &str = "\
     def defd adblue urea exhaust reefer refer rfr ulsr dslr dyed offroad scale scales scle fee fees cash cadv \
@@ -30,7 +29,7 @@ pub enum Class {
 
 pub fn class_of(product: &str) -> Class {
     let words = words(product);
-    let has = |list: &str| words.iter().any(|word| is_among(word, list));
+    let has = |list: &str| any_among(&words, list);
     if has(OTHER) {
         Class::Other
     } else {

@@ -4,8 +4,8 @@ use super::headers::columns_named;
 use super::item::{Item, Text, Texts};
 use super::moment::Moment;
 use super::prices::{Group, Problem, number};
-use crate::catalog::{squeeze, words};
-use crate::files::table::{Row, Table, is_among};
+use crate::catalog::{any_among, is_among, squeeze, words};
+use crate::files::table::{Row, Table};
 use crate::files::text::shortened;
 
 const PRODUCT_COLUMNS: &str =
@@ -27,8 +27,7 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(table: &'a Table, groups: Vec<Group>) -> Self {
-        let is_card =
-            |&column: &usize| words(&table.headers[column]).iter().any(|word| is_among(word, "card pan account"));
+        let is_card = |&column: &usize| any_among(&words(&table.headers[column]), "card pan account");
         Self {
             table,
             groups,
@@ -70,7 +69,7 @@ impl<'a> Reader<'a> {
     }
 
     fn says(&self, row: &Row, list: &str) -> bool {
-        self.statuses.iter().any(|&column| words(row.text(column)).iter().any(|word| is_among(word, list)))
+        self.statuses.iter().any(|&column| any_among(&words(row.text(column)), list))
     }
 
     /// Adds its items. Returns whether it is a transaction at all.

@@ -23,6 +23,11 @@ impl<'a> Cells<'a> {
         })
     }
 
+    /// The cells as they stand, even if the row has more of them than its header.
+    pub fn unchecked(table: &'a Table, row: &'a Row) -> Self {
+        Self { table, row }
+    }
+
     fn cell(&self, field: Field) -> &'a str {
         self.row.text(self.table.column(field.name))
     }

@@ -2,8 +2,7 @@
 
 use jiff::civil::{Date, date};
 
-use super::field::is_among;
-use crate::catalog::fold;
+use crate::catalog::{fold, is_among};
 
 pub const DAY: i64 = 86_400;
 /// How each month's name can begin, in English, Spanish, Italian, French, German and Portuguese.

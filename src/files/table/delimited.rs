@@ -8,7 +8,7 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 
 use super::number::looks_numeric;
 use super::row::{MAX_COLUMNS, Row};
-use crate::files::{Lines, Source, decode, utf8};
+use crate::files::{Lines, Source, decode};
 
 const LONGEST_LINE: usize = 4 << 20;
 /// A quoted cell may span this many lines.
@@ -49,13 +49,9 @@ impl Records {
             let Some(line) = self.lines.next_line().with_context(|| format!("cannot read {}", self.name))? else {
                 return Ok(false);
             };
-            ensure!(
-                line.len() <= LONGEST_LINE,
-                "{}, line {}: too long to be a row of a table",
-                self.name,
-                self.lines.number
-            );
-            self.ahead.push_back(String::from_utf8(line).unwrap_or_else(|other| utf8(other.as_bytes()).into_owned()));
+            let Lines { is_too_long, number, .. } = self.lines;
+            ensure!(!is_too_long, "{}, line {number}: too long to be a row of a table", self.name);
+            self.ahead.push_back(line);
         }
         Ok(true)
     }
@@ -70,7 +66,7 @@ impl Records {
         let (result, _, length, count) = self.parser.read_record(text.as_bytes(), &mut unquoted, &mut self.ends);
         unquoted.truncate(length);
         // Only quotes and separators have gone, so it is still text.
-        let texts = String::from_utf8(unquoted).ok().filter(|_| result == ReadRecordResult::Record)?;
+        let (Ok(texts), ReadRecordResult::Record) = (String::from_utf8(unquoted), result) else { return None };
         let starts = [0].iter().chain(&self.ends);
         let cells = starts.zip(&self.ends[..count]).map(|(&start, &end)| trimmed(&texts, start..end)).collect();
         Some(Row { texts, cells, ..Row::default() })

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 
-use super::field::is_among;
 use super::row::{Cell, MAX_COLUMNS};
-use super::sheet::{Room, Sheet, TOO_LARGE};
-use crate::catalog::words;
+use super::sheet::{Allowance, Sheet, TOO_LARGE};
+use crate::catalog::{any_among, words};
 use crate::files::Source;
 use crate::files::raw_json::{Json, Object};
 use crate::files::text::whole_text;
@@ -22,16 +21,16 @@ const DATE_WORDS: &str = "date updated timestamp fecha";
 type Values = Vec<(String, Cell)>;
 
 pub fn lists(source: &Source) -> Result<Vec<Sheet>> {
-    let (text, mut room) = (whole_text(source)?, Room::default());
-    room.take(text.len(), 0)?;
+    let (text, mut allowance) = (whole_text(source)?, Allowance::default());
+    allowance.take(text.len(), 0)?;
     let (mut values, mut lists) = (Json::all_in(&text).peekable(), Vec::new());
     let first = values.next().transpose()?.unwrap_or_default();
     if values.peek().is_none() {
-        find_lists(first, "", 0, &Values::new(), &mut lists, &mut room)?;
+        find_lists(first, "", 0, &Values::new(), &mut lists, &mut allowance)?;
     } else {
         let mut list = List::new("", Values::new());
-        std::iter::once(Ok(first)).chain(values).try_for_each(|entry| list.add(entry?, &mut room))?;
-        lists.push(list.finish(&mut room)?);
+        std::iter::once(Ok(first)).chain(values).try_for_each(|entry| list.add(entry?, &mut allowance))?;
+        lists.push(list.finish(&mut allowance)?);
     }
     ensure!(!lists.is_empty(), "it holds no list of objects");
     Ok(lists)
@@ -43,13 +42,13 @@ fn find_lists(
     depth: usize,
     dates: &Values,
     lists: &mut Vec<Sheet>,
-    room: &mut Room,
+    allowance: &mut Allowance,
 ) -> Result<()> {
     if json.is_list_of_objects() {
-        room.take(size_of::<Sheet>() + name.len(), 0)?;
+        allowance.take(size_of::<Sheet>() + name.len(), 0)?;
         let mut list = List::new(name, dates.clone());
-        json.each(|entry| list.add(entry, room))?;
-        lists.push(list.finish(room)?);
+        json.each(|entry| list.add(entry, allowance))?;
+        lists.push(list.finish(allowance)?);
     } else if depth < DEEPEST {
         let Object(members) = json.object()?;
         let is_date = |(key, value): &&(String, Json)| value.raw().len() < 100 && has_word(key, DATE_WORDS);
@@ -58,13 +57,13 @@ fn find_lists(
             .filter(is_date)
             .filter_map(|(key, value)| Some((format!("feed.{key}"), Cell::text(&value.text()?))));
         let dates = own.chain(dates.iter().cloned()).take(1).collect();
-        members.iter().try_for_each(|(key, value)| find_lists(*value, key, depth + 1, &dates, lists, room))?;
+        members.iter().try_for_each(|(key, value)| find_lists(*value, key, depth + 1, &dates, lists, allowance))?;
     }
     Ok(())
 }
 
 fn has_word(key: &str, list: &str) -> bool {
-    key.len() <= LONGEST_NAME && words(key).iter().any(|word| is_among(word, list))
+    key.len() <= LONGEST_NAME && any_among(&words(key), list)
 }
 
 struct List {
@@ -82,23 +81,23 @@ impl List {
         Self { sheet, columns: HashMap::new(), for_every_row, entries: 0 }
     }
 
-    fn add(&mut self, entry: Json, room: &mut Room) -> Result<()> {
+    fn add(&mut self, entry: Json, allowance: &mut Allowance) -> Result<()> {
         self.entries += 1;
         let (mut own, mut offers) = (self.for_every_row.clone(), None);
         flatten(entry, "", 0, &mut own, &mut offers)?;
         match offers {
-            None => self.add_row(&own, &Values::new(), room),
+            None => self.add_row(&own, &Values::new(), allowance),
             Some((name, offers)) => offers.each(|offer| {
                 let mut values = Values::new();
                 flatten(offer, &name, 1, &mut values, &mut Some(Default::default()))?;
-                self.add_row(&own, &values, room)
+                self.add_row(&own, &values, allowance)
             }),
         }
     }
 
-    fn add_row(&mut self, own: &Values, offer: &Values, room: &mut Room) -> Result<()> {
+    fn add_row(&mut self, own: &Values, offer: &Values, allowance: &mut Allowance) -> Result<()> {
         let row = self.sheet.numbers.len() as u32;
-        room.take(size_of::<u32>(), 0)?;
+        allowance.take(size_of::<u32>(), 0)?;
         self.sheet.numbers.push(self.entries);
         for (name, cell) in own.iter().chain(offer) {
             let column = match self.columns.get(name) {
@@ -109,17 +108,17 @@ impl List {
                         (column as usize) < MAX_COLUMNS,
                         "its entries have more than {MAX_COLUMNS} different names"
                     );
-                    self.sheet.put((0, column), &Cell::text(name), room)?;
+                    self.sheet.put((0, column), &Cell::text(name), allowance)?;
                     *self.columns.entry(name.clone()).or_insert(column)
                 }
             };
-            self.sheet.put((row, column), cell, room)?;
+            self.sheet.put((row, column), cell, allowance)?;
         }
         Ok(())
     }
 
-    fn finish(self, room: &mut Room) -> Result<Sheet> {
-        self.sheet.finish(room)
+    fn finish(self, allowance: &mut Allowance) -> Result<Sheet> {
+        self.sheet.finish(allowance)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A field that a column can hold, and the headers that name it.
 
-use crate::catalog::words;
+use crate::catalog::{is_among, words};
 
 /// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
 const UNITS: &str =
@@ -13,6 +13,8 @@ const CONTAINERS: &str = "\
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Text,
+    /// A date, a time of day or both, which is kept as it is written.
+    Time,
     Flag,
     Number,
     Count,
@@ -39,7 +41,7 @@ pub enum Kind {
 
 impl Kind {
     pub(super) fn is_numeric(self) -> bool {
-        !matches!(self, Self::Text | Self::Flag | Self::Place)
+        !matches!(self, Self::Text | Self::Time | Self::Flag | Self::Place)
     }
 }
 
@@ -160,9 +162,4 @@ impl Header {
         };
         Self { whole: words(text).concat(), without_units: bare(text), innermost: bare(innermost(text)) }
     }
-}
-
-/// Whether a list of words, separated by spaces, has `word`.
-pub fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
 }

@@ -14,18 +14,18 @@ pub const UNPACKED_BYTES: usize = 512 << 20;
 pub const TOO_LARGE: &str = "it holds too much to read in memory; save the table as CSV";
 
 /// What is left of the bounds.
-pub struct Room {
+pub struct Allowance {
     memory: usize,
     unpacked: usize,
 }
 
-impl Default for Room {
+impl Default for Allowance {
     fn default() -> Self {
         Self { memory: MEMORY_BYTES, unpacked: UNPACKED_BYTES }
     }
 }
 
-impl Room {
+impl Allowance {
     pub fn take(&mut self, memory: usize, unpacked: usize) -> Result<()> {
         ensure!(memory <= self.memory && unpacked <= self.unpacked, TOO_LARGE);
         (self.memory, self.unpacked) = (self.memory - memory, self.unpacked - unpacked);
@@ -62,27 +62,27 @@ impl Sheet {
     }
 
     /// Cells may come in any order.
-    pub fn put(&mut self, (row, column): (u32, u32), cell: &Cell, room: &mut Room) -> Result<()> {
+    pub fn put(&mut self, (row, column): (u32, u32), cell: &Cell, allowance: &mut Allowance) -> Result<()> {
         if cell.text.is_empty() || column as usize >= MAX_COLUMNS {
             return Ok(());
         }
-        room.take(size_of::<Stored>() + cell.text.len(), cell.text.len())?;
+        allowance.take(size_of::<Stored>() + cell.text.len(), cell.text.len())?;
         let (start, length) = (self.texts.len() as u32, cell.text.len() as u32);
         self.cells.push(Stored { row, column: column as u16, is_number: cell.number.is_some(), start, length });
         self.texts.push_str(&cell.text);
         Ok(())
     }
 
-    pub fn hide(&mut self, rows: RangeInclusive<u32>, room: &mut Room) -> Result<()> {
-        room.take(size_of_val(&rows), 0).map(|()| self.hidden.push(rows))
+    pub fn hide(&mut self, rows: RangeInclusive<u32>, allowance: &mut Allowance) -> Result<()> {
+        allowance.take(size_of_val(&rows), 0).map(|()| self.hidden.push(rows))
     }
 
-    pub fn merge(&mut self, rows: RangeInclusive<u32>, column: u32, room: &mut Room) -> Result<()> {
-        room.take(size_of_val(&rows) + size_of_val(&column), 0).map(|()| self.merged.push((rows, column)))
+    pub fn merge(&mut self, rows: RangeInclusive<u32>, column: u32, allowance: &mut Allowance) -> Result<()> {
+        allowance.take(size_of_val(&rows) + size_of_val(&column), 0).map(|()| self.merged.push((rows, column)))
     }
 
     /// Puts the cells in order, and gives a merged cell's value to each row that it spans.
-    pub fn finish(mut self, room: &mut Room) -> Result<Self> {
+    pub fn finish(mut self, allowance: &mut Allowance) -> Result<Self> {
         let place = |cell: &Stored| (cell.row, u32::from(cell.column));
         self.cells.sort_unstable_by_key(place);
         let own = self.cells.len();
@@ -94,7 +94,7 @@ impl Sheet {
             };
             let mut row = top.row;
             while let Some(next) = row_after(&self.cells, row).filter(|next| rows.contains(next)) {
-                room.take(size_of::<Stored>(), top.length as usize)?;
+                allowance.take(size_of::<Stored>(), top.length as usize)?;
                 row = next;
                 if find(&self.cells, row).is_none() {
                     self.cells.push(Stored { row, ..top });

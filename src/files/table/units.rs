@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail};
 
-use super::field::{Kind, is_among};
-use crate::catalog::words;
+use super::field::Kind;
+use crate::catalog::{any_among, is_among, words};
 
 /// By dimension, each unit and the words for it.
 const DIMENSIONS: [&[(&str, &str)]; 3] = [
@@ -43,7 +43,7 @@ pub fn contradicts(kind: Kind, header: &str) -> bool {
     let has = |list: &str| units.iter().skip(1).any(|unit| is_among(unit, list));
     let is_fraction = ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
     match kind {
-        Kind::Text | Kind::Flag | Kind::Place | Kind::Percent => false,
+        Kind::Text | Kind::Time | Kind::Flag | Kind::Place | Kind::Percent => false,
         // Its cells can say so themselves.
         Kind::Gauge => has("km mi miles kilometers kilometres"),
         _ if has("percent pct thousands thousand 000 000s x1000 hundredths tenths") => true,
@@ -72,7 +72,7 @@ impl Units {
     pub fn in_text(text: &str, place: &str) -> Self {
         let words = unit_words(text);
         Self(DIMENSIONS.map(|units| {
-            let unit = units.iter().find(|unit| words.iter().any(|word| is_among(word, unit.1)))?;
+            let unit = units.iter().find(|unit| any_among(&words, unit.1))?;
             Some((unit.0, place.to_owned()))
         }))
     }

@@ -1,41 +1,9 @@
-//! Audits for people and for spreadsheets. The wording states facts, and accuses nobody.
+//! Audited results come in, and rows for a spreadsheet and a summary for people go out.
 
 mod records;
 mod summary;
+mod wording;
 
 pub use records::{purchase_records, with_audit};
 pub use summary::{AuditSummary, Listing};
-
-use crate::audit::{AuditedPurchase, Finding};
-use crate::model::{Fuel, Money, Price};
-use crate::planner::Answer;
-
-/// As in the API, in a few words, and with what else can cause it.
-pub const FINDINGS: [[&str; 3]; 5] = [
-    ["UNPLANNED", "not a planned stop", "the plan may not have reached the driver"],
-    ["UNKNOWN_SITE", "site not on the route's list", "it may be out of network, or go by another name"],
-    ["OVERCHARGED", "above the listed price", "a discount may be missing, or the list be of another day"],
-    ["OVER_CAPACITY", "more than the tank holds", "the tank's size or the start fuel may be wrong"],
-    ["FUEL_MISSING", "level below 0 before it", "a purchase may be missing from the export"],
-];
-
-pub fn words(findings: &[Finding], form: usize, separator: &str) -> String {
-    findings.iter().map(|&finding| FINDINGS[finding as usize][form]).collect::<Vec<_>>().join(separator)
-}
-
-/// The card's text, or else its station's.
-pub fn place<'a>(answer: &'a Answer, audited: &'a AuditedPurchase) -> &'a str {
-    let station = answer.purchase_station(audited).map_or("", |named| &named.identity.name);
-    [&audited.purchase.name, station, &audited.purchase.station_id]
-        .into_iter()
-        .find(|name| !name.is_empty())
-        .unwrap_or("")
-}
-
-fn quantity(audited: &AuditedPurchase) -> Fuel {
-    Fuel::round(audited.purchase.quantity)
-}
-
-fn spend(audited: &AuditedPurchase) -> Money {
-    quantity(audited) * Price::round(audited.purchase.price)
-}
+pub use wording::{place, words};

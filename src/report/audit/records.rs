@@ -1,6 +1,6 @@
 //! An audit's rows for a spreadsheet.
 
-use super::{place, quantity, spend, words};
+use super::wording::{place, quantity, spend, words};
 use crate::audit::{Audit, AuditedPurchase};
 use crate::model::{Fuel, Money};
 use crate::planner::{Answer, RouteResult};
@@ -39,8 +39,7 @@ fn purchase_record(result: Option<&RouteResult>, both: Option<(&Answer, &Audited
         .number("overcharge", audited.and_then(|audited| audited.overcharge))
         .text("findings", &audited.map(|audited| words(&audited.findings, 0, " ")).unwrap_or_default())
         .text("message", &message);
-    let record = result.iter().fold(record, |record, result| record.labels("route", &result.labels));
-    station.iter().fold(record, |record, named| record.labels("station", &named.identity.labels))
+    station.iter().fold(record.route_details(result), |record, named| record.station_details(&named.identity))
 }
 
 /// A route's row with its audit's figures.

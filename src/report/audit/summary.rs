@@ -3,16 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{FINDINGS, place, quantity, spend, words};
+use super::wording::{FINDINGS, place, quantity, spend, words};
 use crate::audit::{Audit, AuditedPurchase};
 use crate::files::{counted, printable};
 use crate::model::{Fuel, Money, Price};
 use crate::planner::{Answer, RouteResult};
 use crate::report::csv::status;
 use crate::report::grid::Grid;
-use crate::report::ledger::label;
 use crate::report::records::Record;
-use crate::report::wording::{Style, route_name, titled};
+use crate::report::wording::{Style, label, route_name, titled};
 
 const LISTED: usize = 10;
 const GROUPS_LISTED: usize = 25;
@@ -39,21 +38,14 @@ impl Sums {
     }
 
     fn excess_a_unit(self) -> String {
-        if self.quantity > Fuel::ZERO {
-            format!("{:.3}", self.excess.to_f64() / self.quantity.to_f64())
-        } else {
-            "-".into()
-        }
+        let per_unit = self.excess.to_f64() / self.quantity.to_f64();
+        if self.quantity > Fuel::ZERO { format!("{per_unit:.3}") } else { "-".into() }
     }
 
     fn followed(self) -> String {
         let share = (100 * self.followed_stops + self.planned_stops / 2).checked_div(self.planned_stops);
-        format!(
-            "{} of {}{}",
-            self.followed_stops,
-            self.planned_stops,
-            share.map(|share| format!(" ({share}%)")).unwrap_or_default()
-        )
+        let share = share.map(|share| format!(" ({share}%)")).unwrap_or_default();
+        format!("{} of {}{share}", self.followed_stops, self.planned_stops)
     }
 }
 
@@ -88,10 +80,10 @@ impl AuditSummary {
         }
         let Some((plan, audit)) = audited.and_then(|(answer, audit)| Some((answer.plan()?, audit))) else {
             self.others.0 += 1;
-            return self
-                .others
-                .1
-                .extend((self.others.0 <= LISTED).then(|| format!("{}: {}", route_name(result), status(result).1)));
+            if self.others.0 <= LISTED {
+                self.others.1.push(format!("{}: {}", route_name(result), status(result).1));
+            }
+            return;
         };
         let sums = Sums {
             routes: 1,
@@ -101,7 +93,7 @@ impl AuditSummary {
             planned_stops: plan.stops.len(),
             followed_stops: audit.followed_stops,
         };
-        let value = |name: &String| match label(&result.labels, name) {
+        let value = |name: &String| match label(result.trip.identity.details(), name) {
             None if matches!(&**name, "route" | "id") => route_name(result),
             text => text.unwrap_or_default().to_owned(),
         };

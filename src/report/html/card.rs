@@ -12,8 +12,7 @@ use super::parts::table;
 use super::{audit, charts, map, timeline};
 use crate::files::counted;
 use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
-use crate::planner::{Answer, RouteResult, Trip};
-use crate::report::itinerary::{Row, rows};
+use crate::planner::{Answer, RouteResult};
 use crate::report::wording::{Style, Voice, breakdown, route_name};
 
 /// Routes past this many get no card: no browser would open the page.
@@ -32,19 +31,17 @@ impl Card {
         self.html.len()
     }
 
-    pub fn new(style: &Style, trip: Option<&Trip>, result: &RouteResult) -> Option<Self> {
+    pub fn new(style: &Style, result: &RouteResult) -> Option<Self> {
         let index = Some(result.index).filter(|&index| index < MOST_CARDS)?;
-        let unread = Trip::default();
-        let trip = trip.unwrap_or(&unread);
-        let voice = result.answer.as_ref().map(|answer| Voice::new(style, Some(trip), answer, &result.labels));
+        let voice = result.answer.as_ref().map(|answer| Voice::new(style, &result.trip, answer));
         let (headline, body) = match voice.as_ref().map(|voice| (voice, &voice.answer.outcome)) {
             Ok((voice, Outcome::Planned { plan, alternatives })) => {
                 let headline =
                     html! { span { (counted(plan.stops.len(), "stop")) } b { (total(style, voice.answer, plan)) } };
-                (headline, planned(trip, voice, plan, alternatives))
+                (headline, planned(voice, plan, alternatives))
             }
             Ok((voice, Outcome::Infeasible(why))) => {
-                (html! { span .problem { "No plan. " (why.message) } }, infeasible(trip, voice, why))
+                (html! { span .problem { "No plan. " (why.message) } }, infeasible(voice, why))
             }
             Err(error) => (html! { span .problem { "Error. " (error) } }, html! {}),
         };
@@ -55,7 +52,7 @@ impl Card {
         let cost = figure(plan.map(|plan| plan.total_cost));
         let saving = figure(plan.and_then(|plan| plan.saving));
         let excess = figure(audited.and_then(|(_, audit)| audit.excess_cost));
-        let labels: Vec<&str> = result.labels.iter().map(|label| label.1).collect();
+        let labels: Vec<&str> = result.trip.identity.details().map(|label| label.1).collect();
         let line = html! {
             strong { (route_name(result)) } @if !labels.is_empty() { small { (labels.join(", ")) } } (headline)
         };
@@ -86,14 +83,11 @@ fn pack(html: &str) -> Option<String> {
     Some(BASE64_STANDARD.encode(packed.finish().ok()?))
 }
 
-fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
-    let answer = voice.answer;
+fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
+    let Voice { trip, answer, .. } = *voice;
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
-        @if !(plan.stops.is_empty() && plan.pauses.is_empty()) {
-            @let cells = |row: &Row| (row.stop.map(|stop| stop.0), voice.cells(plan, row));
-            (table(&voice.columns(plan), rows(plan).iter().map(cells)))
-        }
+        @if voice.rows().next().is_some() { (table(&voice.columns(), voice.rows())) }
         p {
             (voice.arrival(plan)) " Cost: " (breakdown(plan)) "."
             @if let Some(saving) = voice.saving(plan) { " " (saving) }
@@ -103,10 +97,8 @@ fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Ma
         @if !alternatives.is_empty() { (charts::alternatives(voice.style, plan, alternatives)) }
         div .beside {
             div {
-                @if let Some(drawing) = &voice.drawing {
-                    @if let Some(hours) = plan.hours { (timeline::draw(hours, &drawing.activities, voice.departure)) }
-                    (charts::level(voice, along.clone(), &drawing.profile, plan))
-                }
+                @if let Some(hours) = plan.hours { (timeline::draw(hours, &answer.events, voice.departure)) }
+                (charts::level(voice, along.clone()))
                 @if let Some(prices) = charts::prices(voice, along, None) { (prices) }
             }
             @if let Some(map) = map::draw(trip, answer) { (map) }
@@ -115,8 +107,8 @@ fn planned(trip: &Trip, voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Ma
 }
 
 /// Empty if there is nothing to draw.
-fn infeasible(trip: &Trip, voice: &Voice, why: &Infeasible) -> Markup {
-    let answer = voice.answer;
+fn infeasible(voice: &Voice, why: &Infeasible) -> Markup {
+    let Voice { trip, answer, .. } = *voice;
     let (gap, fails_at) = match why.reason {
         InfeasibleReason::OutOfRange { from_position, to_position, .. } => {
             (Some(from_position.to_f64()..to_position.to_f64()), Some(to_position))

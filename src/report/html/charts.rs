@@ -7,19 +7,20 @@ use maud::{Markup, html};
 
 use super::frame::{Frame, Titles, share};
 use crate::files::counted;
-use crate::model::{Fuel, Plan, Profile, RouteLeg};
+use crate::model::{Event, Fuel, Plan};
 use crate::report::wording::{Style, Voice, titled};
 
 /// Past this many, dots that would overlap on a wide screen are left out.
 const MANY_DOTS: usize = 400;
 
-pub fn level(voice: &Voice, along: Range<f64>, profile: &Profile, plan: &Plan) -> Markup {
-    let frame = Frame { along: along.clone(), values: 0.0..profile.tank_capacity.to_f64(), height: 130.0 };
-    let levels = profile.levels.iter().map(|(position, level)| (position.to_f64(), level.to_f64()));
-    let steps = |value: fn(&RouteLeg) -> Fuel| {
-        frame.line(
-            profile.legs.iter().flat_map(|leg| [leg.start, leg.end].map(|end| (end.to_f64(), value(leg).to_f64()))),
-        )
+pub fn level(voice: &Voice, along: Range<f64>) -> Markup {
+    let (events, tank) = (&voice.answer.events, voice.trip.vehicle.and_then(|vehicle| vehicle.tank_capacity));
+    let frame = Frame { along: along.clone(), values: 0.0..tank.unwrap_or_default(), height: 130.0 };
+    let point = |event: &Event, fuel: Fuel| (event.position.to_f64(), fuel.to_f64());
+    let levels =
+        events.iter().flat_map(|event| [event.arrival_fuel, event.departure_fuel].map(|fuel| point(event, fuel)));
+    let steps = |value: fn(&Event) -> Fuel| {
+        frame.line(events.array_windows().flat_map(|[from, to]| [from, to].map(|end| point(end, value(to)))))
     };
     let area = [(along.start, 0.0)].into_iter().chain(levels.clone()).chain([(along.end, 0.0)]);
     let bought = voice.answer.audit.as_ref().map(|audit| {
@@ -33,8 +34,8 @@ pub fn level(voice: &Voice, along: Range<f64>, profile: &Profile, plan: &Plan) -
     let key = [("ceiling", "ceiling"), ("reserve", "reserve"), ("level", "the plan"), ("bought", "as bought")];
     let lines = html! {
         path .area d=(frame.line(area)) {}
-        path .ceiling d=(steps(|leg| leg.ceiling)) {}
-        path .reserve d=(steps(|leg| leg.reserve)) {}
+        path .ceiling d=(steps(|event| event.ceiling)) {}
+        path .reserve d=(steps(|event| event.reserve)) {}
         path .level d=(frame.line(levels)) {}
         @if let Some(bought) = &bought { path .bought d=(bought) {} }
     };
@@ -44,7 +45,7 @@ pub fn level(voice: &Voice, along: Range<f64>, profile: &Profile, plan: &Plan) -
         values: &titled("fuel", &voice.style.fuel_unit),
         key: &key[..if bought.is_some() { 4 } else { 2 }],
     };
-    let stops: Vec<_> = plan.stops.iter().map(|stop| (stop.position.to_f64(), stop.departure_fuel.to_f64())).collect();
+    let stops: Vec<_> = voice.answer.stop_events().map(|(stop, _)| point(stop, stop.departure_fuel)).collect();
     frame.figure(titles, lines, html! {}, &stops)
 }
 
@@ -54,8 +55,8 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
         voice.answer.stations.iter().filter_map(|(index, named)| Some((*index, named.station.round().ok()?)));
     let mut ahead: Vec<_> =
         stations.filter(|(_, at)| at.sells && (along.start..=along.end).contains(&at.position.to_f64())).collect();
-    let stops = voice.answer.plan().map_or(&[][..], |plan| &plan.stops);
-    let chosen: HashSet<usize> = stops.iter().map(|stop| stop.station_index).collect();
+    let stops = || voice.answer.stop_events().map(|(stop, _)| stop);
+    let chosen: HashSet<usize> = stops().filter_map(|stop| stop.station_index).collect();
     ahead.sort_by_key(|(_, station)| station.net_price);
     let [low, typical, high] =
         [0, ahead.len().checked_sub(1)? / 2, ahead.len() - 1].map(|at| ahead[at].1.net_price.to_f64());
@@ -95,7 +96,7 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
         values: &titled(if has_tax { "net price" } else { "price" }, &voice.style.price_unit()),
         key: &key[..2 + usize::from(gap.is_some())],
     };
-    let markers: Vec<_> = stops.iter().map(|stop| (stop.position.to_f64(), stop.net_price.to_f64())).collect();
+    let markers: Vec<_> = stops().map(|stop| (stop.position.to_f64(), stop.net_price().to_f64())).collect();
     Some(html! {
         (frame.figure(titles, lines, dots, &markers))
         p .picked aria-live="polite" { "Point at a dot, or tap it, for its station." }

@@ -43,7 +43,7 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
         line.reverse();
     }
     let last = line[line.len() - 1];
-    let start = trip.start_location.map(pixel).or(Some(line[0]).filter(|_| trip.start_position.unwrap_or(0.0) == 0.0));
+    let start = trip.start_location.map(pixel).or((trip.start_position.unwrap_or(0.0) == 0.0).then_some(line[0]));
     let ends = [("start", start, 21), ("end", trip.end_position.is_none().then_some(last), -12)];
     line.dedup_by(|next, kept| (next.0 - kept.0).abs() + (next.1 - kept.1).abs() < 4);
     let line: Vec<_> = line.iter().copied().step_by(line.len().div_ceil(MOST_POINTS)).chain([last]).collect();
@@ -56,8 +56,8 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
                 rect .bar x=(x - 4) y=(y - 4) width="8" height="8" {}
                 text x=(x) y=(y + offset) { (name) }
             }
-            @for (index, stop) in answer.plan().iter().flat_map(|plan| &plan.stops).enumerate() {
-                @if let Some(pixel) = answer.station(stop).and_then(locate) {
+            @for (index, (_, station)) in answer.stop_events().enumerate() {
+                @if let Some(pixel) = locate(station) {
                     @let (x, y) = free_spot(pixel, &mut markers);
                     line .lead x1=(pixel.0) y1=(pixel.1) x2=(x) y2=(y) {}
                     (stop_marker(index, &x.to_string(), y.into()))

@@ -1,10 +1,8 @@
 //! A driver's days, a row each.
 
-use std::ops::Range;
-
 use maud::{Markup, html};
 
-use crate::model::{Activity, Hours};
+use crate::model::{Event, EventKind, Hours};
 use crate::report::departure::{Departure, length};
 use crate::report::itinerary::pause_name;
 
@@ -13,16 +11,15 @@ const MOST_DAYS: i64 = 40;
 const KEY: [&str; 5] = ["driving", "work", "break", "rest", "restart"];
 
 /// With a departure, rows run from midnight to midnight.
-pub fn draw(hours: Hours, activities: &[(Range<Hours>, Activity)], departure: Option<Departure>) -> Markup {
+pub fn draw(hours: Hours, events: &[Event], departure: Option<Departure>) -> Markup {
     let offset = departure.map_or(0.0, Departure::hour_of_day);
-    let named = |(hours, activity): &(Range<Hours>, Activity)| match activity {
-        Activity::Fuelling => (hours.clone(), "work", "fuelling"),
-        Activity::Loading => (hours.clone(), "work", "loading"),
-        Activity::Pause(kind) => (hours.clone(), pause_name(*kind), pause_name(*kind)),
-    };
-    // What stands is drawn over the driving.
-    let spans: Vec<_> =
-        [(Hours::ZERO..hours, KEY[0], "the trip")].into_iter().chain(activities.iter().map(named)).collect();
+    let standing = events.iter().flat_map(|event| {
+        let (start, work) = (event.pause_start(), if event.kind == EventKind::Stop { "fuelling" } else { "loading" });
+        let pause = event.pause.map(|kind| (start..start + event.pause_hours, pause_name(kind), pause_name(kind)));
+        [(start - event.work_hours..start, "work", work)].into_iter().chain(pause).filter(|span| !span.0.is_empty())
+    });
+    // The time that the vehicle stands is drawn over the driving.
+    let spans: Vec<_> = [(Hours::ZERO..hours, KEY[0], "the trip")].into_iter().chain(standing).collect();
     let days = (((offset + hours.to_f64()) / 24.0).ceil() as i64).clamp(1, MOST_DAYS);
     let percent = |hour: Hours, day: i64| ((offset + hour.to_f64()) / 24.0 - day as f64).clamp(0.0, 1.0) * 100.0;
     html! {

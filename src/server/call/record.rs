@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use heck::ToShoutySnakeCase;
 use http::{HeaderMap, HeaderValue};
 use tokio::time::{Instant, sleep_until};
 use tonic::{Code, Status};
@@ -14,26 +15,6 @@ use crate::server::memory::{Charge, Full, Traffic};
 use crate::server::metrics::Refusal;
 use crate::server::state::State;
 use crate::wire::{BUDGET_SPENT, NEVER_FITS};
-
-const CODE_NAMES: [&str; 17] = [
-    "OK",
-    "CANCELLED",
-    "UNKNOWN",
-    "INVALID_ARGUMENT",
-    "DEADLINE_EXCEEDED",
-    "NOT_FOUND",
-    "ALREADY_EXISTS",
-    "PERMISSION_DENIED",
-    "RESOURCE_EXHAUSTED",
-    "FAILED_PRECONDITION",
-    "ABORTED",
-    "OUT_OF_RANGE",
-    "UNIMPLEMENTED",
-    "INTERNAL",
-    "UNAVAILABLE",
-    "DATA_LOSS",
-    "UNAUTHENTICATED",
-];
 
 pub struct Call {
     pub state: Arc<State>,
@@ -141,7 +122,7 @@ impl Drop for Call {
     fn drop(&mut self) {
         let expired = self.deadline.is_some_and(|deadline| deadline <= Instant::now());
         let code = self.code.get().copied().unwrap_or(if expired { Code::DeadlineExceeded } else { Code::Cancelled });
-        let (code, took, metrics) = (code_name(code), self.began.elapsed(), &self.state.metrics);
+        let (code, took, metrics) = (&*code_name(code), self.began.elapsed(), &self.state.metrics);
         metrics.calls_in_flight.dec();
         metrics.calls.with_label_values(&[self.method, code]).inc();
         metrics.call_seconds.with_label_values(&[self.method]).observe(took.as_secs_f64());
@@ -158,8 +139,9 @@ impl Drop for Call {
     }
 }
 
-pub fn code_name(code: Code) -> &'static str {
-    CODE_NAMES[code as usize]
+/// A code's name as gRPC spells it, such as `NOT_FOUND`.
+pub fn code_name(code: Code) -> String {
+    format!("{code:?}").to_shouty_snake_case()
 }
 
 /// The status of a call whose task failed.
@@ -190,7 +172,7 @@ fn timeout(headers: &HeaderMap) -> Option<Duration> {
 /// The header, if it is valid by W3C's rules, as `00-<32 hex digits>-<16>-01` is. Nothing else of a caller's is logged.
 fn traceparent(headers: &HeaderMap) -> Option<&HeaderValue> {
     let mut values = headers.get_all("traceparent").iter();
-    let value = values.next().filter(|_| values.next().is_none())?;
+    let (Some(value), None) = (values.next(), values.next()) else { return None };
     let parts: Vec<&[u8]> = value.as_bytes().splitn(5, |&byte| byte == b'-').collect();
     let is_valid = parts.iter().map(|part| part.len()).eq([2, 32, 16, 2])
         && parts.concat().iter().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))

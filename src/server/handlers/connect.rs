@@ -14,12 +14,15 @@ use tonic::body::Body;
 use tonic::{Code, Status};
 
 use super::service::{Handlers, status_of};
+use crate::model::RouteError;
 use crate::server::call::{Call, RequestBody, code_name, internal};
 use crate::server::memory::tied;
-use crate::wire::{LIST_CATALOGS_REQUEST, Method, PLAN_ROUTE_REQUEST, Unknowns, json_to_protobuf, pb};
+use crate::wire::{Method, error_message, from_json, pb};
 
 /// Larger JSON is read and written by a worker.
 const IN_PLACE_BYTES: usize = 16 << 10;
+/// When it comes to memory, parsing an object of JSON counts as planning this many bytes of a route does.
+const OBJECT_BYTES: usize = 48;
 /// A result's JSON is up to about this many times its protobuf. A request's protobuf is at most about its JSON.
 const JSON_PER_PROTOBUF: usize = 8;
 
@@ -43,7 +46,7 @@ impl Handlers {
         let call = Arc::clone(&body.call);
         let answer = async {
             let request = body.whole().await?;
-            let request = if codec == Codec::Json { from_json(request, method, &call).await? } else { request };
+            let request = if codec == Codec::Json { as_protobuf(request, method, &call).await? } else { request };
             match method {
                 Method::PlanRoute => {
                     encode(pb::PlanRouteResponse { result: Some(self.plan_route(request, &call).await?) }, codec, &call)
@@ -57,33 +60,37 @@ impl Handlers {
     }
 }
 
+/// Runs work on `bytes` of JSON, here or on a worker. There it waits for the memory that a route of `size` bytes takes.
 async fn convert<T: Send + 'static>(
-    bytes: usize,
+    [bytes, size]: [usize; 2],
     call: &Call,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Status> {
-    if bytes <= IN_PLACE_BYTES { Ok(work()) } else { call.state.workers.spawn_urgent(0, work).await.map_err(internal) }
+    if bytes <= IN_PLACE_BYTES {
+        Ok(work())
+    } else {
+        call.state.workers.spawn_urgent(size, work).await.map_err(internal)
+    }
 }
 
-async fn from_json(json: Bytes, method: Method, call: &Call) -> Result<Bytes, Status> {
-    let message = if method == Method::PlanRoute { &PLAN_ROUTE_REQUEST } else { &LIST_CATALOGS_REQUEST };
-    let unknowns = if call.state.config.limits.refuses_unknown_fields { Unknowns::Refused } else { Unknowns::Ignored };
-    let charge = call.charge(json.len())?;
-    let read = convert(json.len(), call, move || {
+/// Encodes the request, so that it is planned exactly as one that came as protobuf.
+async fn as_protobuf(json: Bytes, method: Method, call: &Call) -> Result<Bytes, Status> {
+    let (charge, limits) = (call.charge(json.len())?, call.state.config.limits);
+    let size = json.len() + OBJECT_BYTES * memchr::memchr_iter(b'{', &json).count();
+    let read = convert([json.len(), size], call, move || {
         let text = str::from_utf8(&json).map_err(|_| Status::invalid_argument("the request is not UTF-8"))?;
-        let (text, mut encoded) = (text.trim_start_matches('\u{FEFF}'), Vec::new());
-        json_to_protobuf(if text.is_empty() { "{}" } else { text }, message, unknowns, &mut encoded).map_err(
-            |error| {
-                // As in any other error, the path is from the route.
-                let field = error.field.strip_prefix("route.").unwrap_or(&error.field).to_owned();
-                status_of(pb::RouteError {
-                    code: pb::ErrorCode::InvalidArgument.into(),
-                    message: error.describe(1),
-                    field,
-                })
-            },
-        )?;
-        Ok(tied(encoded, charge))
+        let text = Some(text.trim_start_matches('\u{FEFF}')).filter(|text| !text.is_empty()).unwrap_or("{}");
+        let encoded = match method {
+            Method::PlanRoute => {
+                from_json(text, 1, &limits).map(|request: pb::PlanRouteRequest| request.encode_to_vec())
+            }
+            _ => from_json(text, 1, &limits).map(|pb::ListCatalogsRequest {}| Vec::new()),
+        };
+        encoded.map(|encoded| tied(encoded, charge)).map_err(|error: RouteError| {
+            // As in any other error, the path is from the route.
+            let field = error.field().to_string().trim_start_matches("route.").to_owned();
+            status_of(pb::RouteError { field, ..error_message(&error) })
+        })
     });
     read.await?
 }
@@ -96,7 +103,7 @@ async fn encode(
     let length = message.encoded_len();
     let charge = call.charge(if codec == Codec::Json { JSON_PER_PROTOBUF * length } else { length })?;
     let encoded = match codec {
-        Codec::Json => convert(length, call, move || serde_json::to_vec(&message)).await?.map_err(internal)?,
+        Codec::Json => convert([length, 0], call, move || serde_json::to_vec(&message)).await?.map_err(internal)?,
         Codec::Proto => message.encode_to_vec(),
     };
     Ok(tied(encoded, charge))
@@ -136,11 +143,8 @@ pub fn connect_error(status: &Status) -> Response<Body> {
         });
         error["details"] = details.collect();
     }
-    let mut response = response(
-        StatusCode::from_u16(http).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
-        Codec::Json,
-        error.to_string().into(),
-    );
+    let http = StatusCode::from_u16(http).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    let mut response = response(http, Codec::Json, error.to_string().into());
     if status.code() == Code::Unauthenticated {
         response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     }

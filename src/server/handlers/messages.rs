@@ -11,7 +11,7 @@ use crate::planner::{Defaults, Planner};
 use crate::server::call::{Call, internal};
 use crate::server::catalogs::snapshot;
 use crate::server::memory::Charge;
-use crate::wire::{Request, catalog_memory, defaults_memory, read_catalog, read_defaults, read_lane};
+use crate::wire::{Request, memory_of, pb, read_catalog, read_defaults, read_lane};
 
 /// A larger message could hold so many fields that walking them would delay other I/O.
 const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
@@ -57,7 +57,7 @@ impl Messages {
             ..=SPLIT_IN_PLACE_BYTES => Request::split(message),
             _ => tokio::task::spawn_blocking(|| Request::split(message)).await.map_err(internal)?,
         };
-        let mut request = request.map_err(|malformed| Status::invalid_argument(format!("the request {malformed}")))?;
+        let mut request = request.map_err(|_| Status::invalid_argument("the request is not valid protobuf"))?;
         if request.has_catalogs
             || request.has_lanes
             || request.defaults.as_ref().is_some_and(|defaults| defaults.len() > READ_IN_PLACE_BYTES)
@@ -70,10 +70,8 @@ impl Messages {
             self.read_setting(&request)?;
         }
         let state = &self.call.state;
-        let defaults = match request.unknown_field.take().filter(|_| state.config.limits.refuses_unknown_fields) {
-            None => Arc::clone(&self.defaults),
-            unreadable => Arc::new(Defaults { unreadable, ..Defaults::default() }),
-        };
+        let unreadable = request.unknown_field.map(Defaults::unreadable);
+        let defaults = unreadable.map_or_else(|| Arc::clone(&self.defaults), Arc::new);
         let planner =
             Planner { defaults, catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)), ..state.planner.clone() };
         let _charges = [self.defaults_charge.clone(), self.lanes_charge.clone()];
@@ -85,7 +83,7 @@ impl Messages {
     fn read_setting(&mut self, request: &Request) -> Result<(), Status> {
         let limits = &{ self.call.state.config.limits };
         if let Some(encoded) = &request.defaults {
-            self.defaults_charge = Some(Arc::new(self.call.charge(defaults_memory(encoded, limits))?));
+            self.defaults_charge = Some(Arc::new(self.call.charge(memory_of::<pb::Defaults>(encoded, limits))?));
             let defaults =
                 read_defaults(encoded, limits).map_err(|error| Status::invalid_argument(error.to_string()))?;
             self.defaults = Arc::new(Defaults { lanes: Arc::clone(&self.defaults.lanes), ..defaults });
@@ -100,7 +98,7 @@ impl Messages {
             return Ok(());
         }
         for (index, encoded) in request.catalogs().enumerate() {
-            let charge = Arc::new(self.call.charge(catalog_memory(encoded))?);
+            let charge = Arc::new(self.call.charge(memory_of::<pb::Catalog>(encoded, limits))?);
             let (name, catalog) = read_catalog(index, encoded, limits);
             self.own_catalogs.insert(&name, catalog.map(Arc::new), Some(charge));
             if index >= CATALOGS_PER_CALL || self.own_catalogs.count() > CATALOGS_PER_CALL {

@@ -19,7 +19,7 @@ use crate::server::generated::planner_service_server::PlannerService;
 use crate::server::memory::tied;
 use crate::server::state::State;
 use crate::wire::pb::route_result::Outcome;
-use crate::wire::{Encoded, Planned, Unread, append_result, checked_route_of, pb, plan_encoded, plan_encoded_if_quick};
+use crate::wire::{Encoded, Planned, Unread, append_result, pb, plan_encoded, plan_encoded_if_quick, route_of};
 
 /// A single route this small, and done within these steps (some 100 µs), is planned on the spot. That is quicker
 /// than waking a worker, and it never waits behind bulk work.
@@ -51,10 +51,7 @@ impl Handlers {
     }
 
     async fn plan_one(&self, request: Bytes) -> Result<Planned, Status> {
-        let limits = self.state.config.limits;
-        let route_of = move |request: &Bytes| {
-            checked_route_of(request, &limits).map_err(|error| Status::invalid_argument(error.to_string()))
-        };
+        let route_of = |request: &Bytes| route_of(request).map_err(|error| Status::invalid_argument(error.to_string()));
         if request.len() <= QUICK_BYTES {
             let began = Instant::now();
             let steps = QUICK_STEPS.min(self.state.config.max_work);

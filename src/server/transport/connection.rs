@@ -2,16 +2,16 @@
 
 use std::convert::Infallible;
 use std::net::SocketAddr;
-use std::pin::{Pin, pin};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::pin::pin;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use hyper::server::conn::{http1, http2};
+use http::{Request, Version};
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, copy, sink};
+use hyper_util::server::conn::auto::Builder;
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, copy, sink};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{sleep, timeout};
 use tokio_util::task::TaskTracker;
@@ -26,7 +26,6 @@ const STREAMS_PER_CONNECTION: usize = 256;
 /// Calls that a client may give up on before the server has seen them, as all do that expire during a pause. Past
 /// this it is taken for an attack, and loses its connection.
 const RESETS_WAITING: usize = 8 * STREAMS_PER_CONNECTION;
-const HTTP2_START: &[u8] = b"PRI ";
 const HTTP1_BUFFER: usize = 64 << 10;
 const SEND_BUFFER: usize = 128 << 10;
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -63,12 +62,8 @@ pub async fn serve(listener: TcpListener, router: Router, state: Arc<State>) {
 async fn open(socket: TcpStream, peer: SocketAddr, router: Arc<Router>, state: Arc<State>) {
     // Without this, each small response waits 40 ms for an acknowledgement. Failing costs only that.
     let _ = socket.set_nodelay(true);
-    let has_spoken = state
-        .stopping
-        .run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, socket.peek(&mut [0])))
-        .await
-        .is_some_and(|peeked| matches!(peeked, Ok(Ok(1))));
-    if !has_spoken {
+    let first_byte = state.stopping.run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, socket.peek(&mut [0]))).await;
+    if !matches!(first_byte, Some(Ok(Ok(1)))) {
         return;
     }
     let Some(tls) = &state.tls else { return converse(socket, peer, router, &state).await };
@@ -82,53 +77,45 @@ async fn open(socket: TcpStream, peer: SocketAddr, router: Arc<Router>, state: A
     }
 }
 
-async fn converse(
-    mut socket: impl AsyncRead + AsyncWrite + Unpin,
-    peer: SocketAddr,
-    router: Arc<Router>,
-    state: &State,
-) {
-    let mut start = vec![0; HTTP2_START.len()];
-    let read = state.stopping.run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, socket.read_exact(&mut start))).await;
-    if !matches!(read, Some(Ok(Ok(_)))) {
-        return;
-    }
+async fn converse<S>(socket: S, peer: SocketAddr, router: Arc<Router>, state: &State)
+where
+    S: AsyncRead + AsyncWrite + Unpin + 'static,
+{
     // `busy` counts calls, and responses that are not yet written to the socket.
-    let (is_http2, has_called, busy) = (start == HTTP2_START, AtomicBool::new(false), TaskTracker::new());
-    let service = service_fn(|request| {
-        has_called.store(true, Ordering::Relaxed);
+    let (version, busy, [io, mut socket]) = (OnceLock::new(), TaskTracker::new(), Gathering::twice(socket));
+    let service = service_fn(|request: Request<_>| {
+        version.get_or_init(|| request.version());
         Arc::clone(&router).route(request, peer, busy.token()).map(Ok::<_, Infallible>)
     });
-    let (io, watch) = (TokioIo::new(Gathering::new(&mut socket, start)), StallWatch::new(state.config.stall_timeout));
-    if is_http2 {
-        run(
-            http2_settings(watch).serve_connection(io, service),
-            http2::Connection::graceful_shutdown,
-            peer,
-            &busy,
-            state,
-        )
-        .await;
-    } else {
-        let connection = http1::Builder::new()
-            .timer(TokioTimer::new())
-            .header_read_timeout(state.config.stall_timeout)
-            .max_buf_size(HTTP1_BUFFER)
-            .serve_connection(io, service);
-        watch.watch(run(connection, http1::Connection::graceful_shutdown, peer, &busy, state)).await;
-    }
+    let (watch, settings) = (StallWatch::new(state.config.stall_timeout), settings(state.config.stall_timeout));
+    let serving = async {
+        let mut connection = pin!(settings.serve_connection(TokioIo::new(io), service));
+        // Ageing moves clients onto new replicas. The port spreads it by a tenth, so that they do not all move at once.
+        let age = state.config.max_connection_age.mul_f64(0.9 + f64::from(peer.port() % 100) / 1000.0);
+        tokio::select! {
+            _ = &mut connection => return,
+            _ = timeout(age, state.stopping.cancelled()) => connection.as_mut().graceful_shutdown(),
+        }
+        tokio::select! {
+            _ = connection => {}
+            () = until_idle(&busy) => {}
+        }
+    };
+    watch.watch(serving).await;
     // A closed socket answers anything more from the client with a reset, which costs it the results that it has not
     // yet read. So the client closes first. However that ends, there is nothing left to do about it.
-    if has_called.into_inner() {
+    if let Some(&version) = version.get() {
         // A pool of HTTP/1.1 connections does not notice until it next needs one.
-        let patience = if is_http2 { HANG_UP_TIMEOUT } else { LINGER };
+        let patience = if version == Version::HTTP_2 { HANG_UP_TIMEOUT } else { LINGER };
         let _ = timeout(patience, async { socket.shutdown().await.and(copy(&mut socket, &mut sink()).await) }).await;
     }
 }
 
-fn http2_settings(watch: StallWatch) -> http2::Builder<StallWatch> {
-    let mut builder = http2::Builder::new(watch);
+fn settings(stall_timeout: Duration) -> Builder<StallWatch> {
+    let mut builder = Builder::new(StallWatch::new(stall_timeout));
+    builder.http1().timer(TokioTimer::new()).header_read_timeout(stall_timeout).max_buf_size(HTTP1_BUFFER);
     builder
+        .http2()
         .timer(TokioTimer::new())
         .auto_date_header(false)
         .max_concurrent_streams(STREAMS_PER_CONNECTION as u32)
@@ -143,35 +130,14 @@ fn http2_settings(watch: StallWatch) -> http2::Builder<StallWatch> {
     builder
 }
 
-/// Runs a connection until it ends, or is old or the server stops, and then until its calls have ended.
-async fn run<C: Future>(
-    connection: C,
-    wind_down: fn(Pin<&mut C>),
-    peer: SocketAddr,
-    busy: &TaskTracker,
-    state: &State,
-) {
-    let mut connection = pin!(connection);
-    // Ageing moves clients onto new replicas. The port spreads it by a tenth, so that they do not all move at once.
-    let age = state.config.max_connection_age.mul_f64(0.9 + f64::from(peer.port() % 100) / 1000.0);
-    tokio::select! {
-        _ = &mut connection => return,
-        () = sleep(age) => {}
-        () = state.stopping.cancelled() => {}
-    }
-    wind_down(connection.as_mut());
+/// Completes once no call has been under way for a moment.
+async fn until_idle(busy: &TaskTracker) {
     busy.close();
-    let idle = async {
-        loop {
-            busy.wait().await;
-            sleep(LINGER).await;
-            if busy.is_empty() {
-                break;
-            }
+    loop {
+        busy.wait().await;
+        sleep(LINGER).await;
+        if busy.is_empty() {
+            break;
         }
-    };
-    tokio::select! {
-        _ = connection => {}
-        () = idle => {}
     }
 }

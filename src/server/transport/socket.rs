@@ -2,6 +2,7 @@
 
 use std::io;
 use std::pin::Pin;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll};
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
@@ -10,27 +11,27 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 ///
 /// tokio runs the connection as soon as one call wakes it, so a write first lets the other ready calls finish.
 /// And with vectored writes h2 sends every frame of over 256 bytes alone; without them, only those of over 1 KiB.
+///
+/// There are two handles to one socket, so that it can be closed with care once hyper has dropped its own.
 pub struct Gathering<S> {
-    socket: S,
-    /// What was read of it to tell the version of HTTP.
-    unread: Vec<u8>,
+    socket: Arc<Mutex<S>>,
     has_waited: bool,
 }
 
-impl<S> Gathering<S> {
-    pub fn new(socket: S, unread: Vec<u8>) -> Self {
-        Self { socket, unread, has_waited: false }
+impl<S: Unpin> Gathering<S> {
+    pub fn twice(socket: S) -> [Self; 2] {
+        let socket = Arc::new(Mutex::new(socket));
+        [Arc::clone(&socket), socket].map(|socket| Self { socket, has_waited: false })
+    }
+
+    fn with<T>(&self, poll: impl FnOnce(Pin<&mut S>) -> T) -> T {
+        poll(Pin::new(&mut self.socket.lock().unwrap_or_else(PoisonError::into_inner)))
     }
 }
 
 impl<S: AsyncRead + Unpin> AsyncRead for Gathering<S> {
-    fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
-        if self.unread.is_empty() {
-            return Pin::new(&mut self.socket).poll_read(cx, buffer);
-        }
-        let length = self.unread.len().min(buffer.remaining());
-        buffer.put_slice(self.unread.drain(..length).as_slice());
-        Poll::Ready(Ok(()))
+    fn poll_read(self: Pin<&mut Self>, cx: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+        self.with(|socket| socket.poll_read(cx, buffer))
     }
 }
 
@@ -40,15 +41,15 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Gathering<S> {
             cx.waker().wake_by_ref();
             return Poll::Pending;
         }
-        Pin::new(&mut self.socket).poll_write(cx, bytes)
+        self.with(|socket| socket.poll_write(cx, bytes))
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<io::Result<()>> {
         self.has_waited = false;
-        Pin::new(&mut self.socket).poll_flush(cx)
+        self.with(|socket| socket.poll_flush(cx))
     }
 
-    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.socket).poll_shutdown(cx)
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context) -> Poll<io::Result<()>> {
+        self.with(|socket| socket.poll_shutdown(cx))
     }
 }

@@ -1,14 +1,15 @@
 //! Says why a route with a driver has no plan.
 
+use super::cheapest::{Rules, cheapest};
 use super::clock_bound::ClockBound;
 use super::road::Road;
-use super::{Rules, cheapest};
 use crate::model::{Distance, Hours, Infeasible, InfeasibleReason, Plan, Price, Route, RouteDriver};
 use crate::solver::course::Course;
 use crate::solver::rules::free_of_charge;
 use crate::solver::{Budget, Interrupt, diagnosis};
 
-pub fn without_plan(road: &Road, driver: &RouteDriver, budget: &mut Budget) -> Result<Infeasible, Interrupt> {
+pub fn why_not(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Infeasible, Interrupt> {
+    let road = &Road::new(course, driver, budget)?;
     let route = road.course.route;
     let free = free_of_charge(route);
     let unpaid = free.driver.as_deref().unwrap_or(driver);

@@ -8,13 +8,13 @@ use quick_xml::events::{BytesStart, Event};
 use super::value::{percentage, uncalculated};
 use super::xml::{Archive, attribute, walk};
 use crate::files::table::row::{Cell, MAX_COLUMNS};
-use crate::files::table::sheet::{Room, Sheet};
+use crate::files::table::sheet::{Allowance, Sheet};
 
 pub const CONTENT: &str = "content.xml";
 
 #[derive(Default)]
 struct Reading {
-    room: Room,
+    allowance: Allowance,
     sheets: Vec<Sheet>,
     /// The style that is being defined, and those that hide a sheet.
     style: String,
@@ -59,11 +59,11 @@ impl Reading {
         match element.local_name().as_ref() {
             "style" => self.style = attribute("name").unwrap_or_default(),
             "table-properties" if attribute("display").as_deref() == Some("false") => {
-                self.room.take(64 + self.style.len(), 0)?;
+                self.allowance.take(64 + self.style.len(), 0)?;
                 self.hiding_styles.insert(self.style.clone());
             }
             "table" if self.cell.is_none() => {
-                self.room.take(size_of::<Sheet>() + element.len(), 0)?;
+                self.allowance.take(size_of::<Sheet>() + element.len(), 0)?;
                 let is_shown = attribute("style-name").is_none_or(|style| !self.hiding_styles.contains(&style));
                 (self.sheet, self.row) = (is_shown.then(|| Sheet::named(&attribute("name").unwrap_or_default())), 0);
             }
@@ -72,12 +72,12 @@ impl Reading {
                 if let Some(sheet) =
                     self.sheet.as_mut().filter(|_| attribute("visibility").is_some_and(|how| how != "visible"))
                 {
-                    sheet.hide(self.row..=self.row.saturating_add(self.rows - 1), &mut self.room)?;
+                    sheet.hide(self.row..=self.row.saturating_add(self.rows - 1), &mut self.allowance)?;
                 }
             }
             "table-cell" | "covered-table-cell" => {
                 if let Some((sheet, spanned @ 2..)) = self.sheet.as_mut().zip(Some(count("number-rows-spanned"))) {
-                    sheet.merge(self.row..=self.row.saturating_add(spanned - 1), self.column, &mut self.room)?;
+                    sheet.merge(self.row..=self.row.saturating_add(spanned - 1), self.column, &mut self.allowance)?;
                 }
                 let number = attribute("value").and_then(|value| value.parse().ok());
                 let value = match attribute("value-type").as_deref() {
@@ -112,7 +112,7 @@ impl Reading {
     fn end(&mut self, name: &str) -> Result<()> {
         match name {
             "table" if self.cell.is_none() => {
-                self.sheets.extend(self.sheet.take().map(|sheet| sheet.finish(&mut self.room)).transpose()?)
+                self.sheets.extend(self.sheet.take().map(|sheet| sheet.finish(&mut self.allowance)).transpose()?)
             }
             "table-row" => self.row = self.row.saturating_add(self.rows),
             "table-cell" | "covered-table-cell" => self.end_cell()?,
@@ -134,7 +134,7 @@ impl Reading {
         self.column = columns.end;
         if let Some(sheet) = self.sheet.as_mut().filter(|_| !cell.text.is_empty() && !columns.is_empty()) {
             for row in self.row..self.row.saturating_add(self.rows) {
-                columns.clone().try_for_each(|column| sheet.put((row, column), &cell, &mut self.room))?;
+                columns.clone().try_for_each(|column| sheet.put((row, column), &cell, &mut self.allowance))?;
             }
         }
         Ok(())

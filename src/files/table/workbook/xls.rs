@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xls, XlsOptions};
 
 use super::value::{cell, shows_a_percentage, uncalculated};
-use crate::files::table::sheet::{Room, Sheet};
+use crate::files::table::sheet::{Allowance, Sheet};
 
 const FORMULA: u16 = 0x0006;
 const END: u16 = 0x000A;
@@ -41,10 +41,10 @@ pub fn sheets(file: &[u8]) -> Result<Vec<Sheet>> {
         bail!("it is encrypted: save it without a password");
     }
     let name = ["Workbook", "Book"].into_iter().find(|name| container.exists(name)).context("it holds no workbook")?;
-    let (mut stream, mut room) = (Vec::new(), Room::default());
-    room.take(3 * file.len(), 0)?;
+    let (mut stream, mut allowance) = (Vec::new(), Allowance::default());
+    allowance.take(3 * file.len(), 0)?;
     container.open_stream(name)?.take(file.len() as u64).read_to_end(&mut stream)?;
-    let marks = read_marks(&stream, &mut room)?;
+    let marks = read_marks(&stream, &mut allowance)?;
 
     let mut options = XlsOptions::default();
     options.max_cells = MOST_CELLS;
@@ -55,19 +55,19 @@ pub fn sheets(file: &[u8]) -> Result<Vec<Sheet>> {
         }
         let Marks { mut sheet, percentages, uncalculated: placeholders } = marks;
         for merged in workbook.merge_cells_by_sheet_name(&about.name)? {
-            sheet.merge(merged.start.0..=merged.end.0, merged.start.1, &mut room)?;
+            sheet.merge(merged.start.0..=merged.end.0, merged.start.1, &mut allowance)?;
         }
         let (range, placeholders) = (workbook.worksheet_range(&about.name)?, HashSet::<_>::from_iter(placeholders));
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             let place = (top + row as u32, left + column as u32);
             if !placeholders.contains(&place) {
-                sheet.put(place, &cell(&borrowed(value), percentages.contains(&place)), &mut room)?;
+                sheet.put(place, &cell(&borrowed(value), percentages.contains(&place)), &mut allowance)?;
             }
         }
-        placeholders.into_iter().try_for_each(|place| sheet.put(place, &uncalculated(), &mut room))?;
+        placeholders.into_iter().try_for_each(|place| sheet.put(place, &uncalculated(), &mut allowance))?;
         sheet.name = about.name;
-        sheets.push(sheet.finish(&mut room)?);
+        sheets.push(sheet.finish(&mut allowance)?);
     }
     Ok(sheets)
 }
@@ -103,7 +103,7 @@ fn long(bytes: &[u8], at: usize) -> usize {
 }
 
 /// Also charges what calamine will hold: it copies a shared string to each cell that uses it.
-fn read_marks(stream: &[u8], room: &mut Room) -> Result<Vec<Marks>> {
+fn read_marks(stream: &[u8], allowance: &mut Allowance) -> Result<Vec<Marks>> {
     let of_kind = |wanted| records(stream).filter(move |record| record.0 == wanted).map(|record| record.1);
     let is_percentage = |format: &&[u8]| {
         shows_a_percentage(&String::from_utf8_lossy(format.get(5..).unwrap_or_default()).replace('\0', ""))
@@ -113,11 +113,11 @@ fn read_marks(stream: &[u8], room: &mut Room) -> Result<Vec<Marks>> {
         of_kind(FORMAT).filter(is_percentage).map(|format| short(format, 0)).chain([9, 10]).collect();
     let styles: Vec<bool> = of_kind(STYLE).map(|style| formats.contains(&short(style, 2))).collect();
     let lengths = string_lengths(stream);
-    room.take(CELL_BYTES * lengths.len(), 0)?;
+    allowance.take(CELL_BYTES * lengths.len(), 0)?;
 
     let read_sheet = |about: &[u8]| {
         let mut marks = Marks::default();
-        room.take(size_of::<Marks>(), 0)?;
+        allowance.take(size_of::<Marks>(), 0)?;
         for (kind, content) in records(stream.get(long(about, 0)..).unwrap_or_default()) {
             let (row, column) = (u32::from(short(content, 0)), u32::from(short(content, 2)));
             let numbers = match kind {
@@ -126,12 +126,12 @@ fn read_marks(stream: &[u8], room: &mut Room) -> Result<Vec<Marks>> {
                 _ => 0,
             };
             let text = if kind == SHARED_STRING { lengths.get(long(content, 6)).copied().unwrap_or(0) } else { 0 };
-            room.take(CELL_BYTES * numbers.max(1) + 6 * text, 0)?;
+            allowance.take(CELL_BYTES * numbers.max(1) + 6 * text, 0)?;
             let shown_so =
                 (0..numbers).filter(|index| styles.get(usize::from(short(content, 4 + 6 * index))) == Some(&true));
             marks.percentages.extend(shown_so.map(|index| (row, column + index as u32)));
             match kind {
-                ROW if short(content, 12) & 0x20 != 0 => marks.sheet.hide(row..=row, room)?,
+                ROW if short(content, 12) & 0x20 != 0 => marks.sheet.hide(row..=row, allowance)?,
                 // A library leaves the result as an empty text or a 0, and Excel is the one that fills in the chain.
                 FORMULA
                     if matches!(

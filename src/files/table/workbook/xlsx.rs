@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, Cursor, Read};
 
 use anyhow::{Context, Result, ensure};
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::Event;
 
 use super::value::{cell, shows_a_percentage, uncalculated};
 use super::xml::{Archive, attribute, walk};
-use crate::files::table::sheet::{Room, Sheet, TOO_LARGE, UNPACKED_BYTES};
+use crate::files::table::sheet::{Allowance, Sheet, TOO_LARGE, UNPACKED_BYTES};
 
 /// About what calamine keeps for a shared string apart from its text, and for an element of the other parts it loads.
 const STRING_BYTES: usize = 64;
@@ -26,8 +26,8 @@ struct Outline {
 }
 
 pub fn sheets(file: &[u8], mut archive: Archive) -> Result<Vec<Sheet>> {
-    let mut room = Room::default();
-    let outline = outline(&mut archive, &mut room)?;
+    let mut allowance = Allowance::default();
+    let outline = outline(&mut archive, &mut allowance)?;
     let (mut workbook, mut sheets) = (Xlsx::new(Cursor::new(file))?, Vec::new());
     for about in workbook.sheets_metadata().to_vec() {
         if about.visible != SheetVisible::Visible || about.typ != SheetType::WorkSheet {
@@ -37,9 +37,12 @@ pub fn sheets(file: &[u8], mut archive: Archive) -> Result<Vec<Sheet>> {
         let part = outline
             .part_of(&about.name, &mut archive)
             .with_context(|| format!("it lacks the sheet {:?}", about.name))?;
-        let has_formulas = read_rows_and_merges(archive.by_index(part)?, &mut sheet, &mut room)?;
+        let has_formulas = read_hidden_rows(archive.by_index(part)?, &mut sheet, &mut allowance)?;
+        for merged in workbook.merge_cells_by_sheet_name(&about.name)? {
+            sheet.merge(merged.start.0..=merged.end.0, merged.start.1, &mut allowance)?;
+        }
         let placeholders = match has_formulas {
-            true => placeholders(&mut workbook, &about.name, outline.is_calculated, &mut room)?,
+            true => placeholders(&mut workbook, &about.name, outline.is_calculated, &mut allowance)?,
             false => HashSet::new(),
         };
         let mut reader = workbook.worksheet_cells_reader(&about.name)?;
@@ -51,15 +54,15 @@ pub fn sheets(file: &[u8], mut archive: Archive) -> Result<Vec<Sheet>> {
                 true => uncalculated(),
                 false => cell(found.get_value(), is_percentage.get(style) == Some(&true)),
             };
-            sheet.put(found.get_position(), &cell, &mut room)?;
+            sheet.put(found.get_position(), &cell, &mut allowance)?;
         }
-        sheets.push(sheet.finish(&mut room)?);
+        sheets.push(sheet.finish(&mut allowance)?);
     }
     Ok(sheets)
 }
 
 /// Also charges what calamine will load.
-fn outline(archive: &mut Archive, room: &mut Room) -> Result<Outline> {
+fn outline(archive: &mut Archive, allowance: &mut Allowance) -> Result<Outline> {
     let (mut outline, mut unpacked) = (Outline::default(), 0);
     for index in 0..archive.len() {
         // The sizes that an archive declares can lie, so unpack and count.
@@ -80,7 +83,7 @@ fn outline(archive: &mut Archive, room: &mut Room) -> Result<Outline> {
                     text => text.len(),
                 };
                 outline.note(event);
-                room.take(memory, 0)
+                allowance.take(memory, 0)
             })?;
         }
         io::copy(&mut part, &mut io::sink())?;
@@ -119,7 +122,7 @@ fn is_true(value: &str) -> bool {
 }
 
 /// Returns whether the sheet has a formula.
-fn read_rows_and_merges(part: impl Read, sheet: &mut Sheet, room: &mut Room) -> Result<bool> {
+fn read_hidden_rows(part: impl Read, sheet: &mut Sheet, allowance: &mut Allowance) -> Result<bool> {
     let (mut line, mut has_formulas) = (0_u32, false);
     walk(part, "c", |event| {
         let Event::Start(element) = event else { return Ok(()) };
@@ -129,30 +132,16 @@ fn read_rows_and_merges(part: impl Read, sheet: &mut Sheet, room: &mut Room) -> 
                 line =
                     attribute(element, "r").and_then(|line| line.parse().ok()).unwrap_or(line.saturating_add(1)).max(1);
                 if attribute(element, "hidden").is_some_and(|value| is_true(&value)) {
-                    sheet.hide(line - 1..=line - 1, room)?;
+                    sheet.hide(line - 1..=line - 1, allowance)?;
                 }
             }
-            "mergeCell" => {
-                let range = attribute(element, "ref").unwrap_or_default();
-                if let Some((first, last)) =
-                    range.split_once(':').and_then(|(first, last)| place(first).zip(place(last)))
-                {
-                    sheet.merge(first.0..=last.0, first.1, room)?;
-                }
-            }
+            // calamine will hold these.
+            "mergeCell" => allowance.take(size_of::<Dimensions>(), 0)?,
             _ => {}
         }
         Ok(())
     })?;
     Ok(has_formulas)
-}
-
-/// The row and the column of a cell such as `AB12`.
-fn place(name: &str) -> Option<(u32, u32)> {
-    let (letters, digits) =
-        name.split_at(name.find(|c: char| !c.is_ascii_uppercase()).filter(|at| (1..=3).contains(at))?);
-    let column = letters.bytes().fold(0, |column, letter| column * 26 + u32::from(letter - b'A') + 1);
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column - 1))
 }
 
 /// The formulas whose results were left out. Some libraries write 0 for each, so in their files a 0 is believed only
@@ -161,7 +150,7 @@ fn placeholders(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
     sheet: &str,
     is_calculated: bool,
-    room: &mut Room,
+    allowance: &mut Allowance,
 ) -> Result<HashSet<(u32, u32)>> {
     let mut reader = workbook.worksheet_cells_reader(sheet)?;
     let (mut empty, mut zeros, mut columns_with_results) = (HashSet::new(), Vec::new(), HashSet::new());
@@ -173,7 +162,7 @@ fn placeholders(
             _ if columns_with_results.insert(found.pos.1) => {}
             _ => continue,
         }
-        room.take(32, 0)?;
+        allowance.take(32, 0)?;
     }
     empty.extend(zeros.into_iter().filter(|(_, column)| !columns_with_results.contains(column)));
     Ok(empty)

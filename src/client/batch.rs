@@ -1,7 +1,6 @@
 //! Gets exactly one result for each route of a batch, however many calls that takes.
 
-mod endings;
-
+use std::future::pending;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,53 +11,51 @@ use tokio::time::{Instant, timeout};
 use tokio_stream::StreamMap;
 use tonic::Status;
 
-use super::call::{Call, Event, Events, RequestStart};
+use super::call::{Call, Events, RequestStart};
 use super::caller::{Caller, silent};
 use super::failure::Failure;
-use super::route::{OutboundRoute, REVISION_OF_LANES};
+use super::route::OutboundRoute;
 use super::server::Server;
 use crate::model::RouteError;
-use crate::wire::{REVISION, lacks_lane, results_in};
+use crate::wire::{lacks_lane, results_in};
 
 /// How often a batch that is waiting looks about.
-const TICK: Duration = Duration::from_millis(20);
+pub(super) const TICK: Duration = Duration::from_millis(20);
 /// A call is late after this many times what another server usually takes, and no sooner than the least.
 const LATE_FACTOR: u32 = 3;
 const LEAST_LATE: Duration = Duration::from_millis(250);
 const LATE_UNMEASURED: Duration = Duration::from_secs(1);
-const MOST_CALLS_AT_ONCE: usize = 3;
+pub(super) const MOST_CALLS_AT_ONCE: usize = 3;
 /// A server that answers probes, but not its call, is waited for this long.
 const SILENCE: Duration = Duration::from_secs(120);
-/// How long one route is refused for no stated reason, or waits for a newer server, before it is given up.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// How long one route is refused for no stated reason before it is given up.
+pub(super) const PATIENCE: Duration = Duration::from_secs(3);
 
 /// An encoded `RouteResult`, or why no server can give one.
 pub type Answered = Result<Bytes, RouteError>;
 
 /// A route that was refused on its own.
-struct Suspect {
-    route: usize,
-    since: Instant,
-    refusals: usize,
-    failure: Failure,
-    message: String,
+pub(super) struct Suspect {
+    pub(super) route: usize,
+    pub(super) since: Instant,
+    pub(super) refusals: usize,
+    pub(super) failure: Failure,
+    pub(super) message: String,
 }
 
 pub struct Batch {
-    caller: Arc<Caller>,
-    start: RequestStart,
-    routes: Vec<OutboundRoute>,
+    pub(super) caller: Arc<Caller>,
+    pub(super) start: RequestStart,
+    pub(super) routes: Vec<OutboundRoute>,
     results: Vec<Option<Answered>>,
     /// Results before the first have been handed on, and those before the second are ready to be.
     taken: usize,
     ready: usize,
     held_bytes: usize,
     /// Routes a call. It halves while calls are refused for their size.
-    most: usize,
-    /// The revision that an open route is known to need.
-    needed: u32,
-    suspect: Option<Suspect>,
-    not_before: Instant,
+    pub(super) most: usize,
+    pub(super) suspect: Option<Suspect>,
+    pub(super) not_before: Instant,
     calls: Vec<(usize, Call)>,
     events: StreamMap<usize, Events>,
     calls_made: usize,
@@ -66,8 +63,7 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(caller: Arc<Caller>, start: RequestStart, routes: Vec<OutboundRoute>) -> Self {
-        let (results, most, needed, not_before) =
-            (vec![None; routes.len()], routes.len(), start.revision, Instant::now());
+        let (results, most, not_before) = (vec![None; routes.len()], routes.len(), Instant::now());
         let (taken, ready, held_bytes, suspect, calls, events, calls_made) = Default::default();
         Self {
             caller,
@@ -78,7 +74,6 @@ impl Batch {
             ready,
             held_bytes,
             most,
-            needed,
             suspect,
             not_before,
             calls,
@@ -87,22 +82,19 @@ impl Batch {
         }
     }
 
-    /// The next results, in order: all that are left, or as many as come to about `room` bytes.
-    pub async fn next_results(&mut self, room: usize) -> Result<Vec<Answered>> {
+    /// The next results, in order: all that are left, or as many as come to about `enough_bytes` bytes.
+    pub async fn next_results(&mut self, enough_bytes: usize) -> Result<Vec<Answered>> {
         // Counted in ticks, so that a client that was itself suspended does not blame its servers.
         let (mut waited, mut looked) = (Duration::ZERO, Instant::now());
-        while self.is_waiting(room) {
+        while self.is_waiting(enough_bytes) {
             self.caller.check()?;
             waited =
                 if self.has_sign_of_life(looked) { Duration::ZERO } else { waited + looked.elapsed().min(10 * TICK) };
             looked = Instant::now();
             self.check_patience(waited)?;
             self.begin_call_if_due();
-            match timeout(TICK, async {
-                if self.calls.is_empty() { std::future::pending().await } else { self.events.next().await }
-            })
-            .await
-            {
+            let event = async { if self.calls.is_empty() { pending().await } else { self.events.next().await } };
+            match timeout(TICK, event).await {
                 Ok(Some((key, event))) => self.handle(key, event)?,
                 _ => self.probe_silent_servers(waited)?,
             }
@@ -117,14 +109,14 @@ impl Batch {
     }
 
     /// A call that has nothing left but to end is heard out, so that its server does not count it as cancelled.
-    fn is_waiting(&self, room: usize) -> bool {
+    fn is_waiting(&self, enough_bytes: usize) -> bool {
         match self.ready == self.routes.len() {
             true => self.calls.iter().any(|(_, call)| call.heard.elapsed() < LEAST_LATE),
-            false => self.held_bytes < room || self.ready == self.taken,
+            false => self.held_bytes < enough_bytes || self.ready == self.taken,
         }
     }
 
-    fn is_open(&self, route: usize) -> bool {
+    pub(super) fn is_open(&self, route: usize) -> bool {
         route >= self.ready && self.results[route].is_none()
     }
 
@@ -132,21 +124,17 @@ impl Batch {
         (self.ready..self.routes.len()).filter(|&route| self.results[route].is_none())
     }
 
-    fn open_among(&self, call: &Call) -> impl Iterator<Item = usize> {
+    pub(super) fn open_among(&self, call: &Call) -> impl Iterator<Item = usize> {
         call.routes.iter().copied().filter(|&route| self.is_open(route))
     }
 
-    fn answer(&mut self, route: usize, result: Answered) {
+    pub(super) fn answer(&mut self, route: usize, result: Answered) {
         if self.is_open(route) {
             self.held_bytes += result.as_ref().map_or(0, Bytes::len);
             self.results[route] = Some(result);
             let first_open = self.open().next();
             self.ready = first_open.unwrap_or(self.routes.len());
         }
-    }
-
-    fn revision_of(&self, route: usize) -> u32 {
-        self.start.revision.max(self.routes[route].revision())
     }
 
     /// Whether, since then, any route of the run has had its result, or a server that has ours has answered a probe.
@@ -161,9 +149,8 @@ impl Batch {
         let limit = self.caller.retry_timeout;
         // Even with no time for retries, a first call needs some.
         let is_first_try = self.calls_made == self.calls.len() && waited < LATE_UNMEASURED;
-        // These end on their own, with an error for one route.
-        let is_deciding = (self.suspect.is_some() || self.caller.record().outdated_since.is_some())
-            && waited < limit.min(PATIENCE) + LATE_UNMEASURED;
+        // A route that is suspected of being too large ends the wait on its own, with its error.
+        let is_deciding = self.suspect.is_some() && waited < limit.min(PATIENCE) + LATE_UNMEASURED;
         if waited <= limit || is_first_try || is_deciding {
             return Ok(());
         }
@@ -199,14 +186,12 @@ impl Batch {
             servers.iter().filter(|server| self.calls.iter().all(|(_, call)| !Arc::ptr_eq(&call.server, server)));
         let ranked = unused.filter_map(|server| {
             let health = server.health();
-            let is_outdated = health.revision.is_some_and(|revision| revision < self.needed);
-            Some(((is_outdated, health.load()?), health.usual_time, server))
+            Some((health.load()?, health.usual_time, server))
         });
-        let Some(((is_outdated, _), usual_time, server)) = ranked.min_by_key(|ranked| ranked.0) else { return };
+        let Some((_, usual_time, server)) = ranked.min_by_key(|ranked| ranked.0) else { return };
         let late = usual_time.map_or(LATE_UNMEASURED, |usual| usual * LATE_FACTOR);
-        if latest.is_some_and(|age| {
-            is_outdated || (age < late && self.calls.iter().any(|(_, call)| !call.server.health().is_resting()))
-        }) {
+        if latest.is_some_and(|age| age < late) && self.calls.iter().any(|(_, call)| !call.server.health().is_resting())
+        {
             return;
         }
         if self.calls.len() == MOST_CALLS_AT_ONCE {
@@ -226,19 +211,15 @@ impl Batch {
         self.calls_made += 1;
     }
 
-    fn handle(&mut self, key: usize, event: Result<Event, Status>) -> Result<()> {
+    fn handle(&mut self, key: usize, event: Result<Option<Bytes>, Status>) -> Result<()> {
         let Some(at) = self.calls.iter().position(|call| call.0 == key) else { return Ok(()) };
         self.calls[at].1.heard = Instant::now();
         let ended = match event {
-            Ok(Event::Headers(revision)) => {
-                self.calls[at].1.revision = revision;
-                return Ok(());
-            }
-            Ok(Event::Response(response)) => match self.take_results(at, &response) {
+            Ok(Some(response)) => match self.take_results(at, &response) {
                 Ok(()) => return Ok(()),
                 failed => failed,
             },
-            Ok(Event::End) => Ok(()),
+            Ok(None) => Ok(()),
             Err(status) => Err(status),
         };
         let (_, call) = self.calls.remove(at);
@@ -249,15 +230,14 @@ impl Batch {
         }
     }
 
-    /// An answer counts only from a server that knows every field of the route.
     fn take_results(&mut self, at: usize, response: &Bytes) -> Result<(), Status> {
         for result in results_in(response) {
             let (index, result) = result.map_err(|_| Status::data_loss("a response is not valid protobuf"))?;
-            let Call { routes, by_digest, revision, server, .. } = &self.calls[at].1;
+            let Call { routes, by_digest, server, .. } = &self.calls[at].1;
             let route = *routes.get(index as usize).ok_or_else(|| Status::data_loss("a result for no route"))?;
-            if by_digest[index as usize] && (*revision < REVISION_OF_LANES || lacks_lane(&result)) {
+            if by_digest[index as usize] && lacks_lane(&result) {
                 self.routes[route].path_id = None;
-            } else if *revision >= REVISION || *revision >= self.revision_of(route) {
+            } else {
                 self.routes[route].path_id.into_iter().for_each(|path| server.health().has_planned(path));
                 self.answer(route, Ok(result));
                 self.caller.record().last_result = Some(Instant::now());
@@ -267,7 +247,7 @@ impl Batch {
     }
 
     /// Cancels every call. The first `outrun` of them began before one that has finished.
-    fn drop_calls(&mut self, outrun: usize) {
+    pub(super) fn drop_calls(&mut self, outrun: usize) {
         self.calls[..outrun].iter().for_each(|(_, slower)| slower.server.health().was_outrun());
         self.calls.clear();
         self.events.clear();

@@ -1,0 +1,146 @@
+//! Makes a trip ready to solve: fills its defaults, matches its corridor, applies the terms and checks every value.
+
+use super::{Advice, Defaults, Limits, Trip};
+use crate::audit::MOST_PURCHASES;
+use crate::catalog::{Along, Catalogs, LaneCache, Matched};
+use crate::model::{Identity, NamedStation, Route, RouteBuilder, RouteError, Station, check_text};
+use crate::solver::Budget;
+use crate::terms::{Applying, Exclusions};
+
+/// What a trip is prepared with.
+pub(super) struct Setting<'a> {
+    pub defaults: &'a Defaults,
+    pub catalogs: &'a Catalogs,
+    pub limits: &'a Limits,
+    pub cache: &'a LaneCache,
+}
+
+/// A checked route, with what names its stations. Those are the trip's own, and then the matched ones.
+pub(super) struct Prepared<'a> {
+    pub trip: Trip,
+    pub route: Route,
+    /// The trip's own stations as the terms have them. It is empty if there are no terms.
+    revised: Vec<Station>,
+    pub matched: Option<Matched<'a>>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Setting<'a> {
+    pub fn prepare(&self, trip: &Trip, budget: &mut Budget) -> Result<Prepared<'a>, RouteError> {
+        let trip = self.defaults.fill(trip);
+        self.check_outline(&trip)?;
+        let mut terms = Applying::new(&self.defaults.values.terms, &trip.terms)?;
+        let matched = self.matched(&trip, &mut terms, budget)?;
+        let revise = |(index, named): (usize, NamedStation)| {
+            // A station's own fault is not hidden by a term, nor blamed on one.
+            named.station.round().map_err(|error| error.within_element("stations", index))?;
+            Ok::<_, RouteError>(named)
+        };
+        let mut revised = Vec::new();
+        if !terms.is_empty() {
+            for named in trip.stations.named().enumerate().map(revise) {
+                revised.push(terms.listed(&named?, budget)?);
+            }
+        }
+        let mut warnings = terms.finish(self.catalogs, trip.corridor.is_some())?;
+        warnings.extend(matched.iter().flat_map(|matched| matched.warnings.clone()));
+
+        let distance = trip.distance.or(matched.as_ref().map(|matched| matched.distance)).unwrap_or_default();
+        let start = matched.as_ref().and_then(|matched| matched.start_position).or(trip.start_position);
+        let route = Route::builder(distance, trip.vehicle.unwrap_or_default())
+            .start_position(start.unwrap_or(0.0))
+            .end_position(trip.end_position.unwrap_or(distance))
+            .policy(trip.policy)
+            .alternatives(trip.report.alternatives == Some(true))
+            .legs(trip.legs.iter().copied());
+        let route = trip.driver.into_iter().fold(route, RouteBuilder::driver);
+        let own = if revised.is_empty() { trip.stations.runs().collect() } else { vec![&revised[..]] };
+        let route = own.into_iter().fold(route, |route, run| route.stations(run.iter().copied()));
+        let route = matched.iter().map(Matched::stations).fold(route, RouteBuilder::stations).build()?;
+        trip.stations.check_identities(self.limits.text_bytes)?;
+        Ok(Prepared { trip, route, revised, matched, warnings })
+    }
+
+    /// Refuses what can be refused before any work is done.
+    fn check_outline(&self, trip: &Trip) -> Result<(), RouteError> {
+        let Limits { stations, legs, text_bytes, .. } = *self.limits;
+        trip.unreadable.clone().map_or(Ok(()), Err)?;
+        trip.identity.check(text_bytes)?;
+        if let Some(Advice::NextStop(id)) = &trip.advice {
+            check_text("advice.next_stop_id", id, text_bytes)?;
+        }
+        if trip.start_location.is_some() && trip.corridor.is_none() {
+            return Err(RouteError::invalid("start_location", "needs a corridor; without one, give start_position"));
+        }
+        if trip.stations.count() > stations {
+            return Err(RouteError::too_many("stations", stations, "stations"));
+        }
+        if trip.legs.len() > legs {
+            return Err(RouteError::too_many("legs", legs, "legs"));
+        }
+        for (index, purchase) in trip.actual.as_deref().unwrap_or_default().iter().enumerate() {
+            if index == MOST_PURCHASES {
+                return Err(RouteError::too_many("actual.purchases", MOST_PURCHASES, "purchases"));
+            }
+            purchase.check(text_bytes).map_err(|error| error.within_element("purchases", index).within("actual"))?;
+        }
+        trip.corridor.iter().try_for_each(|corridor| corridor.check_sizes(text_bytes, stations))?;
+        trip.missing(self.catalogs).check()
+    }
+
+    /// Finds the stations along the trip's corridor, as the terms have them.
+    fn matched(
+        &self,
+        trip: &Trip,
+        terms: &mut Applying,
+        budget: &mut Budget,
+    ) -> Result<Option<Matched<'a>>, RouteError> {
+        let Some(corridor) = &trip.corridor else { return Ok(None) };
+        let along = Along {
+            distance: trip.distance,
+            start_position: trip.start_position,
+            start_location: trip.start_location,
+            end_position: trip.end_position,
+            splits: &ceiling_changes(trip),
+            has_driver: trip.driver.is_some(),
+            any_may_park: terms.allow_parking(),
+            own_stations: trip.stations.count(),
+            max_stations: self.limits.stations,
+            max_points: self.limits.path_points,
+            takes_digests: self.limits.takes_digests,
+            cache: self.cache,
+        };
+        let mut matched = corridor.find(&along, self.catalogs, budget)?;
+        let mut exclusions = Exclusions::of(corridor, &mut matched)?;
+        if exclusions.is_some() || !terms.is_empty() {
+            matched
+                .revise(along.has_driver, |site, offers| terms.matched(site, offers, exclusions.as_mut(), budget))?;
+        }
+        Ok(Some(matched))
+    }
+}
+
+/// The ends of the legs after which the vehicle may carry more fuel, or less.
+fn ceiling_changes(trip: &Trip) -> Vec<f64> {
+    let tank = trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0);
+    let ceiling = |index: usize| trip.legs.get(index).and_then(|leg| leg.max_fuel).map_or(tank, |most| most.min(tank));
+    let changes = trip.legs.iter().enumerate().filter(|(index, _)| ceiling(*index) != ceiling(index + 1));
+    changes.map(|(_, leg)| leg.end_position).collect()
+}
+
+impl Prepared<'_> {
+    pub fn named(&self, index: usize) -> Option<NamedStation> {
+        let named = match self.trip.stations.source(index) {
+            Some((list, there)) => list.named(there),
+            None => self.matched.as_ref()?.named(index - self.trip.stations.count()),
+        };
+        Some(NamedStation { station: self.revised.get(index).copied().unwrap_or(named.station), ..named })
+    }
+
+    /// The stations that the route may buy at, in driving order, with their indices.
+    pub fn ahead(&self) -> impl Iterator<Item = (u32, Identity)> {
+        let mut ahead: Vec<_> = self.route.stations_ahead().map(|(index, station)| (station.position, index)).collect();
+        ahead.sort_unstable();
+        ahead.into_iter().filter_map(|(_, index)| Some((index as u32, self.named(index)?.identity)))
+    }
+}

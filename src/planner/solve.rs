@@ -1,0 +1,98 @@
+//! Answers a prepared trip: the fresh plan or the one that keeps the advice, its baseline, its events and its audit.
+
+use super::prepare::Prepared;
+use super::{Advice, Answer, Limits, Trip};
+use crate::audit::{Audit, Purchase, compare, place};
+use crate::model::{FirstStop, Infeasible, NamedStation, Outcome, Pause, RouteError};
+use crate::solver::{Budget, baseline_cost, keep_advice, solve_within};
+
+/// The least that a station takes in a result apart from its texts, and the least that a stop adds to that.
+const STATION_BYTES: usize = 18;
+const STOP_BYTES: usize = 24;
+
+impl Prepared<'_> {
+    pub fn solve(&self, limits: &Limits, budget: &mut Budget) -> Result<Answer, RouteError> {
+        let (route, Trip { advice, report, actual, policy, .. }) = (&self.route, &self.trip);
+        let (fresh, engine) = solve_within(route, budget)?;
+        let fresh_cost = fresh.plan().map(|plan| plan.total_cost);
+        let first_stop = advice.as_ref().and_then(|advice| match advice {
+            Advice::NextStop(id) => self.ahead().find(|found| found.1.id == *id).map(|found| FirstStop::At(found.0)),
+            Advice::NoStop => Some(FirstStop::Never),
+        });
+        let kept = first_stop.map_or(Ok(None), |first_stop| keep_advice(route, first_stop, fresh_cost, budget))?;
+        let (advice_kept, mut outcome) = (advice.as_ref().map(|_| kept.is_some()), kept.unwrap_or(fresh));
+        match &mut outcome {
+            Outcome::Planned { plan, .. } if report.baseline == Some(true) && fresh_cost.is_some() => {
+                plan.baseline_cost = baseline_cost(route, budget)?;
+                plan.saving = plan.baseline_cost.map(|baseline| baseline - plan.total_cost);
+            }
+            Outcome::Planned { .. } => {}
+            Outcome::Infeasible(why) => self.explain(why),
+        }
+        let audit = |purchases: &[Purchase]| {
+            let end_fuel_value = policy.end_fuel_value.map(|_| route.end_fuel_value);
+            compare(route, outcome.plan(), purchases, &place(purchases, self.ahead()), end_fuel_value)
+        };
+        let (audit, matched) = (actual.as_deref().map(audit).transpose()?, self.matched.as_ref());
+        Ok(Answer {
+            stations: self.stations_named_in(&outcome, audit.as_ref(), limits)?,
+            events: match (outcome.plan(), report.events) {
+                (Some(plan), Some(true)) => route.events(plan),
+                _ => Vec::new(),
+            },
+            audit,
+            outcome,
+            catalog_digest: matched.map(|matched| matched.digest()),
+            note: matched.and_then(|matched| matched.note.clone()),
+            warnings: self.warnings.clone(),
+            start_position: matched.and_then(|matched| matched.start_position),
+            advice_kept,
+            fresh_cost: advice_kept.and(fresh_cost),
+            lists_stations: report.stations == Some(true),
+            engine: Some(engine),
+        })
+    }
+
+    /// The stations that an answer speaks of, by rising index. They are all of them if the trip asks for that.
+    fn stations_named_in(
+        &self,
+        outcome: &Outcome,
+        audit: Option<&Audit>,
+        limits: &Limits,
+    ) -> Result<Vec<(usize, NamedStation)>, RouteError> {
+        let purchases = audit.iter().flat_map(|audit| &audit.purchases);
+        let mut indices: Vec<usize> = purchases.filter_map(|purchase| purchase.station_index).collect();
+        if let Outcome::Planned { plan, alternatives } = outcome {
+            for plan in alternatives.iter().chain([plan]) {
+                indices.extend(plan.stops.iter().map(|stop| stop.station_index));
+                indices.extend(plan.pauses.iter().filter_map(Pause::station_index));
+            }
+        }
+        let mut bytes = STOP_BYTES * indices.len();
+        if self.trip.report.stations == Some(true) {
+            indices.extend(0..self.route.stations.len());
+        }
+        indices.sort_unstable();
+        let named = |mentions: &[usize]| Some((mentions[0], mentions.len(), self.named(mentions[0])?));
+        let within_limit = |(index, mentions, named): (usize, usize, NamedStation)| {
+            // An identity takes many times its bytes, so a result that is far too large is refused while it is built.
+            bytes += mentions * (STATION_BYTES + named.identity.bytes());
+            limits.check_result(bytes / 2).map(|()| (index, named))
+        };
+        indices.chunk_by(usize::eq).filter_map(named).map(within_limit).collect()
+    }
+
+    /// Adds what the solver cannot know: the name of the station at fault, and that no site lies along the path.
+    fn explain(&self, why: &mut Infeasible) {
+        if let Some((index, NamedStation { identity, .. })) =
+            why.station.and_then(|index| Some((index, self.named(index)?)))
+            && let Some(name) = [identity.name, identity.id].into_iter().find(|name| !name.is_empty())
+        {
+            let path = format!("stations[{index}]");
+            why.message = why.message.replacen(&path, &format!("{name:?} ({path})"), 1);
+        }
+        if let Some(note) = self.matched.as_ref().and_then(|matched| matched.note.as_ref()) {
+            why.message = format!("{note} {}", why.message);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! The code that is generated from the proto, and the names of the protocol that the proto cannot hold.
+
+/// The published messages, with their JSON form and a client.
+#[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
+pub mod pb {
+    include!(concat!(env!("OUT_DIR"), "/own/fuelplan.v1.rs"));
+    include!(concat!(env!("OUT_DIR"), "/own/fuelplan.v1.serde.rs"));
+}
+
+/// The same client, with bytes in place of each planning message.
+#[allow(missing_docs, clippy::all, clippy::allow_attributes_without_reason, reason = "generated")]
+pub mod service {
+    include!(concat!(env!("OUT_DIR"), "/client/fuelplan.v1.rs"));
+}
+
+/// The proto as a `FileDescriptorSet`.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+/// Every response of the planner has this header. Its value rises with each release that adds to the proto.
+pub const REVISION_HEADER: &str = "fuelplan-revision";
+pub const REVISION: u32 = 8;
+
+/// These are the reasons in the `ErrorInfo` of a RESOURCE_EXHAUSTED. Sending again later helps only with the first.
+pub const BUDGET_SPENT: &str = "MEMORY_BUDGET_SPENT";
+pub const NEVER_FITS: &str = "LARGER_THAN_MEMORY_BUDGET";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    PlanRoute,
+    PlanBatch,
+    PlanStream,
+    ListCatalogs,
+}
+
+pub const METHODS: [(Method, &str); 4] = [
+    (Method::PlanRoute, "PlanRoute"),
+    (Method::PlanBatch, "PlanBatch"),
+    (Method::PlanStream, "PlanStream"),
+    (Method::ListCatalogs, "ListCatalogs"),
+];

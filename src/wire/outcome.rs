@@ -1,0 +1,136 @@
+//! Converts a `Plan`, its events, and the reason that there is none. A value that this version lacks gives `None`.
+
+use std::collections::BTreeMap;
+
+use super::convert::{Convert, converted, same_variants};
+use super::generated::pb::{self, InfeasibleReason as Reason};
+use super::station::{station_message, station_of};
+use crate::model::{Event, EventKind, Infeasible, InfeasibleReason, NamedStation};
+use crate::model::{Pause, PauseKind, PausePlace, Plan, RouteStation, Stop};
+use crate::planner::Answer;
+
+same_variants!(PauseKind = pb::PauseKind { Break, Rest, Restart });
+same_variants!(EventKind = pb::EventKind { Start, Stop, Parking, Roadside, LegEnd, Destination });
+
+/// The stations that a server's result speaks of, by their index.
+#[derive(Default)]
+pub struct Named(pub BTreeMap<usize, NamedStation>);
+
+impl Named {
+    /// Keeps a station, and returns its index and its numbers.
+    pub fn add(&mut self, index: u32, station: Option<pb::Station>) -> Option<(usize, RouteStation)> {
+        let named = station_of(station?).ok()?;
+        let rounded = named.station.round().unwrap_or_default();
+        self.0.insert(index as usize, named);
+        Some((index as usize, rounded))
+    }
+}
+
+pub fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
+    let stop = |stop: &Stop| {
+        converted!(stop => pb::Stop {
+            arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour;
+            station_index: Some(stop.station_index as u32), station: answer.station(stop).cloned().map(station_message)
+        })
+    };
+    let pause = |pause: &Pause| {
+        converted!(pause => pb::Pause {
+            kind, position, start_hour, hours;
+            station_index: pause.station_index().convert(), station: answer.pause_station(pause).cloned().map(station_message),
+            leg_index: if let PausePlace::LegEnd(index) = pause.place { Some(index as u32) } else { None },
+            roadside: pause.place == PausePlace::Roadside
+        })
+    };
+    converted!(plan => pb::Plan {
+        total_cost, fuel_cost, tax_credit, stop_cost, detour_cost, end_fuel_credit, distance, fuel_bought, end_fuel,
+        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost;
+        stops: plan.stops.iter().map(stop).collect(), pauses: plan.pauses.iter().map(pause).collect()
+    })
+}
+
+pub fn plan_of(mut plan: pb::Plan, stations: &mut Named) -> Option<Plan> {
+    let stops = plan.stops.drain(..).map(|stop| stop_of(stop, stations)).collect::<Option<_>>()?;
+    let pauses = plan.pauses.drain(..).map(|pause| pause_of(pause, stations)).collect::<Option<_>>()?;
+    Some(converted!(plan => Plan {
+        total_cost, fuel_cost, tax_credit, stop_cost, detour_cost, end_fuel_credit, distance, fuel_bought, end_fuel,
+        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost; stops, pauses, halts: Vec::new()
+    }))
+}
+
+fn stop_of(stop: pb::Stop, stations: &mut Named) -> Option<Stop> {
+    let (station_index, station) = stations.add(stop.station_index?, stop.station)?;
+    let RouteStation { position, detour, net_price, .. } = station;
+    Some(converted!(stop => Stop {
+        arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour;
+        station_index, position, detour, net_price, price: station.pump_price()
+    }))
+}
+
+fn pause_of(pause: pb::Pause, stations: &mut Named) -> Option<Pause> {
+    let place = match (pause.station_index, pause.leg_index) {
+        (Some(index), _) => PausePlace::Station(stations.add(index, pause.station)?.0),
+        (None, Some(index)) => PausePlace::LegEnd(index as usize),
+        (None, None) if pause.roadside => PausePlace::Roadside,
+        (None, None) => PausePlace::Start,
+    };
+    Some(
+        converted!(pause => Pause { position, start_hour, hours; place, kind: Option::from(&pause.kind).and_then(i32::convert)? }),
+    )
+}
+
+pub fn event_message(event: &Event) -> pb::Event {
+    converted!(event => pb::Event {
+        position, station_index, leg_index, arrival_fuel, quantity, departure_fuel, reserve, ceiling, min_purchase,
+        max_purchase, price, recoverable_tax, fuel_cost, tax_credit, stop_cost, detour_cost, arrival_hour, work_hours,
+        pause_hours, kind, pause
+    })
+}
+
+pub fn event_of(event: &pb::Event) -> Option<Event> {
+    let (kind, pause): (Option<_>, Option<Option<_>>) = (event.kind.convert(), event.pause.convert());
+    Some(converted!(event => Event {
+        position, station_index, leg_index, arrival_fuel, quantity, departure_fuel, reserve, ceiling, min_purchase,
+        max_purchase, price, recoverable_tax, fuel_cost, tax_credit, stop_cost, detour_cost, arrival_hour, work_hours,
+        pause_hours; kind: kind?, pause: pause.map_or(Some(None), |known| known.map(Some))?
+    }))
+}
+
+pub fn infeasible_message(why: &Infeasible) -> pb::Infeasible {
+    let mut message = pb::Infeasible { message: why.message.clone(), ..Default::default() };
+    let reason;
+    match why.reason {
+        InfeasibleReason::TooFewStops { min_stops } => {
+            (reason, message.min_stops) = (Reason::TooFewStops, Some(min_stops))
+        }
+        InfeasibleReason::TooLate { min_hours } => {
+            (reason, message.min_hours) = (Reason::TooLate, Some(min_hours.to_f64()))
+        }
+        InfeasibleReason::RulesConflict { to_position: to } => {
+            (reason, message.to_position) = (Reason::RulesConflict, to.convert())
+        }
+        InfeasibleReason::OutOfHours { from_position: from, to_position: to } => {
+            (reason, message.from_position, message.to_position) = (Reason::OutOfHours, from.convert(), to.convert());
+        }
+        InfeasibleReason::OutOfRange { from_position: from, to_position: to, shortfall, reach } => {
+            [message.from_position, message.to_position, message.reach] = [from, to, reach].map(|at| Some(at.to_f64()));
+            (reason, message.shortfall) = (Reason::OutOfRange, Some(shortfall.to_f64()));
+        }
+    }
+    pb::Infeasible { reason: reason.into(), ..message }
+}
+
+pub fn infeasible_of(why: pb::Infeasible) -> Option<Infeasible> {
+    let [from_position, to_position, reach] = [why.from_position, why.to_position, why.reach].map(|at| at.convert());
+    let reason = match why.reason() {
+        Reason::Unspecified => return None,
+        Reason::TooFewStops => InfeasibleReason::TooFewStops { min_stops: why.min_stops? },
+        Reason::TooLate => InfeasibleReason::TooLate { min_hours: why.min_hours?.convert() },
+        Reason::OutOfHours => InfeasibleReason::OutOfHours { from_position, to_position },
+        Reason::RulesConflict => InfeasibleReason::RulesConflict { to_position },
+        Reason::OutOfRange => {
+            let (from_position, to_position, shortfall) = (from_position?, to_position?, why.shortfall?.convert());
+            InfeasibleReason::OutOfRange { from_position, to_position, shortfall, reach: reach? }
+        }
+    };
+    Some(Infeasible::new(reason, why.message))
+}
