@@ -15,7 +15,7 @@ const GAUGE_ERROR: f64 = 3.0;
 const SWITCH_COST: f64 = 10.0;
 
 fn plan(route: &pb::Route, advice: Option<Advice>) -> Answer {
-    let trip = read_trip(&route.encode_to_vec().into(), &Limits::LOCAL).unwrap();
+    let trip = read_trip(&route.encode_to_vec(), &Limits::LOCAL);
     Planner::new().plan(&advice.into_iter().fold(trip, fuelplan::Trip::advice)).unwrap()
 }
 

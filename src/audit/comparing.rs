@@ -1,4 +1,4 @@
-//! One formula prices what was bought, and the plan's own stops.
+//! Prices what was really bought and the plan's own stops by one formula, so that the two can be compared.
 
 use std::collections::HashSet;
 
@@ -6,19 +6,19 @@ use super::purchase::Bought;
 use super::{Audit, AuditedPurchase, Finding, Purchase};
 use crate::model::{Fuel, Money, Plan, Price, Route, RouteError, Stop};
 
-/// Past this much fuel in all, sums could overflow.
+/// Past this much fuel in all, the sums could overflow.
 const MOST_FUEL: Fuel = Fuel(1 << 54);
 
-/// A vehicle on its way, whether or not it keeps the rules.
+/// The running totals of a vehicle on its way, whether or not it keeps the rules.
 struct Tab<'a> {
     route: &'a Route,
     spent: Money,
     bought: Fuel,
-    /// By detours.
+    /// The fuel that detours have burned.
     lost: Fuel,
-    /// The station of the last purchase.
+    /// The station of the last purchase, if it is known.
     at: Option<u32>,
-    /// All that was burned up to the last station known.
+    /// All the fuel that was burned up to the last known station.
     burned: Fuel,
 }
 
@@ -27,7 +27,7 @@ impl<'a> Tab<'a> {
         Self { route, spent: Money::ZERO, bought: Fuel::ZERO, lost: Fuel::ZERO, at: None, burned: Fuel::ZERO }
     }
 
-    /// Returns the level before the purchase, if it is placed.
+    /// Adds a purchase. Returns the level before it, if its station is known.
     fn add(&mut self, Bought { station: index, quantity, price, recoverable_tax }: Bought) -> Option<Fuel> {
         let (route, station) = (self.route, index.map(|index| &self.route.stations[index as usize]));
         match station {
@@ -61,7 +61,7 @@ fn mean_net_price(plan: &Plan) -> Option<Price> {
     (paid + bought / 2).checked_div(bought).map(|price| Price(price as i64))
 }
 
-/// `stations` are where the purchases were made, and `end_fuel_value` is the policy's, if it sets one.
+/// Audits the purchases. `stations` are where they were made, and `end_fuel_value` is the policy's, if it sets one.
 pub fn compare(
     route: &Route,
     plan: Option<&Plan>,
@@ -77,7 +77,7 @@ pub fn compare(
     let audited = |(purchase, &station): (&Purchase, &Option<u32>)| {
         let (bought, tank) = (purchase.at(station), route.tank_capacity);
         let arrival_fuel = actual.add(bought);
-        // The economy is an estimate.
+        // The economy is only an estimate, so a tenth of the fuel burned counts as slack.
         let slack = route.fuel_tolerance + Fuel(actual.burned.0 / 10);
         let listed = station.map(|index| route.stations[index as usize].pump_price());
         let overcharge = listed

@@ -1,4 +1,6 @@
-//! Compares what was really bought with the plan. Pure: no I/O.
+//! Compares what was really bought with the plan.
+//!
+//! A checked route, its plan and the purchases come in, and an [`Audit`] goes out. Nothing here does I/O.
 
 mod comparing;
 mod placing;

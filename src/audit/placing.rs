@@ -6,7 +6,7 @@ use super::Purchase;
 use crate::catalog::{is_among, squeeze};
 use crate::model::Identity;
 
-/// They say what kind of place it is, not whose.
+/// These words say what kind of place a station is, not which chain it belongs to.
 const COMMON_WORDS: &str = "\
     the travel trvl truck truckstop stop stops center centers centre ctr plaza store stores country station no nr of \
     inc llc";
@@ -16,7 +16,7 @@ const NUMBER_LABELS: &str = "store storenumber storeno sitenumber locationnumber
 #[derive(Debug, Default, PartialEq)]
 struct Store {
     chain: Vec<String>,
-    /// Without leading zeros.
+    /// The store number, without leading zeros.
     number: Option<String>,
 }
 
@@ -26,7 +26,7 @@ fn as_number(word: &str) -> Option<String> {
 }
 
 impl Store {
-    /// The number follows `#`, or else is the only one after the first word, which may be a chain's: `76`.
+    /// The store number follows `#`, or else is the only number after the first word. That word may be a chain: `76`.
     fn new(name: &str) -> Self {
         let spaced = name.replace('#', " # ");
         let words: Vec<&str> =
@@ -43,7 +43,7 @@ impl Store {
         Self { chain, number: at.and_then(|at| as_number(words[at])) }
     }
 
-    /// One may go on where the other ends, and spaces do not matter: `QUIK TRIP` is `QUIKTRIP ATLANTA`.
+    /// One chain's name may go on where the other ends, and spaces do not matter: `QUIK TRIP` is `QUIKTRIP ATLANTA`.
     fn is_of_chain(&self, other: &[String]) -> bool {
         let begins =
             |long: &[String], short: &[String]| (1..=long.len()).any(|words| long[..words].concat() == short.concat());
@@ -58,7 +58,7 @@ struct Directory {
     by_number: HashMap<String, Vec<(usize, Chains)>>,
 }
 
-/// The words of the chain that a station goes by: in its name, and as its brand.
+/// The words of a station's chain, as its name has them and as its brand has them.
 type Chains = [Vec<String>; 2];
 
 impl Directory {
@@ -87,7 +87,7 @@ impl Directory {
     }
 }
 
-/// The index of each purchase's station. `ahead` are in driving order, with their indices.
+/// Finds the index of each purchase's station. `ahead` are the stations in driving order, with their indices.
 pub fn place(purchases: &[Purchase], ahead: impl Iterator<Item = (u32, Identity)>) -> Vec<Option<u32>> {
     let (mut directory, mut indices, mut earliest) = (Directory::default(), Vec::new(), 0);
     for (index, identity) in ahead.take_while(|_| !purchases.is_empty()) {

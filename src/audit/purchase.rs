@@ -2,24 +2,24 @@
 
 use crate::model::{Fuel, Labels, Price, RouteError, check_text, checked, net_price, setters};
 
-/// On one route.
+/// The most purchases that one route may have.
 pub const MOST_PURCHASES: usize = 10_000;
 
 /// Fuel that was really bought.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Purchase {
-    /// Where it was made, if that is known by id.
+    /// The id of the station at which the purchase was made, if that is known.
     pub station_id: String,
-    /// Otherwise, the chain and store number in a card's text, such as `LOVES #312 TRAVEL STOP`.
+    /// Without an id, the chain and store number in a card's text, such as `LOVES #312 TRAVEL STOP`.
     pub name: String,
-    /// The fuel bought.
+    /// The quantity of fuel that was bought.
     pub quantity: f64,
-    /// Money a unit of fuel, as paid.
+    /// The money that was paid per unit of fuel.
     pub price: f64,
-    /// Money a unit of fuel, refunded later. Unset: its station's.
+    /// The money per unit of fuel that is refunded later. If it is unset, the station's own applies.
     pub recoverable_tax: Option<f64>,
-    /// Echoed.
+    /// Any other texts, which the audit echoes.
     pub labels: Labels,
 }
 
@@ -33,19 +33,19 @@ pub(super) struct Bought {
 }
 
 impl Purchase {
-    /// `quantity` of fuel, at `price` a unit as paid.
+    /// A purchase of `quantity` of fuel, paid for at `price` per unit.
     pub fn new(quantity: f64, price: f64) -> Self {
         Self { quantity, price, ..Self::default() }
     }
 
     setters! {
-        /// Where it was made.
+        /// Sets the id of the station at which the purchase was made.
         station_id: &str,
-        /// The same in a card's words.
+        /// Names the station in a fuel card's words, such as `LOVES #312 TRAVEL STOP`.
         name: &str,
-        /// Replaces its station's.
+        /// Replaces the station's refund per unit of fuel.
         recoverable_tax: f64,
-        /// Echoed.
+        /// Sets texts for the audit to echo.
         labels: Labels,
     }
 
@@ -58,7 +58,7 @@ impl Purchase {
         net_price(*price, 0.0, recoverable_tax.unwrap_or(0.0)).map(drop)
     }
 
-    /// It has been checked.
+    /// Rounds a purchase that has passed [`Self::check`].
     pub(super) fn at(&self, station: Option<u32>) -> Bought {
         let recoverable_tax = self.recoverable_tax.map(Price::round);
         Bought { station, quantity: Fuel::round(self.quantity), price: Price::round(self.price), recoverable_tax }

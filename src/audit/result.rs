@@ -7,19 +7,19 @@ use crate::model::{Fuel, Money, Price};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Audit {
-    /// What the purchases came to.
+    /// What the real purchases came to.
     pub actual_cost: Money,
     /// What the plan's stops come to, if there is a plan.
     pub planned_cost: Option<Money>,
-    /// The first less the second.
+    /// `actual_cost` less `planned_cost`.
     pub excess_cost: Option<Money>,
     /// What a unit of fuel left at the destination counts for.
     pub fuel_value: Price,
-    /// The level there after the purchases. It is below 0 if some are missing.
+    /// The level at the destination after the real purchases. It is below 0 if some purchases are missing.
     pub end_fuel: Fuel,
-    /// How many of the plan's stops were made.
+    /// How many of the planned stops the driver made.
     pub followed_stops: usize,
-    /// In the order made.
+    /// The purchases, in the order in which they were made.
     pub purchases: Vec<AuditedPurchase>,
 }
 
@@ -27,15 +27,16 @@ pub struct Audit {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct AuditedPurchase {
-    /// As given.
+    /// The purchase as the caller gave it.
     pub purchase: Purchase,
-    /// Where it was made, as [`Stop::station_index`](crate::Stop::station_index) counts, if that is certain.
+    /// The purchase's station, if that is certain. It counts as [`Stop::station_index`](crate::Stop::station_index)
+    /// does.
     pub station_index: Option<usize>,
-    /// The level before it, if it is placed.
+    /// The level before the purchase, if its station is known.
     pub arrival_fuel: Option<Fuel>,
-    /// With [`Finding::Overcharged`]: the whole difference in price, times the quantity.
+    /// With [`Finding::Overcharged`], the whole difference in price, times the quantity.
     pub overcharge: Option<Money>,
-    /// In the order of their kinds.
+    /// What is notable about the purchase, in the order of [`Finding`]'s variants.
     pub findings: Vec<Finding>,
 }
 
@@ -43,14 +44,14 @@ pub struct AuditedPurchase {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Finding {
-    /// Its station is not a stop of the plan.
+    /// The purchase's station is not a stop of the plan.
     Unplanned,
-    /// It is at no one station of the route: out of network, or off the route.
+    /// The purchase matches no single station of the route, so it was out of network or off the route.
     UnknownSite,
-    /// Its price is over 0.5% above the station's, after the discount.
+    /// The price paid is over 0.5% above the station's price after the discount.
     Overcharged,
-    /// It is more than the tank holds, or the level after it is.
+    /// The purchase, or the level after it, is more than the tank holds.
     OverCapacity,
-    /// The level before it is below 0, so a purchase is missing.
+    /// The level before the purchase is below 0, so an earlier purchase is missing.
     FuelMissing,
 }

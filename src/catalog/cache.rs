@@ -14,18 +14,18 @@ use super::digest::Hash;
 use super::path::Path;
 use super::survey::Survey;
 
-/// What an entry takes apart from its content, with the table's spare room.
+/// The bytes that an entry takes apart from its content, including the table's spare capacity.
 const ENTRY_BYTES: usize = 512;
 const USUAL_ENTRY_BYTES: usize = 4 << 10;
 
-/// A geometry's digest, and whether it is driven backwards.
+/// A path's digest, and whether the path is driven backwards.
 pub(super) type PathKey = (Hash, bool);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Question {
     Length,
     Corners,
-    /// Numbers are given by their bits.
+    /// Floating-point numbers are given by their bits, so that they can be hashed.
     Sites {
         places: Hash,
         reach: u64,
@@ -56,14 +56,14 @@ impl Weighter<(PathKey, Question), Entry> for ByBytes {
 
 pub struct LaneCache {
     entries: Cache<(PathKey, Question), Entry, ByBytes>,
-    /// Searches for sites: those that were saved, and those that were made.
+    /// How many searches for sites were answered from here, and how many had to be made.
     searches: [AtomicU64; 2],
 }
 
 impl LaneCache {
     pub fn new(bytes: usize) -> Self {
         let items = (bytes / USUAL_ENTRY_BYTES).max(1);
-        // An entry must fit its shard, and a path can be large.
+        // There is one shard, because an entry must fit its shard and a path can be large.
         let options =
             OptionsBuilder::new().shards(1).weight_capacity(bytes as u64).estimated_items_capacity(items).build();
         let entries = match options {

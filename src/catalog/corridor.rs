@@ -20,9 +20,9 @@ pub type CatalogChoice = (String, Option<String>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DistanceUnit {
-    /// Kilometres.
+    /// Distances are in kilometres.
     Kilometers,
-    /// Statute miles.
+    /// Distances are in statute miles.
     Miles,
 }
 
@@ -55,7 +55,7 @@ pub struct Corridor {
     pub(crate) detour_factor: Option<f64>,
     pub(crate) brands: Arc<[Box<str>]>,
     pub(crate) exclude_ids: Arc<[Box<str>]>,
-    /// Each with its product.
+    /// The names of further catalogs, each with its own name for the product.
     pub(crate) more_catalogs: Arc<[(String, String)]>,
     pub(crate) reverse: Option<bool>,
     pub(crate) far_side_detour: Option<f64>,
@@ -63,27 +63,27 @@ pub struct Corridor {
 }
 
 impl Corridor {
-    /// The sites within `max_offset` of `geometry`, in a straight line.
+    /// A corridor of the sites that lie within `max_offset` of `geometry`, in a straight line.
     pub fn new(geometry: Geometry, distance_unit: DistanceUnit, max_offset: f64) -> Self {
         Self::default().geometry(geometry).distance_unit(distance_unit).max_offset(max_offset)
     }
 
     setters! {
-        /// The catalog's name. Unset: `default`.
+        /// Names the catalog. The default is the one named `default`.
         catalog: &str,
-        /// Matched without regard to case or accents. Unset: offers that name no product.
+        /// Names the fuel to buy, without regard to case or accents. The default is the offers that name no product.
         product: &str,
-        /// The road.
+        /// Sets the road's path.
         geometry: Geometry,
-        /// The unit of every distance in the trip.
+        /// Sets the unit of every distance in the trip.
         distance_unit: DistanceUnit,
-        /// How far a site may lie from the path.
+        /// Sets how far a site may lie from the path.
         max_offset: f64,
-        /// A station's detour is its offset times this. Unset: 1.3.
+        /// A station's detour is its offset from the path times this factor. The default is 1.3.
         detour_factor: f64,
         /// Drives the path from its last point to its first. Positions count from there.
         reverse: bool,
-        /// Added to the detour of a site that lies across the oncoming traffic. Unset: sides are ignored.
+        /// This distance is added to the detour of a site across the oncoming traffic. By default, sides are ignored.
         far_side_detour: f64,
         /// Traffic keeps to the left, so the far side is the right.
         left_hand_traffic: bool,
@@ -98,25 +98,25 @@ impl Corridor {
         }
     }
 
-    /// Each catalog's name, with its product.
+    /// Lists each catalog's name, with the product that is wanted from it.
     pub(crate) fn catalogs(&self) -> impl Iterator<Item = (&str, &str)> {
         let more = self.more_catalogs.iter().map(|(name, product)| (name, product));
         [(&self.catalog, &self.product)].into_iter().chain(more).map(|(name, product)| (catalog_name(name), &**product))
     }
 
-    /// Only sites of these brands, each matched by its first words, or by those of the name where there is no brand.
+    /// Keeps only the sites of these brands. A brand is matched by its first words, or else by those of the name.
     #[must_use]
     pub fn brands(self, brands: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         Self { brands: texts(brands), ..self }
     }
 
-    /// Sites to leave out.
+    /// Leaves out the sites with these ids.
     #[must_use]
     pub fn exclude_ids(self, ids: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         Self { exclude_ids: texts(ids), ..self }
     }
 
-    /// Takes what it leaves unset from `defaults`. Lists are taken whole.
+    /// Fills the unset values from `defaults`. A list is taken whole.
     pub(crate) fn or(&self, defaults: &Self) -> Self {
         let text = |own: &String, default| String::clone(if own.is_empty() { default } else { own });
         fn list<T>(own: &Arc<[T]>, default: &Arc<[T]>) -> Arc<[T]> {
@@ -138,8 +138,9 @@ impl Corridor {
         }
     }
 
-    /// Gives it these catalogs, each with its own product or else the corridor's, unless it names any itself.
-    /// `has_own_product` says that the corridor's product is the trip's, which wins over that of the first catalog.
+    /// Gives the corridor these catalogs unless it names any itself. Each has its own product, or else the corridor's.
+    ///
+    /// `has_own_product` says that the trip itself named the product, which then wins over that of the first catalog.
     pub(crate) fn choose_catalogs(&mut self, catalogs: &[CatalogChoice], has_own_product: bool) {
         let Some(((first, its_product), others)) = catalogs.split_first() else { return };
         if !self.catalog.is_empty() || !self.more_catalogs.is_empty() {
@@ -162,7 +163,7 @@ impl Corridor {
         Self { brands, exclude_ids: unless_shared(self.exclude_ids, &defaults.exclude_ids), ..self }
     }
 
-    /// Takes the path of the lane that it names.
+    /// Replaces the name of a lane with that lane's path.
     pub(crate) fn among(mut self, lanes: &NamedPaths) -> Self {
         let named = self.geometry.as_ref().and_then(Geometry::lane).and_then(|name| lanes.get(name));
         self.geometry = named.cloned().or(self.geometry);
@@ -192,7 +193,7 @@ impl Corridor {
         Some(format!("corridor.exclude_ids has {ids}, {ONLY_ROW_NUMBERS}"))
     }
 
-    /// About the bytes that matching it has to read, apart from its path.
+    /// Estimates the bytes that matching has to read, apart from the path.
     pub(crate) fn list_bytes(&self) -> usize {
         self.brands.iter().chain(&*self.exclude_ids).map(|entry| entry.len() + 2).sum()
     }

@@ -78,7 +78,7 @@ pub fn hash_of_text(prefix: &str, text: &str) -> Hash {
 }
 
 pub fn hash_of_places(prefix: &str, places: impl Iterator<Item = LatLng>) -> Hash {
-    // Hashing is quicker in long runs.
+    // Hashing is quicker in long runs of bytes.
     const RUN_BYTES: usize = 4096;
     let (mut hash, mut run) = (Sha256::new_with_prefix(prefix), Vec::with_capacity(RUN_BYTES));
     for LatLng { latitude, longitude } in places {
@@ -91,7 +91,7 @@ pub fn hash_of_places(prefix: &str, places: impl Iterator<Item = LatLng>) -> Has
     hash.chain_update(run).finalize().into()
 }
 
-/// Fields, each under a tag below 16.
+/// The bytes of one site, as fields that each have a tag below 16. This module must build without prost.
 #[derive(Default)]
 struct Record(Vec<u8>);
 

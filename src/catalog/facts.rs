@@ -14,7 +14,7 @@ pub enum Key {
     Name,
     Brand,
     Catalog,
-    /// Squeezed.
+    /// A label, by its name as [`squeeze`] gives it.
     Label(String),
 }
 
@@ -29,13 +29,13 @@ impl Key {
         }
     }
 
-    /// A value as it is compared.
+    /// Gives a value in the form in which it is compared.
     pub fn value(&self, text: &str) -> String {
         if *self == Self::Id { text.to_owned() } else { squeeze(text) }
     }
 }
 
-/// A station or a site, as conditions see it. What it lacks is empty.
+/// A station or a site, as conditions see it. A text that it lacks is empty.
 #[derive(Clone, Copy)]
 pub struct Facts<'a> {
     pub id: &'a str,
@@ -66,16 +66,16 @@ impl Facts<'_> {
     }
 }
 
-/// The hash of each value with the site that has it, in order.
+/// The hash of each value, with the site that has the value. The pairs are sorted.
 type Postings = OnceLock<Vec<(u64, u32)>>;
 
-/// Each part is built when it is first asked for.
+/// An index from values to sites. Each part is built when it is first asked for.
 #[derive(Default)]
 pub(super) struct FactIndex {
     ids: Postings,
     names: Postings,
     brands: Postings,
-    /// By the squeezed name, with the name as first spelled.
+    /// The labels by their squeezed names. Each has its name as it was first spelled.
     labels: OnceLock<BTreeMap<String, (String, Postings)>>,
 }
 
@@ -94,7 +94,9 @@ impl FactIndex {
         })
     }
 
-    /// The second of each pair is a site, rising. Two values share a hash too seldom to matter to a warning.
+    /// Finds the sites for which `key` is `value`, as the second of each pair and in rising order.
+    ///
+    /// Two values share a hash too seldom to matter to a warning.
     pub fn sites_with<'a>(
         &self,
         key: &Key,

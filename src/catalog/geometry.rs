@@ -20,13 +20,13 @@ pub(crate) enum Shape {
     Polyline(Arc<str>),
     Polyline6(Arc<str>),
     Points(Arc<[LatLng]>),
-    /// The name of one of the call's lanes, or else the digest of a path.
+    /// The name of one of the request's lanes, or else the digest of a path.
     Lane(Arc<str>),
-    /// Points that their reader could not take. That is an error only for a route that uses them.
+    /// A path that its reader could not take. That is an error only for a route that uses it.
     Unreadable(RouteError),
 }
 
-/// Another way to read a path.
+/// Another way to read a path, which may be the one that was meant.
 pub(super) struct Misreading {
     pub correct: fn(LatLng) -> LatLng,
     pub advice: &'static str,
@@ -44,27 +44,27 @@ impl Geometry {
         Self { shape, digest: Arc::default() }
     }
 
-    /// An encoded polyline with 5 decimals (Google, OSRM, Mapbox).
+    /// A path from an encoded polyline with 5 decimals, as Google, OSRM and Mapbox give it.
     pub fn polyline(text: &str) -> Self {
         Self::of(Shape::Polyline(text.into()))
     }
 
-    /// An encoded polyline with 6 decimals (Valhalla, or "polyline6").
+    /// A path from an encoded polyline with 6 decimals, as Valhalla gives it. It is also known as "polyline6".
     pub fn polyline6(text: &str) -> Self {
         Self::of(Shape::Polyline6(text.into()))
     }
 
-    /// A list of points.
+    /// A path from a list of points.
     pub fn points(points: impl IntoIterator<Item = LatLng>) -> Self {
         Self::of(Shape::Points(points.into_iter().collect()))
     }
 
-    /// Why its reader could not take it.
+    /// Says why the path's reader could not take it, if it could not.
     pub(crate) fn fault(&self) -> Option<&RouteError> {
         if let Shape::Unreadable(error) = &self.shape { Some(error) } else { None }
     }
 
-    /// As the proto defines it for `Corridor.lane`.
+    /// Gives the path's digest, as the proto defines it for `Corridor.lane`.
     pub(crate) fn digest(&self) -> Option<Hash> {
         *self.digest.get_or_init(|| match &self.shape {
             Shape::Polyline(text) => Some(hash_of_text("polyline:", text)),
@@ -96,7 +96,7 @@ impl Geometry {
         }
     }
 
-    /// About what it takes, in memory or in a message.
+    /// Estimates the bytes that the path takes, in memory or in a message.
     pub(crate) fn bytes(&self) -> usize {
         match &self.shape {
             Shape::Polyline(text) | Shape::Polyline6(text) | Shape::Lane(text) => text.len(),
@@ -105,7 +105,7 @@ impl Geometry {
         }
     }
 
-    /// Its points, checked, if there are at most `limit`.
+    /// Decodes and checks the path's points, of which there may be at most `limit`.
     pub(crate) fn places(&self, limit: usize) -> Result<Cow<'_, [LatLng]>, RouteError> {
         let too_many = || RouteError::too_many(self.field(), limit, "points");
         let decoded = |text: &str, decimals| {
@@ -139,7 +139,7 @@ impl Geometry {
     }
 }
 
-pub fn has_more_points_than(polyline: &str, limit: usize) -> bool {
+fn has_more_points_than(polyline: &str, limit: usize) -> bool {
     polyline.len() / 2 > limit && polyline.bytes().filter(|&byte| ends_a_number(byte)).count() / 2 > limit
 }
 
@@ -153,9 +153,9 @@ fn any_of<T>(items: impl Iterator<Item = T>, is: impl Fn(T) -> bool) -> bool {
     items.fold(false, |any, item| any | is(item))
 }
 
-/// The points of an encoded polyline, or what is wrong with it.
+/// Decodes a polyline, or says what is wrong with it.
 pub fn decode_polyline(text: &str, decimals: u32) -> Result<Vec<LatLng>, String> {
-    // The library lets both of these pass.
+    // The library accepts both foreign characters and a last number that is cut short.
     let is_foreign = |byte| !(b'?'..=b'~').contains(&byte);
     if let Some(at) = any_of(text.bytes(), is_foreign).then(|| text.bytes().position(is_foreign)).flatten() {
         return Err(format!("is not an encoded polyline: character {} cannot occur in one", at + 1));

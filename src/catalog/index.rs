@@ -16,7 +16,7 @@ use crate::model::{Identity, Price, RouteError, Station, net_price};
 /// In a label's name, what stands before the one product that the label is for.
 pub(crate) const FOR_PRODUCT: char = '@';
 
-/// In days, unless a catalog has a limit of its own.
+/// The age in days past which a price no longer counts, unless a catalog has a limit of its own.
 pub(crate) const MAX_PRICE_AGE: f64 = 90.0;
 
 const MOST_SPELLINGS: usize = 500;
@@ -46,7 +46,7 @@ pub(super) struct IndexedOffer {
 }
 
 impl IndexedOffer {
-    /// `station` at this price.
+    /// Gives `station` this offer's price, discount and tax.
     pub fn at(&self, station: Station) -> Station {
         let Self { price, discount, recoverable_tax, .. } = *self;
         Station { price, discount, recoverable_tax, ..station }
@@ -56,12 +56,12 @@ impl IndexedOffer {
 /// Distinct names, told apart without regard to case or accents.
 #[derive(Default)]
 pub(super) struct Names {
-    /// As first spelled.
+    /// Each name as it was first spelled.
     pub spelled: Vec<String>,
     pub by_folded: HashMap<String, u32>,
-    /// Folding is slow, and spellings are few.
+    /// This saves folding, which is slow, and there are few spellings.
     by_spelling: BTreeMap<String, u32>,
-    /// The usual one, and the slowest to compare.
+    /// The number of the empty name, which is the usual one and the slowest to compare.
     empty: Option<u32>,
 }
 
@@ -80,7 +80,7 @@ impl Names {
     }
 }
 
-/// Sites as points in space, so that the poles and the antimeridian are nothing special.
+/// Sites are indexed as points in space, so that the poles and the antimeridian are nothing special.
 type Located = GeomWithData<[f64; 3], u32>;
 
 /// With the default of six children, a tree is larger and slower to build.
@@ -104,7 +104,7 @@ pub(crate) struct CatalogBuilder {
 }
 
 impl CatalogBuilder {
-    /// After an error, the builder is of no more use.
+    /// Checks and adds a site. After an error, the builder must not be used again.
     pub fn add(&mut self, mut site: Site) -> Result<(), RouteError> {
         site.listing.location.checked().map_err(|error| error.within("location"))?;
         site.listing.rules().check()?;
@@ -148,9 +148,9 @@ pub struct Catalog {
     brands: Names,
     pub(super) index: RTree<Located, WideNodes>,
     digest: String,
-    /// Of where its sites are, in order.
+    /// A hash of where the sites are, in their order.
     pub(super) places: Hash,
-    /// The time of its newest price, if any has one.
+    /// The time of the newest price, if any price has a time.
     pub(super) newest_price: Option<u32>,
     pub(super) max_price_age: f64,
     fact_index: FactIndex,
@@ -170,18 +170,19 @@ impl Catalog {
         Ok(builder.build())
     }
 
-    /// A price does not count if it is this many days older than the newest one in any of a trip's catalogs. Unset: 90.
+    /// A price does not count if it is this many days older than the newest one in any of a trip's catalogs. The
+    /// default is 90.
     #[must_use]
     pub fn max_price_age(self, days: f64) -> Self {
         Self { max_price_age: days, ..self }
     }
 
-    /// The time of the oldest price that counts beside one of the time `newest`.
+    /// Gives the time of the oldest price that counts beside a price of the time `newest`.
     pub(super) fn oldest_time_beside(&self, newest: u32) -> u32 {
         newest.saturating_sub((self.max_price_age * SECONDS_A_DAY) as u32)
     }
 
-    /// Each product's name and its median price, by its folded name.
+    /// Gives each product's name and median price, by its folded name.
     pub(crate) fn median_prices(&self) -> BTreeMap<String, (&str, f64)> {
         let mut prices = vec![Vec::new(); self.products.spelled.len()];
         self.offers.iter().for_each(|offer| prices[offer.product as usize].push(offer.price));
@@ -189,24 +190,24 @@ impl Catalog {
         products.map(|(name, mut prices)| (fold(name), (&**name, median(&mut prices)))).collect()
     }
 
-    /// A hash of the sites as understood, whatever their order.
+    /// A hash of the sites as they were understood, whatever their order.
     pub fn digest(&self) -> &str {
         &self.digest
     }
 
-    /// The id of each site, in the order given.
+    /// The id of each site, in the order in which the sites were given.
     pub fn site_ids(&self) -> impl ExactSizeIterator<Item = &str> {
         self.sites.iter().map(|site| site.listing.id())
     }
 
-    /// The products, ordered by name. An empty one stands for offers that name none.
+    /// The names of the products, in order. An empty name stands for the offers that name no product.
     pub fn products(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.products.spelled.iter().map(String::as_str).collect();
         names.sort_unstable();
         names
     }
 
-    /// The brands, those with the most sites first.
+    /// The names of the brands. Those with the most sites come first.
     pub fn brands(&self) -> Vec<&str> {
         let mut counts: Vec<_> = self.brands.spelled.iter().map(|name| (0_i64, name.as_str())).collect();
         for site in &self.sites {
@@ -225,12 +226,12 @@ impl Catalog {
         self.sites.iter().map(|site| self.facts(site, ""))
     }
 
-    /// The sites, as the second of each pair and rising, for which `key` can be `value`.
+    /// Finds the sites for which `key` is `value`, as the second of each pair and in rising order.
     pub(crate) fn sites_with(&self, key: &Key, value: &str) -> &[(u64, u32)] {
         self.fact_index.sites_with(key, value, self.all_facts())
     }
 
-    /// `name` is squeezed.
+    /// Whether any site has this label. The name must be squeezed already.
     pub(crate) fn has_label(&self, name: &str) -> bool {
         self.fact_index.labels(self.all_facts()).contains_key(name)
     }
@@ -243,7 +244,7 @@ impl Catalog {
         self.sites_with(&Key::Id, id).iter().any(|found| self.sites[found.1 as usize].listing.id_is_row_number)
     }
 
-    /// The brands or, if there are none, the first words of the names. The commonest are first.
+    /// Lists the brands or, if there are none, the first words of the sites' names. The commonest come first.
     pub(crate) fn chains(&self) -> Vec<&str> {
         let mut counts = HashMap::new();
         let first_words = self.sites.iter().filter_map(|site| site.listing.name().split_whitespace().next());
@@ -255,7 +256,7 @@ impl Catalog {
             .unwrap_or_else(|| words.into_iter().map(|word| word.1).collect())
     }
 
-    /// Which station a site is, for a vehicle that buys `product`.
+    /// Gives the identity of a site's station, with the labels that apply to `product`.
     pub(super) fn identity(&self, site: &IndexedSite, product: u32) -> Identity {
         let scope = |name: &'_ str| {
             let (own_name, product) = name.split_once(FOR_PRODUCT)?;
@@ -272,7 +273,7 @@ impl Catalog {
         Identity { id, name, brand, location: Some(listing.location), labels }
     }
 
-    /// A site's prices for `product`, but for those from before the time `oldest`.
+    /// Lists a site's prices for `product`, except those from before the time `oldest`.
     pub(super) fn offers(
         &self,
         site: &IndexedSite,
@@ -284,7 +285,7 @@ impl Catalog {
     }
 }
 
-/// Of two middle values it gives the upper, since a price that is too low does the greater harm.
+/// Finds the median. Of two middle values it gives the upper, since a price that is too low does the greater harm.
 pub(crate) fn median(prices: &mut [f64]) -> f64 {
     *prices.select_nth_unstable_by(prices.len() / 2, f64::total_cmp).1
 }

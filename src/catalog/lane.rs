@@ -18,7 +18,7 @@ const DETOUR_FACTOR: f64 = 1.3;
 const LENGTH_TOLERANCE: f64 = 0.1;
 /// A path with no site this near is outside the catalog's region, and may have been misread.
 const REGION_KM: f64 = 25.0;
-/// A survey of every site stops here. Past it, only those that a route wants are looked for.
+/// A survey of every site stops at this many. Past it, only the sites that a route wants are looked for.
 const MOST_SIGHTINGS: usize = 100_000;
 
 /// What matching needs to know of the route, as given, and of its limits.
@@ -27,10 +27,10 @@ pub struct Along<'a> {
     pub start_position: Option<f64>,
     pub start_location: Option<LatLng>,
     pub end_position: Option<f64>,
-    /// Where the rules change so that a site close by is one station before, and another after.
+    /// The positions at which the rules change, so that a site close by is one station before and another after.
     pub splits: &'a [f64],
     pub has_driver: bool,
-    /// A term may make any site a rest area.
+    /// Whether a term may make any site a rest area.
     pub any_may_park: bool,
     pub own_stations: usize,
     pub max_stations: usize,
@@ -44,13 +44,13 @@ pub(super) struct Lane<'a> {
     max_points: usize,
     cache: &'a LaneCache,
     key: PathKey,
-    /// In the direction of travel. Most routes on a known lane do without it.
+    /// The path in the direction of travel. Most routes on a known lane never need it.
     path: OnceCell<Arc<Path>>,
-    /// In radians.
+    /// The path's length, in radians.
     length: f64,
     pub unit: DistanceUnit,
     pub distance: f64,
-    /// Positions to a radian of the path.
+    /// How many units of the route's distance make one radian of the path.
     pub scale: f64,
     pub max_offset: f64,
     pub detour_factor: f64,
@@ -82,7 +82,7 @@ impl<'a> Lane<'a> {
         Ok(Self { geometry, max_points, cache, key, path, length, unit, distance, scale, max_offset, detour_factor })
     }
 
-    /// Its corners are large, so they are remembered only once a second route has needed them.
+    /// Gives the measured path. That is large, so it is remembered only once a second route has needed it.
     fn path(&self) -> Result<&Path, RouteError> {
         if let Some(path) = self.path.get() {
             return Ok(path);
@@ -98,18 +98,18 @@ impl<'a> Lane<'a> {
         Ok(self.path.get_or_init(|| path))
     }
 
-    /// In radians.
+    /// How far a site may lie from the path, in radians.
     pub fn reach(&self) -> f64 {
         self.max_offset / self.unit.earth_radius()
     }
 
-    /// How far along the path two positions are.
+    /// Converts two positions to radians along the path.
     fn span(&self, [from, to]: [f64; 2]) -> [f64; 2] {
         [from, to.max(from)]
             .map(|position| if self.scale > 0.0 { (position / self.scale).min(self.length) } else { 0.0 })
     }
 
-    /// Every site along the path, or between two positions. `None` if they are very many.
+    /// Surveys every site along the path, or between two positions. Gives `None` if there are very many.
     pub fn all_sites(
         &self,
         catalog: &Catalog,
@@ -125,7 +125,7 @@ impl<'a> Lane<'a> {
         Ok(survey.inspect(|survey| self.cache.insert(self.key, question, Entry::Sites(Arc::clone(survey)))))
     }
 
-    /// Those that are wanted, if there are at most `most`.
+    /// Surveys the sites that are wanted. Gives `None` if there are more than `most`.
     pub fn sites(
         &self,
         catalog: &Catalog,
@@ -172,7 +172,7 @@ impl<'a> Lane<'a> {
         Ok(())
     }
 
-    /// The position of a vehicle at `place`, which is somewhere from `from` to `to`.
+    /// Finds the position of a vehicle at `place`, which is somewhere between the positions `from` and `to`.
     pub fn position_of(&self, place: LatLng, from: f64, to: f64) -> Result<f64, RouteError> {
         let place = place.checked().map_err(|error| error.within("start_location"))?;
         let whole = self.path()?;

@@ -1,17 +1,17 @@
-//! All of a site but its prices, packed: a catalog can have millions.
+//! All of a site but its prices. It is packed, because a catalog can have millions of sites.
 
 use crate::model::{Labels, LatLng, RouteError, Station, checked};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Listing {
-    /// The id, the name and the brand.
+    /// The id, the name and the brand, one after another.
     texts: Box<str>,
     name: std::ops::Range<usize>,
-    /// Few sites have any.
+    /// The rules are boxed, because few sites have any.
     rules: Option<Box<SiteRules>>,
     pub location: LatLng,
     pub labels: Labels,
-    /// Its file gave it no id, so tomorrow's file may give this one to another site.
+    /// The site's file gave it no id, so tomorrow's file may give this id to another site.
     pub id_is_row_number: bool,
 }
 
@@ -37,13 +37,13 @@ impl Listing {
         self.rules.as_deref().copied().unwrap_or_default()
     }
 
-    /// Its id, name and brand, and all else that a site's message has. A new field must be placed here to compile.
+    /// Gives the id, name and brand, and all else that a site's message has. A new field must be added here to compile.
     pub fn parts(&self) -> ([&str; 3], LatLng, &Labels, SiteRules) {
         let Self { texts: _, name: _, rules: _, location, labels, id_is_row_number: _ } = self;
         ([self.id(), self.name(), self.brand()], *location, labels, self.rules())
     }
 
-    /// With another id, name or brand.
+    /// Replaces the id, the name or the brand.
     pub fn with_texts(self, [id, name, brand]: [Option<&str>; 3]) -> Self {
         let texts = [id.unwrap_or(self.id()), name.unwrap_or(self.name()), brand.unwrap_or(self.brand())];
         let Self { texts, name, .. } = Self::new(texts, self.location, Labels::default());
@@ -66,7 +66,7 @@ pub(crate) struct SiteRules {
 }
 
 impl SiteRules {
-    /// Each number with its field's name, in the order of the `Site` message.
+    /// Lists each number with its field's name, in the order of the `Site` message.
     pub fn named(self) -> [(&'static str, Option<f64>); 4] {
         let Self { min_purchase, max_purchase, stop_cost, detour, parking: _ } = self;
         [("min_purchase", min_purchase), ("max_purchase", max_purchase), ("stop_cost", stop_cost), ("detour", detour)]
@@ -76,7 +76,7 @@ impl SiteRules {
         self.named().into_iter().try_for_each(|(name, value)| checked(name, value.unwrap_or(0.0)).map(drop))
     }
 
-    /// Takes what it leaves unset from `others`.
+    /// Fills the unset rules from `others`.
     pub fn or(self, others: Self) -> Self {
         Self {
             min_purchase: self.min_purchase.or(others.min_purchase),

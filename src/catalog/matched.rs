@@ -19,12 +19,12 @@ impl Found {
     }
 }
 
-/// Ordered by position, then id.
+/// The stations along a corridor, ordered by position and then by id.
 pub struct Matched<'c> {
     pub distance: f64,
-    /// Where the route's `start_location` is.
+    /// The position of the route's `start_location`.
     pub start_position: Option<f64>,
-    /// Says that there are none.
+    /// If no station was found, this says so.
     pub note: Option<String>,
     pub warnings: Vec<String>,
     pub(super) sources: Vec<Source<'c>>,
@@ -50,8 +50,8 @@ impl Matched<'_> {
         NamedStation { station: found.station, identity }
     }
 
-    /// Lets `choose` make each station anew from its site, which it gets at each of its prices. An excluded one goes,
-    /// unless a driver may pause there.
+    /// Lets `choose` make each station anew from its site, which it gets at each of the site's prices. An excluded
+    /// station is dropped, unless a driver may pause there.
     pub fn revise(
         &mut self,
         has_driver: bool,

@@ -45,7 +45,7 @@ impl Corridor {
         Ok(Matched { distance: lane.distance, start_position, note, warnings, sources, found })
     }
 
-    /// One for each separate stretch of the path that is within reach of a site.
+    /// Makes one station for each separate stretch of the path that is within reach of a site.
     fn stations(
         &self,
         lane: &Lane,

@@ -1,4 +1,4 @@
-//! The paths that a call has named.
+//! The paths that a request has named as lanes.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Geometry;
 use super::set::Companion;
 
-/// A stream has a version of them for each message, and versions share all but the parts that changed.
+/// A stream has a version of the paths for each message. Versions share all but the parts that have changed.
 const PARTS: usize = 100;
 
 type Part = HashMap<Arc<str>, (Geometry, Option<Companion>)>;
@@ -41,7 +41,7 @@ impl NamedPaths {
         self.count
     }
 
-    /// About the memory of the parts that it does not share with `earlier`.
+    /// Estimates the memory of the parts that this version does not share with `earlier`.
     pub fn bytes_beside(&self, earlier: &Self) -> usize {
         const ENTRY_BYTES: usize = 256;
         let is_own =
@@ -50,7 +50,7 @@ impl NamedPaths {
             + self.parts.iter().enumerate().filter(is_own).map(|(_, part)| ENTRY_BYTES * part.len()).sum::<usize>()
     }
 
-    /// Of any that it has had.
+    /// The size of the largest path that has ever been added.
     pub fn largest_bytes(&self) -> usize {
         self.largest_bytes
     }

@@ -5,7 +5,7 @@ use unicode_normalization::char::is_combining_mark;
 
 const NAMES_LISTED: usize = 60;
 
-/// Lower case, without accents, with single spaces for spaces and underscores.
+/// Gives a name in lower case, without accents, and with single spaces in place of spaces and underscores.
 pub fn fold(name: &str) -> String {
     if name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'_') {
         return name.to_ascii_lowercase();
@@ -16,7 +16,7 @@ pub fn fold(name: &str) -> String {
     parts.join(" ").replace('ß', "ss")
 }
 
-/// The folded words of a header. `idImpianto`, `ID_IMPIANTO` and `Id. impianto` have the same two.
+/// Splits a header into folded words. `idImpianto`, `ID_IMPIANTO` and `Id. impianto` have the same two.
 pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::with_capacity(name.len());
     let mut after_lowercase = false;
@@ -35,12 +35,12 @@ pub fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
 }
 
-/// Whether such a list has any of `words`.
+/// Whether a list of words, separated by spaces, has any of `words`.
 pub fn any_among(words: &[String], list: &str) -> bool {
     words.iter().any(|word| is_among(word, list))
 }
 
-/// Only the letters and digits, in lower case and without accents: `Love's` is `loves`, and `7-Eleven` is `7eleven`.
+/// Keeps only letters and digits, in lower case and without accents: `Love's` is `loves`, and `7-Eleven` is `7eleven`.
 pub fn squeeze(text: &str) -> String {
     let mut squeezed = String::new();
     each_beginning(text, &mut squeezed, |_| {});
@@ -60,7 +60,7 @@ pub fn each_beginning(text: &str, buffer: &mut String, mut each: impl FnMut(&str
     }
 }
 
-/// The known name that `unknown` is probably a misspelling of.
+/// Finds the known name that `unknown` is probably a misspelling of.
 pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let shorten = |name: &str| fold(&name[..name.floor_char_boundary(64)]).replace(' ', "");
     let unknown = shorten(unknown);
@@ -69,7 +69,7 @@ pub fn nearest_name<'a>(unknown: &str, known: impl Iterator<Item = &'a str>) -> 
     distances.filter(|(distance, _)| *distance <= typos && !unknown.is_empty()).min().map(|(_, name)| name)
 }
 
-/// The end of a message about an unknown name: the nearest known one, and the others.
+/// Ends a message about an unknown name with the nearest known name and a list of the others.
 pub fn listed(unknown: &str, known: &[&str]) -> String {
     let guess =
         nearest_name(unknown, known.iter().copied().take(10_000)).map(|name| format!(" Did you mean {name:?}?"));

@@ -15,7 +15,7 @@ use super::sphere::{Point, angle_of, reach_of};
 use crate::solver::{Budget, Interrupt};
 
 const ARCS_PER_BLOCK: usize = 64;
-/// About 10 km. Shorter blocks cost more in look-ups than they save in measuring.
+/// This is about 10 km. Shorter blocks cost more in look-ups than they save in measuring.
 const SHORTEST_BLOCK: f64 = 0.0015;
 const STEPS_PER_LOOKUP: usize = 16;
 
@@ -28,15 +28,15 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// In radians.
+    /// How far the site lies from the path, in radians.
     pub fn offset(&self) -> f64 {
         angle_of(self.separation)
     }
 }
 
 impl Catalog {
-    /// One for each separate stretch of `path` within `max_offset`, in radians, of a wanted site, in no order.
-    /// Stops at the first pass beyond `most`, so that the caller can tell.
+    /// Finds each separate stretch of `path` that comes within `max_offset` radians of a wanted site, in no order. It
+    /// stops at the first pass beyond `most`, so that the caller can tell that there are too many.
     pub(super) fn passes(
         &self,
         path: &Path,
@@ -89,7 +89,7 @@ impl Catalog {
     }
 }
 
-/// Runs of arcs no longer than `length`, or one longer arc alone.
+/// Cuts the path into runs of arcs no longer than `length`. A longer arc is a run of its own.
 fn blocks(path: &Path, length: f64) -> impl Iterator<Item = Range<usize>> {
     let mut start = 0;
     std::iter::from_fn(move || {
@@ -104,7 +104,7 @@ fn blocks(path: &Path, length: f64) -> impl Iterator<Item = Range<usize>> {
 
 fn bounds(path: &Path, block: &Range<usize>, reach: f64) -> AABB<[f64; 3]> {
     let corners = AABB::from_points(path.corners[block.start..=block.end].iter().map(|corner| &corner.point.0));
-    // An arc bulges out of its chord by at most this.
+    // An arc bulges out of its chord by at most this much.
     let bulge = (path.corners[block.end].along - path.corners[block.start].along).powi(2) / 8.0;
     let margin = reach + bulge + 1e-12;
     AABB::from_corners(corners.lower().map(|low| low - margin), corners.upper().map(|high| high + margin))

@@ -10,11 +10,11 @@ pub fn length_km(places: &[LatLng]) -> f64 {
 #[derive(Clone, Copy)]
 pub(super) struct Corner {
     pub point: Point,
-    /// The length of the path up to here.
+    /// The length of the path up to this corner.
     pub along: f64,
 }
 
-/// Lengths are angles, in radians.
+/// A measured path. Its lengths are angles, in radians.
 pub struct Path {
     pub(super) corners: Vec<Corner>,
 }
@@ -38,10 +38,10 @@ impl Path {
         Arc::new(self.corners[index].point, self.corners[index + 1].point)
     }
 
-    /// The separation from `point` of an arc's closest point, given those of its ends.
+    /// Gives the separation between `point` and the closest point of an arc, from those of the arc's ends.
     #[inline]
     pub(super) fn separation(&self, arc: usize, point: Point, [at_start, at_end]: [f64; 2]) -> f64 {
-        // The ends differ by more than this for a point that is not abeam, and most are not.
+        // For a point that is not abeam of the arc, the ends differ by more than this. Most points are not abeam.
         let most = 1.001 * (self.corners[arc + 1].along - self.corners[arc].along).powi(2) + 1e-14;
         let at_an_end = if at_start < at_end { at_start } else { at_end };
         if (at_start - at_end).abs() > most {
@@ -50,12 +50,13 @@ impl Path {
         self.arc(arc).separation_abeam(point).map_or(at_an_end, |abeam| abeam.min(at_an_end))
     }
 
-    /// The length up to the point of an arc that is closest to `point`.
+    /// Gives the path's length up to the point of an arc that is closest to `point`.
     pub(super) fn along_to(&self, arc: usize, point: Point) -> f64 {
         self.corners[arc].along + self.arc(arc).angle_to_closest(point)
     }
 
-    /// Above 0 if `point` is to the left where the path comes closest, on `arc`. At a corner both of its arcs count.
+    /// The result is above 0 if `point` lies to the left where the path comes closest, on `arc`. At a corner both arcs
+    /// count.
     pub(super) fn leftness(&self, arc: usize, point: Point) -> f64 {
         let (own, arcs) = (self.arc(arc), self.corners.len() - 1);
         if own.separation_abeam(point).is_some() {
@@ -68,7 +69,8 @@ impl Path {
         sides.into_iter().flatten().map(|arc| point.dot(self.arc(arc).pole)).sum()
     }
 
-    /// Where the first stretch within `max_offset` of `point` comes closest, or else how far off `point` is.
+    /// Finds where the first stretch within `max_offset` of `point` comes closest. Failing that, it says how far off it
+    /// is.
     pub(super) fn first_pass(&self, point: Point, max_offset: f64) -> Result<f64, f64> {
         let (within, mut closest) = (reach_of(max_offset).powi(2), (f64::MAX, 0));
         for index in 0..self.corners.len() - 1 {
@@ -84,7 +86,7 @@ impl Path {
         if closest.0 <= within { Ok(self.along_to(closest.1, point)) } else { Err(angle_of(closest.0)) }
     }
 
-    /// The part from `from` to `to` along the path. Its `along` still counts from the start of the whole.
+    /// Cuts out the part from `from` to `to`. The part's `along` still counts from the start of the whole path.
     pub(super) fn part(&self, [from, to]: [f64; 2]) -> Self {
         let first = self.corners.partition_point(|corner| corner.along <= from);
         let inner = first..self.corners.partition_point(|corner| corner.along < to).max(first);

@@ -10,7 +10,7 @@ use crate::model::{ErrorKind, FieldPath, RouteError};
 
 pub const DEFAULT_CATALOG: &str = "default";
 
-/// An empty name stands for the default.
+/// An empty name stands for the default catalog.
 pub fn catalog_name(given: &str) -> &str {
     if given.is_empty() { DEFAULT_CATALOG } else { given }
 }
@@ -30,7 +30,7 @@ impl Catalogs {
         self.0.insert(catalog_name(name).to_owned(), (catalog, companion));
     }
 
-    /// These, and those of `others` that they do not shadow.
+    /// Gives these catalogs, and those of `others` that have other names.
     pub fn over(&self, others: &Self) -> Self {
         Self(others.0.iter().chain(&self.0).map(|(name, catalog)| (name.clone(), catalog.clone())).collect())
     }
@@ -39,7 +39,7 @@ impl Catalogs {
         self.0.len()
     }
 
-    /// Those that could be read, with their names.
+    /// Lists the catalogs that could be read, with their names.
     pub fn readable(&self) -> impl Iterator<Item = (&str, &Catalog)> + Clone {
         self.0.iter().filter_map(|(name, (catalog, _))| Some((&**name, catalog.as_deref().ok()?)))
     }
@@ -50,7 +50,7 @@ impl Catalogs {
         catalog.map(|catalog| &catalog.products.by_folded).is_some_and(|all| !all.is_empty() && !all.contains_key(""))
     }
 
-    /// `parent` is the message that names it.
+    /// Finds a catalog by name. `parent` is the path of the message that names it, for the error.
     pub(super) fn find(&self, name: &str, parent: &FieldPath) -> Result<&Catalog, RouteError> {
         let name = catalog_name(name);
         match self.0.get(name) {

@@ -27,37 +27,37 @@ impl Site {
         Self { listing: Listing::new([&id.into(), "", ""], location, Labels::default()), offers: Vec::new() }
     }
 
-    /// Becomes the station's name.
+    /// Sets the name that the site's station gets.
     #[must_use]
     pub fn name(self, name: &str) -> Self {
         Self { listing: self.listing.with_texts([None, Some(name), None]), ..self }
     }
 
-    /// What a corridor's brands match.
+    /// Sets the brand, which a corridor's `brands` and a fleet's terms match.
     #[must_use]
     pub fn brand(self, brand: &str) -> Self {
         Self { listing: self.listing.with_texts([None, None, Some(brand)]), ..self }
     }
 
     setters! { in listing:
-        /// Become the station's labels. One named `NAME@PRODUCT` goes, as `NAME`, only to a station for that product.
+        /// Sets the station's labels. A label named `NAME@PRODUCT` goes, as `NAME`, only to a station for that product.
         labels: Labels,
     }
 
     rule_setters! {
-        /// Replaces the policy's.
+        /// Replaces the policy's least purchase.
         min_purchase: f64,
-        /// Replaces the policy's.
+        /// Replaces the policy's greatest purchase.
         max_purchase: f64,
-        /// Replaces the policy's.
+        /// Replaces the policy's cost of a stop.
         stop_cost: f64,
         /// The distance from the road to the pump, one way, in place of the estimate from its offset.
         detour: f64,
-        /// Whether a driver may pause here. Set to true, it is a rest area where it is excluded or lacks the product.
+        /// Whether a driver may pause here. If so, the site is a rest area where it is excluded or lacks the product.
         parking: bool,
     }
 
-    /// Adds a price. Of several for one product, the one with the least net price counts.
+    /// Adds a price. Of several prices for one product, the one with the least net price counts.
     #[must_use]
     pub fn offer(mut self, offer: Offer) -> Self {
         self.offers.push(offer);
@@ -76,17 +76,18 @@ pub struct Offer {
 }
 
 impl Offer {
-    /// Money a unit of fuel; 0 means "not sold". It names no product, as in a list with one plain price.
+    /// An offer at `price` per unit of fuel, where 0 means "not sold". It names no product yet, as in a plain price
+    /// list.
     pub fn new(price: f64) -> Self {
         Self { product: String::new(), price, discount: 0.0, recoverable_tax: 0.0, price_time: None }
     }
 
     setters! {
-        /// The fuel that is sold.
+        /// Names the fuel that is sold.
         product: &str,
-        /// Money a unit of fuel, taken off at the pump.
+        /// The money per unit of fuel that is taken off at the pump.
         discount: f64,
-        /// Money a unit of fuel, refunded later.
+        /// The money per unit of fuel that is refunded later.
         recoverable_tax: f64,
         /// When the price was set, in seconds since 1970. See [`Catalog::max_price_age`](crate::Catalog::max_price_age).
         price_time: u32,

@@ -9,10 +9,10 @@ use crate::solver::Interrupt;
 pub(super) struct Source<'c> {
     pub name: String,
     pub catalog: &'c Catalog,
-    /// The time of the oldest price that counts, beside the newest of all the corridor's catalogs.
+    /// The time of the oldest price that counts, beside the newest price of all the corridor's catalogs.
     pub oldest_price: u32,
     product: String,
-    /// The message that names both.
+    /// The path of the message that names the catalog and the product.
     parent: FieldPath,
 }
 
@@ -39,7 +39,7 @@ impl<'c> Source<'c> {
         Ok(sources)
     }
 
-    /// A warning, if every dated price of the catalog is too old to count.
+    /// Gives a warning if every dated price of the catalog is too old to count.
     pub fn outdated(&self) -> Option<String> {
         let (name, days) = (&self.name, self.catalog.max_price_age);
         (self.catalog.newest_price? < self.oldest_price).then(|| {
@@ -50,7 +50,7 @@ impl<'c> Source<'c> {
     pub fn product(&self) -> Result<u32, RouteError> {
         let is_rest_area = |site: &IndexedSite| site.rules().parking == Some(true);
         let (products, sites) = (&self.catalog.products.by_folded, &self.catalog.sites);
-        // A list of rest areas lacks every product, and that is no slip.
+        // A list of rest areas lacks every product, and that is no mistake.
         let none = (products.is_empty() && sites.iter().any(is_rest_area)).then_some(u32::MAX);
         products.get(&fold(&self.product)).copied().or(none).ok_or_else(|| {
             let problem = match &*self.product {

@@ -28,13 +28,13 @@ impl Point {
         Self([b * z - c * y, c * x - a * z, a * y - b * x])
     }
 
-    /// The zero vector stays as it is.
+    /// Scales the vector to a length of 1. The zero vector stays as it is.
     fn unit(self) -> Self {
         let length = self.dot(self).sqrt();
         if length > 0.0 { self * (1.0 / length) } else { self }
     }
 
-    /// The squared chord. It orders distances as the angle does, without trigonometry.
+    /// Gives the squared chord between two points. It orders distances as the angle does, without trigonometry.
     pub fn separation(self, other: Self) -> f64 {
         (self - other).dot(self - other)
     }
@@ -66,7 +66,7 @@ pub(super) fn angle_of(separation: f64) -> f64 {
     2.0 * libm::asin((separation.sqrt() / 2.0).min(1.0))
 }
 
-/// The chord, and a margin of some micrometres that keeps a site which is exactly on the path at an angle of 0.
+/// Gives an angle's chord, with a margin of some micrometres so that an angle of 0 keeps a site exactly on the path.
 pub(super) fn reach_of(angle: f64) -> f64 {
     2.0 * libm::sin(angle.min(PI) / 2.0) + 1e-12
 }
@@ -75,10 +75,10 @@ pub(super) fn reach_of(angle: f64) -> f64 {
 pub(super) struct Arc {
     start: Point,
     pub end: Point,
-    /// The direction of travel at each end.
+    /// The direction of travel at each end of the arc.
     leaving: Point,
     arriving: Point,
-    /// To the left of the direction of travel. Zero if the ends coincide.
+    /// The pole to the left of the direction of travel. It is the zero vector if the ends coincide.
     pub pole: Point,
 }
 
@@ -89,7 +89,7 @@ impl Arc {
         Self { start, end, leaving: pole.cross(start), arriving: pole.cross(end), pole }
     }
 
-    /// The separation from `point` of the arc's closest point, if that is not one of its ends.
+    /// Gives the separation between `point` and the arc's closest point, if that is not one of the arc's ends.
     #[inline]
     pub fn separation_abeam(&self, point: Point) -> Option<f64> {
         (point.dot(self.leaving) > 0.0 && point.dot(self.arriving) < 0.0).then(|| {
@@ -98,7 +98,7 @@ impl Arc {
         })
     }
 
-    /// The angle from the start to the arc's closest point to `point`.
+    /// Gives the angle from the start to the point of the arc that is closest to `point`.
     pub fn angle_to_closest(&self, point: Point) -> f64 {
         match self.separation_abeam(point) {
             Some(_) => libm::atan2(point.dot(self.leaving), point.dot(self.start)),

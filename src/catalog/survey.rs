@@ -10,19 +10,19 @@ pub(super) struct Sighting {
     pub site: u32,
     pub along: f64,
     pub offset: f64,
-    /// Above 0 to the left of the road.
+    /// This is above 0 for a site to the left of the road.
     pub leftness: f64,
 }
 
 pub(super) struct Survey {
-    /// In driving order.
+    /// The sightings, in driving order.
     pub sightings: Box<[Sighting]>,
-    /// What it took. Whoever uses it again spends them too, so that no answer depends on what is remembered.
+    /// The steps that the survey took. Whoever uses it again spends them too, so that no answer depends on the cache.
     pub steps: usize,
 }
 
 impl Survey {
-    /// `None` if there are more than `most`.
+    /// Surveys the wanted sites. Gives `None` if there are more than `most` sightings.
     pub fn new(
         catalog: &Catalog,
         path: &Path,

@@ -3,9 +3,9 @@
 use super::station::RoundedStations;
 use super::{Driver, Economy, Leg, Route, Station, optional_fields, setters};
 
-/// The vehicle as it is at the start position. All but its speed is required.
+/// The vehicle as it is at the start position. Every value but its speed is required.
 ///
-/// `Vehicle::default()` has none, for a trip that takes some of them from its planner's defaults.
+/// `Vehicle::default()` has no values, for a trip that takes some of them from its planner's defaults.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Vehicle {
     pub(crate) tank_capacity: Option<f64>,
@@ -23,17 +23,17 @@ impl Vehicle {
     }
 
     setters! {
-        /// What the tank holds.
+        /// The most fuel that the tank holds.
         tank_capacity: f64,
-        /// What is in it at the start.
+        /// The fuel in the tank at the start.
         start_fuel: f64,
-        /// How fast that burns.
+        /// How fast the vehicle burns fuel.
         economy: Economy,
-        /// Distance an hour. Required with a driver.
+        /// The distance per hour. It is required with a driver.
         speed: f64,
     }
 
-    /// Takes what it leaves unset from `defaults`.
+    /// Fills the unset values from `defaults`.
     pub(crate) fn or(self, defaults: Self) -> Self {
         let has_level = if self.start_fuel.or(self.gauge).is_some() { self } else { defaults };
         Self {
@@ -59,36 +59,37 @@ optional_fields! {
     /// or cost that is unset is 0, and a limit is absent.
     pub struct Policy;
 
-    /// The least fuel on reaching each pump, the end of each leg and the destination. Unset: a tenth of the tank.
+    /// The least fuel on reaching each pump, the end of each leg and the destination. The default is a tenth of the
+    /// tank.
     reserve: f64,
-    /// The reserve on the way to the first stop, only for a vehicle too low to reach any pump otherwise.
-    /// Unset: such a vehicle goes to the pump that it reaches with the most fuel.
+    /// The reserve on the way to the first stop, only for a vehicle that is too low to reach any pump otherwise. By
+    /// default, such a vehicle goes to the pump that it reaches with the most fuel.
     first_stop_reserve: f64,
     /// The least fuel at the destination.
     end_fuel: f64,
-    /// What a unit of fuel above `end_fuel` is worth at the destination. Required with `fill_only`.
+    /// What a unit of fuel above `end_fuel` is worth at the destination. It is required with `fill_only`.
     end_fuel_value: f64,
-    /// The least fuel that a stop buys. Unset: a tenth of the tank, but at most half of `max_purchase`, and nothing
-    /// at a required station. A route that has no plan with that default is planned without it.
+    /// The least fuel that a stop buys. The default is a tenth of the tank, but at most half of `max_purchase`, and
+    /// nothing at a required station. A route that has no plan with that default is planned without it.
     min_purchase: f64,
     /// The most fuel that a stop buys.
     max_purchase: f64,
-    /// Money a stop.
+    /// The cost of one stop, in money, such as the driver's time.
     stop_cost: f64,
-    /// Money a unit of detour distance, each way.
+    /// The money per unit of distance that a detour costs each way, apart from its fuel.
     detour_cost: f64,
-    /// The most stops, required ones included.
+    /// The most stops that a plan may have, required ones included.
     max_stops: u32,
     /// Every stop fills the tank, or buys `max_purchase` if that is less.
     fill_only: bool,
-    /// With a trip's advice: what a fresh plan must save before it replaces that.
+    /// The money that a fresh plan must save before it replaces a trip's advice.
     switch_cost: f64,
-    /// How far the gauge may be off. Advice holds that far into the reserve.
+    /// How far the gauge may be off, in fuel. Advice is kept even if it goes that far into the reserve.
     fuel_tolerance: f64,
 }
 
 impl Policy {
-    /// The defaults alone.
+    /// A policy with nothing but the defaults.
     pub fn new() -> Self {
         Self::default()
     }
@@ -131,11 +132,11 @@ impl RouteBuilder {
         start_position: f64,
         /// Ends the trip early. Later stations and legs are ignored.
         end_position: f64,
-        /// The rules to keep.
+        /// Sets the rules that the plan must keep.
         policy: Policy,
-        /// Also find the cheapest plan for each smaller number of stops.
+        /// Also finds the cheapest plan for each smaller number of stops.
         alternatives: bool,
-        /// Plans the breaks and rests too.
+        /// Adds a driver, so that the breaks and rests are planned too.
         driver: Driver,
     }
 

@@ -8,7 +8,7 @@ pub(super) const LARGEST_INPUT: f64 = 1e9;
 
 pub(super) type Checked<T> = Result<T, RouteError>;
 
-/// `value`, if it is a number in `0..=10^9`.
+/// Returns `value` if it is a number in `0..=10^9`.
 #[inline]
 pub(crate) fn checked(field: &str, value: f64) -> Checked<f64> {
     if (0.0..=LARGEST_INPUT).contains(&value) { Ok(value) } else { Err(out_of_range(field, value)) }

@@ -14,7 +14,8 @@ pub enum PauseKind {
     Restart,
 }
 
-/// What is left on each. The vehicle may move only while all last. One that never binds is [`Hours::UNLIMITED`].
+/// The hours left on each clock. The vehicle may move only while all last. One that never binds is
+/// [`Hours::UNLIMITED`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Clocks {
     pub until_break: Hours,
@@ -46,7 +47,7 @@ impl Clocks {
         self.until_break.min(self.drive).min(self.shift.min(self.cycle))
     }
 
-    /// Whether no clock has less than that of `other`.
+    /// Whether no clock has less on it than the same clock of `other`.
     #[inline]
     pub fn covers(self, other: Self) -> bool {
         (self.until_break >= other.until_break)
@@ -55,7 +56,7 @@ impl Clocks {
             & (self.cycle >= other.cycle)
     }
 
-    /// `None` if they do not last.
+    /// Gives the clocks after `hours` of driving, or `None` if they do not last.
     #[inline]
     pub fn driven(self, hours: Hours) -> Option<Self> {
         (self.least() >= hours).then(|| self.zip(self, |clock, _| less(clock, hours)))
@@ -66,7 +67,7 @@ impl Clocks {
         Self { shift: less(self.shift, hours), cycle: less(self.cycle, hours), ..self }
     }
 
-    /// After a pause that adds `hours`.
+    /// Gives the clocks after a pause that adds `hours`.
     #[inline]
     pub fn paused(self, kind: PauseKind, hours: Hours, limits: Self) -> Self {
         match kind {

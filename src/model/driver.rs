@@ -1,4 +1,4 @@
-//! A driver's hours: as the caller gives them, and checked and rounded.
+//! A driver's hours, both as the caller gives them and once they are checked and rounded.
 
 use super::check::{Checked, LARGEST_INPUT, at_most, optional};
 use super::rate::Pace;
@@ -10,11 +10,11 @@ const SLOWEST_SPEED: f64 = 1e-6;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum HoursRules {
-    /// 49 CFR 395.3.
+    /// The rules of the United States, in 49 CFR 395.3.
     Us,
-    /// Regulation (EC) 561/2006.
+    /// The rules of the European Union, in Regulation (EC) 561/2006.
     Eu,
-    /// No limit and no pause, apart from those that the driver's own values set.
+    /// There is no limit and no pause, apart from those that the driver's own values set.
     None,
 }
 
@@ -40,23 +40,23 @@ optional_fields! {
     /// `Driver::default()` is for a trip that takes its cost from its planner's defaults.
     pub struct Driver;
 
-    /// Money an hour of the trip, pauses included. Above 0.
+    /// The cost of one hour of the trip, in money, pauses included. It must be above 0.
     hourly_cost: f64,
-    /// The work at every stop.
+    /// The hours of work at every fuel stop.
     fuelling_hours: f64,
-    /// Money a pause at any point of the road. Unset, there is no such pause.
+    /// The cost of a pause at any point of the road, in money. If it is unset, there are no such pauses.
     roadside_cost: f64,
-    /// The deadline, counted from the start.
+    /// The deadline, in hours from the start.
     max_hours: f64,
     /// A preset for the next eight values.
     rules: HoursRules,
-    /// The most driving between pauses.
+    /// The most hours of driving between pauses.
     break_after: f64,
-    /// The most driving between rests.
+    /// The most hours of driving between rests.
     drive_limit: f64,
-    /// No driving this long after a rest.
+    /// The driver may not drive once this many hours have passed since a rest.
     shift_limit: f64,
-    /// No driving after this much driving and work since a restart.
+    /// The driver may not drive after this many hours of driving and work since a restart.
     cycle_limit: f64,
     /// The length of a break.
     break_hours: f64,
@@ -64,15 +64,15 @@ optional_fields! {
     rest_hours: f64,
     /// The length of a restart.
     restart_hours: f64,
-    /// A break is shorter by the work just done at its place.
+    /// Whether a break is shortened by the work that was just done at its place.
     work_counts_as_break: bool,
-    /// What is left of `break_after` at the start.
+    /// The hours that are left of `break_after` at the start.
     until_break: f64,
-    /// What is left of `drive_limit`.
+    /// The hours that are left of `drive_limit` at the start.
     drive_left: f64,
-    /// What is left of `shift_limit`.
+    /// The hours that are left of `shift_limit` at the start.
     shift_left: f64,
-    /// What is left of `cycle_limit`.
+    /// The hours that are left of `cycle_limit` at the start.
     cycle_left: f64,
 }
 
@@ -85,22 +85,22 @@ pub(crate) struct RouteDriver {
     pub max_hours: Option<Hours>,
     pub limits: Clocks,
     pub start: Clocks,
-    /// By [`PauseKind`].
+    /// The length of each [`PauseKind`], if it can be taken.
     pub lengths: [Option<Hours>; 3],
     pub work_counts_as_break: bool,
-    /// For each of the route's legs: its pace, and the work at its end.
+    /// The pace on each of the route's legs, and the work at its end.
     pub legs: Vec<(Pace, Hours)>,
 }
 
 impl RouteDriver {
-    /// The time that a pause adds after `work`, if it can be taken.
+    /// Gives the time that a pause adds after `work`, if the pause can be taken.
     #[inline]
     pub fn pause_hours(&self, kind: PauseKind, work: Hours) -> Option<Hours> {
         let length = self.lengths[kind as usize]?;
         Some(if kind == PauseKind::Break && self.work_counts_as_break { length - work.min(length) } else { length })
     }
 
-    /// Each pause that can be taken after `work`, shortest first.
+    /// Lists each pause that can be taken after `work`, shortest first.
     #[inline]
     pub fn pauses(&self, work: Hours) -> impl Iterator<Item = (PauseKind, Hours)> + Clone {
         let kinds = [PauseKind::Break, PauseKind::Rest, PauseKind::Restart].into_iter();
@@ -120,7 +120,7 @@ fn above_zero(field: &str, value: Option<f64>) -> Checked<Option<Hours>> {
     }
 }
 
-/// The limit, and the clock at the start if it is given.
+/// Checks a limit, and the clock that it has at the start if that is given.
 fn clock(
     (limit_field, limit): (&str, Option<f64>),
     (field, left): (&str, Option<f64>),
@@ -155,7 +155,7 @@ fn timed_legs(vehicle_speed: Option<f64>, given: &[Leg], ahead: &[RouteLeg]) -> 
         if pace.hour_at(leg.end) > Hours::round(LARGEST_INPUT) {
             return Err(RouteError::invalid("distance", "takes more than 10^9 hours at this speed"));
         }
-        // The trip ends on arrival.
+        // The trip ends on arrival, so work at the end of the last leg does not count.
         legs.push((pace, if legs.len() + 1 < ahead.len() { work } else { Hours::ZERO }));
     }
     Ok(legs)
@@ -209,7 +209,7 @@ impl Driver {
         })
     }
 
-    /// Of two that are out of order, one that the caller set in `own` is at fault.
+    /// Checks the lengths of the pauses. Of two that are out of order, one that the caller set in `own` is at fault.
     fn lengths(self, own: Self) -> Checked<[Option<Hours>; 3]> {
         const FIELDS: [&str; 3] = ["break_hours", "rest_hours", "restart_hours"];
         let given = |driver: Self| [driver.break_hours, driver.rest_hours, driver.restart_hours];

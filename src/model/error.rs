@@ -20,13 +20,13 @@ pub enum ErrorKind {
     LaneNotFound,
     /// The caller no longer wants the answer.
     Cancelled,
-    /// A fault in fuelplan.
+    /// The fault is in fuelplan itself.
     Internal,
 }
 
 /// Why one trip could not be planned. It prints as a message for people, whose wording may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
-// Boxed, to keep the results of the hot paths small.
+// The details are boxed, to keep the results of the hot paths small.
 pub struct RouteError(Box<Details>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,12 +44,12 @@ enum Wording {
 }
 
 impl RouteError {
-    /// For programs.
+    /// The kind of error, for programs to act on.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// The field at fault. Empty if no one field is.
+    /// The field at fault. The path is empty if no single field is at fault.
     pub fn field(&self) -> &FieldPath {
         &self.0.field
     }

@@ -7,7 +7,7 @@ use std::fmt;
 pub struct FieldPath(Vec<(String, Option<usize>)>);
 
 impl FieldPath {
-    /// One element of a list.
+    /// The path of one element of a list.
     pub(crate) fn element(list: &str, index: usize) -> Self {
         let mut path = Self::from(list);
         if let Some(last) = path.0.last_mut() {
@@ -31,7 +31,7 @@ impl FieldPath {
     }
 }
 
-/// Reads the form that it prints in. Any text comes back as it was.
+/// Reads the form that a path prints in. Any text prints again as it was given.
 impl From<&str> for FieldPath {
     fn from(text: &str) -> Self {
         let step = |step: &str| {

@@ -1,4 +1,4 @@
-//! What tells people which station is meant. None of it changes a plan.
+//! What tells people which station is meant. Terms can name these values, but the solver never sees them.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -8,9 +8,9 @@ use super::{RouteError, Station, check_text};
 /// A place, in WGS 84 degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LatLng {
-    /// From -90 to 90.
+    /// The latitude, from -90 to 90.
     pub latitude: f64,
-    /// From -180 to 180.
+    /// The longitude, from -180 to 180.
     pub longitude: f64,
 }
 
@@ -52,7 +52,7 @@ impl LatLng {
 
 /// Texts by name, such as an address or an exit. Collect them from pairs; of two with one name, the later counts.
 #[derive(Clone, Default, PartialEq, Eq)]
-// One string, as in `4:exit2:12`: a map would take ten times the memory, and a catalog has one for every site.
+// They are one string, as in `4:exit2:12`. A map would take ten times the memory, and every site has labels.
 pub struct Labels(Box<str>);
 
 impl Labels {
@@ -78,7 +78,7 @@ impl Labels {
         texts.try_for_each(|text| check_text(field, text, text_limit))
     }
 
-    /// About what they take, in memory or in a message.
+    /// Estimates the bytes that the labels take, in memory or in a message.
     pub(crate) fn bytes(&self) -> usize {
         self.0.len()
     }
@@ -105,19 +105,19 @@ impl fmt::Debug for Labels {
     }
 }
 
-/// Which station it is. Start from `Identity::default()`.
+/// What names a station. Start from `Identity::default()`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Identity {
-    /// The caller's own key for it.
+    /// The caller's own key for the station.
     pub id: String,
-    /// What a driver looks for.
+    /// The name that a driver looks for.
     pub name: String,
     /// The chain that the station belongs to, which terms can name.
     pub brand: String,
-    /// Where it is, if that is known.
+    /// Where the station is, if that is known.
     pub location: Option<LatLng>,
-    /// Anything else: address, exit, state.
+    /// Any other texts, such as the address, the exit or the state.
     pub labels: Labels,
 }
 
@@ -139,28 +139,28 @@ impl Identity {
         self.location.map(LatLng::checked).transpose().map(drop).map_err(|error| error.within("location"))
     }
 
-    /// About what its texts take, in memory or in a message.
+    /// Estimates the bytes that the texts take, in memory or in a message.
     pub(crate) fn bytes(&self) -> usize {
         self.texts().map(str::len).iter().sum::<usize>() + self.labels.bytes()
     }
 }
 
-/// A station, and which one it is.
+/// A station together with what names it.
 #[derive(Clone, Debug)]
 pub struct NamedStation {
-    /// What a plan depends on.
+    /// The numbers that a plan depends on.
     pub station: Station,
-    /// What is only echoed.
+    /// The texts that name the station.
     pub identity: Identity,
 }
 
 impl NamedStation {
-    /// Where the vehicle leaves the route.
+    /// The position at which the vehicle leaves the route.
     pub fn position(&self) -> f64 {
         self.station.position
     }
 
-    /// The distance from there to the pump, one way.
+    /// The distance from the route to the pump, one way.
     pub fn detour(&self) -> f64 {
         self.station.detour
     }
@@ -170,7 +170,7 @@ impl NamedStation {
         self.station.price
     }
 
-    /// Whether it is only a place to pause at. Its price is then 0.
+    /// Whether the station is only a place to pause at. Its price is then 0.
     pub fn is_rest_area(&self) -> bool {
         self.station.is_rest_area
     }

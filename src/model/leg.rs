@@ -1,4 +1,4 @@
-//! A stretch of the route: as it is given, and once it is checked.
+//! A stretch of the route, both as it is given and once it is checked.
 
 use super::rate::BurnRate;
 use super::{Distance, FineFuel, Fuel, RouteStation, setters};
@@ -7,9 +7,9 @@ use super::{Distance, FineFuel, Fuel, RouteStation, setters};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Economy {
-    /// Such as mpg or km/L.
+    /// The distance per unit of fuel, such as miles per gallon.
     DistancePerFuel(f64),
-    /// Such as L/100 km.
+    /// The fuel per 100 units of distance, such as litres per 100 km.
     FuelPerHundred(f64),
 }
 
@@ -31,15 +31,15 @@ impl Leg {
     }
 
     setters! {
-        /// Replaces the vehicle's. On a ferry it is `FuelPerHundred(0.0)`.
+        /// Replaces the vehicle's economy. On a ferry it is `FuelPerHundred(0.0)`.
         economy: Economy,
-        /// Replaces the policy's.
+        /// Replaces the policy's reserve.
         reserve: f64,
-        /// The most fuel on board during this leg: a weight limit.
+        /// The most fuel that may be on board during this leg, such as under a weight limit.
         max_fuel: f64,
-        /// Replaces the vehicle's.
+        /// Replaces the vehicle's speed.
         speed: f64,
-        /// With a driver: loading or unloading at its end.
+        /// With a driver, the hours of loading or unloading at the end of this leg.
         work_hours: f64,
     }
 }
@@ -49,23 +49,23 @@ pub(crate) struct RouteLeg {
     pub start: Distance,
     pub end: Distance,
     pub rate: BurnRate,
-    /// Fuel burned from the start of the trip to the start of this leg.
+    /// The fuel that is burned from the start of the trip to the start of this leg.
     pub burned_before: FineFuel,
     pub reserve: Fuel,
     /// Neither the leg nor the policy sets the reserve.
     pub has_default_reserve: bool,
     pub ceiling: Fuel,
-    /// Among the legs as given.
+    /// The leg's index among those that the caller gave. The stretch past the last of them has none.
     pub index: Option<u32>,
 }
 
 impl RouteLeg {
-    /// Fuel burned from the start of the trip to `position`, which lies in this leg.
+    /// Gives the fuel burned from the start of the trip to `position`, which lies in this leg.
     pub fn burned_at(&self, position: Distance) -> FineFuel {
         self.burned_before + self.rate.over_checked_road(position - self.start)
     }
 
-    /// Fuel burned from the start of the trip to the station's pump, and what its detour burns both ways.
+    /// Gives the fuel burned from the start of the trip to the station's pump, and what its detour burns both ways.
     #[inline(always)]
     pub fn burned_by_visit(&self, station: &RouteStation) -> (Fuel, Fuel) {
         let (on_route, detour) = (self.burned_at(station.position), self.rate.over(station.detour));

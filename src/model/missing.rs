@@ -33,7 +33,7 @@ impl MissingField {
     }
 }
 
-/// All that one route lacks.
+/// All the required values that one route lacks.
 #[derive(Debug, Default)]
 pub(crate) struct Missing(Vec<MissingField>);
 

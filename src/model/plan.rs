@@ -9,7 +9,7 @@ pub enum Outcome {
     /// The trip can be made.
     #[non_exhaustive]
     Planned {
-        /// The least total cost and, among such plans, the fewest stops.
+        /// The plan with the least total cost and, among such plans, the fewest stops.
         plan: Plan,
         /// On request, the cheapest plan for each smaller number of stops, fewest first. One that costs no less
         /// than a plan with fewer stops is left out.
@@ -30,13 +30,13 @@ impl Outcome {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// In driving order.
+    /// The stops, in driving order.
     pub stops: Vec<Stop>,
-    /// `fuel_cost - tax_credit + stop_cost + detour_cost + time_cost - end_fuel_credit`.
+    /// The total is `fuel_cost - tax_credit + stop_cost + detour_cost + time_cost - end_fuel_credit`.
     pub total_cost: Money,
     /// What is paid at the pumps, after discounts.
     pub fuel_cost: Money,
-    /// Recoverable tax on the fuel bought.
+    /// The tax on the fuel bought that is refunded later.
     pub tax_credit: Money,
     /// The fixed costs of the stops, and of the pauses.
     pub stop_cost: Money,
@@ -56,13 +56,13 @@ pub struct Plan {
     pub saving: Option<Money>,
     /// The plan dips into the reserve before its first stop, since the vehicle is low or `fuel_tolerance` allows it.
     pub reserve_lowered: bool,
-    /// With a driver: the breaks and rests, in driving order.
+    /// With a driver, the breaks and rests, in driving order.
     pub pauses: Vec<Pause>,
-    /// With a driver: the driving, work and pauses from the start to the arrival.
+    /// With a driver, the hours of driving, work and pauses from the start to the arrival.
     pub hours: Option<Hours>,
-    /// With a driver: what those hours cost.
+    /// With a driver, what the trip's hours cost.
     pub time_cost: Option<Money>,
-    /// With [`Report::baseline`](crate::Report::baseline): the least total cost if every station had the typical price.
+    /// With [`Report::baseline`](crate::Report::baseline), the least total cost if every station had the typical price.
     pub baseline_cost: Option<Money>,
     /// With a driver, these are the decisions that the stops and the pauses were worked out from.
     pub(crate) halts: Vec<Halt>,
@@ -72,20 +72,20 @@ pub struct Plan {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pause {
-    /// Which clocks it sets back.
+    /// The kind of pause, which decides the clocks that it sets back.
     pub kind: PauseKind,
-    /// Where along the route it is.
+    /// The pause's position along the route.
     pub position: Distance,
-    /// What is there.
+    /// The kind of place at which the pause is taken.
     pub place: PausePlace,
-    /// When it begins, after any work there.
+    /// The hours from the start until the pause begins, after any work at its place.
     pub start_hour: Hours,
-    /// The time that it adds: 0 for a break that the work already covers.
+    /// The hours that the pause adds. They are 0 for a break that the work already covers.
     pub hours: Hours,
 }
 
 impl Pause {
-    /// The index of its station, if it is at one.
+    /// The index of the pause's station, if it is at one.
     pub fn station_index(&self) -> Option<usize> {
         if let PausePlace::Station(index) = self.place { Some(index) } else { None }
     }
@@ -95,29 +95,29 @@ impl Pause {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PausePlace {
-    /// Before setting out.
+    /// The pause is taken before setting out.
     Start,
-    /// At the station with this index, as [`Stop::station_index`] counts.
+    /// The pause is at the station with this index, which counts as [`Stop::station_index`] does.
     Station(usize),
-    /// After the work at the end of the leg with this index, in the order added.
+    /// The pause follows the work at the end of the leg with this index.
     LegEnd(usize),
-    /// On the route itself.
+    /// The pause is on the route itself.
     Roadside,
 }
 
-/// One purchase.
+/// One purchase of fuel in a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stop {
-    /// Counts the route's stations from 0, in the order added.
+    /// The index of the station. The route's stations count from 0, in the order in which they were added.
     pub station_index: usize,
-    /// Where the vehicle leaves the route.
+    /// The position at which the vehicle leaves the route.
     pub position: Distance,
-    /// The distance from there to the pump, one way.
+    /// The distance from the route to the pump, one way.
     pub detour: Distance,
     /// What a unit of fuel costs at the pump, after the discount.
     pub price: Price,
-    /// The same, less the recoverable tax.
+    /// The price less the recoverable tax.
     pub net_price: Price,
     /// The level on reaching the pump.
     pub arrival_fuel: Fuel,
@@ -127,9 +127,9 @@ pub struct Stop {
     pub departure_fuel: Fuel,
     /// What is paid at the pump.
     pub cost: Money,
-    /// The level on leaving is the most that the leg allows.
+    /// Whether the level on leaving is the most that the leg allows.
     pub fills_tank: bool,
-    /// With a driver: when the vehicle reaches the pump.
+    /// With a driver, the hours from the start until the vehicle reaches the pump.
     pub arrival_hour: Option<Hours>,
 }
 
@@ -139,7 +139,7 @@ pub struct Stop {
 pub struct Infeasible {
     /// The reason, with its figures.
     pub reason: InfeasibleReason,
-    /// The same in words, with the field to change.
+    /// The reason in words, with the field to change.
     pub message: String,
     /// The station that the message speaks of, as `stations[3]`.
     pub(crate) station: Option<usize>,
@@ -161,36 +161,36 @@ pub enum InfeasibleReason {
         /// The fewest stops of any plan.
         min_stops: u32,
     },
-    /// A plan exists without that and the driver's `max_hours`.
+    /// A plan exists without `max_stops` and the driver's `max_hours`.
     #[non_exhaustive]
     TooLate {
-        /// The least that any such plan takes.
+        /// The least hours that any such plan takes.
         min_hours: Hours,
     },
     /// A plan exists without `max_stops` and the driver.
     #[non_exhaustive]
     OutOfHours {
-        /// The last place for a pause before the driver gets stuck, if that is known.
+        /// The position of the last place for a pause before the driver gets stuck, if that is known.
         from_position: Option<Distance>,
-        /// The first place that the clocks do not last for, if that is known.
+        /// The position of the first place that the clocks do not last for, if that is known.
         to_position: Option<Distance>,
     },
     /// A plan exists without `max_stops`, purchase limits, `fill_only`, `required` and `max_fuel`.
     #[non_exhaustive]
     RulesConflict {
-        /// Where the trip fails, if that is known.
+        /// The position at which the trip fails, if that is known.
         to_position: Option<Distance>,
     },
-    /// The fuel runs short even then.
+    /// The fuel runs short even without any of the other rules.
     #[non_exhaustive]
     OutOfRange {
-        /// The reachable pump that carries farthest, or the start.
+        /// The position of the reachable pump that carries farthest, or of the start.
         from_position: Distance,
-        /// The later pump or leg end that is missed by least.
+        /// The position of the later pump or leg end that is missed by least.
         to_position: Distance,
         /// The fuel that is missing, counting detour, reserve and end fuel.
         shortfall: Fuel,
-        /// The farthest position with the reserve intact.
+        /// The farthest position that the vehicle reaches with the reserve intact.
         reach: Distance,
     },
 }

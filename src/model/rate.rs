@@ -10,7 +10,7 @@ const FRACTION_BITS: u32 = 72;
 /// Economies are read to twelve decimals.
 const ECONOMY_SCALE: u128 = 1_000_000_000_000;
 
-/// Fuel a unit of distance, as a binary fraction: using it takes a multiplication, never a division.
+/// The fuel per unit of distance. It is a binary fraction, so that using it never takes a division.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BurnRate(u128);
 
@@ -26,19 +26,19 @@ impl BurnRate {
         Self(((fuel / distance) << FRACTION_BITS) + ((fuel % distance) << FRACTION_BITS) / distance)
     }
 
-    /// Saturates at about 4.5 * 10^9, which no tank holds.
+    /// Gives the fuel for a distance. It saturates at about 4.5 * 10^9, which no tank holds.
     #[inline]
     pub fn over(self, distance: Distance) -> FineFuel {
         FineFuel(self.0.saturating_mul(distance.0.unsigned_abs().into()).min(1 << 124) as i128)
     }
 
-    /// The same, faster, for part of a road whose whole is known not to saturate.
+    /// A faster [`Self::over`], for part of a road whose whole is known not to saturate.
     #[inline]
     pub fn over_checked_road(self, distance: Distance) -> FineFuel {
         FineFuel((self.0 * u128::from(distance.0 as u64)) as i128)
     }
 
-    /// How far `fuel` carries, to the nearest millionth. At a rate of 0, only a lack of fuel is asked about.
+    /// Gives how far `fuel` carries, to the nearest millionth. At a rate of 0, callers ask only about a lack of fuel.
     pub fn range(self, fuel: FineFuel) -> Distance {
         let distance = (fuel.0.max(0) as u128 + self.0 / 2).checked_div(self.0).unwrap_or(0);
         Distance(distance.min(1 << 56) as i64)
@@ -55,7 +55,7 @@ pub(crate) struct FineFuel(i128);
 
 impl FineFuel {
     pub fn round(self) -> Fuel {
-        // A rate is a hair off. The extra 2^-12 sends every true half the same way, whichever side it fell on.
+        // A rate is very slightly off. The extra 2^-12 rounds every true half the same way, whichever side it fell on.
         const HALF: i128 = (1 << (FRACTION_BITS - 1)) + (1 << (FRACTION_BITS - 12));
         Fuel(((self.0 + HALF) >> FRACTION_BITS) as i64)
     }
@@ -90,7 +90,7 @@ pub(crate) struct Pace {
 }
 
 impl Pace {
-    /// From `start` on, after the leg `earlier`. `speed` lies in `10^-6..=10^9`.
+    /// The pace from `start` on, after the leg `earlier`. `speed` lies in `10^-6..=10^9`.
     pub fn new(speed: f64, start: Distance, earlier: Option<Self>) -> Self {
         let before = earlier.map(|earlier| earlier.up_to(start)).unwrap_or_default();
         Self { start, rate: BurnRate::from_distance_per_fuel(speed), before }
@@ -105,7 +105,7 @@ impl Pace {
         Hours(self.up_to(position).round().0)
     }
 
-    /// That, and the time that a detour from there takes: out, and back.
+    /// Gives the driving time to `position`, and the times that a detour from there takes out and back.
     pub fn with_detour(self, position: Distance, detour: Distance) -> [Hours; 3] {
         let (here, detour) = (self.up_to(position), self.rate.over(detour));
         let [early, hour, late] = [here - detour, here, here + detour].map(|time| Hours(time.round().0));

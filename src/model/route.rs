@@ -12,9 +12,9 @@ pub struct Route {
     pub(crate) start_position: Distance,
     pub(crate) tank_capacity: Fuel,
     pub(crate) start_fuel: Fuel,
-    /// Never empty: they run from `start_position` to `distance` without a gap.
+    /// There is at least one leg, and the legs run from `start_position` to `distance` without a gap.
     pub(crate) legs: Vec<RouteLeg>,
-    /// As listed, those behind the start too, so that indices are the caller's.
+    /// The stations as they were listed, including those behind the start, so that indices are the caller's.
     pub(crate) stations: Vec<RouteStation>,
     pub(crate) first_stop_reserve: Option<Fuel>,
     pub(crate) end_fuel: Fuel,
@@ -24,7 +24,7 @@ pub struct Route {
     pub(crate) fill_only: bool,
     pub(crate) alternatives: bool,
     pub(crate) driver: Option<Box<RouteDriver>>,
-    /// The policy's, for a stop at no known station.
+    /// The policy's cost of a stop, for a purchase at no known station.
     pub(crate) stop_cost: Price,
     pub(crate) switch_cost: Price,
     pub(crate) fuel_tolerance: Fuel,
@@ -39,17 +39,17 @@ pub(crate) enum FirstStop {
 }
 
 impl Route {
-    /// The stations that the trip passes and may buy at, with their indices, as listed.
+    /// Lists the stations that the trip passes and may buy at, with their indices, in the caller's order.
     pub(crate) fn stations_ahead(&self) -> impl Iterator<Item = (usize, &RouteStation)> {
         self.places_ahead().filter(|(_, station)| station.sells)
     }
 
-    /// Those, and the rest areas.
+    /// Lists the stations and the rest areas that the trip passes.
     pub(crate) fn places_ahead(&self) -> impl Iterator<Item = (usize, &RouteStation)> {
         self.stations.iter().enumerate().filter(|(_, station)| station.position >= self.start_position)
     }
 
-    /// The leg that `position` belongs to: on a boundary, the one that ends there.
+    /// Finds the leg that `position` belongs to. On a boundary, that is the leg that ends there.
     pub(crate) fn leg_at(&self, position: Distance) -> &RouteLeg {
         &self.legs[self.leg_number_at(position)]
     }
@@ -69,7 +69,7 @@ impl Route {
         &self.legs[self.legs.len() - 1]
     }
 
-    /// Both ways, apart from its fuel.
+    /// Gives the cost of a station's detour both ways, apart from its fuel.
     #[inline(always)]
     pub(crate) fn cost_of_detour(&self, station: &RouteStation) -> Money {
         (station.detour + station.detour) * self.detour_cost

@@ -1,4 +1,4 @@
-//! A station's numbers: as its caller gives them, and checked and rounded.
+//! A station's numbers, both as its caller gives them and once they are checked and rounded.
 
 use super::check::{Checked, at_most, optional};
 use super::{Distance, Fuel, Price, RouteError, checked, setters};
@@ -8,7 +8,7 @@ pub(crate) const MAX_STATIONS: usize = 10_000_000;
 /// Marks a station's limit or cost that the policy is still to fill. Real ones are never negative.
 const INHERIT: i64 = -1;
 
-/// The position of a station that the trip does not pass: behind any start.
+/// A station that the trip does not pass gets this position, which is behind any start.
 const OFF_THE_TRIP: Distance = Distance(-1);
 
 /// A pump along the route, or a rest area.
@@ -24,14 +24,14 @@ pub struct Station {
     pub(crate) stop_cost: Option<f64>,
     pub(crate) required: bool,
     pub(crate) parking: Option<bool>,
-    /// It has no price.
+    /// A rest area has no price.
     pub(crate) is_rest_area: bool,
-    /// By a term. It stays in its list, so that indices are the caller's.
+    /// A term has excluded the station. It stays in its list, so that indices are the caller's.
     pub(crate) is_excluded: bool,
 }
 
 impl Station {
-    /// A station at `position` that charges `price` a unit of fuel.
+    /// A station at `position` that charges `price` per unit of fuel.
     pub fn new(position: f64, price: f64) -> Self {
         Self { position, price, ..Self::default() }
     }
@@ -47,21 +47,21 @@ impl Station {
     }
 
     setters! {
-        /// Money a unit of fuel, taken off at the pump.
+        /// The money per unit of fuel that is taken off at the pump.
         discount: f64,
-        /// Money a unit of fuel, refunded later.
+        /// The money per unit of fuel that is refunded later.
         recoverable_tax: f64,
         /// The distance from the route to the pump, one way.
         detour: f64,
-        /// Replaces the policy's.
+        /// Replaces the policy's least purchase.
         min_purchase: f64,
-        /// Replaces the policy's.
+        /// Replaces the policy's greatest purchase.
         max_purchase: f64,
-        /// Replaces the policy's.
+        /// Replaces the policy's cost of a stop.
         stop_cost: f64,
         /// The plan must stop here, even to buy nothing.
         required: bool,
-        /// Whether a driver may pause here. Unset: yes.
+        /// Whether a driver may pause here. By default, a driver may.
         parking: bool,
     }
 
@@ -91,7 +91,7 @@ impl Station {
     }
 }
 
-/// What a unit of fuel costs in the end.
+/// Checks the three numbers, and gives what a unit of fuel costs after the discount and the refund.
 #[inline]
 pub(crate) fn net_price(price: f64, discount: f64, recoverable_tax: f64) -> Checked<Price> {
     let price = Price::round(checked("price", price)?);
@@ -109,7 +109,7 @@ pub(crate) struct RouteStation {
     pub min_purchase: Fuel,
     /// The minimum is above 0, and neither the station nor the policy sets it.
     pub has_default_minimum: bool,
-    /// [`Fuel::UNLIMITED`] if there is none.
+    /// This is [`Fuel::UNLIMITED`] if there is no limit.
     pub max_purchase: Fuel,
     pub stop_cost: Price,
     pub required: bool,
@@ -118,7 +118,7 @@ pub(crate) struct RouteStation {
 }
 
 impl RouteStation {
-    /// One with no stop terms.
+    /// A station with no detour, cost or limit of its own.
     pub fn plain(position: Distance, net_price: Price) -> Self {
         Self { position, net_price, max_purchase: Fuel::UNLIMITED, parking: true, sells: true, ..Self::default() }
     }
@@ -182,7 +182,7 @@ impl RoundedStations {
                 station.max_purchase = policy.max_purchase;
             }
             if station.min_purchase.0 == INHERIT {
-                // Half of the maximum leaves room between the two, without which the problem is NP-hard.
+                // Half of the maximum leaves a gap between the two limits, without which the problem is NP-hard.
                 let default = policy.default_minimum.min(Fuel(station.max_purchase.0 / 2));
                 let default = if station.required { Fuel::ZERO } else { default };
                 station.min_purchase = policy.min_purchase.unwrap_or(default);

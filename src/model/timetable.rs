@@ -11,14 +11,14 @@ pub(crate) struct Visit {
     pub quantity: Option<Fuel>,
 }
 
-/// Where a vehicle stands.
+/// A place at which a vehicle stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spot {
     Start,
     Station(Visit),
-    /// Counts the legs ahead.
+    /// The end of the leg with this number among those ahead.
     LegEnd(usize),
-    /// After this much driving along the route itself.
+    /// A point on the road, after this much driving along the route itself.
     Roadside(Hours),
 }
 
@@ -32,21 +32,21 @@ pub(crate) struct Halt {
 /// What a spot takes, apart from a pause: the drive out, the work, and the drive back.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Timing {
-    /// The driving along the route itself, up to the spot.
+    /// The hours of driving along the route itself, up to the spot.
     pub road: Hours,
     pub out: Hours,
     pub work: Hours,
     pub back: Hours,
 }
 
-/// A driver on the way.
+/// The clocks and the time of a driver on the way.
 #[derive(Clone, Copy)]
 pub(crate) struct Logbook<'a> {
     driver: &'a RouteDriver,
     pub clocks: Clocks,
     pub road: Hours,
     pub hour: Hours,
-    /// The vehicle has moved only while the clocks lasted.
+    /// Whether the vehicle has moved only while the clocks lasted.
     pub is_legal: bool,
 }
 
@@ -102,7 +102,7 @@ impl Route {
         self.timing(driver, Spot::LegEnd(self.legs.len() - 1))
     }
 
-    /// The logbook at the destination.
+    /// Drives through `halts`, and gives the logbook at the destination.
     pub(crate) fn log<'a>(&self, driver: &'a RouteDriver, halts: &[Halt]) -> Logbook<'a> {
         let mut log = Logbook::new(driver);
         for halt in halts {

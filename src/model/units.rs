@@ -17,7 +17,7 @@ macro_rules! quantity {
         pub struct $name(pub(crate) $repr);
 
         impl $name {
-            /// Nothing.
+            /// The amount 0.
             pub const ZERO: Self = Self(0);
         }
 
@@ -66,12 +66,12 @@ macro_rules! millionths {
                 Self((value * MILLION as f64 + 0.5) as i64)
             }
 
-            /// The amount that `to_f64` gave `value` for.
+            /// Gives back the amount for which `to_f64` gave `value`.
             pub(crate) fn from_f64(value: f64) -> Self {
                 Self(scaled(value, MILLION.into()) as i64)
             }
 
-            /// The nearest double.
+            /// Converts the amount to the nearest double.
             pub fn to_f64(self) -> f64 {
                 self.0 as f64 / MILLION as f64
             }
@@ -88,7 +88,7 @@ quantity!(
     Fuel(i64), 6
 );
 quantity!(
-    /// Money a unit of fuel, of distance or of time, in millionths.
+    /// Money per unit of fuel, of distance or of time, in millionths.
     Price(i64), 6
 );
 quantity!(
@@ -102,14 +102,14 @@ quantity!(
 millionths!(Distance, Fuel, Price, Hours);
 
 impl Distance {
-    /// For a message.
+    /// Rounds the distance for a message.
     pub(crate) fn to_hundredths(self) -> Self {
         Self((self.0 + HUNDREDTH / 2) / HUNDREDTH * HUNDREDTH)
     }
 }
 
 impl Fuel {
-    /// For a message about what is missing, where adding the amount named must be enough.
+    /// Rounds up, for a message about missing fuel, where adding the amount named must be enough.
     pub(crate) fn up_to_hundredths(self) -> Self {
         Self((self.0 + HUNDREDTH - 1) / HUNDREDTH * HUNDREDTH)
     }
@@ -119,26 +119,26 @@ impl Fuel {
         Self(self.0 / 10)
     }
 
-    /// The smallest amount.
+    /// The smallest amount of fuel.
     pub(crate) const DROP: Self = Self(1);
-    /// More than any tank or route holds, yet safe to add and subtract.
+    /// This is more than any tank or route holds, yet safe to add and subtract.
     pub(crate) const UNLIMITED: Self = Self(1 << 56);
 }
 
 impl Hours {
-    /// For a message about the time that is needed, where the amount named must be enough.
+    /// Rounds up, for a message about the time that is needed, where the amount named must be enough.
     pub(crate) fn up_to_hundredths(self) -> Self {
         Self(Fuel(self.0).up_to_hundredths().0)
     }
 
-    /// The shortest time.
+    /// The shortest length of time.
     pub(crate) const MOMENT: Self = Self(1);
-    /// Longer than any trip, yet safe to add and subtract.
+    /// This is longer than any trip, yet safe to add and subtract.
     pub(crate) const UNLIMITED: Self = Self(1 << 60);
 }
 
 impl Money {
-    /// What a fixed charge comes to: its price for one unit.
+    /// Gives a fixed charge as money, which is its price for one unit.
     pub(crate) fn once(price: Price) -> Self {
         Fuel(MILLION) * price
     }
@@ -148,17 +148,17 @@ impl Money {
         Self(self.0.saturating_abs())
     }
 
-    /// For a fleet's totals, which no limit bounds.
+    /// Adds without overflowing, for a fleet's totals, which no limit bounds.
     pub(crate) fn saturating_add(self, other: Self) -> Self {
         Self(self.0.saturating_add(other.0))
     }
 
-    /// An amount that [`Self::to_f64`] gives `value` for.
+    /// Gives an amount for which [`Self::to_f64`] gives `value`.
     pub(crate) fn from_f64(value: f64) -> Self {
         Self(scaled(value, TRILLION))
     }
 
-    /// The nearest double, or its neighbour. Whole amounts up to 2^53 are exact.
+    /// Converts the amount to the nearest double, or its neighbour. Whole amounts up to 2^53 are exact.
     pub fn to_f64(self) -> f64 {
         match i64::try_from(self.0) {
             Ok(small) if small.unsigned_abs() < 1 << 53 => small as f64 / TRILLION as f64,
@@ -180,7 +180,7 @@ macro_rules! priced {
 }
 priced!(Fuel, Distance, Hours);
 
-/// `value * scale`. The whole part is scaled apart, since the product would have too many digits for a double.
+/// Gives `value * scale`. The whole part is scaled apart, since the product would have too many digits for a double.
 fn scaled(value: f64, scale: i128) -> i128 {
     (value.trunc() as i128).saturating_mul(scale).saturating_add((value.fract() * scale as f64).round() as i128)
 }

@@ -1,4 +1,4 @@
-//! The door: every number is checked and rounded here, once, and the solver does not check again.
+//! Checks and rounds every number of a route, once. The solver does not check again.
 
 use super::check::{Checked, LARGEST_INPUT, at_most, optional};
 use super::rate::BurnRate;
@@ -42,7 +42,7 @@ fn burn_rate(economy: Economy) -> Checked<BurnRate> {
     Ok(rate(value))
 }
 
-/// `whole` is the trip as one leg, with the vehicle's and the policy's values.
+/// Checks a leg, and fills it from `whole`, which is the trip as one leg with the vehicle's and the policy's values.
 fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>, distance: Distance) -> Checked<RouteLeg> {
     let end = Distance::round(checked("end_position", leg.end_position)?);
     if let Some(previous) = previous_end.filter(|&previous| end <= previous) {

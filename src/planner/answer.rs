@@ -13,24 +13,24 @@ pub struct Answer {
     pub outcome: Outcome,
     /// A hash of the sites of the catalogs that the trip was matched against, if any.
     pub catalog_digest: Option<String>,
-    /// Set when no site of the catalog lies along the path, whatever the outcome.
+    /// If no site of the catalog lies along the path, this says so, whatever the outcome.
     pub note: Option<String>,
-    /// For people: what was allowed, but is more often a slip.
+    /// Sentences about inputs that are valid but are usually mistakes.
     pub warnings: Vec<String>,
-    /// With a [`start_location`](crate::Trip::start_location): where along the route the trip starts.
+    /// With a [`start_location`](crate::Trip::start_location), the position at which the trip starts.
     pub start_position: Option<f64>,
-    /// With [`advice`](crate::Trip::advice): whether the plan keeps it.
+    /// With [`advice`](crate::Trip::advice), whether the plan keeps the advice.
     pub advice_kept: Option<bool>,
-    /// With advice: the total cost of the plan that ignores it, if there is one.
+    /// With advice, the total cost of the plan that ignores the advice, if there is such a plan.
     pub fresh_cost: Option<Money>,
-    /// With [`actual`](crate::Trip::actual) purchases: how they compare, with or without a plan.
+    /// With [`actual`](crate::Trip::actual) purchases, how they compare with the plan. It is there even without a plan.
     pub audit: Option<Audit>,
-    /// With [`Report::events`](crate::Report::events): all that happens on the trip of the plan, in driving order.
+    /// With [`Report::events`](crate::Report::events), all that happens on the trip of the plan, in driving order.
     pub events: Vec<Event>,
-    /// By their index, rising: those of the stops, pauses and purchases, or all if they are listed.
+    /// The stations of the stops, pauses and purchases, or all stations if they are listed, by rising index.
     pub(crate) stations: Vec<(usize, NamedStation)>,
     pub(crate) lists_stations: bool,
-    /// Unknown for an answer from a server.
+    /// The engine is unknown for an answer from a server.
     pub(crate) engine: Option<Engine>,
 }
 
@@ -40,7 +40,7 @@ impl Answer {
         self.outcome.plan()
     }
 
-    /// What to send as the trip's advice when it is next planned. `None` without a plan.
+    /// The advice to send when the trip is next planned. There is none without a plan.
     pub fn advice(&self) -> Option<Advice> {
         let Some(stop) = self.plan()?.stops.first() else { return Some(Advice::NoStop) };
         Some(Advice::NextStop(self.station(stop)?.identity.id.clone()))
@@ -56,12 +56,12 @@ impl Answer {
         self.numbered(pause.station_index()?)
     }
 
-    /// The station of one of its audit's purchases, if it is placed.
+    /// The station of one of the audit's purchases, if it is known.
     pub fn purchase_station(&self, purchase: &AuditedPurchase) -> Option<&NamedStation> {
         self.numbered(purchase.station_index?)
     }
 
-    /// The station of one of its events, if that is at one.
+    /// The station of one of this answer's events, if the event is at one.
     pub fn event_station(&self, event: &Event) -> Option<&NamedStation> {
         self.numbered(event.station_index?)
     }
@@ -77,7 +77,7 @@ impl Answer {
         found.ok().map(|at| &self.stations[at].1)
     }
 
-    /// With [`Report::stations`](crate::Report::stations): the trip's own stations, then the matched ones. This is
+    /// With [`Report::stations`](crate::Report::stations), the trip's own stations and then the matched ones. This is
     /// the list that [`Stop::station_index`] counts.
     pub fn stations(&self) -> impl ExactSizeIterator<Item = &NamedStation> + Clone {
         self.stations[..if self.lists_stations { self.stations.len() } else { 0 }].iter().map(|station| &station.1)
@@ -87,9 +87,9 @@ impl Answer {
 /// What one route of many came to.
 #[derive(Clone, Debug)]
 pub struct RouteResult {
-    /// Counts routes from 0.
+    /// The route's place in its input, counted from 0.
     pub index: u64,
-    /// It has its defaults filled in.
+    /// The trip, with its defaults filled in.
     pub trip: Trip,
     pub answer: Result<Answer, RouteError>,
 }

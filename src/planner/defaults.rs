@@ -21,7 +21,7 @@ pub struct Defaults {
 }
 
 impl Defaults {
-    /// Fills nothing.
+    /// Defaults that fill nothing yet.
     pub fn new() -> Self {
         Self::default()
     }
@@ -50,7 +50,7 @@ impl Defaults {
         Self { values: Trip::unreadable(Default::default(), error), ..Self::default() }
     }
 
-    /// About how many of their bytes each trip may have to read.
+    /// Estimates how many bytes of the defaults each trip may have to read.
     pub(crate) fn bytes(&self) -> usize {
         // A path is seldom read twice, so only one so large that it must wait for memory counts in full.
         const LARGE_PATH_BYTES: usize = 1 << 20;
@@ -60,7 +60,7 @@ impl Defaults {
         corridor.map_or(0, Corridor::list_bytes) + if path > LARGE_PATH_BYTES { path } else { path / 256 }
     }
 
-    /// Takes what these leave unset from a request's defaults, whose terms come first.
+    /// Fills what these defaults leave unset from a request's defaults, whose terms come first.
     pub(crate) fn over(&self, request: Self) -> Self {
         let terms = request.values.terms.and(&self.values.terms);
         Self { values: Trip { terms, ..or(&self.values, &request.values) }, lanes: request.lanes, ..self.clone() }

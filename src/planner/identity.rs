@@ -2,7 +2,7 @@
 
 use crate::model::{Labels, RouteError, check_text};
 
-/// A text that is not given is empty.
+/// The texts that name a trip. One that is not given is empty.
 #[derive(Clone, Debug, Default)]
 pub struct TripIdentity {
     pub id: String,

@@ -5,17 +5,17 @@ use crate::model::{ErrorKind, MAX_STATIONS, RouteError};
 /// What a planner takes. A route past a limit gets its own error. The defaults are never lowered.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Stations, its own and matched ones together. Also brands, and ids to exclude.
+    /// The most stations, own and matched ones together. It also bounds the brands, and the ids to exclude.
     pub stations: usize,
-    /// Points in its path.
+    /// The most points in a path.
     pub path_points: usize,
-    /// Legs.
+    /// The most legs in a route.
     pub legs: usize,
-    /// Bytes in an id, a name or a label.
+    /// The most bytes in an id, a name or a label.
     pub text_bytes: usize,
-    /// Bytes in its encoded result.
+    /// The most bytes in an encoded result.
     pub result_bytes: usize,
-    /// Bytes for what is remembered of paths, from one route to the next.
+    /// The most bytes for what is remembered of paths from one route to the next.
     pub cache_bytes: usize,
     /// Whether a path may be given by its digest. Only a server's caller can send it again.
     pub takes_digests: bool,
@@ -24,24 +24,24 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// What `serve` allows unless told otherwise.
+    /// The limits of `serve`, unless its flags say otherwise.
     pub const DEFAULT: Self = Self {
         stations: 500_000,
         path_points: 1_000_000,
         legs: 10_000,
         text_bytes: 1024,
-        // What gRPC clients accept by default.
+        // This is what gRPC clients accept by default.
         result_bytes: 4 << 20,
         cache_bytes: 64 << 20,
         takes_digests: true,
         parsed_json_bytes: 160 << 20,
     };
 
-    /// For planning in this process. No message has to carry the result, so its limit only bounds memory.
+    /// The limits for planning in this process. No message has to carry the result, so its limit only bounds memory.
     pub const LOCAL: Self =
         Self { result_bytes: 256 << 20, takes_digests: false, parsed_json_bytes: 1 << 30, ..Self::DEFAULT };
 
-    /// For a route that is only passed on, to a server whose own limits decide.
+    /// The limits for a route that is only passed on to a server, whose own limits decide.
     pub const LOOSEST: Self = Self {
         stations: MAX_STATIONS,
         path_points: usize::MAX,

@@ -28,7 +28,7 @@ impl Default for Planner {
 }
 
 impl Planner {
-    /// No defaults and no catalogs.
+    /// A planner with no defaults and no catalogs.
     pub fn new() -> Self {
         Self::default()
     }
@@ -39,7 +39,7 @@ impl Planner {
         Self { defaults: Arc::default(), catalogs: Catalogs::default(), limits, cache }
     }
 
-    /// Fills what a trip leaves unset.
+    /// Sets the defaults, which fill what a trip leaves unset.
     #[must_use]
     pub fn defaults(self, defaults: Defaults) -> Self {
         Self { defaults: Arc::new(defaults), ..self }

@@ -30,13 +30,13 @@ impl Report {
     }
 }
 
-/// What the driver was last told. It holds unless a fresh plan saves more than the policy's `switch_cost`.
+/// The advice that the driver was last given. It holds unless a fresh plan saves more than the policy's `switch_cost`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Advice {
-    /// Stop next at the first station ahead with this id.
+    /// The next stop is the first station ahead with this id.
     NextStop(String),
-    /// Drive through.
+    /// The vehicle drives through to the destination.
     NoStop,
 }
 
@@ -65,32 +65,32 @@ pub struct Trip {
 }
 
 impl Trip {
-    /// Nothing is set yet.
+    /// A trip on which nothing is set yet.
     pub fn new() -> Self {
         Self::default()
     }
 
     setters! {
-        /// The position of the destination. Required unless a corridor gives it.
+        /// The position of the destination. It is required unless a corridor gives it.
         distance: f64,
         /// Where the trip begins. Earlier stations and legs are ignored, and positions stay absolute.
         start_position: f64,
-        /// Where the vehicle is; it needs a corridor. The trip starts at the closest point of the first stretch of the
-        /// path, at or after `start_position`, that comes within `max_offset` of it.
+        /// Where the vehicle is, on a trip with a corridor. The trip starts at the closest point of the first stretch
+        /// of the path, at or after `start_position`, that comes within `max_offset` of the vehicle.
         start_location: LatLng,
         /// Ends the trip early. Later stations and legs are ignored, and positions stay absolute.
         end_position: f64,
         /// The vehicle as it is at the start.
         vehicle: Vehicle,
-        /// The rules to keep.
+        /// Sets the rules that the plan must keep.
         policy: Policy,
         /// Adds the stations of a catalog that lie along a road path.
         corridor: Corridor,
-        /// What the answer includes.
+        /// Chooses what the answer includes.
         report: Report,
-        /// What the driver was last told, for planning again on the road.
+        /// Gives the advice that the driver last had, for planning again on the road.
         advice: Advice,
-        /// Plans the breaks and rests too.
+        /// Adds a driver, so that the breaks and rests are planned too.
         driver: Driver,
     }
 
@@ -127,7 +127,7 @@ impl Trip {
         Self { terms: self.terms.and(&terms.into_iter().collect()), ..self }
     }
 
-    /// Adds what was really bought, in the order made, and so asks for an audit. There may be nothing.
+    /// Adds the purchases that were really made, in their order, and so asks for an audit. There may be none.
     #[must_use]
     pub fn actual(self, purchases: impl IntoIterator<Item = Purchase>) -> Self {
         let earlier = self.actual.as_deref().unwrap_or_default().iter().cloned();
@@ -138,7 +138,7 @@ impl Trip {
         Self { identity, unreadable: Some(error), ..Self::default() }
     }
 
-    /// The required values that it lacks, once its defaults are filled.
+    /// Lists the required values that the trip lacks, once its defaults are filled.
     pub(crate) fn missing(&self, catalogs: &Catalogs) -> Missing {
         let (mut missing, field) = (Missing::default(), MissingField::new);
         missing.add_if(self.distance.is_none() && self.corridor.is_none(), field("distance").or("corridor.path"));
@@ -148,7 +148,7 @@ impl Trip {
             let max_offset = field("corridor.max_offset").hint("how far a site may lie from the path");
             missing.add_if(corridor.max_offset.is_none(), max_offset);
             missing.add_if(corridor.geometry.is_none(), field("corridor.geometry").hint("the road's path"));
-            // Alone, a missing product has a message of its own, which lists those of the catalog.
+            // If the product alone is missing, it has a message of its own, which lists the catalog's products.
             let lacks_product = corridor.product.is_empty() && catalogs.needs_product(&corridor.catalog);
             missing.add_if(lacks_product && !missing.is_empty(), field("corridor.product"));
         }

@@ -6,7 +6,7 @@ use super::engines::plans;
 use super::{Budget, Interrupt, rules};
 use crate::model::{FirstStop, Money, Outcome, Route, RouteError};
 
-/// The cheapest plan that begins with `first_stop`, if it is to replace a fresh one that costs `fresh_cost`.
+/// Finds the cheapest plan that begins with `first_stop`, if it is to replace a fresh plan that costs `fresh_cost`.
 pub fn keep_advice(
     route: &Route,
     first_stop: FirstStop,

@@ -3,7 +3,7 @@
 use super::{Budget, solve_within};
 use crate::model::{ErrorKind, Money, Route, RouteError};
 
-/// The least total cost if every station had the typical price. `None` without a plan, or past the work limit.
+/// Finds the least total cost if every station had the typical price. There is none without a plan, or past the budget.
 pub fn baseline_cost(route: &Route, budget: &mut Budget) -> Result<Option<Money>, RouteError> {
     let (mut route, typical) = (Route { alternatives: false, ..route.clone() }, route.typical_price());
     route.stations.iter_mut().for_each(|station| station.net_price = typical.unwrap_or_default());

@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::model::RouteError;
 
-/// Steps that take one or two seconds of a core.
+/// This many steps take one or two seconds of a core.
 pub const DEFAULT_WORK: u64 = 200_000_000;
-/// Very many stations may take longer than that.
+/// Each station adds to the budget, so that a route with very many stations may take longer.
 const STEPS_PER_STATION: u64 = 2000;
 
 /// Why work stopped early.
@@ -74,7 +74,7 @@ impl<'a> Budget<'a> {
         self.left = self.left.saturating_add(self.steps_per_station * stations as u64);
     }
 
-    /// Whether there is one. There is never a third.
+    /// Adds the steps for a second try, and returns whether there are any. There is never a third try.
     pub(super) fn allow_a_second_try(&mut self) -> bool {
         self.left = self.left.saturating_add(self.second_try);
         std::mem::take(&mut self.second_try) > 0

@@ -13,7 +13,7 @@ pub struct Pump {
     pub station: u32,
     pub position: Distance,
     pub price: Price,
-    /// The stop's cost and the detour's.
+    /// The cost of the stop and of its detour.
     pub fixed_cost: Money,
     /// The supply less this is the level at the pump.
     pub burned: Fuel,
@@ -21,7 +21,7 @@ pub struct Pump {
     pub loss: Fuel,
     /// The least supply that reaches the pump.
     pub floor: Fuel,
-    /// The same for a first stop.
+    /// The least supply that reaches the pump if it is the first stop.
     pub first_floor: Fuel,
     /// The greatest supply that a vehicle can have when it comes by.
     pub fullest: Fuel,
@@ -52,11 +52,11 @@ impl Pump {
 pub struct LegEnd {
     pub position: Distance,
     pub burned: Fuel,
-    /// The least supply that passes.
+    /// The least supply that gets past this point.
     pub floor: Fuel,
-    /// The same before the first stop.
+    /// The least supply that gets past this point before the first stop.
     pub first_floor: Fuel,
-    /// The greatest supply that passes, under the ceiling of the leg that begins here.
+    /// The greatest supply that gets past this point, under the ceiling of the leg that begins here.
     pub cap: Fuel,
 }
 
@@ -65,7 +65,7 @@ pub struct LegEnd {
 pub struct Marker(u128);
 
 impl Marker {
-    /// Enough for 10^15 millionths.
+    /// This many bits hold a price of 10^15 millionths.
     const PRICE_BITS: u32 = 50;
     const INDEX_BITS: u32 = MAX_STATIONS.ilog2() + 1;
 
@@ -95,7 +95,7 @@ pub struct Course<'a> {
     pub lowered_reserve: Option<Fuel>,
     /// The sum of the net prices ahead.
     pub price_sum: i128,
-    /// Some station ahead has a cost or a limit apart from its price.
+    /// Whether some station ahead has a cost or a limit apart from its price.
     pub has_stop_terms: bool,
 }
 
@@ -114,7 +114,7 @@ impl<'a> Course<'a> {
             price_sum += i128::from(station.net_price.0);
             has_stop_terms = has_stop_terms || station.has_stop_terms(route.tank_capacity);
         }
-        // This takes one pass if they are in order already.
+        // Sorting takes one pass if the stations are in order already.
         order.sort_unstable();
         let mut course = Self { route, order, lowered_reserve: None, price_sum, has_stop_terms };
         if !course.reaches_a_pump() {
@@ -123,7 +123,7 @@ impl<'a> Course<'a> {
         course
     }
 
-    /// The level at the pump that the vehicle reaches with the most fuel, so that no riskier pump can come first.
+    /// Gives the level at the pump that the vehicle reaches with the most fuel, so that no riskier pump can come first.
     fn default_first_stop_reserve(&self) -> Option<Fuel> {
         let route = self.route;
         let must_stop = route.stations_ahead().any(|(_, station)| station.required)
@@ -162,7 +162,7 @@ impl<'a> Course<'a> {
         Piece { from: end.floor, to: end.cap, line, stops: 0, step: StepId::ARRIVED }
     }
 
-    /// The same for a vehicle that has not stopped, if it need not.
+    /// What the trip costs from the destination on for a vehicle that has not stopped, if it need not stop.
     pub fn arrival_without_a_stop(&self) -> Option<Piece> {
         let may_not_stop = self.route.first_stop.is_none_or(|advice| advice == FirstStop::Never);
         may_not_stop.then(|| Piece { from: self.destination().first_floor, ..self.arrival() })
@@ -178,7 +178,8 @@ impl<'a> Course<'a> {
         stretch.stations.iter().map(move |at| self.pump_on(leg, at.index(), &self.route.stations[at.index() as usize]))
     }
 
-    /// The same for a course without stop terms. It never looks at the stations, which may lie anywhere in memory.
+    /// A faster [`Self::pumps`] for a course without stop terms. It never reads the stations, which are scattered in
+    /// memory.
     pub fn plain_pumps<'s>(&'s self, stretch: &Stretch<'s>) -> impl Iterator<Item = Pump> + use<'s, 'a> {
         let leg = stretch.leg;
         stretch
@@ -192,7 +193,7 @@ impl<'a> Course<'a> {
         self.pump_on(self.route.leg_at(station.position), index, station)
     }
 
-    // Inlined so that each caller pays only for the fields that it reads.
+    // This is inlined so that each caller pays only for the fields that it reads.
     #[inline(always)]
     fn pump_on(&self, leg: &RouteLeg, index: u32, station: &RouteStation) -> Pump {
         let (burned, loss) = leg.burned_by_visit(station);

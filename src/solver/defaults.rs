@@ -6,7 +6,7 @@ use super::engines::plans;
 use super::rules::free_of_charge;
 use crate::model::{Fuel, Infeasible, Route};
 
-/// The same route without the default minimum purchase. `None` if no station ahead has that minimum.
+/// Gives the same route without the default minimum purchase, or `None` if no station ahead has that minimum.
 pub fn without_default_minimum(route: &Route) -> Option<Route> {
     if !route.stations_ahead().any(|(_, station)| station.has_default_minimum) {
         return None;
@@ -23,7 +23,7 @@ pub fn blame_default_reserve(route: &Route, why: &mut Infeasible, budget: &mut B
     let Some(reserve) = route.legs.iter().find(|leg| leg.has_default_reserve).map(|leg| leg.reserve) else { return };
     let mut relaxed = Route { alternatives: false, ..free_of_charge(route) };
     relaxed.legs.iter_mut().filter(|leg| leg.has_default_reserve).for_each(|leg| leg.reserve = Fuel::ZERO);
-    // The sentence is a courtesy: if the budget runs out here, the reason is still proven.
+    // The added sentence is only a courtesy. If the budget runs out here, the reason is still proven.
     if matches!(plans(&Course::new(&relaxed), budget), Ok((Some(_), _))) {
         why.message += &format!(
             " The reserve of {reserve} is the default, a tenth of the tank, and there is a plan without it: \

@@ -6,7 +6,7 @@ use super::rules::{RULES, Rule, free_of_charge};
 use super::{Budget, Interrupt, exact};
 use crate::model::{Distance, Infeasible, InfeasibleReason, Route};
 
-/// The reason, if `max_stops` alone is in the way.
+/// Gives the reason that a route has no plan, if `max_stops` alone is in the way.
 pub fn too_few_stops(route: &Route, budget: &mut Budget) -> Result<Option<Infeasible>, Interrupt> {
     let Some(max_stops) = route.max_stops else { return Ok(None) };
     let fewest = fewest_stops(&free_of_charge(route), budget)?;
@@ -21,7 +21,7 @@ pub fn needs_more_stops(min_stops: u32, max_stops: u32) -> Infeasible {
     Infeasible::new(InfeasibleReason::TooFewStops { min_stops }, message)
 }
 
-/// The reason for a route that has no plan even without `max_stops`.
+/// Gives the reason for a route that has no plan even without `max_stops`.
 pub fn without_plan(course: &Course, budget: &mut Budget) -> Infeasible {
     out_of_range(course).unwrap_or_else(|| rules_conflict(course, budget))
 }
@@ -32,7 +32,7 @@ pub fn fewest_stops(free: &Route, budget: &mut Budget) -> Result<Option<u32>, In
 
 fn rules_conflict(course: &Course, budget: &mut Budget) -> Infeasible {
     let in_use: Vec<&Rule> = RULES.iter().filter(|rule| (rule.is_used)(course.route)).collect();
-    // Naming one rule is a courtesy: if the budget runs out here, the reason is still proven.
+    // Naming one rule is only a courtesy. If the budget runs out here, the reason is still proven.
     let culprit = in_use.iter().find(|rule| {
         let mut without = free_of_charge(course.route);
         (rule.lift)(&mut without);
@@ -64,7 +64,8 @@ fn rules_conflict(course: &Course, budget: &mut Budget) -> Infeasible {
     Infeasible { station, ..Infeasible::new(reason, format!("The fuel would last, but no plan {rule}: {remedy}.")) }
 }
 
-/// The required station that is in the way: one without which there is a plan, or else one where the trip `fails`.
+/// Finds the required station that is in the way: one without which there is a plan, or else one where the trip
+/// `fails`.
 fn impossible_stop(route: &Route, fails: Option<Distance>, budget: &mut Budget) -> Option<usize> {
     const MOST_TRIED: usize = 20;
     let mut required: Vec<_> = route.stations_ahead().filter(|(_, station)| station.required).collect();
@@ -78,7 +79,7 @@ fn impossible_stop(route: &Route, fails: Option<Distance>, budget: &mut Budget) 
     required.iter().take(MOST_TRIED).map(|station| station.0).find(|&index| is_in_the_way(index)).or(at_the_failure)
 }
 
-/// The first point that no supply between the least and the greatest possible one can pass.
+/// Finds the first point that no supply between the least and the greatest possible one can pass.
 fn first_obstacle(course: &Course) -> Option<Distance> {
     let (mut lowest, mut highest) = (course.route.start_fuel, course.route.start_fuel);
     for stretch in course.stretches() {

@@ -7,15 +7,15 @@ use crate::model::{Outcome, Purchase, Route};
 /// Which algorithm answered. The answers do not differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
-    /// Linear time, for routes where a stop has no cost or limit of its own.
+    /// The greedy takes linear time, on routes where a stop has no cost or limit of its own.
     Greedy,
-    /// Any route without a driver.
+    /// The exact engine takes any route without a driver.
     Exact,
-    /// A route with a driver.
+    /// The hours engine takes routes with a driver.
     Hours,
 }
 
-/// The best plan and its alternatives, if there is a plan, by the quickest engine that takes the route.
+/// Finds the best plan and its alternatives, if there is a plan, by the quickest engine that takes the route.
 pub(super) fn plans(course: &Course, budget: &mut Budget) -> Result<(Option<Outcome>, Engine), Interrupt> {
     if let Some(driver) = &course.route.driver {
         return Ok((hours::plans(course, driver, budget)?, Engine::Hours));

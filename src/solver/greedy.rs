@@ -14,7 +14,7 @@ pub fn applies(course: &Course) -> bool {
     !(course.has_stop_terms || route.fill_only || route.alternatives || course.first_stop_differs())
 }
 
-/// The cheapest plan with any number of stops, if there is a plan.
+/// Finds the cheapest plan with any number of stops, if there is a plan.
 pub fn cheapest(course: &Course) -> Option<Vec<Purchase>> {
     let route = course.route;
     // The supply never falls, so a weight limit also binds every pump before it, and a reserve every pump after.

@@ -22,17 +22,18 @@ pub struct Piece {
     pub from: Fuel,
     pub to: Fuel,
     pub line: Line,
-    /// Breaks ties in cost: fewer is better.
+    /// The number of stops breaks ties in cost, and fewer is better.
     pub stops: u32,
-    /// How this cost comes about. Pieces with one step are parts of one line.
+    /// The step by which this cost comes about. Pieces with the same step are parts of one line.
     pub step: StepId,
 }
 
 impl Piece {
-    /// The part of `from..=to` where `self` is at least as good as `other`. Two lines cross once, so it is an interval.
+    /// Finds the part of `from..=to` where `self` is at least as good as `other`. Lines cross once, so it is an
+    /// interval.
     #[inline]
     pub fn wins_over(&self, other: &Self, from: Fuel, to: Fuel) -> Option<(Fuel, Fuel)> {
-        // Negative exactly where `self` wins.
+        // This line is negative exactly where `self` wins.
         let excess = Line {
             at_zero: self.line.at_zero - other.line.at_zero - Money((self.stops <= other.stops).into()),
             slope: self.line.slope - other.line.slope,
@@ -47,7 +48,7 @@ impl Piece {
     }
 }
 
-/// `cost / slope`, rounded down. Costs nearly always fit 64 bits, where division is several times faster.
+/// Gives `cost / slope`, rounded down. Costs nearly always fit 64 bits, where division is several times faster.
 fn drops_within(cost: Money, slope: Price) -> Fuel {
     Fuel(i64::try_from(cost.0).map_or_else(|_| (cost.0 / i128::from(slope.0)) as i64, |cost| cost / slope.0))
 }
@@ -117,7 +118,7 @@ impl Piecewise {
         }
     }
 
-    /// Keeps of each piece the `part` of it, if any.
+    /// Keeps only the `part` of each piece, and drops the pieces that have none.
     pub fn narrow(&mut self, mut part: impl FnMut(&Piece) -> Option<Piece>) {
         self.0.retain_mut(|piece| part(piece).map(|kept| *piece = kept).is_some());
     }

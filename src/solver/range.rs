@@ -18,7 +18,7 @@ enum Place {
     Destination,
 }
 
-/// The reason, if a vehicle that fills up wherever that helps, free of all other rules, still runs short.
+/// Gives the reason if a vehicle that fills up wherever that helps, free of all other rules, still runs short.
 pub fn out_of_range(course: &Course) -> Option<Infeasible> {
     let route = course.route;
     let (mut from, mut supply, mut stopped) = (route.start_position, route.start_fuel, false);
@@ -99,7 +99,7 @@ fn describe_gap(course: &Course, from: Distance, supply: Fuel, stopped: bool, mi
     Infeasible::new(reason, format!("{setting_out}, the vehicle {failure}. {remedies}."))
 }
 
-/// The changes that can make up the whole shortfall. There is always one.
+/// Lists the changes that can make up the whole shortfall. There is always at least one.
 fn remedies(
     course: &Course,
     stopped: bool,

@@ -1,4 +1,4 @@
-//! The rules that can stand between a vehicle and a plan, by name: for saying which one is at fault.
+//! The rules that can stand between a vehicle and a plan. They have names, so that a message can blame one.
 
 use crate::model::{ErrorKind, Fuel, Hours, Price, Route, RouteError};
 
@@ -47,7 +47,7 @@ fn limits_purchases(route: &Route) -> bool {
     route.stations_ahead().any(|(_, station)| station.max_purchase < route.tank_capacity)
 }
 
-/// The same route with everything free. Its best plan is one with the fewest stops, and is quick to find.
+/// Gives the same route with everything free. Its best plan has the fewest stops, and is quick to find.
 pub fn free_of_charge(route: &Route) -> Route {
     let mut free = Route { end_fuel_value: Price::ZERO, detour_cost: Price::ZERO, ..route.clone() };
     for station in &mut free.stations {

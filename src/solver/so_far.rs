@@ -10,7 +10,7 @@ use super::trail::{StepId, Trail};
 use super::{Budget, Interrupt};
 use crate::model::{Fuel, Money, Price};
 
-/// Bounds on memory. Beyond this many, stops are not counted.
+/// These bound the memory. Beyond `MAX_LAYERS`, stops are not counted.
 pub const MAX_LAYERS: u32 = 32;
 const MAX_PIECES: usize = 1_000_000;
 
@@ -25,13 +25,13 @@ fn flat(from: Fuel, to: Fuel, cost: Money, step: StepId) -> Piece {
 /// A walk from the start, with a function for each layer, such as for each number of stops.
 pub struct Walk {
     start_fuel: Fuel,
-    /// On negated supplies.
+    /// The functions take negated supplies.
     functions: Vec<Piecewise>,
     kept: Costs,
     offers: Offers,
     flat: Piecewise,
     scratch: Piecewise,
-    /// Nobody reads it.
+    /// The offers need a trail to write to, but nothing reads it.
     trail: Trail,
 }
 
@@ -45,7 +45,7 @@ impl Walk {
         Self { start_fuel, functions, kept, offers: Offers::new(), flat, scratch, trail: Trail::new() }
     }
 
-    /// The lower of the two that can hold.
+    /// Gives the lower of the two floors that can hold.
     fn floor(&self, floor: Fuel, first_floor: Fuel) -> Fuel {
         if self.start_fuel >= first_floor { first_floor } else { floor }
     }
@@ -58,8 +58,8 @@ impl Walk {
         }
     }
 
-    /// Lowers `layer` wherever a stop is better that follows `before`: a lower layer, itself, or none.
-    /// Returns the pieces that it worked on.
+    /// Lowers `layer` wherever a stop is better that follows `before`, which is a lower layer, the same one, or none.
+    /// Returns the number of pieces that it worked on.
     pub fn stop_or_pass(&mut self, pump: &Pump, layer: usize, before: Option<usize>) -> usize {
         let floor = self.floor(pump.floor, pump.first_floor);
         let fills = pump.fill_only && floor + pump.most >= pump.brim;
@@ -131,13 +131,13 @@ impl CostSoFar<'_> {
         self.0.len()
     }
 
-    /// Without the pieces that `onward` has no supply in common with.
+    /// Leaves out the pieces that have no supply in common with `onward`.
     pub fn near(self, onward: &Piece) -> Self {
         let rest = &self.0[self.0.partition_point(|piece| piece.to < negated(onward.to))..];
         Self(&rest[..rest.partition_point(|piece| piece.from <= negated(onward.from))])
     }
 
-    /// The sum of the bound and `onward`, from the highest supply down.
+    /// Adds the bound and `onward`, from the highest supply down.
     #[inline]
     fn with(self, onward: &Piece) -> impl DoubleEndedIterator<Item = Piece> {
         self.0.iter().filter_map(|piece| {
@@ -149,13 +149,13 @@ impl CostSoFar<'_> {
         })
     }
 
-    /// The least that a trip which goes on with `onward` costs. `None` if no vehicle has such a supply here.
+    /// Gives the least cost of a trip that goes on with `onward`, or `None` if no vehicle has such a supply here.
     #[inline]
     pub fn least(self, onward: &Piece) -> Option<Money> {
         self.with(onward).map(|sum| sum.line.at(if sum.line.slope > Price::ZERO { sum.to } else { sum.from })).min()
     }
 
-    /// `onward` without the supplies at its ends at which such a trip costs more than `most`.
+    /// Cuts off the supplies at the ends of `onward` at which such a trip costs more than `most`.
     #[inline]
     pub fn narrow(self, onward: &Piece, most: Money) -> Option<Piece> {
         let within = |sum: Piece| sum.wins_over(&flat(sum.from, sum.to, most, sum.step), sum.from, sum.to);

@@ -17,12 +17,12 @@ pub fn solve(route: &Route) -> Result<Outcome, RouteError> {
     solve_with(route, Budget::default())
 }
 
-/// [`solve`] with more work or less, or with a way to cancel it.
+/// Does what [`solve`] does, with more work or less, or with a way to cancel it.
 pub fn solve_with(route: &Route, mut budget: Budget) -> Result<Outcome, RouteError> {
     solve_within(route, &mut budget).map(|(outcome, _)| outcome)
 }
 
-/// [`solve_with`], which also says which engine answered and leaves what is left of the budget.
+/// Does what [`solve_with`] does, but also says which engine answered, and leaves the rest of the budget.
 pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engine), RouteError> {
     budget.allow_for(route.stations.len());
     let course = Course::new(route);
@@ -39,7 +39,7 @@ pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engi
     }
 }
 
-/// [`solve`] by the exact engine, even where the greedy would do.
+/// Does what [`solve`] does with the exact engine, even where the greedy would do.
 pub fn solve_exactly(route: &Route) -> Result<Outcome, RouteError> {
     match exact_plans(&Course::new(route), &mut Budget::default()) {
         Ok(Some(planned)) => Ok(planned),
@@ -54,7 +54,7 @@ pub fn solve_by_blocks(route: &Route, length: usize) -> Option<Outcome> {
     plans.split_last().map(|(best, fewer_stops)| planned(&course, best, fewer_stops))
 }
 
-/// The reason for a route that is known to have no plan.
+/// Gives the reason for a route that is known to have no plan.
 fn why_not(course: &Course, budget: &mut Budget) -> Result<Infeasible, Interrupt> {
     if let Some(driver) = &course.route.driver {
         return hours::why_not(course, driver, budget);

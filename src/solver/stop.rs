@@ -8,7 +8,7 @@ use super::trail::{StepId, Trail};
 use crate::model::{Fuel, Money};
 use crate::solver::course::Pump;
 
-/// The functions whose lower envelope is the cost of stopping. Reused from pump to pump.
+/// The functions whose lower envelope is the cost of stopping. They are reused from pump to pump.
 pub struct Offers {
     to_targets: Piecewise,
     least: Piecewise,
@@ -50,7 +50,8 @@ impl Offers {
 
         window.open(from);
         if pump.fill_only {
-            // No choice here: the most allowed where that does not fill the tank, and else up to the brim.
+            // There is no choice here. A stop buys the most allowed where that does not fill the tank, and else fills
+            // it.
             for piece in pieces {
                 buy_exactly(most, pump.most, piece, to.min(pump.brim - pump.most - Fuel::DROP), trail);
             }
@@ -74,7 +75,7 @@ impl Offers {
 /// A stop's cost, which still has the step that follows it, and the `up_to` of its own step.
 pub type Offer = (Piece, Fuel);
 
-/// A stop that buys `quantity` and goes on with `piece`, for the supplies in `from..=to` that can.
+/// Prices a stop that buys `quantity` and goes on with `piece`, for the supplies in `from..=to` that can do so.
 #[inline(always)]
 fn buying_exactly(pump: &Pump, quantity: Fuel, piece: &Piece, from: Fuel, to: Fuel) -> Option<Offer> {
     let gain = quantity - pump.loss;
@@ -87,7 +88,7 @@ fn buying_exactly(pump: &Pump, quantity: Fuel, piece: &Piece, from: Fuel, to: Fu
     })
 }
 
-/// [`Offers::compute`] for one piece alone, from the supply `floor` up.
+/// Does what [`Offers::compute`] does for one piece alone, from the supply `floor` up.
 #[inline]
 pub fn offers_on(pump: &Pump, piece: &Piece, floor: Fuel) -> [Option<Offer>; 2] {
     let (full, to) = (pump.brim - pump.loss, pump.brim - pump.least);
@@ -135,7 +136,7 @@ impl Target {
         Self { up_to, at_zero, stops: piece.stops + 1, then: piece.step }
     }
 
-    /// The cheaper end of the part of `piece` within `lowest..=highest`.
+    /// Makes a target of the cheaper end of the part of `piece` within `lowest..=highest`.
     #[inline]
     fn best_on(pump: &Pump, piece: &Piece, lowest: Fuel, highest: Fuel) -> Self {
         Self::new(pump, piece, if is_dearer(pump, piece) { piece.from.max(lowest) } else { piece.to.min(highest) })
@@ -149,7 +150,7 @@ impl Target {
 
 /// A sliding-window minimum. As the supply rises, targets come within the purchase limits and leave them again.
 struct Window {
-    /// From `first` on: the targets within the limits that no later one beats. The first is the best.
+    /// From `first` on, these are the targets within the limits that no later one beats. The first is the best.
     targets: Vec<Target>,
     first: usize,
     /// The lowest supply that has no piece yet.
@@ -162,7 +163,7 @@ impl Window {
         (self.first, self.next) = (0, from);
     }
 
-    /// Targets come in rising order.
+    /// Takes in a target. Targets must come in rising order.
     #[inline]
     fn admit(&mut self, target: Target, pump: &Pump, to: Fuel, out: &mut Piecewise, trail: &mut Trail) {
         let enters = target.up_to - pump.most;

@@ -3,20 +3,20 @@
 use crate::model::Fuel;
 use crate::solver::{Budget, Interrupt};
 
-/// Small enough to stay in cache, large enough that most routes never compact.
+/// This is small enough to stay in cache, and large enough that most routes never compact.
 const FIRST_COMPACTION: usize = 1 << 14;
-/// Steps that some piece still leads to: a bound on memory.
+/// The most steps that pieces may still lead to, which bounds the memory.
 const MAX_LIVE_STEPS: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StepId(pub u32);
 
 impl StepId {
-    /// No more stops.
+    /// This step means that there are no more stops.
     pub const ARRIVED: Self = Self(0);
 }
 
-/// Do `what`, buy as near to `up_to - supply` as the limits allow, and go on with `then`.
+/// A step does `what`, buys as near to `up_to - supply` as the limits allow, and goes on with `then`.
 #[derive(Clone, Copy)]
 struct Step<What> {
     what: What,

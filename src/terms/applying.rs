@@ -1,4 +1,4 @@
-//! The defaults' terms and a trip's own, on their way over its stations.
+//! Applies the defaults' terms and a trip's own terms to the trip's stations.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -13,7 +13,7 @@ use crate::solver::Budget;
 const TERMS_NAMED: usize = 5;
 
 struct List<'a> {
-    /// The message that holds it.
+    /// The path of the message that holds the list.
     parent: &'static str,
     terms: &'a Terms,
     index: &'a Index,
@@ -27,7 +27,7 @@ impl List<'_> {
         FieldPath::element("terms", term).within(self.parent)
     }
 
-    /// Those of the station that was looked up last.
+    /// Lists the terms that apply to the station that was looked up last.
     fn found(&self) -> impl DoubleEndedIterator<Item = (usize, &Term)> {
         self.lookup.terms.iter().map(|&term| (term as usize, &self.terms.list()[term as usize]))
     }
@@ -41,7 +41,7 @@ impl List<'_> {
 
 pub struct Applying<'a> {
     lists: Vec<List<'a>>,
-    /// Of the listed stations: by the squeezed name, as first spelled.
+    /// The labels of the listed stations, by their squeezed names, each as it was first spelled.
     labels: BTreeMap<String, String>,
     warnings: Vec<String>,
 }
@@ -66,7 +66,7 @@ impl<'a> Applying<'a> {
         self.lists.iter().any(|list| list.index.allows_parking)
     }
 
-    /// One of the trip's own stations, as the terms have it.
+    /// Applies the terms to one of the trip's own stations.
     pub fn listed(&mut self, named: &NamedStation, budget: &mut Budget) -> Result<Station, RouteError> {
         let Identity { id, name, brand, labels, .. } = &named.identity;
         for (label, _) in labels.iter() {
@@ -78,7 +78,7 @@ impl<'a> Applying<'a> {
         station
     }
 
-    /// The cheapest of a site's `offers` under the terms. There is at least one, and each is valid.
+    /// Finds the cheapest of a site's `offers` under the terms. There is at least one offer, and each is valid.
     pub fn matched(
         &mut self,
         facts: Facts,
@@ -116,7 +116,8 @@ impl<'a> Applying<'a> {
             .ok_or_else(|| RouteError::new(ErrorKind::Internal, "", "has a site with no price"))
     }
 
-    /// Names the term that set the value at fault or, if the station's own is, the last that changed its price.
+    /// Blames the term that set the value at fault. If that is the station's own, it blames the last to change its
+    /// price.
     fn blame(&self, error: &RouteError, station: &str, position: f64) -> RouteError {
         type Getter = fn(&Effect) -> Option<f64>;
         let fields: [(&str, Getter); 4] = [
@@ -140,7 +141,7 @@ impl<'a> Applying<'a> {
         )
     }
 
-    /// The warnings about conditions that are probably mistyped. A label that nothing has is an error for a corridor.
+    /// Warns of conditions that are probably mistyped. With a corridor, a label that no station has is an error.
     pub fn finish(mut self, catalogs: &Catalogs, has_corridor: bool) -> Result<Vec<String>, RouteError> {
         for list in &self.lists {
             let review = list.terms.review(catalogs);
@@ -172,7 +173,7 @@ impl<'a> Applying<'a> {
         Ok([self.warnings, unused].concat())
     }
 
-    /// For each list, a warning about its terms that apply to no site, and have applied to no listed station.
+    /// Warns of each list's terms that apply to no site, and have applied to no listed station.
     pub fn unused(&self, catalogs: &Catalogs, with_defaults: bool) -> impl Iterator<Item = String> {
         self.lists.iter().filter(move |list| with_defaults || list.parent.is_empty()).filter_map(|list| {
             let review = list.terms.review(catalogs);

@@ -12,15 +12,15 @@ use crate::catalog::{Facts, Key};
 pub struct Index {
     /// Each key that some term uses, with the number of each of its values.
     keys: Vec<(Key, HashMap<String, u32>)>,
-    /// By term.
+    /// The numbers of each term's conditions.
     conditions: Vec<Box<[u32]>>,
-    /// By condition.
+    /// The terms that are filed under each condition.
     filed: Vec<Vec<u32>>,
     unconditional: Vec<u32>,
     pub allows_parking: bool,
 }
 
-/// Reused from station to station.
+/// The buffers of a look-up, which are reused from station to station.
 #[derive(Default)]
 pub struct Lookup {
     buffer: String,

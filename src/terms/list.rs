@@ -8,7 +8,7 @@ use super::term::Term;
 use crate::catalog::Catalogs;
 use crate::model::RouteError;
 
-/// In one list, and in all of its terms together.
+/// The most terms in one list, and the most conditions in all of its terms together.
 pub const MOST_TERMS: usize = 100_000;
 pub const MOST_CONDITIONS: usize = 300_000;
 
@@ -37,7 +37,7 @@ impl Terms {
         self.0.as_ref().map_or(&[], |shared| &shared.terms)
     }
 
-    /// These, and then `later`.
+    /// Joins these terms and `later`, in that order.
     pub fn and(&self, later: &Self) -> Self {
         match (&self.0, &later.0) {
             (None, _) => later.clone(),
@@ -46,7 +46,7 @@ impl Terms {
         }
     }
 
-    /// `None` if there are no terms.
+    /// Checks and indexes the terms, once. It gives `None` if there are no terms.
     pub(super) fn index(&self) -> Result<Option<&Index>, RouteError> {
         let Some(Shared { terms, index, .. }) = self.0.as_deref() else { return Ok(None) };
         let check =

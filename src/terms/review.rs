@@ -10,7 +10,7 @@ const MOST_STEPS: usize = 20_000_000;
 
 #[derive(Debug, Default)]
 pub struct Review {
-    /// Each label that no catalog has, as first written, with that term.
+    /// Each label that no catalog has, as it was first written, with the term that names it.
     pub unknown_labels: Vec<(usize, String)>,
     /// The terms that apply to no site.
     pub unused: Vec<usize>,

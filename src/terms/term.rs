@@ -20,32 +20,32 @@ optional_fields! {
     /// The values that a term sets.
     pub(crate) struct Effect in Term.effect;
 
-    /// Money a unit of fuel, taken off at the pump.
+    /// The money per unit of fuel that is taken off at the pump.
     discount: f64,
-    /// Money a unit of fuel, refunded later.
+    /// The money per unit of fuel that is refunded later.
     recoverable_tax: f64,
-    /// VAT that is included in the price after the discount, and refunded.
+    /// The VAT, in percent, that is included in the price after the discount and is refunded.
     vat_percent: f64,
-    /// Multiplies the station's price, and its own discount and tax: an exchange rate.
+    /// Multiplies the station's price, and its own discount and tax, as an exchange rate does.
     price_factor: f64,
     /// The distance from the route to the pump, one way.
     detour: f64,
-    /// The least that a stop buys.
+    /// The least fuel that a stop buys.
     min_purchase: f64,
-    /// The most that a stop buys.
+    /// The most fuel that a stop buys.
     max_purchase: f64,
-    /// Money a stop.
+    /// The cost of one stop, in money, such as the driver's time.
     stop_cost: f64,
-    /// The station is never used, and is in no average.
+    /// The station is never used, and counts in no average.
     exclude: bool,
-    /// The plan must stop there.
+    /// The plan must stop at the station.
     required: bool,
-    /// Whether a driver may pause there. If so, a site that is excluded or lacks the product is a rest area.
+    /// Whether a driver may pause at the station. If so, a site that is excluded or lacks the product is a rest area.
     parking: bool,
 }
 
 impl Term {
-    /// It applies to every station, and changes nothing yet.
+    /// A term that applies to every station, and changes nothing yet.
     pub fn new() -> Self {
         Self::default()
     }
@@ -99,7 +99,7 @@ impl Effect {
         let (price, discount) = (station.price * factor, discount.unwrap_or(station.discount * factor));
         let vat = vat_percent.map_or(0.0, |percent| (price - discount).max(0.0) * percent / (100.0 + percent));
         let tax = recoverable_tax.unwrap_or(station.recoverable_tax * factor) + vat;
-        // The solver rounds them so in any case. Here it spares a result 1.4490000000000001.
+        // The solver rounds these values in any case. Rounding here keeps 1.4490000000000001 out of a result.
         let is_worked_out = price_factor.is_some() || vat_percent.is_some();
         let tidy = |value: f64| if is_worked_out && value <= 1e9 { Price::round(value).to_f64() } else { value };
         let changed = Station {

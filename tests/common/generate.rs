@@ -101,7 +101,7 @@ pub fn np_hard(seed: u64) -> pb::Route {
 }
 
 /// The same route through the library's builders.
-pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::InvalidRoute> {
+pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::RouteError> {
     use fuelplan::{Driver, Economy, HoursRules, Leg, Policy, Route, Station, Vehicle};
     macro_rules! set {
         ($target:expr, $source:expr, $($field:ident),*) => {{

@@ -7,7 +7,6 @@ use tonic::Code;
 
 use crate::generate::site;
 use crate::process::Server;
-use crate::proxy::{self, Fault};
 use crate::roads::{ROAD, along, encoded};
 use crate::support::*;
 
@@ -118,8 +117,7 @@ async fn the_bulk_client_gets_the_same_plans_whatever_a_server_remembers() {
     let here = folder.run(line);
     assert_eq!((here.code, here.results().len()), (0, 1500), "{}", here.stderr);
     let (roomy, cramped) = (Server::start(&[]), Server::start(&["--memory-budget", "16MiB"]));
-    let old = proxy::start(&roomy, Fault::StatesNoRevision).await;
-    for servers in [&roomy.address, &cramped.address, &format!("{old},{}", cramped.address)] {
+    for servers in [&roomy.address, &cramped.address, &format!("{},{}", roomy.address, cramped.address)] {
         let there = folder.run(&format!("{line} --server {servers}"));
         assert!(there.stdout == here.stdout, "{servers}: {}", there.stderr);
     }

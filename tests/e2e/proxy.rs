@@ -13,8 +13,6 @@ use crate::process::Server;
 #[derive(Clone, Copy)]
 pub enum Fault {
     RequestLimit(usize),
-    /// As a server of the first revision does.
-    StatesNoRevision,
 }
 
 /// Its address.
@@ -30,11 +28,7 @@ pub async fn start(server: &Server, fault: Fault) -> String {
                 return Ok::<_, Infallible>(Status::resource_exhausted("received message larger than max").into_http());
             }
             std::future::poll_fn(|cx| channel.poll_ready(cx)).await.unwrap();
-            let mut response = channel.call(http::Request::from_parts(head, Body::new(Full::new(body)))).await.unwrap();
-            if matches!(fault, Fault::StatesNoRevision) {
-                response.headers_mut().remove("fuelplan-revision");
-            }
-            Ok(response)
+            Ok(channel.call(http::Request::from_parts(head, Body::new(Full::new(body)))).await.unwrap())
         }
     });
     tokio::spawn(async move {

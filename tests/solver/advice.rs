@@ -13,7 +13,7 @@ use crate::small::{self, Dice};
 use crate::trip::Trip;
 
 pub fn answer(route: &pb::Route) -> Answer {
-    Planner::new().plan(&read_trip(&route.encode_to_vec().into(), &Limits::LOCAL).unwrap()).unwrap()
+    Planner::new().plan(&read_trip(&route.encode_to_vec(), &Limits::LOCAL)).unwrap()
 }
 
 /// The stops and the cost of the best plan.

@@ -1,7 +1,7 @@
 //! The largest and smallest values, the densest routes, and the ones that are too hard.
 
 use fuelplan::internal::{Budget, DEFAULT_WORK, pb, solve_within};
-use fuelplan::{Outcome, SolveError, solve};
+use fuelplan::{ErrorKind, Outcome, solve};
 use rand::RngExt;
 
 use crate::generate::{economy, interstate, np_hard, rng, station, to_model, vehicle};
@@ -126,7 +126,7 @@ fn a_route_of_many_stations_that_uses_up_its_budget_gets_a_second_try() {
 #[test]
 fn a_route_that_is_too_hard_names_the_rule() {
     let error = solve(&to_model(&np_hard(1)).unwrap()).unwrap_err();
-    assert!(matches!(&error, SolveError::WorkLimitExceeded { field, .. } if field == "policy.min_purchase"), "{error}");
+    assert_eq!((error.kind(), error.field().to_string()), (ErrorKind::WorkLimitExceeded, "policy.min_purchase".into()));
 }
 
 #[test]

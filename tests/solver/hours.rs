@@ -1,7 +1,7 @@
 //! Routes with a driver.
 
 use fuelplan::internal::pb;
-use fuelplan::{InfeasibleReason, Outcome, PauseKind, PausePlace, Plan, SolveError, solve};
+use fuelplan::{ErrorKind, InfeasibleReason, Outcome, PauseKind, PausePlace, Plan, solve};
 
 use crate::brute_force_hours::arrivals;
 use crate::generate::{driven, rng, station, to_model, vehicle};
@@ -149,11 +149,8 @@ fn extreme_drivers_end_in_an_answer_or_the_work_limit() {
     let tiny = pb::Driver { roadside_cost: Some(1e9), break_after: Some(1e-6), ..Default::default() };
     let slow = pb::Driver { break_hours: Some(1e9), rest_hours: Some(1e9), restart_hours: Some(1e9), ..tiny };
     for driver in [tiny, slow, pb::Driver { max_hours: Some(1e9), ..tiny }] {
-        let Err(SolveError::WorkLimitExceeded { field, .. }) = solve(&to_model(&us_route(5000.0, driver)).unwrap())
-        else {
-            panic!("{driver:?}")
-        };
-        assert_eq!(field, "driver");
+        let error = solve(&to_model(&us_route(5000.0, driver)).unwrap()).unwrap_err();
+        assert_eq!((error.kind(), error.field().to_string()), (ErrorKind::WorkLimitExceeded, "driver".into()));
     }
     let mut far = us_route(10.0, pb::Driver { fuelling_hours: Some(1e9), ..Default::default() });
     far.driver.as_mut().unwrap().rules = Some(pb::HoursRules::None.into());
@@ -187,6 +184,6 @@ fn a_bad_driver_names_its_field() {
         let mut route = us_route(100.0, pb::Driver::default());
         let mut driver = route.driver.unwrap();
         change(&mut route, &mut driver);
-        assert_eq!(to_model(&pb::Route { driver: Some(driver), ..route }).unwrap_err().field(), field);
+        assert_eq!(to_model(&pb::Route { driver: Some(driver), ..route }).unwrap_err().field().to_string(), field);
     }
 }

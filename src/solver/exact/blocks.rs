@@ -21,7 +21,7 @@ enum Place {
 pub struct Blocks {
     places: Vec<Place>,
     start_fuel: Fuel,
-    /// By station: whether it is the best of its block.
+    /// For each station, whether it is the best of its block.
     is_best: Vec<bool>,
 }
 
@@ -45,7 +45,7 @@ impl Blocks {
         pump.required || self.is_best[pump.station as usize]
     }
 
-    /// `known` are plans, each cheaper than those with fewer stops.
+    /// Works out the bounds. `known` are plans, each of them cheaper than those with fewer stops.
     pub fn bounds(self, known: Ways, counting: Counting, budget: &mut Budget) -> Result<Bounds, Interrupt> {
         let counted = match counting {
             Counting::No => 0,
@@ -74,7 +74,7 @@ impl Blocks {
     }
 }
 
-/// A pump that allows whatever one of `block` does, for no more.
+/// Makes a pump that allows whatever one of `block` does, at no greater cost.
 fn best_terms(block: &[Pump]) -> Pump {
     let first = Pump { fill_only: false, required: false, ..block[0] };
     block.iter().fold(first, |best, pump| Pump {
@@ -98,9 +98,9 @@ fn stops_that_pay(pump: &Pump) -> usize {
 }
 
 pub struct Bounds {
-    /// Before each place. A layer for each most number of stops, and the last for any number.
+    /// The least cost before each place. There is a layer for each cap on the stops, and the last is for any number.
     so_far: Costs,
-    /// By station: its block's place, if it is the first there.
+    /// For each station that is the first of its block, the block's place.
     places: Vec<Option<usize>>,
     known: Ways,
     counting: Counting,
@@ -111,7 +111,7 @@ impl Bounds {
         self.places[pump.station as usize]
     }
 
-    /// The most that a plan of `stops` can cost and be wanted. `None` if none is.
+    /// Gives the most that a plan with this many stops can cost and still be wanted, or `None` if no such plan is.
     fn most(&self, stops: u32) -> Option<Money> {
         let rival = match self.counting {
             Counting::No => self.known.0.last(),
@@ -121,7 +121,7 @@ impl Bounds {
         Some(rival.map_or(Money(i128::MAX / 2), |way| way.cost))
     }
 
-    /// `onward` without the supplies at its ends that are on no wanted plan. Adds its work to `steps`.
+    /// Cuts off the supplies at the ends of `onward` that are on no wanted plan. It adds its work to `steps`.
     pub fn narrow(&self, place: usize, onward: &Piece, steps: &mut usize) -> Option<Piece> {
         let parts = (0..self.so_far.layers).filter_map(|layer| {
             let so_far = self.so_far.at(place, layer).near(onward);

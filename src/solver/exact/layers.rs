@@ -7,10 +7,10 @@ use crate::solver::stop::{Offers, highest_useful_supply};
 use crate::solver::trail::{StepId, Trail};
 use crate::solver::{Budget, Interrupt};
 
-/// Pieces in all layers together, and steps recorded between compactions: bounds on memory.
+/// These bound the memory: the pieces in all layers together, and the steps recorded between compactions.
 const MAX_PIECES: usize = 400_000;
 const MAX_STEPS: usize = 3 << 20;
-/// A step of the budget is one piece scanned. These weigh the rest against that.
+/// One step of the budget is one piece scanned. These constants weigh the other work against that.
 const STEPS_PER_PIECE_MERGED: usize = 4;
 const STEPS_PER_VISIT: usize = 8;
 
@@ -21,8 +21,8 @@ pub enum Counting {
 }
 
 pub struct Layers {
-    /// When counting, each allows one stop more than the one before. The last allows `most_stops`, and also stands
-    /// for every higher cap. Caps that no supply can keep have no layer.
+    /// When stops are counted, each function allows one stop more than the one before. The last allows `most_stops`,
+    /// and also stands for every higher cap. Caps that no supply can keep have no layer.
     functions: Vec<Piecewise>,
     most_stops: u32,
     counting: Counting,

@@ -23,12 +23,12 @@ use blocks::{Blocks, Bounds};
 use layers::{Counting, Layers};
 use ways::Ways;
 
-/// The cheapest plan with any number of stops, if there is a plan.
+/// Finds the cheapest plan with any number of stops, if there is a plan.
 pub fn cheapest(course: &Course, budget: &mut Budget) -> Result<Option<Vec<Purchase>>, Interrupt> {
     Ok(search(course, Counting::No, false, budget)?.pop())
 }
 
-/// The cheapest plan within `max_stops`, last, after its alternatives if the route asks for them.
+/// Finds the cheapest plan within `max_stops`. It comes last, after its alternatives if the route asks for them.
 pub fn cheapest_by_stops(course: &Course, budget: &mut Budget) -> Result<Vec<Vec<Purchase>>, Interrupt> {
     let Route { max_stops, alternatives, tank_capacity, .. } = *course.route;
     let cap = max_stops.unwrap_or(u32::MAX);
@@ -56,14 +56,14 @@ fn greatest_gain(course: &Course) -> Fuel {
     of_each.fold(Fuel::ZERO, Fuel::max)
 }
 
-/// The same as a search that is too large would give it, with bounds from blocks of `length` stations.
+/// Gives the plans that a search which is too large would give, with bounds from blocks of `length` stations.
 pub fn cheapest_by_blocks(course: &Course, length: usize) -> Result<Vec<Vec<Purchase>>, Interrupt> {
     let Route { max_stops, alternatives, .. } = *course.route;
     let counting = max_stops.or(alternatives.then_some(u32::MAX)).map_or(Counting::No, Counting::UpTo);
     plans(course, walk_within_bounds(course, counting, length, &mut Budget::default())?, alternatives)
 }
 
-/// Stops in all the plans of one route: a bound on memory.
+/// The most stops in all the plans of one route, which bounds the memory.
 const MAX_PURCHASES: usize = 1_000_000;
 /// More blocks give tighter bounds, but take as long as the search that they are to shorten.
 const BLOCKS: usize = 200;
@@ -95,7 +95,7 @@ fn walk_within_bounds(
     walk(course, counting, None, Some(&bounds), budget)
 }
 
-/// With a `sample`, it stops only at the best station of each block.
+/// Walks from the destination to the start. With a `sample`, it stops only at the best station of each block.
 fn walk(
     course: &Course,
     counting: Counting,
@@ -160,7 +160,7 @@ fn purchases(steps: impl Iterator<Item = (u32, Fuel)>, course: &Course) -> Vec<P
 
 /// What a vehicle with a lowered reserve, or advice to keep, can do before it first stops. Its supply is then known.
 struct LowStart {
-    /// In driving order.
+    /// The stations that can be the first stop, in driving order.
     first_stops: Vec<u32>,
     needs_no_stop: bool,
 }

@@ -25,7 +25,7 @@ impl Ways {
         }
     }
 
-    /// Those that cost less than every way with fewer stops.
+    /// Keeps the ways that cost less than every way with fewer stops.
     pub fn worthwhile(mut self) -> Self {
         self.0.dedup_by(|more_stops, fewer_stops| more_stops.cost >= fewer_stops.cost);
         self

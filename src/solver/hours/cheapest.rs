@@ -11,7 +11,7 @@ use crate::solver::{Budget, Interrupt, itinerary};
 /// After this many thresholds, it pays to ask whether there is a plan at all.
 const HOPEFUL_PASSES: usize = 12;
 
-/// The best plan and its alternatives, if there is a plan.
+/// Finds the best plan and its alternatives, if there is a plan.
 pub fn plans(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
     let (route, road) = (course.route, Road::new(course, driver, budget)?);
     let mut rules = Rules::likely_to_bind(route, driver);
@@ -32,8 +32,8 @@ pub fn plans(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Resu
 pub(super) struct Rules {
     driver: RouteDriver,
     counts_stops: bool,
-    /// A pause may lose more fuel than its detour burns. Otherwise each sum of detours makes a label of its own, for
-    /// the few drops more that it leaves room for.
+    /// Whether a pause may lose more fuel than its detour burns. Otherwise each sum of detours makes a label of its
+    /// own, for the few more drops that the tank then holds.
     spills: bool,
 }
 
@@ -44,7 +44,7 @@ impl Rules {
         let work = real.legs.iter().fold(Hours::ZERO, |sum, leg| (sum + leg.1).min(Hours::UNLIMITED));
         let trip = route.arrival(real).road + work;
         let (trip, day) = (trip + Hours(trip.0 / 24), real.limits.drive + Hours(real.limits.drive.0 / 6) + work);
-        // A restart tends to come well into what is left.
+        // A restart tends to come well before the cycle has run out.
         lift(
             &mut driver.limits.cycle,
             if real.start.cycle < trip { trip - Hours(real.start.cycle.0 / 2) } else { trip },
@@ -58,7 +58,7 @@ impl Rules {
     }
 }
 
-/// The cheapest plan within `max_stops`, if there is one.
+/// Finds the cheapest plan within `max_stops`, if there is one.
 pub(super) fn cheapest(
     road: &Road,
     driver: &RouteDriver,
@@ -94,7 +94,7 @@ pub(super) fn cheapest(
     }
 }
 
-/// The cheapest halts under exactly these rules.
+/// Finds the cheapest halts under exactly these rules.
 fn under(
     road: &Road,
     driver: &RouteDriver,
@@ -106,7 +106,7 @@ fn under(
     let (mut passes, mut has_a_plan) = (0, false);
     loop {
         let halts = search.pass(budget)?;
-        // Only where everything is free is time free, and there the threshold drops nothing.
+        // Time is free only where everything is free, and there the threshold drops nothing.
         if halts.is_some() || driver.hourly_cost == Price::ZERO {
             return Ok(halts);
         }
@@ -120,7 +120,7 @@ fn under(
     }
 }
 
-/// With everything free, labels differ in far fewer ways, and one pass settles it.
+/// Whether there is a plan at all. With everything free, labels differ in far fewer ways, and one pass settles it.
 fn is_possible(
     route: &Route,
     driver: &RouteDriver,

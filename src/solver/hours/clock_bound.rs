@@ -8,21 +8,21 @@ use super::road::{Kind, Place, Road};
 use crate::model::{Clocks, Distance, Hours, Money, PauseKind, RouteDriver, Timing};
 use crate::solver::{Budget, Interrupt};
 
-/// Past this many at one place, the closest are merged.
+/// Past this many states at one place, those that are closest in cost are merged.
 const MOST_STATES: usize = 96;
-/// A bound on memory.
+/// The most states that are kept in all, which bounds the memory.
 const MAX_KEPT: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 struct State {
     cost: Money,
     left: Clocks,
-    /// For detours, work and pauses. Counted only under a deadline.
+    /// The hours spent on detours, work and pauses. They are counted only under a deadline.
     hours: Hours,
 }
 
 impl State {
-    /// Apart from its cost.
+    /// Whether this state is at least as good as `other`, apart from its cost.
     #[inline]
     fn covers(&self, other: &Self) -> bool {
         self.left.covers(other.left) & (self.hours <= other.hours)
@@ -30,10 +30,10 @@ impl State {
 }
 
 pub struct ClockBound {
-    /// For each place the states just before it, cheapest first, and then those at the end.
+    /// The clocks of the states just before each place, cheapest first, and then of those at the end.
     clocks: Vec<u64>,
     costs: Vec<Money>,
-    /// Only under a deadline.
+    /// The hours of the same states. They are kept only under a deadline.
     hours: Vec<Hours>,
     starts: Vec<u32>,
     packing: Packing,
@@ -136,7 +136,7 @@ impl Front<'_> {
         Ok(())
     }
 
-    /// Returns whether anyone can pause there.
+    /// Takes the states past a place. Returns whether any driver can pause there.
     fn pass(&mut self, &Place { timing, ref kind }: &Place) -> bool {
         let driver = self.driver;
         let (fixed, parking, is_forced, can_buy) = match *kind {
@@ -144,7 +144,7 @@ impl Front<'_> {
             Kind::LegEnd { .. } => (Money::ZERO, true, true, false),
             Kind::Station { pump, parking, sells } => (pump.fixed_cost, parking, pump.required, sells),
         };
-        // One that was put off may have to come before a detour, which is no place for it.
+        // A pause that was put off may have to come before a detour, since it cannot be taken on the detour.
         let falls_short = |state: &State| state.left.least() < timing.out + timing.work + timing.back;
         if let Some(cost) = driver.roadside_cost.filter(|_| is_forced || self.states.iter().any(falls_short)) {
             self.pause_on_the_spot(Money::once(cost));
@@ -255,7 +255,7 @@ impl TimeSoFar<'_> {
         self.costs.first().copied()
     }
 
-    /// The least that it costs to be here with what `needs` asks, having spent at most `hours`.
+    /// Gives the least that it costs to be here with the clocks that `needs` asks for, having spent at most `hours`.
     #[inline]
     pub fn least(self, needs: Needs, hours: Hours) -> Option<Money> {
         let wanted = self.packing.pack(needs.0);

@@ -34,7 +34,7 @@ pub fn why_not(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Re
     Ok(out_of_hours(driver, ClockBound::new(road, &hurried, budget)?.stuck))
 }
 
-/// At the real prices, which give the bounds something to prune with.
+/// Finds the fewest stops of any plan. It uses the real prices, which give the bounds something to prune with.
 fn fewest_stops(road: &Road, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<u32>, Interrupt> {
     let (mut rules, mut fewest) = (Rules::likely_to_bind(road.course.route, driver), None::<u32>);
     while fewest != Some(0)

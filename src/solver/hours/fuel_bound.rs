@@ -10,7 +10,7 @@ use crate::solver::so_far::{CostSoFar, Costs, MAX_LAYERS, Walk};
 use crate::solver::{Budget, Interrupt};
 
 pub struct FuelBound {
-    /// Just before each place and then at the end: for each most number of stops, or once for any.
+    /// The costs just before each place, and then at the end. They are kept for each cap on the stops, or once for any.
     costs: Costs,
     max_stops: Option<u32>,
 }
@@ -41,7 +41,7 @@ impl FuelBound {
         walk.keep(budget).map(|()| Self { costs: walk.finish(), max_stops })
     }
 
-    /// The function before `place`, for a trip with `stops` more to come.
+    /// Gives the function before `place`, for a trip with `stops` more to come.
     #[inline]
     pub fn before(&self, place: usize, stops: u32) -> CostSoFar<'_> {
         let layer = self.max_stops.map_or(Some(0), |most| most.checked_sub(stops));

@@ -6,12 +6,12 @@ use crate::solver::piecewise::Piece;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Label {
-    /// Its cost leaves out the time on the route itself, which is the same for all.
+    /// The piece's cost leaves out the time on the route itself, which is the same for all labels.
     pub piece: Piece,
     pub needs: Needs,
-    /// For detours, work and pauses.
+    /// The hours spent on detours, work and pauses.
     pub hours: Hours,
-    /// It has the trip's first stop already, so no purchase may come before.
+    /// Whether the label has the trip's first stop already, so that no purchase may come before it.
     pub has_first_stop: bool,
 }
 
@@ -23,7 +23,7 @@ pub struct Limited {
 }
 
 impl Label {
-    /// Whether it can follow whatever `other` can follow, at some supply.
+    /// Whether this label can follow whatever `other` can follow, at some supply.
     #[inline]
     fn can_replace(&self, other: &Self, limited: Limited) -> bool {
         other.needs.0.covers(self.needs.0)
@@ -52,13 +52,14 @@ impl Label {
     }
 }
 
-/// What is left of `new` beside `labels`, which in turn give up what it does better.
+/// Adds what is left of `new` beside `labels`, which in turn give up the supplies at which it does better.
 pub fn admit(labels: &mut Vec<Label>, mut new: Label, limited: Limited) -> Option<&mut Label> {
     loop {
         let (before, mut has_hole) = (new.piece, false);
         for old in labels.iter().rev() {
             if old.can_replace(&new, limited) {
-                // Of two that are alike, the new one wins a tie unless the old has all of it, or both would splinter.
+                // Of two labels that are alike, the new one wins a tie unless the old covers all of it. Else both would
+                // splinter.
                 let is_wider = new.piece.from < old.piece.from || new.piece.to > old.piece.to;
                 let stops = old.piece.stops + u32::from(is_wider && new.can_replace(old, limited));
                 has_hole |= new.yield_to(&Piece { stops, ..old.piece });

@@ -2,8 +2,8 @@
 
 use crate::model::{Clocks, Hours, PauseKind, RouteDriver, Timing};
 
-/// The least on each clock that will do. It is 0 where no driving follows before that clock is set back: a clock
-/// may run out while the vehicle stands.
+/// The least hours on each clock that will do. They are 0 where no driving follows before that clock is set back,
+/// because a clock may run out while the vehicle stands.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Needs(pub Clocks);
 
@@ -24,7 +24,7 @@ impl Needs {
         Self(Clocks { shift: if_needed(self.0.shift, hours), cycle: if_needed(self.0.cycle, hours), ..self.0 })
     }
 
-    /// For a pause that adds `hours`.
+    /// Gives the needs before a pause that adds `hours`.
     #[inline]
     pub fn before_pause(self, kind: PauseKind, hours: Hours) -> Self {
         Self(match kind {
@@ -34,7 +34,7 @@ impl Needs {
         })
     }
 
-    /// `None` if no clock can hold that much.
+    /// Gives the needs before a halt, or `None` if a clock cannot hold that much.
     #[inline]
     pub fn before_halt(self, timing: Timing, pause: Option<(PauseKind, Hours)>, limits: Clocks) -> Option<Self> {
         let within = |needs: Self| limits.covers(needs.0).then_some(needs);
@@ -48,7 +48,7 @@ impl Needs {
     pub fn worth_telling_apart(driver: &RouteDriver, road: Hours) -> Clocks {
         driver.limits.zip(driver.start, |limit, start| match (limit, start) {
             (_, Hours::UNLIMITED) => Hours::ZERO,
-            // By enough for the clock bound, which rounds, to see it.
+            // The margin is large enough for the clock bound, which rounds, to see it.
             (Hours::UNLIMITED, _) => (start - road).max(Hours::ZERO) + Hours(start.0 / 1024) + Hours::MOMENT,
             _ => limit,
         })

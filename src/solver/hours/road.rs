@@ -4,17 +4,17 @@ use crate::model::{Distance, Fuel, Hours, RouteDriver, Spot, Timing, Visit};
 use crate::solver::course::{Course, LegEnd, Pump};
 use crate::solver::{Budget, Interrupt};
 
-/// A bound on memory.
+/// The most places on one road, which bounds the memory.
 const MAX_PLACES: usize = 100_000;
 
 pub struct Road<'a> {
     pub course: &'a Course<'a>,
-    /// The last is the destination.
+    /// The last place is the destination.
     pub places: Vec<Place>,
 }
 
 pub struct Place {
-    /// At a station, for a visit that buys.
+    /// At a station, this is the timing of a visit that buys fuel.
     pub timing: Timing,
     pub kind: Kind,
 }
@@ -58,13 +58,13 @@ impl<'a> Road<'a> {
         Ok(Self { course, places })
     }
 
-    /// The driving from the place before, or from the start, to this one.
+    /// The hours of driving to this place from the one before, or from the start.
     pub fn gap_before(&self, place: usize) -> Hours {
         self.places[place].timing.road
             - place.checked_sub(1).map_or(Hours::ZERO, |before| self.places[before].timing.road)
     }
 
-    /// The most that the detour to any place with parking burns.
+    /// The most fuel that the detour to any place with parking burns.
     pub fn most_loss(&self) -> Fuel {
         let loss = |place: &Place| {
             if let Kind::Station { pump, parking: true, .. } = place.kind { pump.loss } else { Fuel::ZERO }
@@ -76,7 +76,7 @@ impl<'a> Road<'a> {
     pub fn stops_due(&self) -> impl Iterator<Item = usize> {
         let route = self.course.route;
         let reserve = self.course.before_first_stop(route.legs.iter().map(|leg| leg.reserve).min().unwrap_or_default());
-        // The most supply with the stops so far, and with one more.
+        // These are the greatest supply with the stops so far, and with one more stop.
         let (mut supply, mut refilled) = (route.start_fuel, route.start_fuel);
         self.places.iter().enumerate().filter_map(move |(index, place)| {
             let position = place.position();
@@ -91,7 +91,7 @@ impl<'a> Road<'a> {
         })
     }
 
-    /// What the deadline leaves for detours, work and pauses.
+    /// The hours that the deadline leaves for detours, work and pauses.
     pub fn spare_hours(&self, driver: &RouteDriver) -> Option<Hours> {
         driver.max_hours.map(|most| most - self.course.route.arrival(driver).road)
     }

@@ -29,10 +29,10 @@ impl Default for Decision {
 /// What a halt does to the fuel.
 #[derive(Clone, Copy, Debug)]
 pub enum Tank {
-    /// As near to this, less the supply, as the limits allow.
+    /// The halt buys as near to this amount, less the supply, as the limits allow.
     Buys(Fuel),
     Burns,
-    /// It loses more than its detour burns, which no real plan can.
+    /// The halt loses more fuel than its detour burns, which no real plan can.
     Spills,
 }
 
@@ -40,7 +40,7 @@ fn roadside(road: Hours, kind: PauseKind) -> Halt {
     Halt { spot: Spot::Roadside(road), pause: Some(kind) }
 }
 
-/// `None` if they spill fuel.
+/// Turns decisions into halts, or gives `None` if they spill fuel.
 pub fn read_off(road: &Road, decisions: Vec<Decision>) -> Option<Vec<Halt>> {
     let (mut halts, mut supply) = (Vec::new(), road.course.route.start_fuel);
     for decision in decisions {
@@ -69,7 +69,7 @@ pub fn read_off(road: &Road, decisions: Vec<Decision>) -> Option<Vec<Halt>> {
     Some(halts)
 }
 
-/// The same legal halts, with each pause on the road as late as it can be, and without free breaks that do nothing.
+/// Moves each pause on the road as late as it can legally be, and drops the free breaks that do nothing.
 pub fn as_driven(route: &Route, driver: &RouteDriver, halts: Vec<Halt>) -> Vec<Halt> {
     let timed = halts.into_iter().map(|halt| (route.timing(driver, halt.spot), halt));
     let mut halts = with_late_pauses(driver, timed, route.arrival(driver));
@@ -97,7 +97,7 @@ fn with_late_pauses(
             let road = timing.road.min(log.road + log.clocks.least());
             let pause = Timing { road, ..Timing::default() };
             log.halt(pause, Some(kind));
-            // Nothing would show that it comes after a stop at the same point that takes no time.
+            // Nothing would show that the pause comes after a stop at the same point that takes no time.
             let is_instant =
                 |before: Timing| before.road == road && before.out + before.work + before.back == Hours::ZERO;
             let instant = done

@@ -15,9 +15,9 @@ use crate::solver::stop::offers_on;
 use crate::solver::trail::Trail;
 use crate::solver::{Budget, Interrupt};
 
-/// The first threshold is this share of the trip's cost above the bounds.
+/// The first threshold lies above the bounds by the trip's cost divided by this.
 const FIRST_MARGIN: i128 = 500;
-/// Bounds on memory, and on sums of hours.
+/// These bound the memory, and the sums of hours.
 const MAX_LABELS: usize = 100_000;
 const MAX_STEPS: usize = 2 << 20;
 const HORIZON: Hours = Hours(Hours::UNLIMITED.0 / 4);
@@ -32,9 +32,9 @@ pub struct Search<'a> {
     time: ClockBound,
     max_stops: Option<u32>,
     spare_hours: Option<Hours>,
-    /// A visit that only pauses may burn anything up to this.
+    /// A visit that only pauses may burn any amount of fuel up to this.
     most_loss: Fuel,
-    /// No plan costs less.
+    /// No plan costs less than this.
     lower_bound: Money,
     threshold: Money,
     /// The least that a plan dropped by this pass could cost.
@@ -49,7 +49,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// `None` if the bounds show that there is no plan.
+    /// Prepares a search, or gives `None` if the bounds show that there is no plan.
     pub fn new(
         road: &'a Road,
         driver: &'a RouteDriver,
@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         }))
     }
 
-    /// The cheapest plan, if it is under the threshold. If not, the threshold rises.
+    /// Finds the cheapest plan, if it is under the threshold. If it is not, the threshold rises.
     pub fn pass(&mut self, budget: &mut Budget) -> Result<Option<Vec<Decision>>, Interrupt> {
         let arrival = Label {
             piece: self.road.course.arrival(),
@@ -136,7 +136,8 @@ impl<'a> Search<'a> {
         total <= self.threshold
     }
 
-    /// What is left of a label under the threshold. `with_fuel` is the least of its cost and the fuel bound together.
+    /// Gives the part of a label that is under the threshold. `with_fuel` is the least sum of its cost and the fuel
+    /// bound.
     #[inline]
     fn bounded(&mut self, label: &Label, with_fuel: Money) -> Option<Piece> {
         let (time, most) = (self.time.before(self.place), self.threshold - with_fuel);
@@ -213,7 +214,7 @@ impl<'a> Search<'a> {
         budget.spend(10 + take(&mut self.steps))
     }
 
-    /// Each way to visit a station and go on with `label`.
+    /// Tries each way to visit a station and go on with `label`.
     #[inline]
     fn visit(&mut self, label: &Label, pump: &Pump, timing: Timing, parking: bool, sells: bool) {
         let (course, start_fuel) = (self.road.course, self.road.course.route.start_fuel);
@@ -243,7 +244,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Each pause that can go with a halt. `piece` is its cost apart from time.
+    /// Tries each pause that can go with a halt. `piece` is the halt's cost apart from time.
     #[inline]
     fn halt(&mut self, label: &Label, (piece, tank): (Piece, Tank), timing: Timing, parking: bool) {
         let driver = self.driver;
@@ -311,7 +312,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The best label that the vehicle and the driver can begin with, after a pause or without.
+    /// Finds the best label that the vehicle and the driver can begin with, after a pause or without one.
     fn set_out(&mut self) -> Option<Vec<Decision>> {
         let (course, driver, mut best) = (self.road.course, self.driver, None);
         let supply = course.route.start_fuel;
@@ -344,7 +345,7 @@ fn dearer(label: &Label, needs: Needs, hours: Hours, cost: Money) -> Label {
     Label { piece: Piece { line, ..label.piece }, needs, hours: label.hours + hours, ..*label }
 }
 
-/// Returns whether anything is left.
+/// Cuts a label to the supplies that get past the end of a leg. Returns whether any are left.
 fn clip(label: &mut Label, end: LegEnd) -> bool {
     let floor = if label.has_first_stop { end.first_floor } else { end.floor };
     (label.piece.from, label.piece.to) = (label.piece.from.max(floor), label.piece.to.min(end.cap));
