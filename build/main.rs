@@ -1,4 +1,4 @@
-//! Generates everything that follows from the proto. protox stands in for protoc.
+//! Generates everything that follows from the proto. protox stands in for protoc, so nobody has to install that.
 
 #[cfg(feature = "grpc")]
 mod messages;

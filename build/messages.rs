@@ -1,4 +1,4 @@
-//! The messages, their JSON form, the clients and the service.
+//! Generates the messages, their JSON form, the clients and the service.
 
 use std::path::Path;
 use std::{fs, io};
@@ -7,7 +7,7 @@ use prost::Message;
 use prost_types::FileDescriptorSet;
 use tonic_prost_build::Builder;
 
-/// These stay bytes in tonic, so that workers, not I/O threads, encode and decode them.
+/// The messages of these calls stay bytes in tonic, so that workers encode and decode them, not I/O threads.
 const PLANNING_CALLS: [&str; 3] = ["PlanRoute", "PlanBatch", "PlanStream"];
 
 /// These changes make pbjson's code read JSON as the proto3 specification asks.
@@ -40,7 +40,8 @@ pub fn generate(files: &FileDescriptorSet, out: &Path) -> io::Result<()> {
         .build(&[".fuelplan"])?;
     correct_json(&out.join("own/fuelplan.v1.serde.rs"))?;
 
-    // The proto gains fields, and that must not break a caller's code. Our own copy stays exhaustive, so that it does.
+    // The proto gains fields, and that must not break a caller's code. Our own copy stays exhaustive, so that a new
+    // field does break ours until it is converted.
     into("public")?.build_server(false).type_attribute(".", "#[non_exhaustive]").compile_fds(files.clone())?;
 
     let methods = || files.file.iter().flat_map(|file| &file.service).flat_map(|service| &service.method);

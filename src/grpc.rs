@@ -22,7 +22,7 @@
 //! ```
 
 pub use generated::*;
-/// The version that the client is built on, for its channels and statuses.
+/// The version of tonic that the client is built on, for its channels and statuses.
 pub use tonic;
 
 use crate::model;

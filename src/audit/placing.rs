@@ -33,7 +33,7 @@ impl Store {
             spaced.split([' ', ',', '-', '(', ')', '/', '\u{A0}']).filter(|word| !word.is_empty()).collect();
         let numbers: Vec<usize> = (1..words.len()).filter(|&at| as_number(words[at]).is_some()).collect();
         let marked = numbers.iter().copied().find(|&at| words[at - 1] == "#");
-        let at = marked.or(numbers.first().copied().filter(|_| numbers.len() == 1));
+        let at = if let [only] = numbers[..] { Some(only) } else { marked };
         let telling = |words: &[&str]| {
             let words = words.iter().map(|word| squeeze(word));
             words.filter(|word| !word.is_empty() && !is_among(word, COMMON_WORDS)).collect::<Vec<_>>()
@@ -83,7 +83,7 @@ impl Directory {
         let mut fitting = numbered
             .iter()
             .filter(|(order, chains)| *order >= earliest && chains.iter().any(|chain| store.is_of_chain(chain)));
-        fitting.next().filter(|_| fitting.next().is_none()).map(|station| station.0)
+        if let (Some(only), None) = (fitting.next(), fitting.next()) { Some(only.0) } else { None }
     }
 }
 

@@ -15,15 +15,15 @@ use tokio::task::{JoinError, JoinHandle};
 
 use super::{CancelOnDrop, Job, Order, Workers};
 
-/// A millisecond or two of planning: long enough to hide the cost of a task, short enough for calls to take turns.
+/// A chunk is a millisecond or two of planning. That hides the cost of a task, and still lets calls take turns.
 const CHUNK_BYTES: usize = 192 << 10;
-/// What any item costs, in the same terms, however small it is.
+/// Any item counts for this many bytes of a chunk, however small it is.
 const ITEM_BYTES: usize = 256;
 /// Bytes only estimate work. A chunk that has run this long hands back what is left.
 const TURN: Duration = Duration::from_millis(4);
-/// Chunks that one batch may have with the workers: one running and one ready, each.
+/// A batch may have this many chunks with each worker, so that one is running and one is ready.
 const TASKS_PER_WORKER: usize = 2;
-/// The same, counting those that have finished ahead of their turn to leave.
+/// This limit also counts the chunks that have finished ahead of their turn to leave.
 const CHUNKS_PER_WORKER: usize = 8;
 
 struct Chunk<J: Job> {
@@ -38,17 +38,17 @@ struct Turn<J: Job> {
     rest: Chunk<J>,
 }
 
-/// Dropping it cancels the work.
+/// The stream of outputs. Dropping it cancels the work.
 pub struct FanOut<J: Job, S> {
     workers: Workers,
     job: Arc<J>,
     order: Order,
     items: Option<S>,
     taken: u64,
-    /// Chunks that were handed back, by their first index.
+    /// The chunks that were handed back unfinished, by their first index.
     waiting: BTreeMap<u64, Chunk<J>>,
     running: FuturesUnordered<JoinHandle<Turn<J>>>,
-    /// Outputs by their first index, each with the index after its last.
+    /// The finished outputs by their first index, each with the index after its last.
     finished: BTreeMap<u64, (J::Output, u64)>,
     next_to_leave: u64,
     cancel: CancelOnDrop,
@@ -72,11 +72,11 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
 
     fn start_chunks(&mut self, cx: &mut Context) {
         while self.running.len() < TASKS_PER_WORKER * self.workers.count() {
-            let has_room = self.running.len() + self.finished.len() < CHUNKS_PER_WORKER * self.workers.count();
+            let may_start = self.running.len() + self.finished.len() < CHUNKS_PER_WORKER * self.workers.count();
             let chunk = match self.waiting.first_entry() {
-                // The chunk that all others wait for runs even without room.
-                Some(entry) if has_room || *entry.key() == self.next_to_leave => Some(entry.remove()),
-                None if has_room => self.take_chunk(cx),
+                // The chunk that all others wait for runs even past the limit.
+                Some(entry) if may_start || *entry.key() == self.next_to_leave => Some(entry.remove()),
+                None if may_start => self.take_chunk(cx),
                 _ => None,
             };
             let Some(chunk) = chunk else { return };
@@ -86,10 +86,12 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
         }
     }
 
-    /// The items that are there now, up to a chunk's worth. It never waits for more.
+    /// Takes the items that are there now, up to a chunk's worth. It never waits for more.
     fn take_chunk(&mut self, cx: &mut Context) -> Option<Chunk<J>> {
         let (mut chunk, mut bytes) = (Chunk { first: self.taken, items: VecDeque::new() }, 0);
-        while let Some(items) = self.items.as_mut().filter(|_| bytes < CHUNK_BYTES) {
+        while bytes < CHUNK_BYTES
+            && let Some(items) = &mut self.items
+        {
             match items.poll_next_unpin(cx) {
                 Poll::Ready(Some(item)) => {
                     bytes += ITEM_BYTES + J::size(&item);
@@ -105,7 +107,7 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
 
     fn accept(&mut self, Turn { first, output, mut rest }: Turn<J>) {
         self.finished.insert(first, (output, rest.first));
-        // The rest is slower than it looked. Halves of it spread over the workers.
+        // The rest of the chunk is slower than it looked, so its halves are spread over the workers.
         let half = rest.items.len().div_ceil(2);
         let second = Chunk { first: rest.first + half as u64, items: rest.items.split_off(half) };
         self.waiting
@@ -113,10 +115,8 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
     }
 
     fn next_output(&mut self) -> Option<J::Output> {
-        let next = self
-            .finished
-            .first_entry()
-            .filter(|next| self.order == Order::AsFinished || *next.key() == self.next_to_leave)?;
+        let is_due = |first: u64| self.order == Order::AsFinished || first == self.next_to_leave;
+        let next = self.finished.first_entry().filter(|next| is_due(*next.key()))?;
         let (output, end) = next.remove();
         self.next_to_leave = end;
         Some(output)

@@ -11,9 +11,9 @@ use tokio::task::JoinHandle;
 
 /// Planning takes up to this many times a route's bytes.
 const MEMORY_PER_BYTE: usize = 16;
-/// Needs are counted in MiB, and smaller ones not at all.
+/// Needs of memory are counted in whole MiB, so smaller ones do not count.
 const MIB: usize = 1 << 20;
-/// What the largest route that the default limits allow takes.
+/// The memory that is set aside for the largest route that the default limits allow.
 const MOST_MIB_PER_ROUTE: usize = 96;
 
 /// Owns the threads. Dropping it does not wait for them.
@@ -56,7 +56,7 @@ impl Drop for WorkerPool {
 
 /// With every core busy, the kernel would make a woken I/O thread wait milliseconds for a worker's time slice.
 fn yield_to_io_threads() {
-    // On Linux this affects the calling thread alone. Failing costs only latency.
+    // On Linux this affects the calling thread alone. A failure costs only latency.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::nice(5);
 }
@@ -80,7 +80,7 @@ impl Workers {
         self.count
     }
 
-    /// Tasks that wait for a worker.
+    /// How many tasks are waiting for a worker.
     pub fn queued(&self) -> usize {
         self.shared.queued.load(Ordering::Relaxed)
     }
@@ -100,7 +100,7 @@ impl Workers {
         })
     }
 
-    /// The same for one route that a caller is waiting for. Unless it is large, it does not wait for whole chunks.
+    /// Queues one route that a caller is waiting for. Unless it is large, it does not wait for whole chunks.
     pub fn spawn_urgent<T: Send + 'static>(
         &self,
         size: usize,
@@ -112,14 +112,14 @@ impl Workers {
             self.spawn(size, work);
         } else {
             self.shared.urgent.push(Box::new(work));
-            // For an idle worker. A busy one will get there first.
+            // This task is for an idle worker. A busy one will get to the route first.
             let workers = self.clone();
             self.spawn(0, move || workers.run_one_urgent());
         }
         result
     }
 
-    /// Workers call this between the routes of a chunk. One at a time, so that chunks are not starved either.
+    /// Workers call this between the routes of a chunk. It runs one route at a time, so that chunks are not starved.
     pub(super) fn run_one_urgent(&self) {
         if let Some(work) = self.shared.urgent.pop() {
             work();

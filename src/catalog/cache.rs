@@ -3,7 +3,6 @@
 //! A key holds a hash of all that its entry was made from. So an entry is never stale, whoever asks and whatever has
 //! been reloaded since. Prices play no part, and new ones find the same entries.
 
-use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -54,6 +53,8 @@ impl Weighter<(PathKey, Question), Entry> for ByBytes {
     }
 }
 
+#[derive(derive_more::Debug)]
+#[debug("LaneCache({} bytes)", self.bytes())]
 pub struct LaneCache {
     entries: Cache<(PathKey, Question), Entry, ByBytes>,
     /// How many searches for sites were answered from here, and how many had to be made.
@@ -95,11 +96,5 @@ impl LaneCache {
 
     pub(super) fn insert(&self, path: PathKey, question: Question, entry: Entry) {
         self.entries.insert((path, question), entry);
-    }
-}
-
-impl fmt::Debug for LaneCache {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("LaneCache").field("bytes", &self.bytes()).finish()
     }
 }

@@ -54,23 +54,7 @@ pub fn combined(mut digests: Vec<&str>) -> String {
 }
 
 fn short_hex(hash: Sha256) -> String {
-    hex(&hash.finalize()[..16])
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15])
-        .filter_map(|digit| char::from_digit(digit.into(), 16))
-        .collect()
-}
-
-pub fn from_hex(text: &str) -> Option<Hash> {
-    let mut hash = Hash::default();
-    for (index, byte) in hash.iter_mut().enumerate() {
-        *byte = u8::from_str_radix(text.get(2 * index..2 * index + 2)?, 16).ok()?;
-    }
-    (hex(&hash) == text).then_some(hash)
+    hex::encode(&hash.finalize()[..16])
 }
 
 pub fn hash_of_text(prefix: &str, text: &str) -> Hash {

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use polyline::errors::PolylineError;
 
-use super::digest::{Hash, from_hex, hash_of_places, hash_of_text};
+use super::digest::{Hash, hash_of_places, hash_of_text};
 use crate::model::{ErrorKind, LatLng, RouteError};
 
 /// A road path: at least two points, in driving order, joined by great circles. A clone shares them.
@@ -70,7 +70,7 @@ impl Geometry {
             Shape::Polyline(text) => Some(hash_of_text("polyline:", text)),
             Shape::Polyline6(text) => Some(hash_of_text("polyline6:", text)),
             Shape::Points(points) => Some(hash_of_places("path:", points.iter().copied())),
-            Shape::Lane(name) => from_hex(name),
+            Shape::Lane(name) => hex::FromHex::from_hex(&**name).ok(),
             Shape::Unreadable(_) => None,
         })
     }

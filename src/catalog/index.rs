@@ -1,7 +1,6 @@
 //! A price list, checked and indexed once.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fmt;
 use std::ops::Range;
 
 use rstar::primitives::GeomWithData;
@@ -141,6 +140,8 @@ impl CatalogBuilder {
 }
 
 /// A price list with a spatial index. Build it once, and share it between trips and threads.
+#[derive(derive_more::Debug)]
+#[debug("Catalog({digest})")]
 pub struct Catalog {
     pub(super) sites: Vec<IndexedSite>,
     offers: Vec<IndexedOffer>,
@@ -288,10 +289,4 @@ impl Catalog {
 /// Finds the median. Of two middle values it gives the upper, since a price that is too low does the greater harm.
 pub(crate) fn median(prices: &mut [f64]) -> f64 {
     *prices.select_nth_unstable_by(prices.len() / 2, f64::total_cmp).1
-}
-
-impl fmt::Debug for Catalog {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Catalog").field("sites", &self.sites.len()).field("digest", &self.digest()).finish()
-    }
 }

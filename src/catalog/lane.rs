@@ -59,10 +59,8 @@ pub(super) struct Lane<'a> {
 impl<'a> Lane<'a> {
     pub fn new(corridor: &'a Corridor, route: &Along<'a>) -> Result<Self, RouteError> {
         let unit = corridor.distance_unit.ok_or_else(|| RouteError::missing("corridor.distance_unit"))?;
-        let max_offset = checked(
-            "corridor.max_offset",
-            corridor.max_offset.ok_or_else(|| RouteError::missing("corridor.max_offset"))?,
-        )?;
+        let max_offset = corridor.max_offset.ok_or_else(|| RouteError::missing("corridor.max_offset"))?;
+        let max_offset = checked("corridor.max_offset", max_offset)?;
         let detour_factor = checked("corridor.detour_factor", corridor.detour_factor.unwrap_or(DETOUR_FACTOR))?;
         let given = route.distance.map(|distance| checked("distance", distance)).transpose()?;
         let geometry = corridor.geometry.as_ref().ok_or_else(|| RouteError::missing("corridor.geometry"))?;

@@ -55,14 +55,15 @@ impl Listing {
     }
 }
 
-/// What a site adds to the rules of its stations.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SiteRules {
-    pub min_purchase: Option<f64>,
-    pub max_purchase: Option<f64>,
-    pub stop_cost: Option<f64>,
-    pub detour: Option<f64>,
-    pub parking: Option<bool>,
+crate::model::optional_fields! {
+    /// What a site adds to the rules of its stations.
+    pub(crate) struct SiteRules without setters;
+
+    min_purchase: f64,
+    max_purchase: f64,
+    stop_cost: f64,
+    detour: f64,
+    parking: bool,
 }
 
 impl SiteRules {
@@ -74,17 +75,6 @@ impl SiteRules {
 
     pub fn check(self) -> Result<(), RouteError> {
         self.named().into_iter().try_for_each(|(name, value)| checked(name, value.unwrap_or(0.0)).map(drop))
-    }
-
-    /// Fills the unset rules from `others`.
-    pub fn or(self, others: Self) -> Self {
-        Self {
-            min_purchase: self.min_purchase.or(others.min_purchase),
-            max_purchase: self.max_purchase.or(others.max_purchase),
-            stop_cost: self.stop_cost.or(others.stop_cost),
-            detour: self.detour.or(others.detour),
-            parking: self.parking.or(others.parking),
-        }
     }
 
     pub fn over(self, station: Station) -> Station {

@@ -24,11 +24,8 @@ impl Corridor {
         let mut found = self.stations(&lane, &sources, route, budget)?;
         found.sort_by(|a, b| {
             let by_id = || a.site(&sources).listing.id().cmp(b.site(&sources).listing.id());
-            a.station
-                .position
-                .total_cmp(&b.station.position)
-                .then_with(by_id)
-                .then(a.station.price.total_cmp(&b.station.price))
+            let (first, second) = (&a.station, &b.station);
+            first.position.total_cmp(&second.position).then_with(by_id).then(first.price.total_cmp(&second.price))
         });
         let mut note = None;
         if found.iter().all(|found| found.station.is_rest_area) {

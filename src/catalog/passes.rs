@@ -81,7 +81,7 @@ impl Catalog {
                             }
                         }
                     }
-                    open = open.filter(|_| at_end <= within);
+                    open = if at_end <= within { open } else { None };
                 }
             }
         }

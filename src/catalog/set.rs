@@ -26,7 +26,7 @@ pub struct Catalogs(BTreeMap<String, (Loaded, Option<Companion>)>);
 impl Catalogs {
     /// Adds a catalog, or replaces the one of that name.
     pub fn insert(&mut self, name: &str, catalog: Loaded, companion: Option<Companion>) {
-        let companion = companion.filter(|_| catalog.is_ok());
+        let companion = if catalog.is_ok() { companion } else { None };
         self.0.insert(catalog_name(name).to_owned(), (catalog, companion));
     }
 

@@ -1,4 +1,4 @@
-//! `fuelplan catalog`.
+//! The command `fuelplan catalog`, which shows what a price file is understood to hold.
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
@@ -75,10 +75,8 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: LoadedCatalog) -> 
     for (file, columns) in spec.files.iter().zip(&loaded.columns) {
         let mut grid = Grid::new([("column", false), ("read as", false)]);
         let (labels, fields): (Vec<_>, Vec<_>) = columns.iter().partition(|(role, _)| role == "label");
-        fields
-            .iter()
-            .chain(labels.iter().take(LABELS_SHOWN))
-            .for_each(|(role, header)| grid.push([header.clone(), role.clone()]));
+        let shown = fields.iter().chain(labels.iter().take(LABELS_SHOWN));
+        shown.for_each(|(role, header)| grid.push([header.clone(), role.clone()]));
         if labels.len() > LABELS_SHOWN {
             grid.push([format!("and {} more", labels.len() - LABELS_SHOWN), "label".into()]);
         }

@@ -1,4 +1,4 @@
-//! `fuelplan classic`: the contest form of the problem.
+//! The command `fuelplan classic`, which solves the contest form of the problem.
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;

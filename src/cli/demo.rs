@@ -1,4 +1,4 @@
-//! `fuelplan demo`.
+//! The command `fuelplan demo`, which streams a built-in fleet through a real server.
 
 use std::io::{self, Write};
 
@@ -13,11 +13,11 @@ use crate::server::Server;
 use crate::wire::pb::planner_service_client::PlannerServiceClient;
 use crate::wire::{answer_of, pb, trip_of};
 
-/// Made up, like the names in it.
+/// The fleet is made up, and so are the names in it.
 const FLEET: &str = include_str!("demo.jsonl");
 
 pub fn run() -> Result<Exit> {
-    // The server's defaults, untouched by any FUELPLAN_* variable that is meant for a real one.
+    // The demo uses the server's defaults, untouched by any FUELPLAN_* variable that is meant for a real server.
     let command = ServeArgs::augment_args(clap::Command::new("serve")).mut_args(|flag| flag.env(None));
     let args = ServeArgs::from_arg_matches(&command.try_get_matches_from(["serve", "--listen", "127.0.0.1:0"])?)?;
     let mut routes = FLEET.lines().map(serde_json::from_str).collect::<Result<Vec<pb::Route>, _>>()?;

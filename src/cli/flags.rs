@@ -77,15 +77,13 @@ pub fn as_typed(options: &CatalogOptions) -> String {
         (*max_price_age != MAX_PRICE_AGE).then(|| format!(" --max-price-age {age}")),
         keep_outliers.then(|| " --keep-outliers".into()),
     ];
-    // Those for other tables would be refused.
+    // Choices of columns that were meant for other tables would be refused.
     let columns = columns.iter().filter(|choice| choice.is_used());
-    columns
-        .map(|choice| format!(" --column {}", quoted(&choice.to_string())))
-        .chain(others.into_iter().flatten())
-        .collect()
+    let columns = columns.map(|choice| format!(" --column {}", quoted(&choice.to_string())));
+    columns.chain(others.into_iter().flatten()).collect()
 }
 
-/// One word for a shell.
+/// Quotes a text so that a shell takes it as one word.
 pub fn quoted(text: &str) -> String {
     let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-./=,:".contains(c));
     if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
@@ -107,15 +105,7 @@ pub fn positive_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn bytes(text: &str) -> Result<usize, &'static str> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let unit: usize = match unit.trim() {
-        "" | "B" => 1,
-        "Ki" | "KiB" => 1 << 10,
-        "Mi" | "MiB" => 1 << 20,
-        "Gi" | "GiB" => 1 << 30,
-        _ => 0,
-    };
-    let bytes = digits.parse().ok().and_then(|count| unit.checked_mul(count)).filter(|&bytes| bytes > 0);
+    let bytes = parse_size::parse_size(text).ok().and_then(|bytes| bytes.try_into().ok()).filter(|&bytes| bytes > 0);
     bytes.ok_or("expected a size above 0, such as 65536, 64KiB, 32MiB or 1GiB")
 }
 

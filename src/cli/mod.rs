@@ -1,4 +1,6 @@
-//! The command line: one file a command.
+//! The command line, with one file or folder for each command.
+//!
+//! The process's arguments, files and standard input come in. Results, messages and an exit code go out.
 
 mod catalog;
 mod classic;
@@ -63,7 +65,7 @@ pub fn run() -> ExitCode {
         Command::Completions { shell } => completions(shell),
     };
     let exit = exit.unwrap_or_else(|error| {
-        // A reader such as `head` has seen enough.
+        // A closed pipe means that a reader such as `head` has seen enough.
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             return Exit::Success;
         }

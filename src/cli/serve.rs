@@ -1,4 +1,4 @@
-//! `fuelplan serve`.
+//! The command `fuelplan serve`, and its flags.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -53,7 +53,7 @@ pub struct ServeArgs {
     /// The form of log lines, which go to standard error
     #[arg(long, env = "FUELPLAN_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
     log_format: LogFormat,
-    /// off, error, warn or info
+    /// The least level that is logged: off, error, warn or info
     #[arg(long, env = "FUELPLAN_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
     /// After SIGTERM, keep taking calls this long while not ready (at most half the drain timeout)
@@ -93,37 +93,37 @@ struct SecurityFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
 struct LimitFlags {
-    /// Memory for all calls together
+    /// The memory for all calls together
     #[arg(long, env = "FUELPLAN_MEMORY_BUDGET", value_name = "SIZE", default_value = "200MiB", value_parser = bytes)]
     memory_budget: usize,
-    /// One request message, inflated
+    /// The largest request message, once it is inflated
     #[arg(long, env = "FUELPLAN_MAX_REQUEST_BYTES", value_name = "SIZE", default_value = "32MiB", value_parser = bytes)]
     max_request_bytes: usize,
-    /// One result, and one response message
+    /// The largest result, and the largest response message
     #[arg(long, env = "FUELPLAN_MAX_RESULT_BYTES", value_name = "SIZE")]
     #[arg(default_value_t = Limits::DEFAULT.result_bytes, value_parser = bytes)]
     max_result_bytes: usize,
-    /// An id, a name or a label
+    /// The longest id, name or label
     #[arg(long, env = "FUELPLAN_MAX_TEXT_BYTES", value_name = "SIZE")]
     #[arg(default_value_t = Limits::DEFAULT.text_bytes, value_parser = bytes)]
     max_text_bytes: usize,
-    /// Stations a route
+    /// The most stations in a route
     #[arg(long, env = "FUELPLAN_MAX_STATIONS", value_name = "N", default_value_t = Limits::DEFAULT.stations)]
     max_stations: usize,
-    /// Points a path
+    /// The most points in a path
     #[arg(long, env = "FUELPLAN_MAX_PATH_POINTS", value_name = "N", default_value_t = Limits::DEFAULT.path_points)]
     max_path_points: usize,
-    /// Legs a route
+    /// The most legs in a route
     #[arg(long, env = "FUELPLAN_MAX_LEGS", value_name = "N", default_value_t = Limits::DEFAULT.legs)]
     max_legs: usize,
-    /// Steps of matching and solving a route; the default is a few seconds of a core
+    /// The most steps of matching and solving for a route; the default is a few seconds of a core
     #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
     /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long
     #[arg(long, env = "FUELPLAN_STALL_TIMEOUT", value_name = "SECONDS")]
     #[arg(default_value = "60", value_parser = positive_seconds)]
     stall_timeout: Duration,
-    /// Open connections
+    /// The most open connections
     #[arg(long, env = "FUELPLAN_MAX_CONNECTIONS", value_name = "N", default_value_t = 1000)]
     max_connections: usize,
     /// Ask a client to reconnect after this long; calls under way go on
@@ -177,7 +177,7 @@ pub fn run(args: ServeArgs) -> Result<Exit> {
     block_on(config.workers.div_ceil(2), async {
         let mut signals = Signals::catch()?;
         let server = Server::bind(config).await?;
-        // Ctrl-C comes from a person, and no load balancer has to notice.
+        // Ctrl-C comes from a person, so there is no load balancer to wait for.
         server.run(async { signals.next().await == Signal::Terminate }).await?;
         Ok(Exit::Success)
     })

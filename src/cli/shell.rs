@@ -20,7 +20,7 @@ pub enum Exit {
     Terminated = 143,
 }
 
-/// A file, or standard input, with its name for messages.
+/// Opens a file, or standard input, and gives its name for messages.
 pub fn open(file: Option<&Path>) -> Result<(String, Box<dyn Read + Send>)> {
     Ok(match file.filter(|file| file.as_os_str() != "-") {
         Some(file) => {
@@ -32,7 +32,7 @@ pub fn open(file: Option<&Path>) -> Result<(String, Box<dyn Read + Send>)> {
     })
 }
 
-/// One line on standard error. It may quote users' text.
+/// Writes one line to standard error. The message may quote users' text.
 pub fn tell(message: impl Display) {
     // There is nowhere left to report a failure to.
     let _ = writeln!(io::stderr(), "fuelplan: {}", printable(&message.to_string()));

@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM.
+//! Catches Ctrl-C and SIGTERM.
 
 use std::io;
 

@@ -19,9 +19,9 @@ use super::server::Server;
 use crate::model::RouteError;
 use crate::wire::{lacks_lane, results_in};
 
-/// How often a batch that is waiting looks about.
+/// How often a batch that is waiting checks on its calls.
 pub(super) const TICK: Duration = Duration::from_millis(20);
-/// A call is late after this many times what another server usually takes, and no sooner than the least.
+/// A call is late after this many times what another server usually takes, and no sooner than `LEAST_LATE`.
 const LATE_FACTOR: u32 = 3;
 const LEAST_LATE: Duration = Duration::from_millis(250);
 const LATE_UNMEASURED: Duration = Duration::from_secs(1);
@@ -48,11 +48,11 @@ pub struct Batch {
     pub(super) start: RequestStart,
     pub(super) routes: Vec<OutboundRoute>,
     results: Vec<Option<Answered>>,
-    /// Results before the first have been handed on, and those before the second are ready to be.
+    /// The results before `taken` have been handed on, and those before `ready` can be.
     taken: usize,
     ready: usize,
     held_bytes: usize,
-    /// Routes a call. It halves while calls are refused for their size.
+    /// The most routes in one call. It halves while calls are refused for their size.
     pub(super) most: usize,
     pub(super) suspect: Option<Suspect>,
     pub(super) not_before: Instant,
@@ -82,9 +82,9 @@ impl Batch {
         }
     }
 
-    /// The next results, in order: all that are left, or as many as come to about `enough_bytes` bytes.
+    /// Gives the next results in order: all that are left, or as many as come to about `enough_bytes` bytes.
     pub async fn next_results(&mut self, enough_bytes: usize) -> Result<Vec<Answered>> {
-        // Counted in ticks, so that a client that was itself suspended does not blame its servers.
+        // The wait is counted in ticks, so that a client that was itself suspended does not blame its servers.
         let (mut waited, mut looked) = (Duration::ZERO, Instant::now());
         while self.is_waiting(enough_bytes) {
             self.caller.check()?;
@@ -156,10 +156,8 @@ impl Batch {
         }
         let failure = self.caller.record().last_failure.clone();
         let silent = self.calls.first().map(|(_, call)| format!("{} is silent", call.server.address));
-        bail!(
-            "no server has answered for {limit:?}; the last failure: {}",
-            silent.or(failure).as_deref().unwrap_or("no server can be reached")
-        )
+        let failure = silent.or(failure).unwrap_or_else(|| "no server can be reached".into());
+        bail!("no server has answered for {limit:?}; the last failure: {failure}")
     }
 
     fn probe_silent_servers(&mut self, waited: Duration) -> Result<()> {
@@ -195,7 +193,7 @@ impl Batch {
             return;
         }
         if self.calls.len() == MOST_CALLS_AT_ONCE {
-            // Each of these has been late in its turn.
+            // Each of the calls has been late in its turn, so the oldest is given up.
             let (key, oldest) = self.calls.remove(0);
             oldest.server.health().failed();
             self.events.remove(&key);

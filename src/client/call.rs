@@ -13,7 +13,7 @@ use super::route::OutboundRoute;
 use super::server::Server;
 use crate::wire::{Encoded, KEEP_ORDER};
 
-/// Whole paths in one call, unless its catalogs are larger.
+/// The most bytes of whole paths in one call, unless its catalogs are larger.
 const PATH_BYTES: usize = 1 << 20;
 
 /// The defaults and catalogs of a request, as parts of an encoded `PlanBatchRequest`.
@@ -31,9 +31,10 @@ pub type Events = BoxStream<'static, Result<Option<Bytes>, Status>>;
 
 pub struct Call {
     pub server: Arc<Server>,
-    /// Indices into the batch, in the order sent. None, to find out whether the start alone is refused.
+    /// The routes' indices in the batch, in the order sent. A call with none finds out whether the start alone is
+    /// refused.
     pub routes: Vec<usize>,
-    /// For each of them, whether its path went by its digest.
+    /// For each of the routes, whether its path went by its digest.
     pub by_digest: Vec<bool>,
     pub token: Token,
     pub began: Instant,
@@ -41,8 +42,8 @@ pub struct Call {
 }
 
 impl Call {
-    /// Sends those of `all` that `routes` names, as far as their paths fit, once the events are polled. Dropping them
-    /// cancels it.
+    /// Sends the routes of `all` that `routes` names, as far as their paths fit, once the events are polled. Dropping
+    /// the events cancels the call.
     pub fn begin(
         caller: &Arc<Caller>,
         server: Arc<Server>,

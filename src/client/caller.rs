@@ -17,7 +17,7 @@ use crate::wire::service::planner_service_client::PlannerServiceClient;
 
 const LOOKUP_INTERVAL: Duration = Duration::from_secs(2);
 const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
-/// The server's own limit decides. This only bounds memory.
+/// The server's own limit decides how large a response is. This one only bounds memory.
 const LARGEST_RESPONSE: usize = 256 << 20;
 /// That many hang-ups under TLS, in a run that has had no answer at all, are taken for a refused certificate.
 const HANG_UPS_FOR_A_REFUSAL: usize = 5;
@@ -37,13 +37,13 @@ pub struct Caller {
 pub(super) struct Record {
     token: Token,
     hang_ups: usize,
-    /// Any response of the planner counts here, and only results below.
+    /// Whether the planner has given any response. `last_result` counts only results.
     pub has_response: bool,
     pub last_result: Option<Instant>,
     pub last_failure: Option<String>,
-    /// What ends the run.
+    /// The failure that ends the run, if there has been one.
     pub fatal: Option<String>,
-    /// The smallest route that has been refused for its size until it was given up.
+    /// The size of the smallest route that was refused for its size until it was given up.
     pub too_large_from: Option<usize>,
 }
 
@@ -77,7 +77,7 @@ impl Caller {
         Ok(())
     }
 
-    /// A client and a request, and the token in that.
+    /// Makes a client and a request, and gives the token that the request carries.
     pub(super) fn prepare<T>(&self, server: &Server, message: T) -> (PlannerServiceClient<Channel>, Request<T>, Token) {
         let (mut request, token) = (Request::new(message), self.record().token.clone());
         if let Some(token) = &token {

@@ -12,9 +12,9 @@ use super::failure::Failure;
 use crate::model::{ErrorKind, RouteError};
 
 impl Batch {
-    /// `earlier` calls that are still under way began before this one.
+    /// Handles a call that ended well. `earlier` is how many calls that are still under way began before it.
     pub(super) fn finished(&mut self, call: &Call, earlier: usize) -> Result<(), Status> {
-        // One that went by a digest, and is still open, goes again with its path.
+        // A route that went by a digest, and is still open, goes again with its path.
         if call.routes.iter().zip(&call.by_digest).any(|(&route, &by_digest)| !by_digest && self.is_open(route)) {
             return Err(Status::data_loss("the call ended with routes unanswered"));
         }
@@ -43,11 +43,8 @@ impl Batch {
             (Failure::TooLarge | Failure::TooLargeOrBusy | Failure::Busy, []) if call.routes.is_empty() => {
                 let is_the_start =
                     failure == Failure::TooLarge || (failure != Failure::Busy && self.start.bytes() > 1 << 20);
-                ensure!(
-                    !is_the_start,
-                    "the catalogs or the path are too large to send: {}; give the catalog to `fuelplan serve`",
-                    status.message()
-                );
+                let advice = format!("{}; give the catalog to `fuelplan serve`", status.message());
+                ensure!(!is_the_start, "the catalogs or the path are too large to send: {advice}");
                 self.suspect = None;
                 call.server.health().failed();
             }
@@ -67,7 +64,7 @@ impl Batch {
         Ok(())
     }
 
-    /// Whether each server has had its chance with the suspect, and time has if it could help.
+    /// Whether every server has had its chance with the suspect, and enough time has passed if time could help.
     pub(super) fn is_sure_of_suspect(&self) -> bool {
         self.suspect.as_ref().is_some_and(|Suspect { route, since, refusals, failure, .. }| {
             let is_known = self.caller.record().too_large_from.is_some_and(|size| self.routes[*route].bytes() >= size);

@@ -11,16 +11,16 @@ use crate::wire::BUDGET_SPENT;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Failure {
-    /// Trying again cannot mend these.
+    /// Trying again cannot mend this failure or the next two.
     Tls,
     Token,
     Refused,
     /// In TLS 1.3 a client certificate is refused after the handshake, and this may be all that shows of it.
     HangUp,
     TooLarge,
-    /// A server that says that it is short of memory for now.
+    /// The server says that it is short of memory for now.
     Busy,
-    /// RESOURCE_EXHAUSTED without a reason: a proxy's limit on size or on load.
+    /// The status is RESOURCE_EXHAUSTED without a reason, which means a proxy's limit on size or on load.
     TooLargeOrBusy,
     Other,
 }
@@ -30,7 +30,7 @@ impl Failure {
         for cause in causes(status) {
             match cause.downcast_ref::<io::Error>().map(io::Error::kind) {
                 _ if cause.is::<rustls::Error>() => return Self::Tls,
-                // All that HTTP/2 keeps of an error of rustls.
+                // This kind is all that HTTP/2 keeps of an error of rustls.
                 Some(ErrorKind::InvalidData) if uses_tls => return Self::Tls,
                 Some(ErrorKind::BrokenPipe | ErrorKind::ConnectionReset | ErrorKind::UnexpectedEof) => {
                     return Self::HangUp;

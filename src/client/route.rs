@@ -2,7 +2,7 @@
 
 use prost::Message;
 
-use crate::catalog::{Geometry, Hash, hex};
+use crate::catalog::{Geometry, Hash};
 use crate::model::RouteError;
 use crate::planner::Trip;
 use crate::wire::{ROUTES, geometry_message, pb, put_field, route_message};
@@ -12,10 +12,10 @@ pub(super) type PathId = (Hash, bool);
 
 #[derive(Default)]
 pub struct OutboundRoute {
-    /// All but the path.
+    /// The encoded route without its path.
     encoded: Vec<u8>,
     path: Option<Geometry>,
-    /// Absent once a server has asked for the path itself.
+    /// This is absent once a server has asked for the path itself.
     pub(super) path_id: Option<PathId>,
 }
 
@@ -28,7 +28,7 @@ impl OutboundRoute {
         Ok(Self { encoded: route_message(&trip)?.encode_to_vec(), path, path_id })
     }
 
-    /// With its path.
+    /// The size of the route with its path.
     pub fn bytes(&self) -> usize {
         self.encoded.len() + self.path_bytes()
     }
@@ -37,10 +37,10 @@ impl OutboundRoute {
         self.path.as_ref().map_or(0, Geometry::bytes)
     }
 
-    /// Appends it to a `PlanBatchRequest`.
+    /// Appends the route to an encoded `PlanBatchRequest`.
     pub(super) fn put(&self, request: &mut Vec<u8>, by_digest: bool) {
         let geometry = match self.path_id {
-            Some((digest, _)) if by_digest => Some(pb::corridor::Geometry::Lane(hex(&digest))),
+            Some((digest, _)) if by_digest => Some(pb::corridor::Geometry::Lane(hex::encode(digest))),
             _ => self.path.as_ref().and_then(|path| geometry_message(path).ok()),
         };
         // Two encoded messages, one after the other, are read as one.

@@ -10,7 +10,8 @@ use tonic::transport::Channel;
 
 use super::route::PathId;
 
-/// Each doubles while the trouble lasts. A slow replica does answer probes, so its rests are longer.
+/// The shortest and longest rests. A rest doubles while the trouble lasts. A slow replica does answer probes, so its
+/// rests are longer.
 const RESTS_AFTER_FAILING: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(2)];
 const RESTS_AFTER_LATENESS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(120)];
 /// This many calls on time wipe out a replica's lateness.
@@ -27,9 +28,9 @@ pub struct Server {
 enum Standing {
     #[default]
     Healthy,
-    /// It has answered a probe, and gets one call at a time until it finishes one.
+    /// The replica has answered a probe, and gets one call at a time until it finishes one.
     OnTrial,
-    /// It is probed at this time.
+    /// The replica gets no calls, and is probed at this time.
     Resting(Instant),
 }
 
@@ -44,7 +45,7 @@ pub struct Health {
     pub usual_time: Option<Duration>,
     /// When the last probe that it answered was sent.
     pub alive_at: Option<Instant>,
-    /// Those that it has planned, and may remember.
+    /// The paths that the replica has planned, and may remember.
     paths: HashSet<PathId>,
 }
 
@@ -60,7 +61,7 @@ impl Server {
 }
 
 impl Health {
-    /// The calls that it has, if it may have another.
+    /// Gives the number of calls that the replica has, if it may have another.
     pub fn load(&self) -> Option<usize> {
         Some(self.calls)
             .filter(|&calls| self.standing == Standing::Healthy || (self.standing == Standing::OnTrial && calls == 0))
@@ -93,7 +94,7 @@ impl Health {
         self.calls -= 1;
     }
 
-    /// False if a probe is under way already.
+    /// Returns false if a probe is under way already.
     pub fn begin_probe(&mut self) -> bool {
         !std::mem::replace(&mut self.is_probed, true)
     }
@@ -122,7 +123,7 @@ impl Health {
         self.rest(0, RESTS_AFTER_FAILING[1]);
     }
 
-    /// Another replica began later, and finished first.
+    /// Notes that another replica began later, and finished first.
     pub fn was_outrun(&mut self) {
         self.on_time = 0;
         self.rest(1, RESTS_AFTER_LATENESS[1]);

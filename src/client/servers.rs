@@ -1,4 +1,4 @@
-//! The servers that calls can go to: looked up again as the run goes on.
+//! The servers that calls can go to. Their names are looked up again as the run goes on.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
@@ -17,7 +17,7 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// A pod that vanishes sends no reset. Pings find that out.
 const KEEP_ALIVE: Duration = Duration::from_secs(5);
 
-/// One `--server`.
+/// The address in one `--server` flag.
 #[derive(Clone)]
 pub struct Target {
     host: String,
@@ -47,7 +47,7 @@ pub struct Tls {
 
 pub struct Servers {
     targets: Vec<(Target, Option<ClientTlsConfig>)>,
-    /// By the target's index and the address.
+    /// The servers, by their target's index and their address.
     known: Mutex<BTreeMap<(usize, SocketAddr), Arc<Server>>>,
     turn: AtomicUsize,
 }
@@ -85,7 +85,7 @@ impl Servers {
         self.known().len().max(1)
     }
 
-    /// Each time beginning with another, so that ties go round.
+    /// Lists the servers, beginning with another one each time so that ties go round.
     pub fn all(&self) -> Vec<Arc<Server>> {
         let mut all: Vec<_> = self.known().values().cloned().collect();
         let first = self.turn.fetch_add(1, Ordering::Relaxed) % all.len().max(1);

@@ -10,17 +10,17 @@ use crate::catalog::{Catalog, DEFAULT_CATALOG, Geometry};
 use crate::terms::Term;
 
 /// Why a file could not be read. It prints as a message for people, with the line where one is at fault.
-#[derive(Debug, thiserror::Error)]
-#[error("{0:#}")]
-pub struct FileError(anyhow::Error);
+#[derive(Debug, derive_more::Display, derive_more::Error)]
+#[display("{_0:#}")]
+pub struct FileError(#[error(not(source))] anyhow::Error);
 
-/// What a file holds, and the doubts about it.
+/// What a file holds, and the warnings about it.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Reading<T> {
     /// What was read.
     pub value: T,
-    /// For people: each row that was skipped, and each guess that was made.
+    /// A sentence for each row that was skipped, and for each guess that was made.
     pub warnings: Vec<String>,
 }
 

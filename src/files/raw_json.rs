@@ -63,7 +63,7 @@ impl<'a> Json<'a> {
         if inside.contains('\\') { serde_json::from_str(self.0).ok().map(Cow::Owned) } else { Some(inside.into()) }
     }
 
-    /// A number, also one in quotes.
+    /// Reads a number, also one in quotes.
     pub fn number(self) -> Option<f64> {
         self.0.trim_matches('"').parse().ok().filter(|number: &f64| number.is_finite())
     }

@@ -19,7 +19,7 @@ pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number, "costperh
     .within("driver")
     .help("What an hour of the trip costs; with it, breaks and rests are planned too");
 
-/// What names a route. Its labels are left to the caller.
+/// Reads what names a route. Its labels are left to the caller.
 pub fn read_identity(values: &mut impl Values) -> TripIdentity {
     let mut text =
         |name, kind, synonyms, help| values.text(Field::new(name, kind, synonyms).help(help)).unwrap_or_default();
@@ -31,7 +31,7 @@ pub fn read_identity(values: &mut impl Values) -> TripIdentity {
     }
 }
 
-/// A trip with these fields alone.
+/// Reads a trip that has these fields alone.
 pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
     let field = Field::new;
     let distance = field("distance", Kind::Distance, "length miles km distancia distanza entfernung strecke");
@@ -64,12 +64,9 @@ fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
     let tank_names = "tank tanksize deposito serbatoio reservoir tankinhalt";
     let tank_capacity = values.number(fuel("tank_capacity", tank_names, "What the tank holds"))?;
     let start = Field::new("start_fuel", Kind::Gauge, "startingfuel initialfuel").within("vehicle");
-    let (start_fuel, gauge) =
-        match values.level(start.help("What is in it at the start, or a share: 45%, 3/8, full"))? {
-            Some(Level::Fuel(fuel)) => (Some(fuel), None),
-            Some(Level::Share(share)) => (None, Some(share)),
-            None => (None, None),
-        };
+    let level = values.level(start.help("What is in it at the start, or a share: 45%, 3/8, full"))?;
+    let start_fuel = if let Some(Level::Fuel(fuel)) = level { Some(fuel) } else { None };
+    let gauge = if let Some(Level::Share(share)) = level { Some(share) } else { None };
     Ok(Vehicle { tank_capacity, start_fuel, economy: economy(values)?, speed: values.number(SPEED)?, gauge })
 }
 
@@ -115,10 +112,8 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
 pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
     let new = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("driver").help(help);
     let hours = |name, help| new(name, Kind::Hours, "", help);
-    let (hourly_cost, rules) = (
-        values.number(HOURLY_COST)?,
-        new("rules", Kind::Text, "hoursrules", "The limits and pauses of `us` or `eu`, or `none` for no limit"),
-    );
+    let hourly_cost = values.number(HOURLY_COST)?;
+    let rules = new("rules", Kind::Text, "hoursrules", "The limits and pauses of `us` or `eu`, or `none` for no limit");
     let named = |text: String| match squeeze(&text).trim_start_matches("hoursrules") {
         "us" | "usa" => Ok(HoursRules::Us),
         "eu" => Ok(HoursRules::Eu),

@@ -23,17 +23,17 @@ const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "");
 /// A spreadsheet's last row often adds up the others, and would otherwise be planned.
 const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
 
-/// One row. A trip that cannot be read still has its id.
+/// The route in one row. A trip that cannot be read still has its id.
 pub struct RouteRow {
     pub line: usize,
     pub trip: Trip,
-    /// Those of its path, unless an earlier row brought that.
+    /// The bytes of the route's path, unless an earlier row brought that path.
     pub path_bytes: usize,
 }
 
 /// What the command says about the rows.
 pub struct Given {
-    /// Paths are looked for from here.
+    /// Paths are looked for from this folder.
     pub folder: PathBuf,
     pub precision: Option<Precision>,
     /// Whether the flags have a path, for a row without its own.
@@ -75,7 +75,7 @@ impl RoutesTable {
         self.table.fields().map(|(field, column)| (field.name, self.table.headers[column].clone()))
     }
 
-    /// The files that its rows name as paths, and that exist.
+    /// Lists the files that the rows name as paths, and that exist.
     pub fn path_files(&self) -> Result<Vec<PathBuf>> {
         let Some(column) = self.table.column(PATH.name) else { return Ok(Vec::new()) };
         let mut files = HashSet::new();
@@ -100,14 +100,14 @@ impl RoutesTable {
         Ok(keys)
     }
 
-    /// What names a row's route, with the given columns as its labels. A row of totals has no route.
+    /// Reads what names a row's route, with the given columns as its labels. A row of totals has no route.
     fn identity(&self, row: &Row, labels: &[usize]) -> Option<TripIdentity> {
         let identity = read_identity(&mut Cells::unchecked(&self.table, row));
         let labels = self.table.labels(row, labels).map(|(name, text)| (shortened(name), shortened(text))).collect();
         (!is_total(&identity.id)).then_some(TripIdentity { labels, ..identity })
     }
 
-    /// The warnings since this was last called.
+    /// Takes the warnings that have arisen since this was last called.
     pub fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.table.warnings)
     }

@@ -13,7 +13,7 @@ pub const LARGEST_PIPED_TABLE: u64 = 1 << 30;
 
 #[derive(Clone)]
 pub struct Source {
-    /// For messages.
+    /// What messages call the file.
     pub name: String,
     content: Content,
 }
@@ -55,7 +55,7 @@ impl Source {
         })
     }
 
-    /// In bytes. A pipe is read to its end.
+    /// Gives the length in bytes. For that, a pipe is read to its end.
     pub fn length(&self) -> Result<u64> {
         let length = match &self.content {
             Content::File(path) => path.metadata().map(|file| file.len()),
@@ -65,13 +65,11 @@ impl Source {
         length.with_context(|| format!("cannot read {}", self.name))
     }
 
-    /// The first `length` bytes, or all if there are fewer.
+    /// Reads the first `length` bytes, or all if there are fewer.
     pub fn start(&self, length: usize) -> Result<Vec<u8>> {
         let mut start = Vec::new();
-        self.open()?
-            .take(length as u64)
-            .read_to_end(&mut start)
-            .with_context(|| format!("cannot read {}", self.name))?;
+        let read = self.open()?.take(length as u64).read_to_end(&mut start);
+        read.with_context(|| format!("cannot read {}", self.name))?;
         Ok(start)
     }
 }
@@ -98,10 +96,8 @@ impl Read for CopyReader {
         let read = if self.at < this.copied || this.has_ended || buffer.is_empty() {
             this.copy.read(buffer)?
         } else if this.copied > this.limit {
-            return Err(io::Error::other(format!(
-                "over {} GiB came through a pipe; give it as a file",
-                this.limit >> 30
-            )));
+            let gib = this.limit >> 30;
+            return Err(io::Error::other(format!("over {gib} GiB came through a pipe; give it as a file")));
         } else {
             let read = this.pipe.read(buffer)?;
             this.copy.write_all(&buffer[..read])?;

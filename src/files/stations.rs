@@ -60,9 +60,9 @@ pub struct StationTable {
     name: String,
     /// The rows that could be read, in the table's order.
     pub list: Arc<StationList>,
-    /// The line of each.
+    /// The line of each row in the list.
     lines: Vec<usize>,
-    /// The empty id stands for every route.
+    /// The rows of each route. The empty id stands for every route.
     by_route: HashMap<String, Group>,
     /// In a table without a `route_id`, the labels of the first row, and the one of them that has named a route.
     first_labels: Labels,
@@ -75,11 +75,11 @@ pub struct StationTable {
 struct Group {
     first_line: usize,
     rows: usize,
-    /// Indices into the list, up to the first row that cannot be read.
+    /// The indices into the list, up to the first row that cannot be read.
     runs: Vec<std::ops::Range<usize>>,
-    /// That row's line and its fault.
+    /// The line and the fault of the first row that cannot be read.
     unreadable: Option<(usize, RouteError)>,
-    /// The same for a fault that only a driver meets.
+    /// The line and the fault of the first row whose parking is unclear, which matters only with a driver.
     unclear_parking: Option<(usize, RouteError)>,
     claimed: AtomicBool,
 }
@@ -170,7 +170,7 @@ impl StationTable {
         }
     }
 
-    /// A warning, if every route got every station although a column seems to say whose each one is.
+    /// Gives a warning if every route got every station, although a column seems to say whose each one is.
     pub fn unnamed_route_column(&self) -> Option<String> {
         let (name, header) = (&self.name, self.route_column.get()?);
         Some(format!(
@@ -202,7 +202,7 @@ impl StationTable {
         Some(format!("{}, line {}", self.name, self.lines[index]))
     }
 
-    /// A warning about the terms that apply to no row. One route alone cannot tell that.
+    /// Gives a warning about the terms that apply to no row. One route alone cannot tell which those are.
     pub fn unused_terms(&self, terms: &Terms) -> Result<Option<String>, RouteError> {
         let (none, mut budget) = (Terms::default(), Budget::default());
         let mut applying = Applying::new(terms, &none)?;

@@ -29,7 +29,7 @@ fn read_effect(values: &mut impl Values) -> Result<Effect, RouteError> {
 
 pub struct TermsTable {
     pub terms: Terms,
-    /// The file and the line of each.
+    /// The file and the line of each term.
     pub origins: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -42,10 +42,8 @@ impl TermsTable {
         let mut table = Table::open(source, &vocabulary, options)?;
         table.study_numbers(&[])?;
         let Table { name, headers, .. } = &table;
-        ensure!(
-            table.fields().next().is_some(),
-            "{name} has no column that sets anything, such as discount, among {headers:?}"
-        );
+        let sets_something = table.fields().next().is_some();
+        ensure!(sets_something, "{name} has no column that sets anything, such as discount, among {headers:?}");
         let mut conditions = table.other_columns();
         conditions.retain(|&column| !is_among(&squeeze(&headers[column]), PASSED_OVER));
         for (at, &column) in conditions.iter().enumerate() {

@@ -45,7 +45,7 @@ pub fn utf8(bytes: Vec<u8>) -> String {
     utf8_or(bytes, |bytes| guess_encoding(lines_to_guess_by(bytes)))
 }
 
-/// The first lines that are not UTF-8. Guessing is slow, and these are enough for it.
+/// Picks the first lines that are not UTF-8. Guessing is slow, and these are enough for it.
 fn lines_to_guess_by(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     let lines = bytes.split(|&byte| byte == b'\n').flat_map(|line| line.chunks(64 << 10));
     lines.filter(|line| str::from_utf8(line).is_err()).take(1000)
@@ -71,7 +71,7 @@ fn read_whole(raw: impl Read + Send + 'static, name: &str) -> Result<String> {
     Ok(utf8(bytes))
 }
 
-/// Users' text for a terminal: what could move the cursor, or reorder the line, becomes a visible mark.
+/// Makes users' text safe for a terminal. What could move the cursor, or reorder the line, becomes a visible mark.
 pub fn printable(text: &str) -> String {
     let mark = |c: char| match c {
         '\t' | '\n' | '\r' => ' ',
@@ -82,12 +82,12 @@ pub fn printable(text: &str) -> String {
     text.chars().map(mark).collect()
 }
 
-/// As much as a label may hold: a long note is no reason to lose a row.
+/// Cuts a text to what a label may hold, since a long note is no reason to lose a row.
 pub fn shortened(text: &str) -> &str {
     &text[..text.floor_char_boundary(Limits::DEFAULT.text_bytes)]
 }
 
-/// "1 stop", "2 stops".
+/// Writes a count with its noun, as in "1 stop" or "2 stops".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -103,7 +103,7 @@ pub struct Lines {
     encoding: Option<&'static Encoding>,
     /// The last line had more than `longest` bytes, and was given as empty.
     pub is_too_long: bool,
-    /// Of the last line read, counted from 1.
+    /// The number of the last line that was read, counted from 1.
     pub number: usize,
     /// The last read used up all that the input had ready, so the next may have to wait.
     pub drained: bool,
@@ -150,7 +150,7 @@ impl Lines {
             if self.in_long_line {
                 self.in_long_line = end.is_none();
             } else if end.is_some() || line.len() > self.longest {
-                // A line may never end, so its caller is told at once.
+                // A line may never end, so the caller gets its start at once.
                 self.in_long_line = end.is_none();
                 self.number += 1;
                 return Ok(Some(line));

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::text::read_text;
 
-/// One token a line. Blank lines, and those that start with `#`, are passed over.
+/// Reads one token from each line. Blank lines, and those that start with `#`, are passed over.
 pub fn read_tokens(path: &Path) -> Result<Vec<String>> {
     let text = read_text(path)?;
     let lines = text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));

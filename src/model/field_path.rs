@@ -1,24 +1,24 @@
 //! Where in a route a fault lies.
 
-use std::fmt;
+use derive_more::{Display, From};
 
 /// The way from a route to one of its fields. It prints as `stations[3].price`, and is empty for the whole route.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct FieldPath(Vec<(String, Option<usize>)>);
+#[derive(Clone, Debug, Default, Display, From, PartialEq, Eq)]
+#[from(&str)]
+pub struct FieldPath(String);
 
 impl FieldPath {
     /// The path of one element of a list.
     pub(crate) fn element(list: &str, index: usize) -> Self {
-        let mut path = Self::from(list);
-        if let Some(last) = path.0.last_mut() {
-            last.1 = Some(index);
-        }
-        path
+        Self(format!("{list}[{index}]"))
     }
 
     /// Each field's name, outermost first, with the index of the element if it is a list.
     pub fn steps(&self) -> impl Iterator<Item = (&str, Option<usize>)> {
-        self.0.iter().map(|(name, index)| (name.as_str(), *index))
+        self.0.split_terminator('.').map(|step| match step.strip_suffix(']').and_then(|step| step.rsplit_once('[')) {
+            Some((list, index)) if let Ok(index) = index.parse() => (list, Some(index)),
+            _ => (step, None),
+        })
     }
 
     /// The index of the route's station that the field belongs to, if it belongs to one.
@@ -27,31 +27,8 @@ impl FieldPath {
     }
 
     pub(crate) fn within(self, parent: impl Into<Self>) -> Self {
-        Self([parent.into().0, self.0].concat())
-    }
-}
-
-/// Reads the form that a path prints in. Any text prints again as it was given.
-impl From<&str> for FieldPath {
-    fn from(text: &str) -> Self {
-        let step = |step: &str| {
-            let element = step.strip_suffix(']').and_then(|step| step.rsplit_once('[')).and_then(|(list, digits)| {
-                let index = digits.parse().ok().filter(|index: &usize| index.to_string() == digits)?;
-                Some((list.to_owned(), Some(index)))
-            });
-            element.unwrap_or_else(|| (step.to_owned(), None))
-        };
-        Self(if text.is_empty() { Vec::new() } else { text.split('.').map(step).collect() })
-    }
-}
-
-impl fmt::Display for FieldPath {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (count, (name, index)) in self.steps().enumerate() {
-            write!(f, "{}{name}", if count == 0 { "" } else { "." })?;
-            index.map_or(Ok(()), |index| write!(f, "[{index}]"))?;
-        }
-        Ok(())
+        let Self(parent) = parent.into();
+        Self(if parent.is_empty() || self.0.is_empty() { parent + &self.0 } else { format!("{parent}.{self}") })
     }
 }
 

@@ -25,14 +25,14 @@ macro_rules! setters {
 /// With `in Owner.part`, the setters belong to the type that holds the struct.
 macro_rules! optional_fields {
     ($(#[$doc:meta])* $visibility:vis struct $struct:ident; $($fields:tt)*) => {
-        optional_fields!(@struct $(#[$doc])* $visibility $struct $($fields)*);
+        optional_fields!($(#[$doc])* $visibility struct $struct without setters; $($fields)*);
         impl $struct { $crate::model::setters! { $($fields)* } }
     };
     ($(#[$doc:meta])* $visibility:vis struct $struct:ident in $owner:ident.$part:ident; $($fields:tt)*) => {
-        optional_fields!(@struct $(#[$doc])* $visibility $struct $($fields)*);
+        optional_fields!($(#[$doc])* $visibility struct $struct without setters; $($fields)*);
         impl $owner { $crate::model::setters! { in $part: $($fields)* } }
     };
-    (@struct $(#[$doc:meta])* $visibility:vis $struct:ident $($(#[$_doc:meta])* $name:ident: $type:ty,)*) => {
+    ($(#[$doc:meta])* $visibility:vis struct $struct:ident without setters; $($(#[$_:meta])* $name:ident: $type:ty,)*) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         $visibility struct $struct { $(pub(crate) $name: Option<$type>,)* }

@@ -43,7 +43,7 @@ pub(crate) use clocks::Clocks;
 pub(crate) use driver::RouteDriver;
 pub(crate) use leg::RouteLeg;
 pub(crate) use macros::{optional_fields, setters};
-pub(crate) use missing::{Missing, MissingField};
+pub(crate) use missing::Missing;
 pub(crate) use rate::FineFuel;
 pub(crate) use replay::Purchase;
 pub(crate) use rounding::{Order, orders};

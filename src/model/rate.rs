@@ -2,7 +2,7 @@
 //!
 //! Rounding each gap would let errors add up: a tank of 10 at 3 km/L has to cover exactly km 10 to km 40.
 
-use std::ops::{Add, Sub};
+use derive_more::{Add, Sub};
 
 use super::{Distance, Fuel, Hours};
 
@@ -50,7 +50,7 @@ fn scaled(economy: f64) -> u128 {
 }
 
 /// [`Fuel`] with 72 more binary digits.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Add, Sub)]
 pub(crate) struct FineFuel(i128);
 
 impl FineFuel {
@@ -64,20 +64,6 @@ impl FineFuel {
 impl From<Fuel> for FineFuel {
     fn from(fuel: Fuel) -> Self {
         Self(i128::from(fuel.0) << FRACTION_BITS)
-    }
-}
-
-impl Add for FineFuel {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
-    }
-}
-
-impl Sub for FineFuel {
-    type Output = Self;
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 - other.0)
     }
 }
 

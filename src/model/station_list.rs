@@ -22,6 +22,10 @@ pub(crate) struct StationList {
 }
 
 impl StationList {
+    pub fn with_capacity(count: usize) -> Self {
+        Self { stations: Vec::with_capacity(count), ends: Vec::with_capacity(TEXTS * count), ..Self::default() }
+    }
+
     pub fn push(&mut self, NamedStation { station, identity }: NamedStation) {
         self.largest_identity = self.largest_identity.max(identity.bytes());
         self.has_bad_location |= identity.location.is_some_and(|place| !place.is_on_earth());

@@ -122,10 +122,8 @@ impl Route {
                 let pace = |leg: usize| self.driver.as_ref().map(|driver| driver.legs[leg].0);
                 let hour_at = |end| pace(self.leg_number_at(end)).map(|pace| pace.hour_at(end));
                 let leg = self.legs.partition_point(|leg| hour_at(leg.end) < Some(road));
-                return (
-                    leg,
-                    pace(leg).map_or(self.start_position, |pace| pace.position_at(road)).min(self.legs[leg].end),
-                );
+                let position = pace(leg).map_or(self.start_position, |pace| pace.position_at(road));
+                return (leg, position.min(self.legs[leg].end));
             }
         };
         (self.leg_number_at(position), position)

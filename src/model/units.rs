@@ -1,8 +1,9 @@
 //! Exact quantities. Integers make ties and limits exact, and distinct types keep units from mixing.
 
 use std::fmt;
-use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul, Sub};
+use std::ops::Mul;
+
+use derive_more::{Add, AddAssign, Sub, Sum};
 
 const MILLION: i64 = 1_000_000;
 const HUNDREDTH: i64 = MILLION / 100;
@@ -13,38 +14,12 @@ macro_rules! quantity {
         $(#[$doc])*
         ///
         /// `Display` prints the exact value, or rounds it to a precision such as `{:.2}`.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Add, AddAssign, Sub, Sum)]
         pub struct $name(pub(crate) $repr);
 
         impl $name {
             /// The amount 0.
             pub const ZERO: Self = Self(0);
-        }
-
-        impl Add for $name {
-            type Output = Self;
-            fn add(self, other: Self) -> Self {
-                Self(self.0 + other.0)
-            }
-        }
-
-        impl AddAssign for $name {
-            fn add_assign(&mut self, other: Self) {
-                self.0 += other.0;
-            }
-        }
-
-        impl Sub for $name {
-            type Output = Self;
-            fn sub(self, other: Self) -> Self {
-                Self(self.0 - other.0)
-            }
-        }
-
-        impl Sum for $name {
-            fn sum<I: Iterator<Item = Self>>(items: I) -> Self {
-                items.fold(Self::ZERO, Add::add)
-            }
         }
 
         impl fmt::Display for $name {

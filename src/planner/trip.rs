@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::TripIdentity;
 use crate::audit::Purchase;
 use crate::catalog::{Catalogs, Corridor};
-use crate::model::{Driver, Labels, LatLng, Leg, Missing, MissingField, NamedStation, Policy, RouteError, Vehicle};
+use crate::model::{Driver, Labels, LatLng, Leg, Missing, NamedStation, Policy, RouteError, Vehicle};
 use crate::model::{StationList, Stations, optional_fields, setters};
 use crate::terms::{Term, Terms};
 
@@ -140,17 +140,16 @@ impl Trip {
 
     /// Lists the required values that the trip lacks, once its defaults are filled.
     pub(crate) fn missing(&self, catalogs: &Catalogs) -> Missing {
-        let (mut missing, field) = (Missing::default(), MissingField::new);
-        missing.add_if(self.distance.is_none() && self.corridor.is_none(), field("distance").or("corridor.path"));
+        let mut missing = Missing::default();
+        missing.add_if(self.distance.is_none() && self.corridor.is_none(), "distance (or corridor.path)");
         missing.add_rules(self.vehicle.unwrap_or_default(), self.policy, self.driver, &self.legs);
         if let Some(corridor) = &self.corridor {
-            missing.add_if(corridor.distance_unit.is_none(), field("corridor.distance_unit").hint("km or miles"));
-            let max_offset = field("corridor.max_offset").hint("how far a site may lie from the path");
-            missing.add_if(corridor.max_offset.is_none(), max_offset);
-            missing.add_if(corridor.geometry.is_none(), field("corridor.geometry").hint("the road's path"));
+            missing.add_if(corridor.distance_unit.is_none(), "corridor.distance_unit (km or miles)");
+            missing.add_if(corridor.max_offset.is_none(), "corridor.max_offset (how far a site may lie from the path)");
+            missing.add_if(corridor.geometry.is_none(), "corridor.geometry (the road's path)");
             // If the product alone is missing, it has a message of its own, which lists the catalog's products.
             let lacks_product = corridor.product.is_empty() && catalogs.needs_product(&corridor.catalog);
-            missing.add_if(lacks_product && !missing.is_empty(), field("corridor.product"));
+            missing.add_if(lacks_product && !missing.is_empty(), "corridor.product");
         }
         missing
     }

@@ -34,7 +34,7 @@ pub fn write_rows(out: &mut Vec<u8>, result: &RouteResult, on_terminal: bool) ->
     rows.flush()
 }
 
-/// With its message.
+/// Gives a result's status and its message.
 pub fn status(result: &RouteResult) -> (&'static str, String) {
     match &result.answer {
         Ok(answer) => match &answer.outcome {

@@ -1,4 +1,4 @@
-//! Hours since the start, as the times on a clock.
+//! Turns hours since the start into the times on a clock.
 
 use std::str::FromStr;
 
@@ -10,7 +10,7 @@ use crate::model::Hours;
 /// When a trip begins, by the clock at its start. Later times stay in that zone, as a logbook's do.
 #[derive(Clone, Copy, Debug)]
 pub struct Departure {
-    /// Since 1970 or, where the date is not known, since midnight.
+    /// The seconds since 1970 or, where the date is not known, since midnight.
     seconds: i64,
     has_date: bool,
 }
@@ -38,7 +38,7 @@ impl Departure {
         (self.seconds % DAY) as f64 / 3600.0
     }
 
-    /// `days` counts from that of the departure.
+    /// Names the day that comes `days` after that of the departure.
     pub fn day(self, days: i64) -> String {
         match Timestamp::from_second(self.seconds + days * DAY) {
             Ok(date) if self.has_date => date.strftime("%a %-d %b").to_string(),
@@ -56,7 +56,7 @@ fn minutes(hours: Hours) -> i64 {
     (hours.to_f64() * 60.0).round() as i64
 }
 
-/// Such as `10:30`.
+/// Writes a length of time, such as `10:30`.
 pub fn length(hours: Hours) -> String {
     format!("{}:{:02}", minutes(hours) / 60, minutes(hours) % 60)
 }

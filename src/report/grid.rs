@@ -12,7 +12,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Each column's title, and whether it holds numbers.
+    /// Starts a grid from each column's title, and whether the column holds numbers.
     pub fn new(columns: impl IntoIterator<Item = (impl AsRef<str>, bool)>) -> Self {
         let (titles, right_aligned) =
             columns.into_iter().map(|(title, is_number)| (printable(title.as_ref()), is_number)).unzip();

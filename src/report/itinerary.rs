@@ -30,7 +30,7 @@ impl Voice<'_> {
         when.into_iter().chain(fuel).chain(timed("then", false)).collect()
     }
 
-    /// The cells of each row. A stop's come after its number among the stops, which counts from 0.
+    /// Gives the cells of each row. Those of a stop come after its number among the stops, which counts from 0.
     pub fn rows(&self) -> impl Iterator<Item = (Option<usize>, Vec<String>)> {
         let mut orders = orders(&self.answer.events, self.style.step).into_iter().enumerate();
         let shown = self.answer.events.iter().filter(|event| event.kind == EventKind::Stop || event.pause.is_some());

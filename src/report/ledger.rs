@@ -23,7 +23,7 @@ pub fn entries(result: &RouteResult) -> impl Iterator<Item = Entry<'_>> {
     stops.map(move |(number, (stop, named))| Entry { result, number, stop, named })
 }
 
-/// `None` gives the headers alone.
+/// Makes the row of one stop. `None` gives the headers alone.
 pub fn stop_record(entry: Option<Entry>) -> Record {
     let (stop, nobody) = (entry.map(|entry| entry.stop), Identity::default());
     let (identity, station) =
@@ -54,7 +54,7 @@ pub fn stop_record(entry: Option<Entry>) -> Record {
     record.route_details(entry.map(|entry| entry.result)).station_details(identity)
 }
 
-/// `None` gives the headers alone.
+/// Makes the row of one route. `None` gives the headers alone.
 pub fn route_record(result: Option<&RouteResult>) -> Record {
     let (status, message) = result.map(status).unwrap_or_default();
     let plan = result.and_then(|result| result.answer.as_ref().ok()?.plan());
@@ -95,12 +95,12 @@ struct Sums {
     tax_credit: Money,
 }
 
-/// By the text of each label that they are grouped by.
+/// The sums of the stops, by the text of each label that they are grouped by.
 #[derive(Default)]
 pub struct Totals(BTreeMap<Vec<String>, Sums>);
 
 impl Totals {
-    /// A station's label comes before its route's.
+    /// Adds a stop to its group. A station's label comes before its route's.
     pub fn count(&mut self, by: &[String], entry: Entry) {
         let Entry { result, stop, named: NamedStation { identity, .. }, .. } = entry;
         let value = |name: &String| {
@@ -129,7 +129,7 @@ impl Totals {
         other.0.into_iter().for_each(|(key, sums)| self.add(key, sums));
     }
 
-    /// Those of `by` that no stop has.
+    /// Lists the labels of `by` that no stop has.
     pub fn unknown<'a>(&self, by: &'a [String]) -> impl Iterator<Item = &'a String> {
         let is_unknown = |at: usize| !self.0.is_empty() && self.0.keys().all(|key| key[at].is_empty());
         by.iter().enumerate().filter(move |(at, _)| is_unknown(*at)).map(|(_, name)| name)

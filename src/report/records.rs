@@ -10,7 +10,7 @@ use super::csv::as_text;
 use crate::model::Identity;
 use crate::planner::RouteResult;
 
-/// No spreadsheet opens many more, and every row would be as wide.
+/// No spreadsheet opens many more columns than this, and every row would be as wide.
 const MOST_LABELS: usize = 1000;
 
 /// One row. Each cell comes with its header, so the two cannot drift apart.
@@ -26,7 +26,7 @@ enum Cell {
 }
 
 impl Record {
-    /// It begins with these texts, under these headers.
+    /// Starts a row with these texts, under these headers.
     pub fn keyed(headers: &[String], texts: &[String]) -> Self {
         headers.iter().zip(texts).fold(Self::default(), |record, (header, text)| record.text(header.clone(), text))
     }
@@ -76,7 +76,7 @@ impl Records {
         Ok(Self { headers, columns: HashMap::new(), rows, on_terminal })
     }
 
-    /// The first row gives only the headers.
+    /// Collects `rows`, of which the first gives only the headers.
     pub fn of(mut rows: impl Iterator<Item = Record>, on_terminal: bool) -> io::Result<Self> {
         let mut records = Self::new(&rows.next().unwrap_or_default(), on_terminal)?;
         rows.try_for_each(|row| records.add(row)).map(|()| records)
@@ -102,7 +102,7 @@ impl Records {
         Ok(self.rows.write_record(row)?)
     }
 
-    /// Gives `write` whole lines.
+    /// Passes the whole table to `write`, in whole lines.
     pub fn finish<E: From<io::Error>>(self, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
         let mut file = self.rows.into_inner().map_err(|error| error.into_error())?;
         file.rewind()?;

@@ -25,7 +25,7 @@ pub enum Format {
     Totals,
 }
 
-/// Whose a sheet is. Both texts are fit to print.
+/// The truck, driver or route that a sheet is for. Both texts are safe to print.
 #[derive(PartialEq, Eq, Hash)]
 pub struct Owner {
     /// The name of the label, such as `truck`, or else `route`.
@@ -41,9 +41,9 @@ pub struct Rendered {
     pub records: Vec<Record>,
     pub totals: Totals,
     pub audits: AuditSummary,
-    /// Whose each is, and its text.
+    /// The owner and the text of each sheet.
     pub sheets: Vec<(Owner, Vec<u8>)>,
-    /// Of those.
+    /// The bytes that the cards, the records and the sheets take.
     other_bytes: usize,
     pub summary: Summary,
 }
@@ -61,7 +61,7 @@ pub struct Renderer {
     pub html: bool,
     pub style: Style,
     pub sheets: bool,
-    /// The results are shown as audits, not as plans.
+    /// Whether the results are shown as audits, and not as plans.
     pub audits: bool,
     /// The labels that totals and sheets are grouped by.
     pub by: Vec<String>,

@@ -7,7 +7,7 @@ use crate::files::counted;
 use crate::model::{Fuel, Money};
 use crate::planner::RouteResult;
 
-/// Enough to warn with.
+/// This many digests of one catalog are enough to warn with.
 const DIGESTS_KEPT: usize = 5;
 const WARNINGS_KEPT: usize = 50;
 
@@ -18,13 +18,13 @@ pub struct Summary {
     pub errors: usize,
     pub stops: usize,
     pub cost: Money,
-    /// In millionths, which a whole fleet's might not fit otherwise.
+    /// The fuel in millionths. A whole fleet's might not fit a `Fuel`.
     fuel: i128,
-    /// Against the baseline, over the plans that have one. Those that need dearer stations count against it.
+    /// The saving against the baseline, over the plans that have one. Plans that need dearer stations count against it.
     pub saving: Money,
     pub without_baseline: usize,
     digests: BTreeMap<String, BTreeSet<String>>,
-    /// In the order first seen.
+    /// The warnings, in the order in which they were first seen.
     warnings: Vec<Warning>,
     warnings_left_out: usize,
 }

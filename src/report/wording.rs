@@ -23,14 +23,14 @@ pub fn label<'a>(mut labels: impl Iterator<Item = (&'a str, &'a str)>, name: &st
     labels.find(|(name, _)| squeeze(name) == wanted).map(|label| label.1)
 }
 
-/// How the user wants people to be told.
+/// The units and the rounding in which people read a plan.
 #[derive(Clone)]
 pub struct Style {
-    /// Each is empty where the user gives none.
+    /// Each unit is empty where the user gives none.
     pub distance_unit: String,
     pub fuel_unit: String,
     pub currency: String,
-    /// Quantities are rounded up to a multiple of it.
+    /// Quantities are rounded up to a multiple of this.
     pub step: Fuel,
 }
 
@@ -45,14 +45,14 @@ fn with_unit(number: String, unit: &str) -> String {
     if unit.is_empty() { number } else { format!("{number} {unit}") }
 }
 
-/// A title with its unit, if there is one.
+/// Adds the unit to a title, if there is a unit.
 pub fn titled(title: &str, unit: &str) -> String {
     if unit.is_empty() { title.to_owned() } else { format!("{title} ({unit})") }
 }
 
 impl Style {
     pub fn money(&self, amount: Money) -> String {
-        // Not "-0.00".
+        // Adding 0.0 keeps a tiny negative amount from printing as "-0.00".
         with_unit(format!("{:.2}", (amount.to_f64() * 100.0).round() / 100.0 + 0.0), &self.currency)
     }
 
@@ -147,16 +147,14 @@ impl<'a> Voice<'a> {
         })
     }
 
-    /// What else a reader should know, a sentence each.
+    /// Gives what else a reader should know, one sentence at a time.
     pub fn remarks(&self, plan: &Plan, alternatives: &[Plan]) -> impl Iterator<Item = String> {
-        let advice =
-            self.answer.advice_kept.map(|kept| match self.answer.fresh_cost.map(|fresh| plan.total_cost - fresh) {
-                _ if !kept => "The advice has changed.".to_owned(),
-                Some(more) if more > Money::ZERO => {
-                    format!("The last advice holds, for {} more than a fresh plan.", self.style.money(more))
-                }
-                _ => "The last advice holds.".to_owned(),
-            });
+        let more = self.answer.fresh_cost.map(|fresh| plan.total_cost - fresh).filter(|&more| more > Money::ZERO);
+        let advice = self.answer.advice_kept.map(|kept| match more.map(|more| self.style.money(more)) {
+            _ if !kept => "The advice has changed.".to_owned(),
+            Some(more) => format!("The last advice holds, for {more} more than a fresh plan."),
+            None => "The last advice holds.".to_owned(),
+        });
         let is_asked = self.trip.report.alternatives == Some(true);
         let no_alternative = (is_asked && alternatives.is_empty()).then(|| "No plan has fewer stops.".to_owned());
         let low = plan.reserve_lowered.then(|| match plan.stops.len() {
@@ -167,17 +165,15 @@ impl<'a> Voice<'a> {
     }
 }
 
-/// Such as `4021`, `#12` or `PV 55964`.
+/// Whether a name is little but a number, such as `4021`, `#12` or `PV 55964`.
 fn is_only_a_number(name: &str) -> bool {
     name.contains(|c: char| c.is_ascii_digit()) && name.chars().filter(|c| c.is_alphabetic()).count() < 3
 }
 
 /// A station's brand or, without one, its label `chain`.
 pub fn brand_of(identity: &Identity) -> Option<&str> {
-    [Some(&*identity.brand), label(identity.labels.iter(), "chain")]
-        .into_iter()
-        .flatten()
-        .find(|brand| !brand.is_empty())
+    let chain = label(identity.labels.iter(), "chain").unwrap_or_default();
+    [&identity.brand, chain].into_iter().find(|brand| !brand.is_empty())
 }
 
 /// The parts of a plan's total that are not zero, such as "fuel 410.20 + stops 30.00".

@@ -14,7 +14,7 @@ use crate::catalog::{Catalog, Catalogs};
 use crate::files::catalog::{CatalogSpec, LoadedCatalog};
 use crate::wire::pb;
 
-/// In a short list, any edit is a large share.
+/// This many sites may always go, because in a short list any edit is a large share.
 const SITES_THAT_MAY_ALWAYS_GO: usize = 10;
 
 pub struct Served {
@@ -22,7 +22,7 @@ pub struct Served {
     pub info: pb::CatalogInfo,
     /// When the file of prices was last written, even if with the same prices.
     pub written: ArcSwap<SystemTime>,
-    /// In Unix time, by the file's own dates.
+    /// The date of the newest price in Unix time, by the file's own dates.
     pub newest_price: Option<i64>,
     ends_its_last_line: Vec<bool>,
 }
@@ -32,7 +32,9 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
         (spec.clone(), spec.clone(), config.catalog_options.clone(), config.max_catalog_shrink);
     let build = move |contents: &[Bytes], in_service: Option<&Served>| {
         let loaded = LoadedCatalog::load(&spec, contents, &options)?;
-        loaded.warnings.iter().for_each(|warning| tracing::warn!(catalog = spec.name, warning, "catalog in doubt"));
+        for warning in &loaded.warnings {
+            tracing::warn!(catalog = spec.name, warning, "catalog has a warning");
+        }
         let served = Served::new(&spec, contents, loaded, options.max_price_age)?;
         if let Some(in_service) = in_service {
             served.check_whole(in_service, &spec, max_shrink)?;
@@ -52,7 +54,7 @@ fn written(spec: &CatalogSpec) -> Option<SystemTime> {
     spec.files.last()?.metadata().and_then(|file| file.modified()).ok()
 }
 
-/// One whole version of each.
+/// Takes one whole version of each catalog.
 pub fn snapshot(live: &[Live<Served>]) -> Catalogs {
     let mut catalogs = Catalogs::default();
     for served in live.iter().map(|live| live.load()) {
@@ -77,10 +79,8 @@ impl Served {
             (ArcSwap::from_pointee(written(spec).unwrap_or(now)), loaded.newest.map(|date| date.0));
         // In UTF-16 a zero byte may follow the line end. A workbook or JSON that is cut cannot be read at all.
         let ends_a_line = |content: &Bytes| {
-            matches!(
-                content[..],
-                [.., b'\n' | b'\r'] | [.., b'\n', 0] | [b'P', b'K', ..] | [0xD0, 0xCF, ..] | [.., b'}' | b']']
-            )
+            let is_whole_anyway = matches!(content[..], [b'P', b'K', ..] | [0xD0, 0xCF, ..] | [.., b'}' | b']']);
+            is_whole_anyway || matches!(content[..], [.., b'\n' | b'\r'] | [.., b'\n', 0])
         };
         let ends_its_last_line = contents.iter().map(ends_a_line).collect();
         Ok(Self { catalog: Arc::new(catalog), info, written, newest_price, ends_its_last_line })
@@ -92,12 +92,9 @@ impl Served {
         for (folded, (product, new)) in self.catalog.median_prices() {
             let Some(&(_, old)) = earlier.get(&folded) else { continue };
             let of_product = if product.is_empty() { String::new() } else { format!(" of {product:?}") };
-            ensure!(
-                (new - old).abs() <= old / 2.0,
-                "in catalog {:?} the median price{of_product} went from {old} to {new}, as if its unit had changed; \
-                 if that is right, restart",
-                self.info.name
-            );
+            let (name, advice) = (&self.info.name, "as if its unit had changed; if that is right, restart");
+            let is_near = (new - old).abs() <= old / 2.0;
+            ensure!(is_near, "in catalog {name:?} the median price{of_product} went from {old} to {new}, {advice}");
         }
         Ok(())
     }
@@ -113,12 +110,9 @@ impl Served {
         let known: HashSet<&str> = old.collect();
         let is_same_list = new.filter(|id| known.contains(id)).count() * 2 > has;
         let lost = had.saturating_sub(has);
-        ensure!(
-            !(is_same_list && lost > SITES_THAT_MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64),
-            "catalog {:?} looks half-written: it has {has} of its {had} sites; \
-             if that is right, restart or raise --max-catalog-shrink",
-            spec.name
-        );
+        let has_shrunk = is_same_list && lost > SITES_THAT_MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64;
+        let (name, advice) = (&spec.name, "if that is right, restart or raise --max-catalog-shrink");
+        ensure!(!has_shrunk, "catalog {name:?} looks half-written: it has {has} of its {had} sites; {advice}");
         Ok(())
     }
 }

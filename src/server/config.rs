@@ -17,7 +17,7 @@ pub struct Config {
     pub max_catalog_shrink: f64,
     pub tls: Option<TlsFiles>,
     pub token_file: Option<PathBuf>,
-    /// The operator means catalogs to be open to every caller that reaches the port.
+    /// Whether the operator means the catalogs to be open to every caller that reaches the port.
     pub allows_anyone: bool,
     pub reload_interval: Duration,
     pub drain_delay: Duration,
@@ -28,6 +28,6 @@ pub struct Config {
     pub max_request_bytes: usize,
     pub memory_budget: usize,
     pub limits: Limits,
-    /// Steps of matching and solving a route.
+    /// The most steps of matching and solving for one route.
     pub max_work: u64,
 }

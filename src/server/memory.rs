@@ -13,11 +13,11 @@ pub struct Memory {
     total: usize,
 }
 
-/// The budget has no room.
+/// Why a charge does not fit the budget.
 #[derive(Clone, Copy, Debug)]
 pub enum Full {
     ForNow,
-    /// It would have none even if nothing else were charged.
+    /// The charge would not fit even if nothing else were charged.
     Always,
 }
 
@@ -41,7 +41,7 @@ impl Memory {
         self.total
     }
 
-    /// A charge of nothing yet.
+    /// Opens a charge that holds nothing yet.
     pub fn open(self: &Arc<Self>, traffic: Traffic) -> Charge {
         Charge { memory: Arc::clone(self), traffic, bytes: 0 }
     }
@@ -52,7 +52,7 @@ impl Memory {
     }
 }
 
-/// Part of the budget, given back on drop.
+/// A part of the budget, which is given back when this is dropped.
 #[derive(Debug)]
 pub struct Charge {
     memory: Arc<Memory>,
@@ -69,15 +69,13 @@ impl Charge {
             Traffic::Single => self.memory.total,
         };
         let grown = |used: usize| used.checked_add(more).filter(|&used| used <= ceiling);
-        self.memory
-            .used
-            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, grown)
-            .map_err(|_| if bytes > ceiling { Full::Always } else { Full::ForNow })?;
+        let updated = self.memory.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grown);
+        updated.map_err(|_| if bytes > ceiling { Full::Always } else { Full::ForNow })?;
         self.bytes = bytes;
         Ok(())
     }
 
-    /// For memory that is in use already. It may overdraw the budget, which then refuses others for longer.
+    /// Charges for memory that is in use already. It may overdraw the budget, which then refuses others for longer.
     pub fn force_to(&mut self, bytes: usize) {
         self.memory.used.fetch_add(bytes.saturating_sub(self.bytes), Ordering::Relaxed);
         self.bytes = self.bytes.max(bytes);
@@ -90,7 +88,7 @@ impl Drop for Charge {
     }
 }
 
-/// `data`, with `companion` kept alive for as long as any slice of it is.
+/// Makes `Bytes` of `data`, and keeps `companion` alive for as long as any slice of them is.
 pub fn tied(data: impl AsRef<[u8]> + Send + 'static, companion: impl Send + 'static) -> Bytes {
     struct Tied<D, C>(D, C);
     impl<D: AsRef<[u8]>, C> AsRef<[u8]> for Tied<D, C> {

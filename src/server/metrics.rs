@@ -45,7 +45,7 @@ pub struct Metrics {
     refusals: [IntCounter; REFUSAL_LABELS.len()],
     cache_bytes: IntGauge,
     cache_limit: IntGauge,
-    /// They catch up with the cache's own counts, one scrape at a time.
+    /// These counters catch up with the cache's own counts, one scrape at a time.
     cache_lookups: Mutex<[IntCounter; 2]>,
     pub calls: IntCounterVec,
     pub call_seconds: HistogramVec,
@@ -86,10 +86,8 @@ impl Metrics {
             calls.with_label_values(&[method, "INTERNAL"]);
         }
         let lookups = counters("lane_cache_lookups_total", "Searches for the sites along a path.", &["result"])?;
-        let newest_price = Opts::new(
-            "catalog_newest_price_timestamp_seconds",
-            "The date of the newest price in service, if its file has dates.",
-        );
+        let help = "The date of the newest price in service, if its file has dates.";
+        let newest_price = Opts::new("catalog_newest_price_timestamp_seconds", help);
         let solve_seconds = seconds("solve_duration_seconds", "Time to decode, match and solve one route.");
         let call_seconds = seconds("call_duration_seconds", "Time from the start of a call to its end.");
         let catalog_age =
@@ -124,7 +122,7 @@ impl Metrics {
             matches!(&answer.result.outcome, Some(Outcome::Error(error)) if error.code() == ErrorCode::LaneNotFound);
         let labels = match answer.engine {
             Some(engine) => 2 * engine as usize + usize::from(!is_plan),
-            // Its caller sends the path next, and no alert should take that for a failure.
+            // The caller sends the path next, and no alert should take that for a failure.
             None if lacks_lane => ROUTE_LABELS.len() - 1,
             None => ROUTE_LABELS.len() - 2,
         };
@@ -145,7 +143,7 @@ impl Metrics {
         self.refusals[why as usize].inc();
     }
 
-    /// The Prometheus text format.
+    /// Writes the metrics in the Prometheus text format.
     pub fn render(&self) -> Result<String> {
         TextEncoder::new().encode_to_string(&self.registry.gather())
     }

@@ -1,4 +1,6 @@
-//! The server. `transport` accepts a call and admits it, `call` carries its messages, and `handlers` plans.
+//! The server. Connections come in, and the results of their routes go out.
+//!
+//! `transport` accepts a call and admits it, `call` carries its messages, and `handlers` plans its routes.
 
 mod access;
 mod call;
@@ -38,7 +40,7 @@ use reload::Reloader;
 use state::State;
 use transport::{Router, admin, connection};
 
-/// Left of the drain timeout for flushing the log and exiting.
+/// This much of the drain timeout is left for flushing the log and exiting.
 const EXIT_MARGIN: Duration = Duration::from_millis(200);
 
 pub struct Server {

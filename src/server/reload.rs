@@ -26,7 +26,7 @@ impl Reloader {
         Self { checks: Vec::new(), metrics }
     }
 
-    /// [`Self::watch_and_confirm`], for a value that need not know that its files are still the same.
+    /// Does what [`Self::watch_and_confirm`] does, for a value that need not know that its files are still the same.
     pub fn watch<T: Send + Sync + 'static>(
         &mut self,
         source: &'static str,
@@ -68,11 +68,8 @@ impl Reloader {
                     "ok"
                 }
                 Err(error) => {
-                    tracing::warn!(
-                        source,
-                        error = format!("{error:#}"),
-                        "reload failed; the last good version stays in service"
-                    );
+                    let error = format!("{error:#}");
+                    tracing::warn!(source, error, "reload failed; the last good version stays in service");
                     "failed"
                 }
             };

@@ -17,7 +17,7 @@ use crate::solver::Budget;
 
 pub struct State {
     pub config: Config,
-    /// Without defaults or catalogs. Its clones share what it remembers.
+    /// The planner has no defaults or catalogs. Its clones share its cache of paths.
     pub planner: Planner,
     pub workers: Workers,
     pub memory: Arc<Memory>,
@@ -26,7 +26,7 @@ pub struct State {
     pub tls: Option<Live<tokio_rustls::TlsAcceptor>>,
     pub tokens: Option<Live<Tokens>>,
     pub ready: AtomicBool,
-    /// Fires when no more routes are taken.
+    /// This fires when no more routes are taken.
     pub stopping: CancellationToken,
 }
 
@@ -46,10 +46,8 @@ impl State {
         metrics.show_cache(&self.planner.cache);
         for served in self.catalogs.iter().map(|live| live.load()) {
             let name = [&served.info.name];
-            metrics
-                .catalog_age
-                .with_label_values(&name)
-                .set(served.written.load().elapsed().unwrap_or_default().as_secs_f64());
+            let age = served.written.load().elapsed().unwrap_or_default();
+            metrics.catalog_age.with_label_values(&name).set(age.as_secs_f64());
             match served.newest_price {
                 Some(date) => metrics.catalog_newest_price.with_label_values(&name).set(date),
                 None => drop(metrics.catalog_newest_price.remove_label_values(&name)),

@@ -11,7 +11,7 @@ use subtle::{Choice, ConstantTimeEq};
 use super::reload::{Live, Reloader};
 use crate::files::read_tokens;
 
-/// Hashes, so that comparing takes the same time whatever a token's length.
+/// The tokens are held as hashes, so that comparing takes the same time whatever a token's length.
 pub struct Tokens(Vec<[u8; 32]>);
 
 pub fn watch(reloader: &mut Reloader, path: &Path) -> Result<Live<Tokens>> {

@@ -182,10 +182,8 @@ impl<'a> Course<'a> {
     /// memory.
     pub fn plain_pumps<'s>(&'s self, stretch: &Stretch<'s>) -> impl Iterator<Item = Pump> + use<'s, 'a> {
         let leg = stretch.leg;
-        stretch
-            .stations
-            .iter()
-            .map(move |at| self.pump_on(leg, at.index(), &RouteStation::plain(at.position(), at.price())))
+        let plain = |at: &Marker| RouteStation::plain(at.position(), at.price());
+        stretch.stations.iter().map(move |at| self.pump_on(leg, at.index(), &plain(at)))
     }
 
     pub fn pump(&self, index: u32) -> Pump {

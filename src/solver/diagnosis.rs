@@ -43,20 +43,16 @@ fn rules_conflict(course: &Course, budget: &mut Budget) -> Infeasible {
     let reason = InfeasibleReason::RulesConflict { to_position };
     let Some(Rule { field, remedy, .. }) = culprit else {
         let fields = in_use.iter().map(|rule| rule.field).collect::<Vec<_>>().join(", ");
-        return Infeasible::new(
-            reason,
-            format!("The fuel would last, but these rules conflict{place}: {fields}. Loosen them."),
-        );
+        let message = format!("The fuel would last, but these rules conflict{place}: {fields}. Loosen them.");
+        return Infeasible::new(reason, message);
     };
     let route = course.route;
     let station = (*field == "required").then(|| impossible_stop(route, to_position, budget)).flatten();
     let next_leg = to_position.and_then(|position| route.legs.iter().find(|leg| leg.start == position));
     let rule = match (station, next_leg.filter(|leg| *field == "max_fuel" && leg.ceiling < route.tank_capacity)) {
         (Some(index), _) => {
-            format!(
-                "can make the required stop at stations[{index}], at position {}",
-                route.stations[index].position.to_hundredths()
-            )
+            let position = route.stations[index].position.to_hundredths();
+            format!("can make the required stop at stations[{index}], at position {position}")
         }
         (_, Some(leg)) => format!("keeps the max_fuel of {} on the leg that begins{place}", leg.ceiling),
         _ => format!("keeps {field}{}", if place.is_empty() { place } else { format!("; it fails{place}") }),

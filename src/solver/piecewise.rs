@@ -54,24 +54,12 @@ fn drops_within(cost: Money, slope: Price) -> Fuel {
 }
 
 /// Pieces in rising order that do not overlap. There may be jumps between them, and holes where no cost is defined.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, derive_more::Deref)]
 pub struct Piecewise(Vec<Piece>);
 
 impl Piecewise {
     pub fn with_capacity(pieces: usize) -> Self {
         Self(Vec::with_capacity(pieces))
-    }
-
-    pub fn pieces(&self) -> &[Piece] {
-        &self.0
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     pub fn clear(&mut self) {

@@ -78,18 +78,13 @@ fn describe_gap(course: &Course, from: Distance, supply: Fuel, stopped: bool, mi
         Place::LegEnd => "the end of the leg",
         Place::Destination => "the destination",
     };
+    let (wanted, far) = (route.end_fuel, reach.to_hundredths());
     let failure = match misses_only_end_fuel {
-        true => format!(
-            "reaches the destination, but with {short} of fuel less than the policy.end_fuel of {}",
-            route.end_fuel
-        ),
-        false => format!(
-            "gets as far as position {}, and is {short} of fuel short for {what} at position {at}",
-            reach.to_hundredths()
-        ),
+        true => format!("reaches the destination, but with {short} of fuel less than the policy.end_fuel of {wanted}"),
+        false => format!("gets as far as position {far}, and is {short} of fuel short for {what} at position {at}"),
     };
-    let has_room_for_a_station = !stopped || reach > from || (misses_only_end_fuel && from < position);
-    let new_station = has_room_for_a_station.then_some(if misses_only_end_fuel {
+    let a_station_would_help = !stopped || reach > from || (misses_only_end_fuel && from < position);
+    let new_station = a_station_would_help.then_some(if misses_only_end_fuel {
         "add a station near the end"
     } else {
         "add a station on that stretch"
@@ -125,10 +120,10 @@ fn remedies(
             } else {
                 "set policy.first_stop_reserve"
             };
-            Some(advice).filter(|_| course.before_first_stop(reserve) >= shortfall)
+            (course.before_first_stop(reserve) >= shortfall).then_some(advice)
         }
         Place::LegEnd if !stopped && course.before_first_stop(reserve) < shortfall => None,
-        _ => Some("lower the reserve").filter(|_| reserve >= shortfall),
+        _ => (reserve >= shortfall).then_some("lower the reserve"),
     };
     [more_fuel].into_iter().chain(lower)
 }

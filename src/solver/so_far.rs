@@ -97,7 +97,7 @@ impl Walk {
         }
         for function in &self.functions {
             budget.spend(10 + 2 * function.len())?;
-            self.kept.pieces.extend_from_slice(function.pieces());
+            self.kept.pieces.extend_from_slice(function);
             self.kept.ends.push(self.kept.pieces.len() as u32);
         }
         if self.kept.pieces.len() > MAX_PIECES { Err(Interrupt::Exhausted) } else { Ok(()) }

@@ -40,7 +40,7 @@ impl Offers {
         let full = pump.brim - pump.loss;
         let (least_gain, most_gain) = (pump.least - pump.loss, pump.most - pump.loss);
         let highest = full.min(to + most_gain);
-        let pieces = onward.pieces().iter().skip_while(|piece| piece.to < from + least_gain);
+        let pieces = onward.iter().skip_while(|piece| piece.to < from + least_gain);
         let pieces = pieces.take_while(|piece| piece.from <= highest);
         let buy_exactly = |function: &mut Piecewise, quantity: Fuel, piece: &Piece, to: Fuel, trail: &mut Trail| {
             if let Some((piece, up_to)) = buying_exactly(pump, quantity, piece, from, to) {
@@ -129,10 +129,8 @@ impl Target {
     #[inline]
     fn new(pump: &Pump, piece: &Piece, supply_after: Fuel) -> Self {
         let up_to = supply_after + pump.loss;
-        let at_zero = piece.line.at_zero
-            + supply_after * (pump.price - piece.line.slope)
-            + pump.loss * pump.price
-            + pump.fixed_cost;
+        let at_the_pump = pump.loss * pump.price + pump.fixed_cost;
+        let at_zero = piece.line.at_zero + supply_after * (pump.price - piece.line.slope) + at_the_pump;
         Self { up_to, at_zero, stops: piece.stops + 1, then: piece.step }
     }
 
@@ -207,10 +205,10 @@ impl Window {
 pub fn highest_useful_supply(pump: &Pump, passing: &Piecewise, onward: &Piecewise) -> Fuel {
     let (full, least_gain) = (pump.brim - pump.loss, pump.least - pump.loss);
     let mut top = pump.fullest.min(pump.brim - pump.least);
-    let mut targets = onward.pieces().iter().rev().skip_while(|piece| piece.from > full).peekable();
+    let mut targets = onward.iter().rev().skip_while(|piece| piece.from > full).peekable();
     // The best `at_zero` of the targets that every supply still to come is below.
     let mut cheapest = Money(i128::MAX);
-    for piece in passing.pieces().iter().rev() {
+    for piece in passing.iter().rev() {
         if piece.from > top {
             continue;
         }

@@ -135,10 +135,8 @@ impl<'a> Applying<'a> {
             })
         };
         let field = suspects.into_iter().find_map(last_to_set).unwrap_or_else(|| "terms".into());
-        RouteError::invalid(
-            field,
-            format_args!("leaves no net price at the station {station:?}, at {position}: its {error}"),
-        )
+        let problem = format_args!("leaves no net price at the station {station:?}, at {position}: its {error}");
+        RouteError::invalid(field, problem)
     }
 
     /// Warns of conditions that are probably mistyped. With a corridor, a label that no station has is an error.
@@ -147,17 +145,13 @@ impl<'a> Applying<'a> {
             let review = list.terms.review(catalogs);
             let unknown = review.unknown_labels.iter().filter(|(_, name)| !self.labels.contains_key(&squeeze(name)));
             for (term, name) in unknown.take(TERMS_NAMED) {
-                let names = catalogs
-                    .readable()
-                    .flat_map(|(_, catalog)| catalog.label_names())
-                    .chain(self.labels.values().map(String::as_str));
+                let names = catalogs.readable().flat_map(|(_, catalog)| catalog.label_names());
+                let names = names.chain(self.labels.values().map(String::as_str));
                 let mut names: Vec<&str> = ["id", "name", "brand", "catalog"].into_iter().chain(names).collect();
                 names.sort_unstable();
                 names.dedup();
-                let problem = format!(
-                    "has the label {name:?}, which no station has{}",
-                    listed(name, &names).replace("It has", "There are")
-                );
+                let others = listed(name, &names).replace("It has", "There are");
+                let problem = format!("has the label {name:?}, which no station has{others}");
                 let error = RouteError::invalid(FieldPath::from("where").within(list.path(*term)), problem);
                 if has_corridor {
                     return Err(error);

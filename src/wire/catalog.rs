@@ -90,8 +90,7 @@ mod tests {
         let site = site.min_purchase(0.0).max_purchase(2.0).stop_cost(3.0).detour(4.0);
         for site in [site.offer(Offer::new(2.0).discount(-0.0)), Site::new("", LatLng::new(1.0, 0.0))] {
             let hash = Sha256::digest(Sha256::digest(site_message(&site).encode_to_vec()));
-            let hex: String = hash[..16].iter().map(|byte| format!("{byte:02x}")).collect();
-            assert_eq!(Catalog::new([site]).unwrap().digest(), hex);
+            assert_eq!(Catalog::new([site]).unwrap().digest(), hex::encode(&hash[..16]));
         }
     }
 }

@@ -47,17 +47,12 @@ fn geometry_of(path: Path) -> Geometry {
         let point = LatLng::from_halves(point.latitude, point.longitude);
         point.map_err(|error| error.within_element("corridor.path.points", index))
     };
+    let points = |points: &[pb::LatLng]| points.iter().enumerate().map(point).collect::<Result<_, _>>();
     Geometry::of(match path {
         Path::Polyline(text) => Shape::Polyline(text.into()),
         Path::Polyline6(text) => Shape::Polyline6(text.into()),
         Path::Lane(name) => Shape::Lane(name.into()),
-        Path::Path(path) => path
-            .points
-            .iter()
-            .enumerate()
-            .map(point)
-            .collect::<Result<_, _>>()
-            .map_or_else(Shape::Unreadable, Shape::Points),
+        Path::Path(path) => points(&path.points).map_or_else(Shape::Unreadable, Shape::Points),
     })
 }
 

@@ -1,4 +1,6 @@
 //! Cuts an encoded message into its fields without decoding them.
+//!
+//! prost decodes a whole message at once. For a request of 30 MB of empty stations, that would take over 3 GB.
 
 use bytes::Bytes;
 use prost::DecodeError;

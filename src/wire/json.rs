@@ -79,18 +79,14 @@ fn explain(error: &serde_json::Error, json: &str) -> (String, Option<String>) {
     let mut names = problem.split('`').skip(1).step_by(2);
     let name = names.next().unwrap_or_default();
     if problem.starts_with("duplicate field") {
-        return (
-            "is given twice, or beside a field that excludes it".into(),
-            Some(format!(".{}", name.to_snake_case())),
-        );
+        let step = format!(".{}", name.to_snake_case());
+        return ("is given twice, or beside a field that excludes it".into(), Some(step));
     }
     if problem.starts_with("unknown field") {
         let known: Vec<&str> = names.filter(|known| !known.contains(char::is_uppercase)).take(30).collect();
         let advice = nearest_name(name, known.iter().copied()).map(|meant| format!("did you mean {meant}?"));
-        return (
-            format!("unknown field; {}", advice.unwrap_or_else(|| format!("expected {}", known.join(", ")))),
-            None,
-        );
+        let advice = advice.unwrap_or_else(|| format!("expected {}", known.join(", ")));
+        return (format!("unknown field; {advice}"), None);
     }
     let line = json.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
     let cause = match line.get(error.column().saturating_sub(1)..).and_then(|rest| rest.chars().next()) {

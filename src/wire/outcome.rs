@@ -73,9 +73,8 @@ fn pause_of(pause: pb::Pause, stations: &mut Named) -> Option<Pause> {
         (None, None) if pause.roadside => PausePlace::Roadside,
         (None, None) => PausePlace::Start,
     };
-    Some(
-        converted!(pause => Pause { position, start_hour, hours; place, kind: Option::from(&pause.kind).and_then(i32::convert)? }),
-    )
+    let kind: Option<PauseKind> = pause.kind.convert();
+    Some(converted!(pause => Pause { position, start_hour, hours; place, kind: kind? }))
 }
 
 pub fn event_message(event: &Event) -> pb::Event {

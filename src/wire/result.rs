@@ -97,8 +97,8 @@ pub fn lacks_lane(result: &[u8]) -> bool {
 }
 
 /// A result from a server that this version cannot make sense of.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("the server sent a result that this version cannot read; upgrade it")]
+#[derive(Clone, Copy, Debug, derive_more::Display, derive_more::Error)]
+#[display("the server sent a result that this version cannot read; upgrade it")]
 pub struct UnknownResult;
 
 /// Reads a server's result. Converted back, it is the same message.

@@ -5,7 +5,7 @@ use prost::Message;
 use super::convert::{Convert, conversions, converted, same_fields, same_variants};
 use super::corridor::{corridor_message, corridor_of};
 use super::decoding::{decode_in_parts, screen};
-use super::fields::fields;
+use super::fields::{fields, repeated};
 use super::generated::pb::{self, advice::Next, economy::Rate};
 use super::station::{field_or_label, place_of, station_message, station_of};
 use crate::audit::Purchase;
@@ -118,14 +118,18 @@ pub fn trip_of(route: pb::Route, limits: &Limits) -> Trip {
     Lists::default().into_trip(route, limits).unwrap_or_else(|error| Trip::unreadable(identity, error))
 }
 
-/// Does the same for an encoded `Route`.
+/// Reads an encoded `Route`. If that fails, the trip is unreadable, and keeps what names it.
 pub fn read_trip(encoded: &[u8], limits: &Limits) -> Trip {
     /// These are the numbers of `id`, `labels`, `truck` and `start_time`.
     const IDENTITY: [u32; 4] = [1, 13, 17, 18];
+    const STATIONS: u32 = 6;
     const MOST_ECHOED: usize = 2000;
     let mut lists = Lists::default();
-    let route =
-        screen::<pb::Route>(encoded, limits).and_then(|()| decode_in_parts(encoded, |route| lists.take(route, limits)));
+    let route = screen::<pb::Route>(encoded, limits).and_then(|()| {
+        // The allocator would keep the smaller blocks that a growing list leaves behind.
+        lists.stations = StationList::with_capacity(repeated(encoded, STATIONS).count());
+        decode_in_parts(encoded, |route| lists.take(route, limits))
+    });
     route.and_then(|route| lists.into_trip(route, limits)).unwrap_or_else(|error| {
         let mut route = pb::Route::default();
         let names = fields(encoded).flatten().filter(|field| IDENTITY.contains(&field.number));

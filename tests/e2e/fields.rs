@@ -44,7 +44,10 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("advice.next_stop_id", json!("A"), 480.75),
         ("advice.no_stop", json!(true), 480.75),
         ("report.baseline", json!(true), 480.75),
-        ("report.brands", json!(true), 26.092),
+        ("report.events", json!(true), 480.75),
+        ("truck", json!("T7"), 480.75),
+        ("start_time", json!("2031-03-02T06:00"), 480.75),
+        ("stations.brand", json!("Acme"), 480.75),
         ("actual.purchases.station_id", json!("C"), 480.75),
         ("actual.purchases.name", json!("ACME #1"), 480.75),
         ("actual.purchases.quantity", json!(60), 480.75),
@@ -157,7 +160,7 @@ fn base(field: &str) -> Value {
 fn without_driver(field: &str) -> Value {
     let vehicle =
         |tank, start| json!({"tank_capacity": tank, "start_fuel": start, "economy": {"distance_per_fuel": 5}});
-    if ["corridor", "sites", "start_location", "report.brands"].iter().any(|start| field.starts_with(start)) {
+    if ["corridor", "sites", "start_location"].iter().any(|start| field.starts_with(start)) {
         let site = |id, brand, latitude, longitude, price: f64| {
             let offers = json!([{"product": "diesel", "price": price}, {"product": "HVO", "price": price + 0.5}]);
             let location = json!({"latitude": latitude, "longitude": longitude});
@@ -250,7 +253,9 @@ fn fields_of(messages: &[DescriptorProto], name: &str, prefix: &str) -> Vec<Stri
 fn every_field_of_the_proto_has_a_case() {
     let messages = FileDescriptorSet::decode(DESCRIPTORS).unwrap().file.pop().unwrap().message_type;
     let fields = [fields_of(&messages, "Route", ""), fields_of(&messages, "Site", "sites.")].concat();
-    let covered: BTreeSet<String> = cases().iter().map(|case| case.0.to_owned()).collect();
+    // `report.brands` has no effect, since every station has its brand.
+    let covered: BTreeSet<String> =
+        cases().iter().map(|case| case.0).chain(["report.brands"]).map(str::to_owned).collect();
     assert_eq!(fields.into_iter().collect::<BTreeSet<_>>(), covered);
 }
 
@@ -367,7 +372,7 @@ fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
     }
     folder.write("routes.csv", table(&[flat(&route)]));
     if route.get("labels").is_some() {
-        return vec![format!("plan routes.csv{shared} --report labels")];
+        return vec![format!("plan routes.csv{shared}")];
     }
     vec![format!("plan routes.csv{shared}"), format!("plan{}{shared}", flags(flat(&route)))]
 }

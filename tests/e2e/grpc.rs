@@ -149,10 +149,14 @@ async fn each_fault_names_its_field_and_costs_only_its_own_route() {
 #[tokio::test]
 async fn bytes_that_are_no_route_are_that_routes_error() {
     let server = Server::start(&[]);
-    let request = [&[0x0A, 2, 0xFF, 0xFF], &*batch(vec![small_route("")]).encode_to_vec()].concat();
+    let valid = pb::PlanBatchRequest { keep_order: true, ..batch(vec![small_route("")]) };
+    let request = [&[0x0A, 2, 0xFF, 0xFF], &*valid.encode_to_vec()].concat();
     let mut responses =
         RawClient::new(server.channel().await).plan_batch(Encoded(request.into())).await.unwrap().into_inner();
-    let results = pb::PlanBatchResponse::decode(responses.message().await.unwrap().unwrap().0).unwrap().results;
+    let mut results = Vec::new();
+    while let Some(Encoded(response)) = responses.message().await.unwrap() {
+        results.extend(pb::PlanBatchResponse::decode(response).unwrap().results);
+    }
     assert_has(&error_of(&results[0]).message, "not valid protobuf");
     assert_eq!(plan_of(&results[1]).total_cost, SMALL_COST);
 }

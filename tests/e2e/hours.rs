@@ -29,7 +29,7 @@ fn any_of_a_drivers_cells_makes_a_driver() {
         results.iter().map(pauses).collect::<Vec<_>>(),
         [&[("Lay-by", 0.5)][..], &[], &[("", 10.0), ("Lay-by", 0.5)]]
     );
-    assert!(["pauses", "ours", "\"parking"].iter().all(|name| !run.stdout.lines().nth(1).unwrap().contains(name)));
+    assert_eq!(plan_of(&results[1]).hours, None);
     let without_cost = "distance,speed,rules\n520,50,us\n";
     assert_has(&error_of(&plan(without_cost, STATIONS, "").results()[0]).message, "the column hourly_cost");
     let labelled = plan(without_cost, &STATIONS.replace("no", "lots"), "--column label=rules");
@@ -87,7 +87,7 @@ fn a_catalogs_column_or_a_term_makes_rest_areas_only_for_a_driver() {
             assert_eq!(pauses(&result), [(name, 0.75)]);
             assert_eq!(plan_of(&result).pauses[0].station.as_ref().unwrap().price, None);
             let alone = folder.run(&format!("{line} {more} --report stations {place}")).results().remove(0);
-            assert!(alone.stations.len() == 1 && alone.stations[0].parking.is_none());
+            assert_eq!(alone.stations.iter().map(|station| &*station.name).collect::<Vec<_>>(), ["Pump"]);
         }
     }
     let stuck = folder.run(&format!("{line} {driver} --format table"));

@@ -42,11 +42,11 @@ fn every_form_gives_the_same_results() {
 fn a_line_that_cannot_be_read_is_its_own_error_wherever_it_stands() {
     let good = route("good");
     for (line, field, message) in [
-        (r#"{"id": "x", "stations": ["#, "stations[0]", "EOF"),
+        (r#"{"id": "x", "stations": ["#, "stations", "EOF"),
         ("garbage", "", "expected"),
         ("// a note", "", "no comments"),
         (r#"{"distance": NaN}"#, "distance", "not JSON"),
-        ("[1, 2]", "", "a Route object"),
+        ("[1, 2]", "", "an object of the type Route"),
         (r#"{"id": "x", "policy": {"reserv": 1}}"#, "policy.reserv", "did you mean reserve?"),
         (r#"{"stations": [{}, {"price": "3,5"}]}"#, "stations[1].price", "expected a number"),
         (r#"{"distance": 1, "distance": 2}"#, "distance", "twice"),

@@ -139,8 +139,7 @@ fn a_store_number_is_the_id_and_a_doubtful_exclusion_is_warned_of() {
         let run = plan(file, &format!("--exclude-ids 1,99 {flags}"));
         assert_has(&run.stderr, "Route 1: corridor.exclude_ids has \"99\", which the catalog lacks");
         assert_has(&run.stderr, "only row numbers");
-        assert!(!run.stdout.contains("warnings"));
-        assert_eq!(plan(file, &format!("--exclude-ids 1,99 --report warnings {flags}")).results()[0].warnings.len(), 2);
+        assert_eq!(run.results()[0].warnings.len(), 2);
     }
 }
 

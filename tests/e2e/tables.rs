@@ -50,7 +50,9 @@ fn tables_as_people_save_and_type_them_give_the_same_plan() {
         "id | distance | tank_capacity | start_fuel | fuel_per_hundred | reserve\n---|---|---\n# a note\nZürich | 1,040 | 200 | 30.5 | 20\n",
         "\"id\", \"distance\", \"tank_capacity\", \"start_fuel\", \"mpg\", \"note\"\n\"Zürich\", \"1,040\", \"200\", \"30.5\", \"5\", \"two\nlines\"\n",
     ] {
-        assert_eq!(plan(routes, STATIONS, "").results(), clean(), "{routes}");
+        let mut results = plan(routes, STATIONS, "").results();
+        assert_eq!(results[0].labels.remove("note").is_some(), routes.contains("two\nlines"));
+        assert_eq!(results, clean(), "{routes}");
     }
     let stations = "Route;Nombre;km;Precio (€/L);exit\nZürich;Café, Nord;100;3,459 €;12\n;Süd;300;€3,10\n";
     assert_eq!(plan(ROUTES, stations, "").results(), clean());

@@ -100,10 +100,10 @@ fn start_fuel_may_be_a_share_of_the_tank() {
 }
 
 #[test]
-fn a_stored_tables_other_columns_stay_out_of_json_until_asked_for() {
+fn a_column_with_a_fields_name_is_that_field_and_any_other_is_a_label() {
     let routes = "distance,tank_capacity,start_fuel,distance_per_fuel,Truck,origin\n10,50,50,5,T7,Dallas\n";
-    let (plain, asked) = (Folder::new().pipe("plan", routes), Folder::new().pipe("plan --report labels", routes));
-    assert!(plain.code == 0 && !plain.stdout.contains("labels\":{\"T"), "{}", plain.stdout);
-    let labels = &asked.results()[0].labels;
-    assert_eq!([&labels["Truck"], &labels["origin"]], ["T7", "Dallas"]);
+    let result = Folder::new().pipe("plan", routes).results().remove(0);
+    assert_eq!((&*result.truck, &*result.labels["origin"], result.labels.len()), ("T7", "Dallas", 1));
+    let result = Folder::new().pipe("plan --column label=Truck", routes).results().remove(0);
+    assert_eq!((&*result.truck, &*result.labels["Truck"]), ("", "T7"));
 }

@@ -18,7 +18,7 @@ use crate::wire::trip_from_json;
 
 const LARGEST_ROUTES: u64 = 16 << 30;
 
-/// One key for each route, in the order that the reader will number them.
+/// Collects one key for each route, in the order in which the reader will number the routes.
 struct Keys(Vec<RouteKey>);
 
 impl JsonSink for Keys {
@@ -56,7 +56,7 @@ pub fn assign(export: Export, input: &mut Input, options: &TableOptions) -> Resu
     export.assign(&keys, options.date_order)
 }
 
-/// For each cause, every line that fits no route.
+/// Lists the export's lines that fit no route, in one message for each cause.
 pub fn strays(assigned: &Assigned) -> impl Iterator<Item = String> {
     let mut by_cause = BTreeMap::<_, Vec<String>>::new();
     assigned.strays.iter().for_each(|(line, why)| by_cause.entry(*why).or_default().push(line.to_string()));

@@ -17,7 +17,7 @@ const LAST_LINE_TIMEOUT: Duration = Duration::from_millis(500);
 const ATOMIC_PIPE_BYTES: usize = 4096;
 
 pub struct Destination {
-    /// What messages call it.
+    /// What messages call the destination.
     pub name: String,
     kind: Kind,
 }
@@ -28,7 +28,7 @@ enum Kind {
 }
 
 impl Destination {
-    /// Without a file, it is standard output.
+    /// Without a file, the destination is standard output.
     pub fn new(file: Option<OutputFile>, interruption: &Interruption) -> Result<Self> {
         let name = file.as_ref().map_or_else(|| "the results".to_owned(), |file| file.name.clone());
         let kind = match file {
@@ -154,7 +154,7 @@ impl Drop for Replacement {
 
 struct NewContent {
     file: File,
-    /// It has no name where the target's folder is read-only.
+    /// The file has no name if the target's folder is read-only.
     path: Option<PathBuf>,
     /// The length of the file after the last write that succeeded.
     whole_bytes: u64,

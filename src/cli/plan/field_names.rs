@@ -39,7 +39,7 @@ impl FieldNames {
             Self::Columns(headers) if let Some(header) = headers.get(field) => format!("the column {header:?}"),
             _ if belongs_to_flags => flag,
             Self::Flags => flag,
-            // Of a corridor, a table can hold only the path.
+            // The path is the only part of a corridor that a table can hold.
             Self::Columns(_) if is_of_corridor && field != "path" => flag,
             Self::Columns(_) => format!("the column {field}"),
             Self::Json => path.to_owned(),

@@ -21,7 +21,7 @@ use crate::files::terms::TermsTable;
 use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
 use crate::planner::{Defaults, Trip};
 
-/// Enough of the input to tell JSON from a table.
+/// This much of the input is enough to tell JSON from a table.
 const SNIFF_BYTES: usize = 4096;
 
 #[derive(Args)]
@@ -55,9 +55,9 @@ pub struct Input {
     pub stations: Option<StationTable>,
     pub term_origins: Vec<String>,
     pub units: Units,
-    /// Follows the bytes read, where their number is known.
+    /// The bar follows the bytes that have been read, where their total is known.
     pub progress: ProgressBar,
-    /// Those that flags name.
+    /// The files that the flags name.
     pub files: Vec<PathBuf>,
 }
 
@@ -80,10 +80,8 @@ impl Input {
         let (name, routes) = if file.is_none() && (corridor.path.is_some() || route.distance.is_some()) {
             ("the flags".to_owned(), Routes::FromFlags)
         } else {
-            ensure!(
-                file.is_some() || !io::stdin().is_terminal(),
-                "give a FILE of routes, or describe one with --distance or --path; see --help"
-            );
+            let has_input = file.is_some() || !io::stdin().is_terminal();
+            ensure!(has_input, "give a FILE of routes, or describe one with --distance or --path; see --help");
             let (name, input) = open(file.as_deref())?;
             let routes = Routes::open(&name, input, file.as_deref(), &flags, options, &progress)
                 .with_context(|| format!("cannot read {name}"))?;

@@ -41,7 +41,7 @@ use sheets::Sheets;
 use stages::Stages;
 use style_flags::StyleFlags;
 
-/// For very large routes that are planned at one time.
+/// The memory for the very large routes that are planned at one time.
 const PLANNING_MEMORY: usize = 1 << 30;
 
 const EXAMPLES: &str = "\
@@ -103,7 +103,7 @@ pub struct AuditArgs {
     pub plan: PlanArgs,
 }
 
-/// With `purchases`, it is an audit.
+/// Runs `fuelplan plan` or, with `purchases`, `fuelplan audit`.
 pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let on_terminal = args.output.is_none() && io::stdout().is_terminal();
     let to_csv = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));

@@ -10,11 +10,11 @@ use same_file::Handle;
 const MOST_LINKS: usize = 40;
 
 pub struct OutputFile {
-    /// As given, for messages.
+    /// The file's name as it was given, for messages.
     pub name: String,
-    /// Where it is once links are followed.
+    /// Where the file is once links are followed.
     pub path: PathBuf,
-    /// It is no pipe and no device.
+    /// Whether it is a regular file, and not a pipe or a device.
     pub is_regular: bool,
 }
 
@@ -58,7 +58,7 @@ pub fn check(
     Ok(outputs)
 }
 
-/// The files of a run, which one whose name is known only later must not replace.
+/// The files of a run. An output whose name is known only later must not replace any of them.
 pub struct Guard {
     /// The outputs, which may not exist yet.
     outputs: Vec<PathBuf>,
@@ -71,7 +71,7 @@ impl Guard {
         Self { files: [inputs, outputs.clone()].concat(), outputs }
     }
 
-    /// `file` has no link in its folder's path.
+    /// Fails if `file` is one of the run's files. The path of its folder must have no link in it.
     pub fn check(&self, file: &Path) -> Result<()> {
         let others =
             || self.files.iter().filter_map(|other| handle(other)).chain(Handle::stdin()).chain(Handle::stdout());
@@ -83,7 +83,7 @@ impl Guard {
 }
 
 impl OutputFile {
-    /// Fails now if it could not be written later.
+    /// Fails now if the file could not be written later.
     fn new(given: &Path) -> Result<Self> {
         let name = given.display().to_string();
         let is_regular = given.is_file() || !given.exists();

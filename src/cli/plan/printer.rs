@@ -21,7 +21,7 @@ const LONG_RUN: Duration = Duration::from_millis(500);
 
 pub struct Printer {
     renderer: Renderer,
-    /// `None` once its reader has closed it, while the page or the sheets are still wanted.
+    /// This is `None` once its reader has closed it, while the page or the sheets are still wanted.
     results: Option<Destination>,
     page: Option<(Page, Destination)>,
     sheets: Option<Sheets>,

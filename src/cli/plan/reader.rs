@@ -40,20 +40,20 @@ impl Routes {
 /// One route as it was read.
 pub struct Item {
     pub content: Content,
-    /// Where it begins in the input; 0 for a route made of flags.
+    /// The line on which the route begins in the input. It is 0 for a route that is made of flags.
     pub line: usize,
     pub setting: Arc<Setting>,
 }
 
 pub enum Content {
-    /// Workers parse it.
+    /// The text of a route, which a worker parses.
     Json(String),
-    /// With the bytes of its path, unless an earlier route brought that.
+    /// A route that is already read, with the bytes of its path unless an earlier route brought that path.
     Trip(Box<Trip>, usize),
 }
 
 impl Item {
-    /// About the bytes that planning it has to read.
+    /// Estimates the bytes that planning the route has to read.
     pub fn size(&self) -> usize {
         let own = match &self.content {
             Content::Json(text) => text.len(),
@@ -87,7 +87,7 @@ impl Reader {
         Ok((Self(thread), ReceiverStream::new(received).flat_map(stream::iter)))
     }
 
-    /// Whether the input was read to its end. Call it once the routes have run out.
+    /// Fails unless the input was read to its end. Call it once the routes have run out.
     pub fn finish(self) -> Result<()> {
         self.0.join().map_err(|_| anyhow!("a fault in fuelplan stopped the reading"))?
     }
@@ -100,7 +100,7 @@ struct Sink {
     bytes: usize,
     flags: Arc<Setting>,
     setting: Arc<Setting>,
-    /// What `setting` was made from.
+    /// The parts of the request that `setting` was made from.
     request: RequestSetting,
 }
 

@@ -22,21 +22,22 @@ use crate::planner::Limits;
 use crate::report::Rendered;
 use crate::wire::{answer_of, pb};
 
-/// A call is some milliseconds of planning: short enough to spread well, and to lose little.
+/// A call holds some milliseconds of planning. That is short enough to spread well, and to lose little on a failure.
 const CALL_BYTES: usize = 512 << 10;
-/// Catalogs travel with every call, so calls grow with them, up to here.
+/// Catalogs travel with every call, so calls grow with them, up to this size.
 const LARGEST_CALL_BYTES: usize = 8 << 20;
-/// What any route counts for, since even a tiny one has a result.
+/// Any route counts for this many bytes, since even a tiny one has a result.
 const ROUTE_BYTES: usize = 256;
-/// What a result is taken to be until one has come.
+/// A result is taken to be this large until one has come.
 const UNSEEN_RESULT_BYTES: usize = 16 << 10;
 /// How long a call waits for more input before it leaves half full.
 const LINGER: Duration = Duration::from_millis(10);
 const CALLS_PER_SERVER: usize = 8;
-/// For the routes of all batches that are not yet printed. A batch takes a few times its size, with its results.
+/// This bounds the routes of all batches that are not yet printed. With its results, a batch takes a few times its
+/// size.
 const IN_FLIGHT_BYTES: usize = 12 << 20;
 
-/// The rendered results, in input order.
+/// Plans the routes on the servers, and gives the rendered results in input order.
 pub fn plan(
     caller: Caller,
     items: impl Stream<Item = Item> + Unpin + Send + 'static,
@@ -72,11 +73,11 @@ pub fn plan(
     stream::unfold(in_order, async |mut batches| batches.recv().await.map(|next| (next, batches))).flatten()
 }
 
-/// A route with its bytes, or why it has none.
+/// A route with its encoded form, or the reason that it has none.
 struct Outgoing {
     route: Prepared,
     encoded: Result<OutboundRoute, RouteError>,
-    /// What it holds in memory. A path that many routes share counts for the first.
+    /// The bytes that it holds in memory. A path that many routes share counts for the first of them.
     bytes: usize,
 }
 
@@ -107,7 +108,7 @@ struct Routes<S> {
 }
 
 impl<S: Stream<Item = Item> + Unpin> Routes<S> {
-    /// A run of routes that share their defaults and catalogs. It is never empty.
+    /// Takes the next run of routes that share their defaults and catalogs. A batch is never empty.
     async fn next_batch(&mut self, run: &Run) -> Result<Option<Vec<Outgoing>>> {
         let (mut batch, mut weight) = (Vec::<Outgoing>::new(), 0);
         loop {
@@ -145,7 +146,7 @@ impl Run {
             .clamp(even_share.clamp(CALL_BYTES / 16, CALL_BYTES), LARGEST_CALL_BYTES)
     }
 
-    /// What a batch takes of the bytes in flight. A server has memory for only a few large catalogs at once.
+    /// Gives a batch's share of the bytes in flight. A server has memory for only a few large catalogs at once.
     fn share_of(&self, batch: &[Outgoing]) -> usize {
         let calls_per_server = (LARGEST_CALL_BYTES / self.call_bytes(&batch[0])).clamp(1, CALLS_PER_SERVER);
         let least = IN_FLIGHT_BYTES / (calls_per_server * self.caller.servers.count());

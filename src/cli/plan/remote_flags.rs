@@ -41,7 +41,7 @@ impl RemoteFlags {
         [&self.tls_ca, &self.tls_cert, &self.tls_key, &self.token_file].into_iter().flatten().cloned().collect()
     }
 
-    /// `None` without `--server`.
+    /// Prepares to call the servers, or gives `None` without `--server`.
     pub fn caller(self) -> Result<Option<Caller>> {
         if self.server.is_empty() {
             return Ok(None);

@@ -159,7 +159,7 @@ enum Unit {
 }
 
 impl CorridorFlags {
-    /// The names that an export may have for the fuel. Those given as `purchases=` are for it alone.
+    /// Takes the names that an export may have for the fuel. Those given as `purchases=` are for the export alone.
     pub fn take_purchase_products(&mut self) -> Vec<String> {
         const PREFIX: &str = "purchases=";
         let own: Vec<String> = self.product.extract_if(.., |product| product.starts_with(PREFIX)).collect();

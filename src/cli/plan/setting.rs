@@ -27,16 +27,16 @@ pub enum Place {
 }
 
 pub struct Setting {
-    /// For servers it has the defaults alone.
+    /// If the routes go to servers, the planner has the defaults alone.
     pub planner: Planner,
-    /// Empty for planning here.
+    /// The defaults and catalogs that each request begins with. It is empty for planning here.
     pub request_start: RequestStart,
     /// The path and the lists in `request_start`, which routes need not repeat.
     pub shared_corridor: Corridor,
     pub defaults_bytes: usize,
     /// The parts of `request_start` that are catalogs.
     sent_catalogs: Vec<Bytes>,
-    /// By catalog, the ids that are only row numbers. A server that is sent the sites cannot tell.
+    /// For each catalog, the ids that are only row numbers. A server that is sent the sites cannot tell which they are.
     row_numbers: Arc<HashMap<String, HashSet<String>>>,
     place: Place,
 }
@@ -88,7 +88,7 @@ impl Setting {
         Ok(Self { row_numbers: Arc::new(row_numbers), ..Self::new(defaults, catalogs, sent, place)? })
     }
 
-    /// What planning here would have warned of, and a server cannot. `trip` has its defaults filled in.
+    /// Gives the warning that planning here would have given, and a server cannot. `trip` has its defaults filled in.
     pub fn own_warning(&self, trip: &Trip) -> Option<String> {
         let corridor = trip.corridor.as_ref()?;
         let row_numbers = || corridor.catalogs().filter_map(|(name, _)| self.row_numbers.get(name));

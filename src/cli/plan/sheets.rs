@@ -10,7 +10,6 @@ use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use super::outputs::Guard;
-use crate::catalog::hex;
 use crate::cli::shell::tell;
 use crate::report::Owner;
 
@@ -22,7 +21,7 @@ const HASH_BYTES: usize = 6;
 
 pub struct Sheets {
     folder: PathBuf,
-    /// Holds the sheets while they grow, under their numbers.
+    /// This folder holds the sheets while they grow, each under its number.
     drafts: TempDir,
     numbers: HashMap<Owner, usize>,
     guard: Guard,
@@ -60,7 +59,7 @@ impl Sheets {
         self.numbers.iter().map(move |(owner, &number)| {
             let name = match counts[&key(owner)] {
                 1 => format!("{}.txt", stem(&owner.name)),
-                _ => format!("{}.{}.txt", stem(&owner.name), hex(&Sha256::digest(title(owner))[..HASH_BYTES])),
+                _ => format!("{}.{}.txt", stem(&owner.name), hex::encode(&Sha256::digest(title(owner))[..HASH_BYTES])),
             };
             (number, self.folder.join(name))
         })
@@ -96,7 +95,7 @@ fn title(Owner { kind, name }: &Owner) -> String {
     format!("{TITLE}{kind}: {name}\n\n")
 }
 
-/// An owner's name as a file's. It cannot lead out of the folder, and has no dot.
+/// Makes a file's name of an owner's. It cannot lead out of the folder, and has no dot.
 fn stem(name: &str) -> String {
     let safe = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
     name[..name.floor_char_boundary(LONGEST_NAME)].chars().map(safe).collect()

@@ -32,7 +32,7 @@ pub struct Stages {
 pub struct Prepared {
     index: u64,
     line: usize,
-    /// It has its defaults filled in. If it is unreadable, its error already says where.
+    /// The trip has its defaults filled in. If it is unreadable, its error already names the line.
     pub trip: Trip,
     pub setting: Arc<Setting>,
 }
@@ -109,7 +109,7 @@ impl Stages {
     }
 }
 
-/// Planning here.
+/// This is the job when the routes are planned in this process.
 impl Job for Stages {
     type Item = Item;
     type Output = Rendered;

@@ -10,10 +10,10 @@ use crate::report::Style;
 #[derive(Args)]
 #[command(next_help_heading = "For people (the table, sheets and the page)")]
 pub struct StyleFlags {
-    /// Such as gal or L [default: as the tables' headers have it]
+    /// The name of the unit of fuel, such as gal or L [default: as the tables' headers have it]
     #[arg(long, value_name = "UNIT")]
     fuel_unit: Option<String>,
-    /// Such as USD or €
+    /// The name of the currency, such as USD or €
     #[arg(long, value_name = "NAME")]
     currency: Option<String>,
     /// Round quantities up to a multiple of this, where the limits allow

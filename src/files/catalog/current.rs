@@ -42,7 +42,7 @@ impl Medians {
 }
 
 impl Draft {
-    /// The quote of the newest price.
+    /// Finds the quote with the newest price.
     pub fn newest(&self) -> Option<&Quote> {
         self.quotes
             .iter()
@@ -69,7 +69,7 @@ impl Draft {
         count
     }
 
-    /// `today` is the date of the file's newest price.
+    /// Drops the sites that are closed on `today`, which is the date of the file's newest price.
     pub fn drop_closed(&mut self, today: Option<i64>) {
         let mut sites = std::mem::take(&mut self.sites);
         for DraftSite { closed, line, .. } in &mut sites {
@@ -80,7 +80,7 @@ impl Draft {
         self.sites = sites;
     }
 
-    /// Returns how many prices it dropped.
+    /// Drops the prices that are more than `days` old, and returns how many those are.
     pub fn drop_stale(&mut self, today: i64, days: f64) -> usize {
         self.drop_quotes(|quote| {
             let date = quote.date.as_ref().filter(|date| (today - date.moment) as f64 > days * DAY as f64)?;

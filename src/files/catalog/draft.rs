@@ -14,13 +14,13 @@ use crate::files::table::date::{DAY, DateOrder, readings, time_of_day};
 use crate::files::table::{Row, parking_in};
 use crate::files::text::shortened;
 
-/// A file's index and a line.
+/// The index of a file, and a line in it.
 pub type Origin = (usize, usize);
 
 pub struct DraftSite {
-    /// As its newest row has it, or its first.
+    /// The site as its newest row has it, or else its first.
     pub listing: Listing,
-    /// Of the first file.
+    /// The site's line in the first file.
     pub line: usize,
     pub closed: Option<Box<Closed>>,
     newest: Option<i64>,
@@ -33,9 +33,9 @@ pub struct Date {
 }
 
 pub struct Product {
-    /// As the row spells it.
+    /// The name as the row spells it.
     pub name: String,
-    /// The same for names that differ only in case or accents.
+    /// Names that differ only in case or accents have the same number.
     pub number: usize,
 }
 
@@ -43,18 +43,18 @@ pub struct Product {
 pub struct Quote {
     pub site: u32,
     pub product: Rc<Product>,
-    /// Absent if it is not sold, or cannot be read. That still replaces an older price.
+    /// This is absent if the product is not sold, or cannot be read. Such a quote still replaces an older price.
     pub offer: Option<Amounts>,
     pub date: Option<Rc<Date>>,
-    /// Those of a file of prices are over the site's own.
+    /// The rules in a file of prices win over the site's own.
     pub rules: Option<Rc<SiteRules>>,
     pub line: usize,
-    /// Counts the table's rows from 0. Rows of a feed can share a line.
+    /// The row's place in the table, counted from 0. Rows of a feed can share a line.
     pub row: u32,
 }
 
 impl Quote {
-    /// Quotes that share this compete.
+    /// Quotes that share this key compete with each other.
     pub fn site_and_product(&self) -> (u32, usize) {
         (self.site, self.product.number)
     }
@@ -84,15 +84,15 @@ pub struct Draft {
     /// The index of the file that the quotes are from.
     pub price_file: usize,
     month_first: bool,
-    /// By the folded name.
+    /// The number of each product, by its folded name.
     product_numbers: HashMap<String, usize>,
     products: HashMap<String, Rc<Product>>,
-    /// With the cells of its day and its time. Most rows share it.
+    /// The last date that was read, with the cells of its day and its time. Most rows share it.
     last_date: Option<([String; 2], Rc<Date>)>,
 }
 
 impl Draft {
-    /// `order` is for dates that have two readings.
+    /// Reads the tables. `order` is for the dates that have two readings.
     pub fn read(files: &[CatalogTable], order: DateOrder) -> Result<Self> {
         let mut draft = Self {
             price_file: files.len().saturating_sub(1),
@@ -192,7 +192,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Returns the newest of their dates.
+    /// Adds a quote for each price in a row, and returns the newest of their dates.
     fn add_quotes(
         &mut self,
         site: usize,
@@ -274,12 +274,12 @@ impl Draft {
 }
 
 impl DraftSite {
-    /// Whether it is of use even without a price.
+    /// Whether the site is of use even without a price.
     pub fn is_rest_area(&self) -> bool {
         self.listing.rules().parking == Some(true) && self.closed.is_none()
     }
 
-    /// Its newest rows say whether it is closed.
+    /// A site's newest rows say whether it is closed.
     fn note_status(&mut self, closed: Option<Box<Closed>>, date: Option<i64>) {
         if date > self.newest || (date == self.newest && self.closed.is_none()) {
             (self.closed, self.newest) = (closed, date);

@@ -50,7 +50,7 @@ pub fn is_id(header: &str) -> bool {
     [words.first(), words.last()].into_iter().flatten().any(|word| word == "id")
 }
 
-/// Lower is likelier to be the site's id: an id, a store number, the id of something else.
+/// Ranks a header as the site's id, where lower is likelier: an id, a store number, and the id of something else.
 pub fn id_rank(header: &str) -> Option<usize> {
     let words = header_words(&innermost(header).replace('#', " number ").replace(['º', '°'], "o"));
     let is_number = |word: &String| is_among(word, "number no nr nbr num code");
@@ -128,7 +128,7 @@ pub fn is_own_price(header: &str) -> bool {
     }
 }
 
-/// Lower is likelier to be the date of a price of `product`, which is empty for a table with one price column.
+/// Ranks a header as the date of `product`'s price, where lower is likelier. One price column has an empty product.
 pub fn date_rank(header: &str, product: &str) -> Option<usize> {
     let (own, all) = (words(product), header_words(innermost(header)));
     let rest: Vec<String> = all.iter().filter(|word| !own.contains(word)).cloned().collect();
@@ -165,7 +165,7 @@ pub fn is_location(header: &str) -> bool {
 pub enum Closure {
     IfYes,
     IfNo,
-    /// In words, such as "Temporarily closed".
+    /// The column says it in words, such as "Temporarily closed".
     Status,
     From,
 }

@@ -51,7 +51,7 @@ const VOCABULARY: Vocabulary<'static> = Vocabulary {
 
 pub struct PriceColumn {
     pub column: usize,
-    /// Absent if the row names it.
+    /// The product is absent if each row names its own.
     pub product: Option<String>,
     /// What the buyer pays, where that differs from `column` and is given.
     pub own: Option<usize>,
@@ -116,8 +116,8 @@ impl CatalogTable {
         Ok(file)
     }
 
-    pub fn warn(&mut self, doubt: String) {
-        self.table.warnings.push(format!("{}: {doubt}", self.table.name));
+    pub fn warn(&mut self, note: String) {
+        self.table.warnings.push(format!("{}: {note}", self.table.name));
     }
 
     /// The columns that no field has, and that the user has not called labels, with their headers.

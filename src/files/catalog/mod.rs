@@ -31,7 +31,7 @@ use skipped::Cause;
 
 const LARGEST_FILE: usize = 1 << 30;
 
-/// `[NAME=]FILE[,FILE]`.
+/// A catalog as a flag names it: `[NAME=]FILE[,FILE]`.
 #[derive(Clone, Debug)]
 pub struct CatalogSpec {
     pub name: String,
@@ -56,7 +56,7 @@ impl FromStr for CatalogSpec {
 }
 
 impl CatalogSpec {
-    /// The files' contents, read once so that everything made of them is of one moment.
+    /// Reads the files' contents once, so that everything made of them is of one moment.
     pub fn read(&self) -> Result<Vec<Bytes>> {
         let read = |path: &PathBuf| {
             let source = Source::file(path)?;
@@ -83,7 +83,7 @@ pub fn check_names(specs: &[CatalogSpec]) -> Result<()> {
 pub struct CatalogOptions {
     pub table: TableOptions,
     pub keep_outliers: bool,
-    /// In days before the file's newest price. Infinite for no limit.
+    /// How many days before the file's newest price a price still counts. It is infinite for no limit.
     pub max_price_age: f64,
 }
 
@@ -97,9 +97,9 @@ pub struct LoadedCatalog {
     pub sites: Sites,
     /// For each file: what each column was taken for, and its header.
     pub columns: Vec<Vec<(String, String)>>,
-    /// By file and line.
+    /// The rows that were skipped, by file and line.
     pub skipped: Vec<Skipped>,
-    /// The prices that newer ones replace.
+    /// How many prices were replaced by newer ones.
     pub replaced: usize,
     /// The date of the newest price, in Unix time and as written.
     pub newest: Option<(i64, String)>,
@@ -107,7 +107,7 @@ pub struct LoadedCatalog {
 }
 
 impl LoadedCatalog {
-    /// `contents` are those of the spec's files.
+    /// Builds the catalog from `contents`, which are those of the spec's files.
     pub fn load(spec: &CatalogSpec, contents: &[Bytes], options: &CatalogOptions) -> Result<Self> {
         let open = |(path, content): (&PathBuf, &Bytes)| {
             CatalogTable::open(&Source::memory(path.display().to_string(), content.clone()), &options.table)
@@ -116,11 +116,11 @@ impl LoadedCatalog {
         if let [sites, prices] = &mut files[..] {
             find_shared_id(sites, prices)?;
         }
-        let told = options.table.date_order;
-        let mut draft = Draft::read(&files, told.unwrap_or(DateOrder::DayFirst))?;
+        let chosen = options.table.date_order;
+        let mut draft = Draft::read(&files, chosen.unwrap_or(DateOrder::DayFirst))?;
         let DateEvidence { day_first, month_first, ambiguous, .. } = &draft.dates;
         let mut other_reading = None;
-        if let Some(example) = ambiguous.clone().filter(|_| told.is_none() && (*month_first || !day_first)) {
+        if let Some(example) = ambiguous.clone().filter(|_| chosen.is_none() && (*month_first || !day_first)) {
             let other = Draft::read(&files, DateOrder::MonthFirst)?;
             match *month_first && !day_first {
                 true => draft = other,

@@ -12,7 +12,7 @@ use crate::files::table::{Row, Unreadable, parking_in, yes_or_no};
 use crate::files::text::shortened;
 use crate::model::{LatLng, net_price};
 
-/// With room to spare for the offers, under the limit on one site of a catalog.
+/// This leaves enough for the offers, under the limit on one site of a catalog.
 const LARGEST_SITE: usize = 64 << 10;
 
 /// The outer error stops the whole load. The inner one is the reason to skip this row.
@@ -29,7 +29,7 @@ macro_rules! or_skip {
 
 pub struct Closed {
     pub fault: Fault,
-    /// When it closes, if the file says.
+    /// When the site closes, if the file says.
     pub from: Option<i64>,
 }
 
@@ -92,7 +92,7 @@ impl CatalogTable {
             max_purchase: or_skip!(self.field(row, "max_purchase")?),
             stop_cost: or_skip!(self.field(row, "stop_cost")?),
             detour: or_skip!(self.field(row, "detour")?),
-            // It is the site's, whatever the product.
+            // Parking belongs to the site, whatever the product.
             parking: None,
         };
         Ok(rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string())))
@@ -148,7 +148,7 @@ impl CatalogTable {
         shortened(price.product.as_deref().unwrap_or_else(|| row.text(self.table.column("product"))))
     }
 
-    /// `None` for "not sold".
+    /// Reads a row's offer, or gives `None` if the product is not sold.
     pub fn offer(&self, row: &Row, columns: &PriceColumn) -> Read<Option<Amounts>> {
         let sold = |price: Option<f64>| price.filter(|&price| price != 0.0);
         let price = match sold(or_skip!(self.number(row, columns.own)?)) {

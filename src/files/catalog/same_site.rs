@@ -26,14 +26,14 @@ fn spread(hash: u32) -> u64 {
 }
 
 impl SiteIndex {
-    /// The site with this key.
+    /// Finds the site with this key.
     pub fn find(&self, key: impl std::hash::Hash, has_key: impl Fn(usize) -> bool) -> Option<usize> {
         let hash = self.hasher.hash_one(key) as u32;
         let found = self.entries.find(spread(hash), |entry| entry.0 == hash && has_key(entry.1 as usize));
         found.map(|entry| entry.1 as usize)
     }
 
-    /// The same, which is `new` from now on if there was none.
+    /// Finds the site with this key. If there is none, the site `new` has the key from now on.
     pub fn find_or(&mut self, new: usize, key: impl std::hash::Hash, has_key: impl Fn(usize) -> bool) -> usize {
         let hash = self.hasher.hash_one(key) as u32;
         let is_it = |entry: &(u32, u32)| entry.0 == hash && has_key(entry.1 as usize);
@@ -55,7 +55,7 @@ fn bits(site: &Listing) -> [u64; 2] {
 }
 
 impl SameSite {
-    /// The site of `row`, which is `new` if it is none of the `earlier`.
+    /// Finds the site of `row`, which is `new` if it is none of the `earlier` sites.
     pub fn of<'a>(
         &mut self,
         row: &Listing,

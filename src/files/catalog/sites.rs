@@ -10,9 +10,9 @@ use crate::model::net_price;
 
 pub struct Sites {
     sites: Vec<DraftSite>,
-    /// Those in force, by site.
+    /// The quotes that are in force, sorted by site.
     quotes: Vec<Quote>,
-    /// Of the file of prices.
+    /// The headers of the file of prices.
     headers: Vec<String>,
 }
 
@@ -34,7 +34,7 @@ impl Sites {
         self.sites.iter().any(DraftSite::is_rest_area)
     }
 
-    /// Each distinct offer, with its site's id and its product.
+    /// Lists each distinct offer, with its site's id and its product.
     pub(super) fn prices(&self) -> impl Iterator<Item = (&str, &str, Option<Amounts>)> {
         self.quotes.chunk_by(|a, b| a.site == b.site).flat_map(|quotes| {
             let id = self.sites[quotes[0].site as usize].listing.id();
@@ -45,7 +45,7 @@ impl Sites {
         })
     }
 
-    /// In the file's order.
+    /// Gives the sites in the file's order.
     pub fn take_each(self) -> impl Iterator<Item = Site> {
         let (mut drafts, mut quotes) = ((0..).zip(drained(self.sites)), drained(self.quotes).peekable());
         let (mut own, mut ready) = (Vec::new(), Vec::new());
@@ -64,7 +64,7 @@ impl Sites {
     }
 }
 
-/// Gives its memory back as it goes.
+/// Iterates over a list, and gives its memory back as it goes.
 fn drained<T>(mut all: Vec<T>) -> impl Iterator<Item = T> {
     all.reverse();
     std::iter::from_fn(move || {

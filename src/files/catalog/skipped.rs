@@ -12,7 +12,7 @@ pub enum Cause {
 }
 
 impl Cause {
-    /// For a list of the rows that share it.
+    /// Names the cause, for a list of the rows that share it.
     pub fn title(self) -> &'static str {
         match self {
             Self::Unreadable => "a value that cannot be used",
@@ -36,17 +36,12 @@ pub struct Fault {
     pub reason: String,
 }
 
-#[derive(Debug)]
+#[derive(Debug, derive_more::Display)]
+#[display("{origin}: {}", fault.reason)]
 pub struct Skipped {
     /// The file and the line.
     pub origin: String,
     pub fault: Fault,
-    /// False if other prices of the row are in use.
+    /// This is false if other prices of the row are in use.
     pub whole_row: bool,
-}
-
-impl std::fmt::Display for Skipped {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "{}: {}", self.origin, self.fault.reason)
-    }
 }

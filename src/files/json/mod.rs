@@ -14,7 +14,7 @@ use super::source::Source;
 use super::text::{Lines, decode};
 use scanner::{LARGEST_VALUE, Scanner};
 
-/// The most that is read to learn the form.
+/// The most bytes that are read to learn the form.
 const LOOKAHEAD_BYTES: usize = 1 << 20;
 const LARGEST_REQUESTS: u64 = 16 << 30;
 const REQUEST_FIELDS: [&str; 6] = ["routes", "defaults", "keepOrder", "keep_order", "catalogs", "lanes"];
@@ -40,13 +40,13 @@ impl RequestSetting {
 /// Takes the values of a file, in order.
 pub trait JsonSink {
     fn route(&mut self, route: Value) -> Result<()>;
-    /// A route that is too long to hold.
+    /// Takes note of a route that is too long to hold.
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()>;
-    /// What the routes that follow are planned with.
+    /// Takes what the routes that follow are planned with.
     fn request(&mut self, _setting: RequestSetting) -> Result<()> {
         Ok(())
     }
-    /// The next value may be a while in coming.
+    /// Is called when the next value may be a while in coming.
     fn flush(&mut self) -> Result<()> {
         Ok(())
     }
@@ -77,7 +77,7 @@ pub fn read(mut text: Box<dyn BufRead + Send>, name: &str, sink: &mut impl JsonS
     }
 }
 
-/// `None` asks for more of the text.
+/// Tells the form from the start of the text. `None` asks for more of the text.
 fn form_of(start: &[u8], is_whole: bool, must_decide: bool) -> Option<Form> {
     let start = start.trim_ascii_start();
     let inside = start.get(1..).unwrap_or_default().trim_ascii_start();

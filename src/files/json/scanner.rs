@@ -8,12 +8,12 @@ use anyhow::{Result, bail, ensure};
 
 use crate::files::text::utf8;
 
-/// One route, set of defaults or catalog.
+/// The most bytes in one route, one set of defaults or one catalog.
 pub const LARGEST_VALUE: usize = 256 << 20;
 
 pub struct Scanner<R> {
     text: R,
-    /// Of the next byte, counted from 1.
+    /// The line of the next byte, counted from 1.
     pub line: usize,
 }
 
@@ -22,7 +22,7 @@ impl<R: BufRead> Scanner<R> {
         Self { text, line: 1 }
     }
 
-    /// The next byte that is not white space, without taking it.
+    /// Gives the next byte that is not white space, without taking it.
     pub fn peek(&mut self) -> Result<Option<u8>> {
         loop {
             match self.text.fill_buf()?.first().copied() {
@@ -57,7 +57,7 @@ impl<R: BufRead> Scanner<R> {
         Ok(())
     }
 
-    /// The text of the next value, and the line that it begins on. At the end of the input it may be cut short.
+    /// Takes the text of the next value, and the line that it begins on. At the end of the input it may be cut short.
     pub fn value(&mut self) -> Result<(String, usize)> {
         self.peek()?;
         let (mut value, line, mut extent) = (Vec::new(), self.line, Extent::default());

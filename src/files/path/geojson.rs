@@ -8,7 +8,7 @@ use crate::model::LatLng;
 
 const DEEPEST: usize = 8;
 
-/// Adds each line as a piece. Anything else in it is passed over.
+/// Adds each line in a GeoJSON object as a piece. Anything else in the object is passed over.
 pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
     ensure!(depth < DEEPEST, "its collections are nested too deeply");
     let coordinates = object.get("coordinates");

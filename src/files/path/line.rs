@@ -7,7 +7,7 @@ use crate::model::LatLng;
 
 pub const READABLE: &str = "a path can be GeoJSON, GPX, KML, an encoded polyline, or a reply of OSRM, Mapbox, \
                             Valhalla, Google, HERE v8, TomTom, GraphHopper or openrouteservice";
-/// Above what a route may have by default, for servers that allow more.
+/// This is above what a route may have by default, for servers that allow more.
 pub const MOST_POINTS: usize = 3_000_000;
 /// Pieces are one road if each begins this near the end of the one before.
 const JOIN_KM: f64 = 0.5;
@@ -41,16 +41,14 @@ impl Line {
         self.extend(points)
     }
 
-    /// The number of each piece that does not join the one before, and the gap in km.
+    /// Lists the number of each piece that does not join the one before, and the gap in km.
     fn gaps(&self) -> impl Iterator<Item = (usize, f64)> {
         let starts = self.breaks.iter().filter(|&&start| start < self.points.len());
-        (2..)
-            .zip(starts)
-            .map(|(piece, &start)| (piece, length_km(&self.points[start - 1..=start])))
-            .filter(|gap| gap.1 > JOIN_KM)
+        let gaps = starts.map(|&start| length_km(&self.points[start - 1..=start]));
+        (2..).zip(gaps).filter(|(_, km)| *km > JOIN_KM)
     }
 
-    /// For pieces that may be different roads.
+    /// Fails unless the pieces join, since they may be different roads.
     pub fn check_joined(&self) -> Result<()> {
         let count = self.breaks.iter().filter(|&&start| start < self.points.len()).count() + 1;
         self.gaps().next().map_or(Ok(()), |(piece, gap)| {
@@ -60,7 +58,7 @@ impl Line {
         })
     }
 
-    /// For pieces of one journey. Returns the length of the gaps.
+    /// Joins the pieces of one journey with straight lines. Returns the length of the gaps in km.
     pub fn bridge_gaps(&mut self, between: &str, warnings: &mut Vec<String>) -> f64 {
         let (count, km) = self.gaps().fold((0, 0.0), |(count, km), gap| (count + 1, km + gap.1));
         match count {
@@ -73,11 +71,9 @@ impl Line {
         km
     }
 
-    /// In steps, so that a long line is never held twice.
+    /// Measures the line in steps, so that a long one is never held twice.
     pub fn km(&self) -> f64 {
-        (0..self.points.len())
-            .step_by(4096)
-            .map(|start| length_km(&self.points[start..self.points.len().min(start + 4097)]))
-            .sum()
+        let part = |start: usize| &self.points[start..self.points.len().min(start + 4097)];
+        (0..self.points.len()).step_by(4096).map(part).map(length_km).sum()
     }
 }

@@ -1,6 +1,7 @@
 //! Encoded polylines. Their text does not say how many decimals they have, or whether they hold elevation.
 
 use anyhow::{Result, anyhow, ensure};
+use flexpolyline::Polyline;
 
 use super::line::MOST_POINTS;
 use crate::catalog::{Geometry, decode_polyline, ends_a_number};
@@ -41,7 +42,7 @@ impl Encoding {
     }
 }
 
-/// Every third number is dropped.
+/// Drops every third number of a polyline.
 fn without_elevation(text: &str) -> Option<String> {
     let (mut flat, mut count) = (String::new(), 0);
     for number in text.split_inclusive(|c: char| c.is_ascii() && ends_a_number(c as u8)) {
@@ -51,7 +52,7 @@ fn without_elevation(text: &str) -> Option<String> {
     (count % 3 == 0).then_some(flat)
 }
 
-/// Whether it is a road with elevation, and a zigzag without.
+/// Whether a polyline is a road when it is read with elevation, and a zigzag when it is read without.
 pub fn shows_elevation(text: &str) -> bool {
     // With many decimals, any reading stays on the earth.
     let straightness = |text: &str| {
@@ -60,12 +61,10 @@ pub fn shows_elevation(text: &str) -> bool {
             points.windows(2).map(|ends| (ends[1].latitude - ends[0].latitude, ends[1].longitude - ends[0].longitude));
         let headings: Vec<f64> =
             steps.filter(|step| *step != (0.0, 0.0)).map(|(north, east)| north.atan2(east)).collect();
-        Some(
-            headings.windows(2).map(|pair| (pair[1] - pair[0]).cos()).sum::<f64>()
-                / headings.len().saturating_sub(1).max(1) as f64,
-        )
+        let turns = headings.windows(2).map(|pair| (pair[1] - pair[0]).cos());
+        Some(turns.sum::<f64>() / headings.len().saturating_sub(1).max(1) as f64)
     };
-    // Most are evidently roads as they are, and their start shows it.
+    // Most polylines are evidently roads as they are, and their start shows it.
     let start = text.bytes().enumerate().filter(|&(_, byte)| ends_a_number(byte)).nth(2 * SAMPLE_POINTS - 1);
     if start.is_some_and(|(last, _)| straightness(&text[..=last]) > Some(0.8)) {
         return false;
@@ -75,7 +74,7 @@ pub fn shows_elevation(text: &str) -> bool {
     with > 0.7 && straightness(text).is_none_or(|without| without < with - 0.2)
 }
 
-/// A polyline with nothing beside it. A broken one is left for the planner, which says what is wrong with it.
+/// Reads a polyline with nothing beside it. A broken one is left for the planner, which says what is wrong with it.
 pub fn alone(text: &str, precision: Option<Precision>) -> Result<Geometry> {
     check_size(text, |&byte| ends_a_number(byte))?;
     let flat = shows_elevation(text).then(|| without_elevation(text)).flatten();
@@ -93,26 +92,16 @@ fn evident_precision(text: &str) -> Option<Precision> {
     only_six_fits.then_some(Precision::Six)
 }
 
-/// HERE's form, which says what it holds.
+/// Decodes HERE's flexible polyline, which says itself what it holds.
 pub fn flexible(text: &str) -> Result<Vec<LatLng>> {
     // The first 32 characters of its alphabet end a number.
     let ends_a_number = |byte: &u8| matches!(byte, b'A'..=b'Z' | b'a'..=b'f');
     check_size(text, ends_a_number)?;
     // A longer number is far off the earth, and would overflow the library's sum.
-    ensure!(
-        text.as_bytes().split(ends_a_number).all(|digits| digits.len() < 8),
-        "its polyline holds a number that is far too large"
-    );
-    Ok(
-        match flexpolyline::Polyline::decode(text)
-            .map_err(|error| anyhow!("its flexible polyline is damaged: {error}"))?
-        {
-            flexpolyline::Polyline::Data2d { coordinates, .. } => {
-                coordinates.into_iter().map(|(north, east)| LatLng::new(north, east)).collect()
-            }
-            flexpolyline::Polyline::Data3d { coordinates, .. } => {
-                coordinates.into_iter().map(|(north, east, _)| LatLng::new(north, east)).collect()
-            }
-        },
-    )
+    let is_in_range = text.as_bytes().split(ends_a_number).all(|digits| digits.len() < 8);
+    ensure!(is_in_range, "its polyline holds a number that is far too large");
+    Ok(match Polyline::decode(text).map_err(|error| anyhow!("its flexible polyline is damaged: {error}"))? {
+        Polyline::Data2d { coordinates, .. } => coordinates.iter().map(|at| LatLng::new(at.0, at.1)).collect(),
+        Polyline::Data3d { coordinates, .. } => coordinates.iter().map(|at| LatLng::new(at.0, at.1)).collect(),
+    })
 }

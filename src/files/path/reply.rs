@@ -24,7 +24,7 @@ const GEOMETRY: [&str; 8] = [
     "encodedPolyline",
     "shape",
 ];
-/// Where it has its length, in metres unless the reply names a unit.
+/// Where a route, a leg or a step has its length. That is in metres unless the reply names a unit.
 const LENGTH: [&str; 9] = [
     "distance",
     "distanceMeters",
@@ -50,7 +50,7 @@ enum Piece<'a> {
 #[derive(Default)]
 struct Pieces<'a>(Vec<Piece<'a>>);
 
-pub fn read(json: Json, told: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
+pub fn read(json: Json, chosen: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
     let reply = json.object()?;
     let routes = routes(&reply)?;
     let (stated, is_geojson) =
@@ -63,13 +63,13 @@ pub fn read(json: Json, told: Option<Precision>, warnings: &mut Vec<String>) -> 
     };
     choices.extend((is_geojson || routes.is_empty()).then(|| Pieces(vec![Piece::Plain(json)])));
 
-    // The reading whose length is closest, of those that are tried until one is close.
+    // Readings are tried until one is close to the stated length, and the closest is kept.
     let (mut best, mut first_error) = (None::<(f64, Line, f64, Vec<String>)>, None);
     let readings = choices.iter().flat_map(|pieces| {
-        encodings(&reply, &routes, pieces, told).into_iter().map(move |encoding| (pieces, encoding))
+        encodings(&reply, &routes, pieces, chosen).into_iter().map(move |encoding| (pieces, encoding))
     });
     for (pieces, encoding) in readings {
-        let (mut line, mut doubts) = match pieces.line(encoding) {
+        let (mut line, mut notes) = match pieces.line(encoding) {
             Ok(line) if line.points.is_empty() => continue,
             Ok(line) => (line, Vec::new()),
             Err(error) => {
@@ -80,39 +80,37 @@ pub fn read(json: Json, told: Option<Precision>, warnings: &mut Vec<String>) -> 
         let gaps = if routes.is_empty() || is_geojson {
             line.check_joined().map(|()| 0.0)?
         } else {
-            line.bridge_gaps("two pieces of the route", &mut doubts)
+            line.bridge_gaps("two pieces of the route", &mut notes)
         };
         let km = if stated.is_empty() { 0.0 } else { line.km() - gaps };
         let miss = stated.iter().map(|stated| (km / stated - 1.0).abs()).reduce(f64::min).unwrap_or(0.0);
         if best.as_ref().is_none_or(|best| miss < best.0) {
-            best = Some((miss, line, km, doubts));
+            best = Some((miss, line, km, notes));
         }
         if miss <= CLOSE {
             break;
         }
     }
-    let Some((miss, line, km, mut doubts)) = best else { return Err(first_error.unwrap_or_else(|| no_road(&reply))) };
+    let Some((miss, line, km, mut notes)) = best else { return Err(first_error.unwrap_or_else(|| no_road(&reply))) };
     if miss > CLOSE {
-        let or_else = if told.is_some() { ", or leave out --path-precision" } else { "" };
+        let or_else = if chosen.is_some() { ", or leave out --path-precision" } else { "" };
         bail!("the path is {km:.1} km long, but its reply says {:.1}: ask for the full geometry{or_else}", stated[0]);
     }
-    warnings.append(&mut doubts);
+    warnings.append(&mut notes);
     Ok(line.points)
 }
 
-/// The engine's first choice, or every piece of a map match.
+/// Finds the engine's first choice of route, or every piece of a map match.
 fn routes<'a>(reply: &Object<'a>) -> Result<Vec<Object<'a>>> {
-    let mut firsts = ["routes", "trips", "paths", "features"]
-        .into_iter()
-        .map(|list| reply.get(list).first())
-        .chain([reply.get("trip")]);
+    let firsts = ["routes", "trips", "paths", "features"].map(|list| reply.get(list).first());
+    let mut firsts = firsts.into_iter().chain([reply.get("trip")]);
     match firsts.find(|route| route.is_object()) {
         Some(route) => Ok(vec![route.object()?]),
         None => members(std::slice::from_ref(reply), "matchings"),
     }
 }
 
-/// The objects in each one's list of this name, with only the members that are read.
+/// Collects the objects in the list of this name in each of `objects`, with only the members that are read.
 fn members<'a>(objects: &[Object<'a>], list: &str) -> Result<Vec<Object<'a>>> {
     let is_read = |key: &str| {
         GEOMETRY.iter().chain(&LENGTH).chain(&["legs", "steps"]).any(|path| path.split('.').next() == Some(key))
@@ -128,7 +126,7 @@ fn members<'a>(objects: &[Object<'a>], list: &str) -> Result<Vec<Object<'a>>> {
     Ok(all)
 }
 
-/// The geometries to try, the best first.
+/// Lists the geometries to try, the best first.
 fn choices<'a>(routes: &[Object<'a>]) -> Result<Vec<Pieces<'a>>> {
     let of_each = |objects: &[Object<'a>]| {
         let geometry = |object: &Object<'a>| {
@@ -136,14 +134,8 @@ fn choices<'a>(routes: &[Object<'a>]) -> Result<Vec<Pieces<'a>>> {
         };
         Pieces(objects.iter().map(geometry).collect::<Option<_>>().unwrap_or_default())
     };
-    let sections = Pieces(
-        members(routes, "sections")?
-            .iter()
-            .map(|section| section.get("polyline"))
-            .filter(|found| !found.is_absent())
-            .map(Piece::Flexible)
-            .collect(),
-    );
+    let sections = members(routes, "sections")?.into_iter().map(|section| section.get("polyline"));
+    let sections = Pieces(sections.filter(|found| !found.is_absent()).map(Piece::Flexible).collect());
     let legs = members(routes, "legs")?;
     let (whole, steps, legs) = (of_each(routes), of_each(&members(&legs, "steps")?), of_each(&legs));
     // Google smooths its overview. The others give the whole road unless they are asked not to.
@@ -152,7 +144,7 @@ fn choices<'a>(routes: &[Object<'a>]) -> Result<Vec<Pieces<'a>>> {
     Ok(if is_google { vec![steps, legs, whole] } else { vec![whole, sections, legs, steps] })
 }
 
-/// What the reply's length can mean, in km, the likeliest first.
+/// Lists what the reply's length can mean in km, the likeliest first.
 fn stated_km(reply: &Object, routes: &[Object]) -> Result<Vec<f64>> {
     let total = |objects: &[Object]| {
         let lengths = objects.iter().map(|object| LENGTH.iter().find_map(|path| object.at(path).number()));
@@ -174,16 +166,14 @@ fn stated_km(reply: &Object, routes: &[Object]) -> Result<Vec<f64>> {
     })
 }
 
-/// The encodings to try, the likeliest first.
-fn encodings(reply: &Object, routes: &[Object], pieces: &Pieces, told: Option<Precision>) -> Vec<Encoding> {
+/// Lists the encodings to try, the likeliest first.
+fn encodings(reply: &Object, routes: &[Object], pieces: &Pieces, chosen: Option<Precision>) -> Vec<Encoding> {
     let texts = pieces.0.iter().filter_map(|piece| if let Piece::Plain(json) = piece { json.text() } else { None });
     let longest = texts.max_by_key(|text| text.len());
     let said = |key| routes.first().and_then(|route| route.get(key).number());
     let is_six = !reply.get("trip").is_absent() || said("points_encoded_multiplier") == Some(1e6);
-    let precisions = told.map_or(
-        if is_six { vec![Precision::Six, Precision::Five] } else { vec![Precision::Five, Precision::Six] },
-        |told| vec![told],
-    );
+    let both = if is_six { [Precision::Six, Precision::Five] } else { [Precision::Five, Precision::Six] };
+    let precisions = chosen.map_or(both.to_vec(), |precision| vec![precision]);
     let Some(text) = longest else { return vec![Encoding { precision: precisions[0], has_elevation: false }] };
     let likely = reply.at("metadata.query.elevation").raw() == "true" || shows_elevation(&text);
     let each = |has_elevation| precisions.iter().map(move |&precision| Encoding { precision, has_elevation });

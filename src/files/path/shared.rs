@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use crate::catalog::Geometry;
 
-/// Past these, a path is held only until a row names another.
+/// Past these limits, a path is held only until a row names another.
 const MOST_HELD_BYTES: usize = 512 << 20;
 const MOST_FILES: usize = 100_000;
 
@@ -13,7 +13,8 @@ type Read = Result<Geometry, String>;
 
 #[derive(Default)]
 pub struct SharedPaths {
-    /// By the hash of a name, which may be long. A collision only holds a path for longer.
+    /// How many rows will still ask, by the hash of a name, which may be long. A collision only holds a path for
+    /// longer.
     rows_left: HashMap<u64, usize>,
     hasher: RandomState,
     held: HashMap<String, Read>,

@@ -1,4 +1,4 @@
-//! GPX and KML.
+//! Reads the line in a GPX or KML file.
 
 use anyhow::{Context, Result, ensure};
 use quick_xml::events::Event;
@@ -8,7 +8,7 @@ use crate::model::LatLng;
 
 const DEEPEST: usize = 100;
 
-/// Of GPX, the tracks or failing those the routes. Of KML, the lines.
+/// Reads the tracks of a GPX file or, failing those, its routes. Of a KML file it reads the lines.
 pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
@@ -60,7 +60,7 @@ pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
     line.check_joined().map(|()| line.points)
 }
 
-/// Points as `longitude,latitude[,altitude]`, with white space between them and sometimes after a comma.
+/// Adds points written as `longitude,latitude[,altitude]`, with white space between them and sometimes after a comma.
 fn add_kml(text: &str, line: &mut Line) -> Result<()> {
     let mut point = String::new();
     for word in text.split_whitespace() {

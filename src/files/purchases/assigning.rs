@@ -17,7 +17,7 @@ use crate::planner::TripIdentity;
 
 /// What a purchase can know a route by.
 pub struct RouteKey {
-    /// Its id, and its load's number.
+    /// The route's id, and its load's number.
     trips: [Box<str>; 2],
     truck: Box<str>,
     start: Option<Moment>,
@@ -47,7 +47,7 @@ type Fit = Result<u32, &'static str>;
 
 struct Directory<'a> {
     by_trip: HashMap<&'a str, Vec<u32>>,
-    /// By their start. Those without one come first.
+    /// Each truck's routes, sorted by their start. Those without a start come first.
     by_truck: HashMap<&'a str, Vec<(Option<i64>, u32)>>,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Directory<'a> {
         Self { by_trip, by_truck }
     }
 
-    /// `when` is the earliest and the latest that it can have been made.
+    /// Finds a purchase's route. `when` is the earliest and the latest that the purchase can have been made.
     fn find(&self, trip: &str, truck: &str, when: Option<[i64; 2]>) -> Fit {
         let of_truck = self.by_truck.get(&*key(truck));
         match self.by_trip.get(&*key(trip)).map(Vec::as_slice) {
@@ -101,7 +101,7 @@ impl<'a> Directory<'a> {
 /// An export whose purchases have found their routes.
 pub struct Assigned {
     export: Export,
-    /// A route's index and an item's, in the order made.
+    /// Pairs of a route's index and an item's index, in the order in which the purchases were made.
     order: Vec<(u32, u32)>,
     date_order: DateOrder,
     /// Each line that fits no route, or two, and why.
@@ -109,7 +109,7 @@ pub struct Assigned {
 }
 
 impl Export {
-    pub fn assign(mut self, routes: &[RouteKey], told: Option<DateOrder>) -> Result<Assigned> {
+    pub fn assign(mut self, routes: &[RouteKey], chosen: Option<DateOrder>) -> Result<Assigned> {
         let (made, starts) =
             (|| self.items.iter().filter_map(|item| item.moment), || routes.iter().filter_map(|route| route.start));
         // A zone on one side alone says nothing of how the two clocks differ.
@@ -133,7 +133,7 @@ impl Export {
             });
             all.into_iter().map(|(fit, _, _, index)| (fit, index)).collect::<Vec<(Fit, u32)>>()
         };
-        let (own, theirs) = (Moment::orders(made(), told), Moment::orders(starts(), told));
+        let (own, theirs) = (Moment::orders(made(), chosen), Moment::orders(starts(), chosen));
         let fits = reading(own[0], theirs[0]);
         if own
             .iter()
@@ -175,7 +175,7 @@ impl Assigned {
         self.items(route).nth(purchase).map(|item| format!("{}, line {}", self.file(), item.line))
     }
 
-    /// Those of the route with this index. One that cannot be read is the route's error.
+    /// Gives the purchases of the route with this index. One that cannot be read is the route's error.
     pub fn purchases(&self, route: u64) -> Result<Vec<Purchase>, RouteError> {
         let texts = &self.export.texts;
         let purchase = |(index, item): (usize, &Item)| {

@@ -20,7 +20,7 @@ const MOST_ROWS: usize = 20_000_000;
 
 pub struct Export {
     pub name: String,
-    /// The truck's fuel, in the file's order.
+    /// The purchases of the truck's fuel, in the file's order.
     pub items: Vec<Item>,
     pub texts: Texts,
     pub tally: Tally,
@@ -29,7 +29,7 @@ pub struct Export {
 }
 
 impl Export {
-    /// `products` are those that the user calls the truck's fuel.
+    /// Reads an export. `products` are those that the user calls the truck's fuel.
     pub fn read(source: &Source, options: &TableOptions, products: &[String]) -> Result<Self> {
         let mut table = Table::open(source, &VOCABULARY, options)?;
         // "Tractor gallons" reads as a truck's number with a unit.
@@ -106,8 +106,8 @@ impl Export {
     }
 
     fn check_prices(&mut self) -> Result<()> {
-        if let Some(item) = self.items.iter().find(|item| item.doubt != 0) {
-            bail!("line {}: {}", item.line, self.texts.get(item.doubt));
+        if let Some(item) = self.items.iter().find(|item| item.price_problem != 0) {
+            bail!("line {}: {}", item.line, self.texts.get(item.price_problem));
         }
         let mut stated = self.items.iter().filter(|item| item.units != 0);
         if let Some(first) = stated.next() {
@@ -142,8 +142,8 @@ impl Export {
     }
 
     /// Each reversal takes with it the nearest purchase in time that is the same in all else.
-    fn cancel_reversals(&mut self, told: Option<DateOrder>) {
-        let order = Moment::orders(self.items.iter().filter_map(|item| item.moment), told)[0];
+    fn cancel_reversals(&mut self, chosen: Option<DateOrder>) {
+        let order = Moment::orders(self.items.iter().filter_map(|item| item.moment), chosen)[0];
         let key = |item: &Item| {
             (item.truck, item.name, item.station_id, item.quantity.abs().to_bits(), (item.price * 100.0).round() as i64)
         };

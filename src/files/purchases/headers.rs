@@ -55,13 +55,13 @@ pub const VOCABULARY: Vocabulary<'static> = Vocabulary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Quantity,
-    /// A unit, as the buyer pays it.
+    /// The price of a unit, as the buyer pays it.
     OwnPrice,
     Price,
     Retail,
     NetAmount,
     Amount,
-    /// Something taken off, a unit or in all.
+    /// Something that is taken off, for each unit or in all.
     Deduction,
 }
 
@@ -74,7 +74,7 @@ const RETAIL: &str = "retail pump posted list gross";
 const DEDUCTIONS: &str = "discount discounts rebate rebates saving savings saved";
 const NEUTRAL: &str = "fuel unit per gallon gal litre liter l usd eur gbp cad of purchased transaction tran sale in";
 
-/// With the words that name a product, in a layout with a group of columns for each.
+/// Tells a column's role from its header, with the words that name a product where each has a group of columns.
 pub fn role(header: &str) -> Option<(Role, String)> {
     let all = words(header);
     let has = |list: &str| any_among(&all, list);

@@ -39,17 +39,17 @@ pub struct Item {
     pub truck: Text,
     pub station_id: Text,
     pub name: Text,
-    /// The product's names, a line each, and the units that the row states.
+    /// The product's names, a line each. `units` are those that the row states.
     pub product: Text,
     pub units: Text,
     pub moment: Option<Moment>,
-    /// Below 0 for a reversal.
+    /// The quantity is below 0 for a reversal.
     pub quantity: f64,
     pub price: f64,
     pub recoverable_tax: Option<f64>,
-    /// Why it has no figures.
+    /// Why the item has no figures, if it has none.
     pub problem: Text,
     pub is_confirmed: Option<bool>,
-    /// Why no price of this file can be trusted, if it is fuel.
-    pub doubt: Text,
+    /// If the item is fuel, this says why no price of the file can be trusted.
+    pub price_problem: Text,
 }

@@ -1,4 +1,6 @@
-//! A fuel card's export. Only the columns that an audit needs are read, so a card's number goes no further.
+//! A fuel card's export comes in, and each route's purchases go out.
+//!
+//! Only the columns that an audit needs are read, so a card's number goes no further.
 
 mod assigning;
 mod export;

@@ -4,21 +4,21 @@ use crate::files::table::date::{DAY, DateOrder, Readings, readings, time_of_day,
 
 #[derive(Clone, Copy, Debug)]
 pub struct Moment {
-    /// By the clock on the wall.
+    /// The readings by the clock on the wall.
     readings: Readings,
-    /// What to add for UTC, if it names a zone.
+    /// The seconds to add for UTC, if the text names a zone.
     zone: Option<i32>,
     pub has_time: bool,
 }
 
 impl Moment {
-    /// `time` is a cell of its own, or empty.
+    /// Reads a date. `time` is a cell of its own, or is empty.
     pub fn read(date: &str, time: &str) -> Option<Self> {
         let local = without_zone(date);
         let mut wall = readings(local.as_deref().unwrap_or(date));
         let first = wall.into_iter().flatten().next()?;
         let zone = local.and_then(|_| Some((readings(date).into_iter().flatten().next()? - first) as i32));
-        let time = clock_time(time).filter(|_| first % DAY == 0);
+        let time = if first % DAY == 0 { clock_time(time) } else { None };
         wall = wall.map(|reading| Some(reading? + time.unwrap_or(0)));
         Some(Self { readings: wall, zone, has_time: time.is_some() || first % DAY != 0 || date.contains(':') })
     }
@@ -27,21 +27,21 @@ impl Moment {
         self.zone.is_some()
     }
 
-    /// A date that has only one reading gets that.
+    /// Gives the seconds since 1970. A date that has only one reading gets that, whatever the order.
     pub fn seconds(self, order: DateOrder, in_utc: bool) -> i64 {
         let [day_first, month_first] = self.readings;
         let wall = self.readings[order as usize].or(day_first).or(month_first).unwrap_or_default();
-        wall + i64::from(self.zone.filter(|_| in_utc).unwrap_or(0))
+        if in_utc { wall + i64::from(self.zone.unwrap_or(0)) } else { wall }
     }
 
     /// The orders that these dates leave open.
-    pub fn orders(all: impl Iterator<Item = Self>, told: Option<DateOrder>) -> Vec<DateOrder> {
+    pub fn orders(all: impl Iterator<Item = Self>, chosen: Option<DateOrder>) -> Vec<DateOrder> {
         let (mut possible, mut matters) = ([true; 2], false);
         for Self { readings: [day_first, month_first], .. } in all {
             possible = [possible[0] && day_first.is_some(), possible[1] && month_first.is_some()];
             matters |= day_first.zip(month_first).is_some_and(|(a, b)| a != b);
         }
-        match (told, possible) {
+        match (chosen, possible) {
             (Some(order), _) => vec![order],
             (None, [false, true]) => vec![DateOrder::MonthFirst],
             (None, [true, true] | [false, false]) if matters => vec![DateOrder::DayFirst, DateOrder::MonthFirst],
@@ -50,7 +50,7 @@ impl Moment {
     }
 }
 
-/// Also `0720`, as some cards write it.
+/// Reads a time of day, also as `0720`, which is how some cards write it.
 fn clock_time(text: &str) -> Option<i64> {
     let digits = text.parse::<u16>().ok().filter(|digits| digits / 100 < 24 && digits % 100 < 60 && text.len() >= 3);
     let local = without_zone(text);

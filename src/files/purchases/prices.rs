@@ -18,7 +18,7 @@ pub struct Group {
     discount: Option<usize>,
     amounts: [Option<usize>; 2],
     deduction: Option<usize>,
-    /// The user has said how to find the price.
+    /// Whether the user has said how to find the price.
     is_settled: bool,
 }
 
@@ -26,14 +26,14 @@ pub struct Group {
 pub type Problem = (usize, &'static str);
 
 pub struct Figures {
-    /// Below 0 for a reversal.
+    /// The quantity is below 0 for a reversal.
     pub quantity: f64,
     pub price: f64,
     /// Whether the row's amount confirms that price, where it has one.
     pub is_confirmed: Option<bool>,
 }
 
-/// A cell's number. Accountants put one that is below 0 in brackets, or the sign last.
+/// Reads a cell's number. Accountants put one that is below 0 in brackets, or write the sign last.
 pub fn number(table: &Table, row: &Row, column: Option<usize>) -> Result<Option<f64>, Problem> {
     let Some(column) = column else { return Ok(None) };
     let text = row.text(column);
@@ -140,7 +140,7 @@ impl Group {
             .flatten()
     }
 
-    /// Whether a row has anything of its product.
+    /// Whether a row has any of this group's product.
     pub fn is_in(&self, table: &Table, row: &Row) -> bool {
         self.product.is_none()
             || number(table, row, Some(self.quantity)).map(|quantity| quantity.unwrap_or(0.0)) != Ok(0.0)
@@ -150,7 +150,7 @@ impl Group {
         self.columns().any(|column| number(table, row, Some(column)).is_ok_and(|number| number.unwrap_or(0.0) != 0.0))
     }
 
-    /// The inner error is the row's. The outer one is a doubt about all prices.
+    /// Reads a row's figures. The inner error is the row's own. The outer one means that no price can be trusted.
     pub fn figures(&self, table: &Table, row: &Row) -> Result<Result<Figures, Problem>, String> {
         let read = || {
             let number = |column| number(table, row, column);

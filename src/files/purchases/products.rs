@@ -45,7 +45,7 @@ pub struct Seen {
     pub items: usize,
 }
 
-/// The products, each by all its names, that are the truck's fuel. `chosen` counts if the file has it.
+/// Picks the products, each by all its names, that are the truck's fuel. `chosen` decides if the file has it.
 pub fn fuels<'a>(seen: &BTreeMap<&'a [String], Seen>, chosen: &[String]) -> Result<Vec<&'a [String]>> {
     let those = |test: &dyn Fn(&[String]) -> bool| seen.keys().copied().filter(|names| test(names)).collect::<Vec<_>>();
     let named = those(&|names| names.iter().any(|name| chosen.iter().any(|wanted| squeeze(wanted) == squeeze(name))));

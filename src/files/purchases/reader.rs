@@ -16,7 +16,7 @@ const UNIT_COLUMNS: &str = "currency currencycode unitofmeasure uom";
 pub struct Reader<'a> {
     table: &'a Table,
     groups: Vec<Group>,
-    /// Of the trip, truck, station id, name, date, time and tax.
+    /// The columns of the trip, the truck, the station's id and name, the date, the time and the tax.
     pub columns: [Option<usize>; 7],
     products: Vec<usize>,
     statuses: Vec<usize>,
@@ -41,7 +41,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A cell without any card's number, should one have got into it.
+    /// Takes a cell's text without any card's number, should one have got into it.
     fn text(&mut self, row: &Row, column: Option<usize>) -> Text {
         const LONG_NUMBER: usize = 12;
         let text = shortened(row.text(column));
@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
         self.statuses.iter().any(|&column| any_among(&words(row.text(column)), list))
     }
 
-    /// Adds its items. Returns whether it is a transaction at all.
+    /// Adds a row's items. Returns whether the row is a transaction at all.
     pub fn read(&mut self, row: &Row, count: usize, items: &mut Vec<Item>) -> bool {
         let (table, [trip, truck, station_id, name, date, time, tax]) = (self.table, self.columns);
         let moment = Moment::read(row.text(date), row.text(time));
@@ -86,9 +86,9 @@ impl<'a> Reader<'a> {
             if !(self.groups[group].is_in(table, row) || (!has_any && self.groups[group].has_a_price(table, row))) {
                 continue;
             }
-            let (figures, doubt) = match self.groups[group].figures(table, row) {
+            let (figures, price_problem) = match self.groups[group].figures(table, row) {
                 Ok(figures) => (figures, 0),
-                Err(doubt) => (Err((0, "")), self.texts.add(&doubt)),
+                Err(price_problem) => (Err((0, "")), self.texts.add(&price_problem)),
             };
             let recoverable_tax = number(table, row, tax);
             let in_words =
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
                 recoverable_tax: recoverable_tax.unwrap_or_default(),
                 problem: self.texts.add(&problem.unwrap_or_default()),
                 is_confirmed,
-                doubt,
+                price_problem,
             });
         }
         true

@@ -9,15 +9,15 @@ use crate::files::counted;
 #[derive(Default)]
 pub struct Tally {
     pub rows: usize,
-    /// With their quantity and spend.
+    /// The purchases that have a route, with their quantity and spend.
     pub assigned: Seen,
     pub unassigned: Seen,
     pub without_fuel: usize,
-    /// Reversals, and the purchases that they cancel.
+    /// The reversals, and the purchases that they cancel.
     pub reversed: usize,
-    /// Declined, of nothing, or only a total.
+    /// The rows that were declined, are of nothing, or are only a total.
     pub void: usize,
-    /// By product. Some share a row with fuel.
+    /// The items that are not the truck's fuel, by product. Some share a row with fuel.
     pub left_out: BTreeMap<String, Seen>,
 }
 
@@ -33,7 +33,7 @@ impl Seen {
 }
 
 impl Tally {
-    /// A line for each place that rows went to.
+    /// Writes a line for each place that rows went to.
     pub fn lines(&self, file: &str) -> Vec<String> {
         const PRODUCTS_NAMED: usize = 10;
         let products = self.left_out.iter().take(PRODUCTS_NAMED);

@@ -23,7 +23,7 @@ impl<'a> Cells<'a> {
         })
     }
 
-    /// The cells as they stand, even if the row has more of them than its header.
+    /// Gives the cells as they stand, even if the row has more of them than its header.
     pub fn unchecked(table: &'a Table, row: &'a Row) -> Self {
         Self { table, row }
     }
@@ -104,7 +104,7 @@ pub fn yes_or_no(text: &str) -> Option<bool> {
     }
 }
 
-/// Yes, no, or a number of spaces.
+/// Reads parking as yes, no, or a number of spaces.
 pub fn parking_in(text: &str) -> Option<bool> {
     let text = Some(text).filter(|text| !text.is_empty())?;
     yes_or_no(text).or_else(|| Some(text.parse::<f64>().ok().filter(|spaces| *spaces >= 0.0)? > 0.0))

@@ -1,6 +1,5 @@
 //! Decides which column holds which field.
 
-use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,7 +16,7 @@ const LABEL: &str = "label";
 /// The fields of one kind of table.
 pub struct Vocabulary<'a> {
     pub fields: &'a [Field],
-    /// For the message about a file that has no header.
+    /// Some names of columns, for the message about a file that has no header.
     pub examples: &'static str,
     /// Recognises further headers, which the caller assigns itself.
     pub also_knows: fn(&str) -> bool,
@@ -41,8 +40,9 @@ impl Vocabulary<'_> {
     }
 }
 
-/// One `--column FIELD=HEADER`.
-#[derive(Clone, Debug)]
+/// What one `--column FIELD=HEADER` says.
+#[derive(Clone, Debug, derive_more::Display)]
+#[display("{field}={header}")]
 pub struct ColumnChoice {
     field: String,
     header: String,
@@ -58,19 +58,13 @@ impl FromStr for ColumnChoice {
     }
 }
 
-impl fmt::Display for ColumnChoice {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}={}", self.field, self.header)
-    }
-}
-
 impl ColumnChoice {
     fn names(&self, header: &str) -> bool {
         let wanted = words(&self.header).concat();
         header == self.header || (!wanted.is_empty() && words(header).concat() == wanted)
     }
 
-    /// Whether it has fitted a table so far.
+    /// Whether the choice has fitted a table so far.
     pub fn is_used(&self) -> bool {
         self.used.load(Ordering::Relaxed)
     }

@@ -1,4 +1,7 @@
-//! Reads dates as people and programs write them. The clock plays no part.
+//! Reads dates as people and programs write them. The machine's clock plays no part.
+//!
+//! jiff does the calendar. Its parsers need the form to be known, and a table's may be in any of six languages, with
+//! the day or the month first.
 
 use jiff::civil::{Date, date};
 
@@ -42,7 +45,7 @@ pub enum DateOrder {
     MonthFirst,
 }
 
-/// Seconds since 1970, by [`DateOrder`]. A time without a zone counts as UTC.
+/// The seconds since 1970 under each [`DateOrder`]. A time without a zone counts as UTC.
 pub type Readings = [Option<i64>; 2];
 
 pub fn is_date(text: &str) -> bool {
@@ -63,12 +66,12 @@ pub fn readings(text: &str) -> Readings {
     days(&rest).map(|day| Some(day? + clock.unwrap_or(0)))
 }
 
-/// The same without its zone: what a clock on the wall showed.
+/// Reads a date without its zone, which gives what a clock on the wall showed.
 pub fn wall_clock(text: &str) -> Readings {
     without_zone(text).map_or_else(|| readings(text), |text| readings(&text))
 }
 
-/// `None` if it names no zone.
+/// Takes the zone out of a date, or gives `None` if it names no zone.
 pub fn without_zone(text: &str) -> Option<String> {
     let colon = text.find(':')?;
     let after = text[colon..].trim_start_matches(|c: char| c.is_ascii_digit() || c == ':' || c == '.');
@@ -87,10 +90,10 @@ pub fn time_of_day(text: &str) -> Option<i64> {
     without_clock(&text.to_ascii_lowercase())?.1
 }
 
-/// A spreadsheet's serial number, Unix time, or digits without separators.
+/// Reads a spreadsheet's serial number, Unix time, or digits without separators.
 fn one_number(text: &str) -> Option<i64> {
     let digits = text.trim_end_matches('Z').replacen('T', "", 1);
-    let number: f64 = digits.parse().ok().filter(|_| digits.starts_with(|c: char| c.is_ascii_digit()))?;
+    let number: f64 = digits.starts_with(|c: char| c.is_ascii_digit()).then(|| digits.parse())?.ok()?;
     let part = |at: usize, length: usize| digits.get(at..at + length)?.parse::<i64>().ok();
     match digits.find('.').unwrap_or(digits.len()) {
         5 if (30_000.0..80_000.0).contains(&number) => Some(((number - 25_569.0) * DAY as f64).round() as i64),
@@ -122,7 +125,8 @@ fn on_twelve_hours(hour: i64, after: &str) -> i64 {
     }
 }
 
-/// The text around a time such as `9:30:05.2 pm +01:00`, and that time in UTC. `None` if the time is impossible.
+/// Splits off a time such as `9:30:05.2 pm +01:00`, and gives it in UTC. The result is `None` if the time is
+/// impossible.
 fn without_clock(text: &str) -> Option<(String, Option<i64>)> {
     let Some(colon) = text.find(':') else { return Some((text.to_owned(), None)) };
     let start = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
@@ -132,11 +136,8 @@ fn without_clock(text: &str) -> Option<(String, Option<i64>)> {
     let mut time = seconds(on_twelve_hours(hour, after), minute, second)?;
 
     let mut after = after.trim_start();
-    after = ["am", "pm", "a.m.", "p.m.", "a. m.", "p. m."]
-        .iter()
-        .find_map(|half| after.strip_prefix(half))
-        .unwrap_or(after)
-        .trim_start();
+    let halves = ["am", "pm", "a.m.", "p.m.", "a. m.", "p. m."];
+    after = halves.iter().find_map(|half| after.strip_prefix(half)).unwrap_or(after).trim_start();
     let word = &after[..after.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(after.len())];
     if let Some((_, hours)) = ZONES.iter().find(|zone| is_among(word, zone.0)) {
         (time, after) = (time - hours * 3600, after[word.len()..].trim_start());
@@ -161,14 +162,14 @@ fn days(text: &str) -> Readings {
     for word in text.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty()) {
         let begins = |list: &str| list.split(' ').any(|start| word.starts_with(start));
         match MONTHS.iter().position(|names| begins(names)) {
-            // Of two, the first is a Tuesday: `mar`.
+            // Of two names of months, the first is really a Tuesday: `mar`.
             Some(index) => month = Some(index as i64 + 1),
             None if begins(WEEKDAYS) || is_among(word, FILLERS) || is_among(word, ZONES[0].0) => {}
             None => return [None; 2],
         }
     }
     let joined_by = |mark: &str| digits.len() >= 3 && text.contains(&digits[..3].join(mark));
-    let month = month.filter(|_| !["/", "-", "."].into_iter().any(joined_by));
+    let month = if ["/", "-", "."].into_iter().any(joined_by) { None } else { month };
     let year_first = digits.first().is_some_and(|first| first.len() == 4);
     let both = |day| [day; 2];
     let (days, time) = match (month, &numbers[..]) {

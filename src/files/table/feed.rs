@@ -52,10 +52,8 @@ fn find_lists(
     } else if depth < DEEPEST {
         let Object(members) = json.object()?;
         let is_date = |(key, value): &&(String, Json)| value.raw().len() < 100 && has_word(key, DATE_WORDS);
-        let own = members
-            .iter()
-            .filter(is_date)
-            .filter_map(|(key, value)| Some((format!("feed.{key}"), Cell::text(&value.text()?))));
+        let own = members.iter().filter(is_date);
+        let own = own.filter_map(|(key, value)| Some((format!("feed.{key}"), Cell::text(&value.text()?))));
         let dates = own.chain(dates.iter().cloned()).take(1).collect();
         members.iter().try_for_each(|(key, value)| find_lists(*value, key, depth + 1, &dates, lists, allowance))?;
     }
@@ -76,7 +74,7 @@ struct List {
 impl List {
     fn new(name: &str, for_every_row: Values) -> Self {
         let mut sheet = Sheet::named(name);
-        // The header's.
+        // The first row is the header, which has the number 0.
         sheet.numbers.push(0);
         Self { sheet, columns: HashMap::new(), for_every_row, entries: 0 }
     }
@@ -104,10 +102,7 @@ impl List {
                 Some(&column) => column,
                 None => {
                     let column = self.columns.len() as u32;
-                    ensure!(
-                        (column as usize) < MAX_COLUMNS,
-                        "its entries have more than {MAX_COLUMNS} different names"
-                    );
+                    ensure!(self.columns.len() < MAX_COLUMNS, "its entries have more than {MAX_COLUMNS} names");
                     self.sheet.put((0, column), &Cell::text(name), allowance)?;
                     *self.columns.entry(name.clone()).or_insert(column)
                 }
@@ -154,10 +149,8 @@ fn flatten<'a>(
             .try_for_each(|(key, value)| flatten(*value, &inner(key), depth + 1, values, offers));
     }
     let names_a_price = || {
-        Ok::<_, anyhow::Error>(
-            has_word(name, PRICE_WORDS)
-                || json.first().object()?.0.iter().any(|member| has_word(&member.0, PRICE_WORDS)),
-        )
+        let has_a_price = json.first().object()?.0.iter().any(|member| has_word(&member.0, PRICE_WORDS));
+        anyhow::Ok(has_a_price || has_word(name, PRICE_WORDS))
     };
     if offers.is_none() && json.is_list_of_objects() && names_a_price()? {
         *offers = Some((name.to_owned(), json));

@@ -19,23 +19,23 @@ pub enum Kind {
     Number,
     Count,
     Fuel,
-    /// Fuel, or a share of the tank.
+    /// An amount of fuel, or a share of the tank.
     Gauge,
-    /// With the sign or without.
+    /// A percentage, with the sign or without.
     Percent,
-    /// Both coordinates.
+    /// Both coordinates of a place.
     Place,
     Distance,
-    /// The one that rises as consumption falls.
+    /// An economy that rises as consumption falls.
     DistancePerFuel,
     FuelPerHundred,
-    /// Money a unit of fuel: three decimals are usual, and thousands are not.
+    /// Money per unit of fuel, where three decimals are usual and thousands are not.
     Price,
-    /// Never in the thousands.
+    /// A coordinate, which is never in the thousands.
     Degrees,
-    /// Also as `7:30`.
+    /// A length of time, which may also be written as `7:30`.
     Hours,
-    /// Distance an hour.
+    /// A distance per hour.
     Speed,
 }
 
@@ -50,10 +50,11 @@ pub struct Field {
     pub name: &'static str,
     /// The path of the message that holds it, for errors.
     pub parent: &'static str,
-    /// For the flag of the same name.
+    /// The help for the flag of the same name.
     pub help: &'static str,
     pub kind: Kind,
-    /// In lower case, without accents or spaces. `*` stands for any beginning, and those after `|` are a last resort.
+    /// Other headers, in lower case and without accents or spaces. `*` stands for any beginning, and those after `|`
+    /// are a last resort.
     synonyms: &'static str,
     /// No header names it: only `--column` does, and otherwise its reader finds the column by other means.
     pub(super) is_only_chosen: bool,
@@ -85,7 +86,7 @@ impl Field {
     pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
     pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
     pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
-    /// It is text, since it may be a word or a number of spaces. [`parking_in`](super::parking_in) reads it.
+    /// Parking is text, since it may be a word or a number of spaces. [`parking_in`](super::parking_in) reads it.
     pub const PARKING: Self = Self::new("parking", Kind::Text, "truckparking parkingspaces truckparkingspaces");
     pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
 
@@ -106,8 +107,8 @@ impl Field {
         Self { is_only_chosen: true, ..Self::new(name, Kind::Text, "") }
     }
 
-    /// Lower is a closer match: the name, a synonym, either of them followed by a unit, last resorts, and then the
-    /// last part of a dotted header.
+    /// Ranks a header, where lower is a closer match. First come the name and its synonyms, then those followed by a
+    /// unit, then the last resorts, and then the last part of a dotted header.
     pub(super) fn rank(&self, header: &Header) -> Option<usize> {
         let own = self.name.replace('_', "");
         let (synonyms, last_resorts) = self.synonyms.split_once('|').unwrap_or((self.synonyms, ""));
@@ -153,7 +154,7 @@ pub(super) struct Header {
 
 impl Header {
     pub fn new(text: &str) -> Self {
-        // The second is how exports from XML write a space.
+        // Exports from XML write a space as `_x0020_`.
         let text = &text[..text.floor_char_boundary(200)].replace("_x0020_", " ");
         let bare = |text| {
             let mut bare = header_words(text);

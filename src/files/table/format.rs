@@ -18,7 +18,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    /// Under each delimiter, on each sheet, or in each list.
+    /// Lists the ways to read a file: under each delimiter, on each sheet, or in each list.
     pub fn all_of(source: &Source) -> Result<Vec<Self>> {
         let name = &source.name;
         let start = source.start(SNIFF_BYTES)?;
@@ -37,10 +37,8 @@ impl Layout {
         let mut text = Vec::new();
         decode(std::io::Cursor::new(start))?.read_to_end(&mut text)?;
         text.retain(|byte| !byte.is_ascii_whitespace());
-        let is_markup = text.starts_with(b"<")
-            && ["<?xml", "<!", "</", "/>", "><", "=\""]
-                .iter()
-                .any(|sign| memchr::memmem::find(&text, sign.as_bytes()).is_some());
+        let has = |sign: &str| memchr::memmem::find(&text, sign.as_bytes()).is_some();
+        let is_markup = text.starts_with(b"<") && ["<?xml", "<!", "</", "/>", "><", "=\""].into_iter().any(has);
         match text[..] {
             _ if is_markup => {
                 bail!("{} is XML or HTML, which is not read: ask for CSV, JSON or a workbook", source.name)
@@ -56,7 +54,7 @@ impl Layout {
         }
     }
 
-    /// `width` is the header's, once it is known.
+    /// Reads the rows. `width` is the header's, once that is known.
     pub fn rows(&self, width: Option<usize>) -> Result<Rows> {
         Ok(match self {
             Self::Delimited(source, delimiter) => Box::new(delimited::Records::open(source, *delimiter, width)?),

@@ -1,7 +1,5 @@
 //! Reads numbers as people write them. `1,040` is read by the evidence of its column and its file, or refused.
 
-use std::fmt;
-
 use unicode_normalization::UnicodeNormalization;
 
 use super::field::Kind;
@@ -19,9 +17,9 @@ const ABSENT: [&str; 14] = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a
 /// What separates a number's whole part from its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
-    /// 1,040.5
+    /// The fraction follows a point, as in 1,040.5.
     Point,
-    /// 1.040,5
+    /// The fraction follows a comma, as in 1.040,5.
     Comma,
 }
 
@@ -35,24 +33,15 @@ impl DecimalMark {
 }
 
 /// Why a cell gives no number.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, derive_more::Display)]
 pub enum Unreadable {
-    /// A word for "no value", such as NULL.
+    /// The cell holds a word for "no value", such as NULL.
+    #[display("{_0:?} is not a number; leave the cell empty for no value")]
     Absent(String),
+    #[display("{:?} is not a number", &_0[.._0.floor_char_boundary(60)])]
     NotANumber(String),
+    #[display("{_0:?} could be {} or {}; say --decimal-mark point or --decimal-mark comma", _1[0], _1[1])]
     Ambiguous(String, [f64; 2]),
-}
-
-impl fmt::Display for Unreadable {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Absent(text) => write!(f, "{text:?} is not a number; leave the cell empty for no value"),
-            Self::NotANumber(text) => write!(f, "{:?} is not a number", &text[..text.floor_char_boundary(60)]),
-            Self::Ambiguous(text, [a, b]) => {
-                write!(f, "{text:?} could be {a} or {b}; say --decimal-mark point or --decimal-mark comma")
-            }
-        }
-    }
 }
 
 pub(super) fn is_absent(text: &str) -> bool {
@@ -63,12 +52,12 @@ pub fn looks_numeric(text: &str) -> bool {
     readings(text, Kind::Number) != [None, None]
 }
 
-/// The value with a decimal point, and with a decimal comma.
+/// Reads the value with a decimal point, and with a decimal comma.
 fn readings(text: &str, kind: Kind) -> [Option<f64>; 2] {
     plain_readings(text, kind).unwrap_or_else(|| any_readings(text, kind))
 }
 
-/// The same, quickly, for a few digits with at most one mark among them. Those are exact in a double.
+/// A quick way to the readings, for a few digits with at most one mark among them. Those are exact in a double.
 #[inline]
 fn plain_readings(text: &str, kind: Kind) -> Option<[Option<f64>; 2]> {
     const TENS: [f64; 14] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13];
@@ -118,15 +107,13 @@ fn unsigned(text: &str, mark: DecimalMark, may_be_grouped: bool) -> Option<f64> 
     let well_grouped = match groups[..] {
         [_] => true,
         [first, ref rest @ ..] => {
-            may_be_grouped
-                && (1..=3).contains(&first.len())
-                && !first.starts_with('0')
-                && rest.iter().all(|group| group.len() == 3)
+            let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
+            may_be_grouped && leads && rest.iter().all(|group| group.len() == 3)
         }
         [] => false,
     };
     let all_digits = groups.iter().chain([&fraction]).all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
-    format!("{}.{fraction}e{exponent}", groups.concat()).parse().ok().filter(|_| well_grouped && all_digits)
+    (well_grouped && all_digits).then(|| format!("{}.{fraction}e{exponent}", groups.concat()).parse().ok())?
 }
 
 /// What the cells that can be read in only one way have shown.
@@ -134,7 +121,7 @@ fn unsigned(text: &str, mark: DecimalMark, may_be_grouped: bool) -> Option<f64> 
 pub(super) struct Evidence {
     point: bool,
     comma: bool,
-    /// A plain value of 100 or more: this column may well reach the thousands.
+    /// Whether there is a plain value of 100 or more. Such a column may well reach the thousands.
     hundreds: bool,
     currency: Option<&'static str>,
     pub mixes_currencies: bool,
@@ -176,7 +163,7 @@ impl Evidence {
 
 pub(super) struct Context<'a> {
     pub kind: Kind,
-    pub told: Option<DecimalMark>,
+    pub chosen: Option<DecimalMark>,
     pub in_column: &'a Evidence,
     pub in_file: &'a Evidence,
     /// Spreadsheets separate by semicolons where the decimal mark is a comma.
@@ -203,7 +190,7 @@ pub(super) fn read(text: &str, context: &Context) -> Result<f64, Unreadable> {
             (DecimalMark::Comma, false) => false,
         }),
     };
-    match context.told.or(context.in_column.mark()).or(from_file) {
+    match context.chosen.or(context.in_column.mark()).or(from_file) {
         Some(DecimalMark::Point) => Ok(point),
         Some(DecimalMark::Comma) => Ok(comma),
         None => Err(Unreadable::Ambiguous(text.to_owned(), [point.min(comma), point.max(comma)])),
@@ -221,7 +208,7 @@ mod tests {
             evidence
         };
         let (in_column, in_file) = (&study(column), &study(column).and(study(file)));
-        read(text, &Context { kind, told: None, in_column, in_file, semicolons }).ok()
+        read(text, &Context { kind, chosen: None, in_column, in_file, semicolons }).ok()
     }
 
     #[test]

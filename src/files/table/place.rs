@@ -1,4 +1,4 @@
-//! Both coordinates in one cell.
+//! Reads both coordinates from one cell.
 
 use crate::catalog::words;
 use crate::model::LatLng;

@@ -38,12 +38,12 @@ pub struct Table {
     pub header_line: usize,
     /// What the user should know about how it was read.
     pub warnings: Vec<String>,
-    /// Those that its headers state, once its numbers have been studied.
+    /// The units that the headers state, once the numbers have been studied.
     pub units: Units,
     layout: Layout,
     columns: Columns,
     decimal_mark: Option<DecimalMark>,
-    /// By column, up to the last that holds numbers.
+    /// What each column's numbers have shown, up to the last column that holds numbers.
     evidence: Vec<(Kind, Evidence)>,
     file_evidence: Evidence,
 }
@@ -74,7 +74,7 @@ impl Table {
             line => format!("{name}, line {line}"),
         })?;
         let alike = layouts.iter().zip(scores).filter(|(_, own)| *own == score);
-        let mut doubts = match &alike.filter_map(|(layout, _)| Some(&layout.sheet()?.name)).collect::<Vec<_>>()[..] {
+        let mut notes = match &alike.filter_map(|(layout, _)| Some(&layout.sheet()?.name)).collect::<Vec<_>>()[..] {
             [first, others @ ..] if !others.is_empty() => {
                 vec![format!("reading only the sheet {first:?}, not {others:?}")]
             }
@@ -83,12 +83,12 @@ impl Table {
         let layout = layouts.into_iter().nth(index).context("the layout that was chosen")?;
         let hidden =
             || layout.sheet().into_iter().flat_map(|sheet| sheet.hidden_lines()).filter(|&line| line > header.line);
-        doubts.extend(hidden().next().map(|first| {
+        notes.extend(hidden().next().map(|first| {
             let rows = counted(hidden().count(), "hidden row");
             format!("skipping {rows}, from line {first} on; show a row to use it")
         }));
         Ok(Self {
-            warnings: doubts.iter().map(|doubt| format!("{name}: {doubt}")).collect(),
+            warnings: notes.iter().map(|note| format!("{name}: {note}")).collect(),
             name: name.clone(),
             headers,
             header_line: header.line,
@@ -106,7 +106,7 @@ impl Table {
         self.columns.chosen.contains(&column)
     }
 
-    /// Takes a column from its field.
+    /// Takes a column away from its field.
     pub fn release(&mut self, column: usize) {
         self.columns.fields.retain(|field| field.1 != column);
     }
@@ -117,7 +117,7 @@ impl Table {
         texts.filter(|text| !text.as_ref().is_ok_and(|text| number::is_absent(text))).take(SAMPLE).collect()
     }
 
-    /// Whether at least half of those fit. `None` for an empty column.
+    /// Whether at least half of a column's first values fit. The answer is `None` for an empty column.
     pub fn mostly_holds(&self, column: usize, fits: impl Fn(&str) -> bool) -> Result<Option<bool>> {
         let sample = self.sample(column)?;
         Ok((!sample.is_empty()).then(|| 2 * sample.iter().filter(|text| fits(text)).count() >= sample.len()))
@@ -219,7 +219,7 @@ impl Table {
         Ok(())
     }
 
-    /// The number in a cell of a column that was studied. `None` if the cell is empty.
+    /// Reads the number in a cell of a column that was studied. It is `None` if the cell is empty.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Unreadable> {
         let Some(text) = Some(row.text(column)).filter(|text| !text.is_empty()) else { return Ok(None) };
         row.stored_number(column).map_or_else(|| self.read_number(text, column), Ok).map(Some)
@@ -231,7 +231,7 @@ impl Table {
         let (kind, in_column) = self.evidence.get(column).unwrap_or(unstudied);
         let context = number::Context {
             kind: *kind,
-            told: self.decimal_mark,
+            chosen: self.decimal_mark,
             in_column,
             in_file: &self.file_evidence,
             semicolons: matches!(self.layout, Layout::Delimited(_, b';')),
@@ -276,7 +276,7 @@ impl Table {
         columns.iter().map(|&column| (&*self.headers[column], row.text(column))).filter(|label| !label.1.is_empty())
     }
 
-    /// Whether it is a list in a JSON file.
+    /// Whether the table is a list in a JSON file.
     pub fn is_feed(&self) -> bool {
         matches!(self.layout, Layout::Feed(_))
     }

@@ -8,7 +8,7 @@ pub const MAX_COLUMNS: usize = 2000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Cell {
-    /// Trimmed.
+    /// The text has no white space at its ends.
     pub text: String,
     /// What a workbook stored as a number, and so needs no reading.
     pub(super) number: Option<f64>,
@@ -26,17 +26,17 @@ impl Cell {
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// Counted from 1, as an editor or a spreadsheet shows it.
+    /// The line, counted from 1 as an editor or a spreadsheet shows it.
     pub line: usize,
-    /// One string for all cells, since there can be millions of rows.
+    /// All cells share one string, since there can be millions of rows.
     pub(super) texts: String,
     pub(super) cells: Vec<Range<usize>>,
-    /// By column, what a workbook stored as a number. Empty for CSV.
+    /// For each column, what a workbook stored as a number. This is empty for CSV.
     pub(super) numbers: Vec<Option<f64>>,
 }
 
 impl Row {
-    /// Empty for a column that the table, or this row, lacks.
+    /// Gives a cell's text, which is empty for a column that the table or this row lacks.
     #[inline]
     pub fn text(&self, column: impl Into<Option<usize>>) -> &str {
         column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| &self.texts[cell.clone()])
@@ -54,7 +54,7 @@ impl Row {
         self.cells.len()
     }
 
-    /// Empty, a rule of dashes, or a comment.
+    /// Whether the row is empty, a rule of dashes, or a comment.
     pub(super) fn is_decoration(&self) -> bool {
         let is_rule = |text: &str| text.bytes().all(|byte| matches!(byte, b'-' | b'=' | b'_' | b'*' | b'`'));
         self.texts().all(is_rule) || (self.width() == 1 && self.text(0).starts_with('#'))

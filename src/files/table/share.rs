@@ -6,16 +6,16 @@ use crate::catalog::fold;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
     Fuel(f64),
-    /// From 0 to 1.
+    /// A share of the tank, from 0 to 1.
     Share(f64),
 }
 
-/// The number in `21%` or `5,5 %`. No percentage here is in the thousands, so either mark is a decimal one.
+/// Reads the number in `21%` or `5,5 %`. No percentage here is in the thousands, so either mark is a decimal one.
 pub fn percentage(text: &str) -> Option<f64> {
     text.strip_suffix('%')?.trim().replace(',', ".").parse().ok()
 }
 
-/// The share of the tank in `45%`, `3/8` or `full`. `None` if it is written as none of these.
+/// Reads the share of the tank in `45%`, `3/8` or `full`. It is `None` if the text is written as none of these.
 pub fn share(text: &str) -> Option<Result<Level, String>> {
     let folded = fold(&text[..text.floor_char_boundary(40)]).replace('\u{2044}', "/");
     let fraction = || {

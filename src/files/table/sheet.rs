@@ -7,9 +7,9 @@ use anyhow::{Result, ensure};
 
 use super::row::{Cell, MAX_COLUMNS, Row};
 
-/// For all the sheets of one file, and what is held while they are read. It is about ten million cells.
+/// The memory for all the sheets of one file, and for what is held while they are read. It is about ten million cells.
 const MEMORY_BYTES: usize = 224 << 20;
-/// For what a file unpacks to, and again for its cells' texts, each counted as often as it is used.
+/// The most that a file may unpack to. It also bounds the cells' texts, each counted as often as it is used.
 pub const UNPACKED_BYTES: usize = 512 << 20;
 pub const TOO_LARGE: &str = "it holds too much to read in memory; save the table as CSV";
 
@@ -33,7 +33,7 @@ impl Allowance {
     }
 }
 
-/// A cell that holds something: one far corner must not cost a million empty rows.
+/// A cell that holds something. Empty ones are not stored, since one far corner must not cost a million rows.
 #[derive(Clone, Copy)]
 struct Stored {
     row: u32,
@@ -43,7 +43,7 @@ struct Stored {
     length: u32,
 }
 
-/// Rows and columns count from 0.
+/// The cells of one table. Rows and columns count from 0.
 #[derive(Default)]
 pub struct Sheet {
     pub name: String,
@@ -52,7 +52,7 @@ pub struct Sheet {
     texts: String,
     cells: Vec<Stored>,
     hidden: Vec<RangeInclusive<u32>>,
-    /// Each with the column that it begins in.
+    /// The rows of each merged cell, with the column that it begins in.
     merged: Vec<(RangeInclusive<u32>, u32)>,
 }
 
@@ -61,7 +61,7 @@ impl Sheet {
         Self { name: name.to_owned(), ..Self::default() }
     }
 
-    /// Cells may come in any order.
+    /// Stores a cell. Cells may come in any order.
     pub fn put(&mut self, (row, column): (u32, u32), cell: &Cell, allowance: &mut Allowance) -> Result<()> {
         if cell.text.is_empty() || column as usize >= MAX_COLUMNS {
             return Ok(());

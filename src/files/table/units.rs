@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::field::Kind;
 use crate::catalog::{any_among, is_among, words};
 
-/// By dimension, each unit and the words for it.
+/// For each dimension, its units and the words for them.
 const DIMENSIONS: [&[(&str, &str)]; 3] = [
     &[
         ("kilometres", "km kms kilometer kilometers kilometre kilometres kml kmpl kmh kph"),
@@ -44,7 +44,7 @@ pub fn contradicts(kind: Kind, header: &str) -> bool {
     let is_fraction = ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
     match kind {
         Kind::Text | Kind::Time | Kind::Flag | Kind::Place | Kind::Percent => false,
-        // Its cells can say so themselves.
+        // The cells of a gauge can say themselves that they are shares.
         Kind::Gauge => has("km mi miles kilometers kilometres"),
         _ if has("percent pct thousands thousand 000 000s x1000 hundredths tenths") => true,
         Kind::Fuel => is_fraction || has("km mi miles kilometers kilometres eighths 8ths quarters fraction share"),
@@ -63,12 +63,12 @@ pub fn is_a_share(header: &str) -> bool {
     contradicts(Kind::Fuel, header)
 }
 
-/// By dimension, the unit that has been stated, and where.
+/// For each dimension, the unit that has been stated, and where.
 #[derive(Clone, Default)]
 pub struct Units([Option<(&'static str, String)>; DIMENSIONS.len()]);
 
 impl Units {
-    /// Those that `text` states. `place` is for messages.
+    /// Finds the units that `text` states. `place` says where the text is, for messages.
     pub fn in_text(text: &str, place: &str) -> Self {
         let words = unit_words(text);
         Self(DIMENSIONS.map(|units| {
@@ -77,7 +77,7 @@ impl Units {
         }))
     }
 
-    /// For distance and for fuel. Each is empty where none is stated.
+    /// Gives the symbols for distance and for fuel. Each is empty where no unit is stated.
     pub fn symbols(&self) -> [&'static str; 2] {
         const SYMBOLS: [(&str, &str); 5] =
             [("kilometres", "km"), ("miles", "mi"), (METRES, "m"), ("litres", "L"), ("gallons", "gal")];
@@ -85,7 +85,7 @@ impl Units {
         [0, 1].map(|dimension| self.0[dimension].as_ref().and_then(symbol).unwrap_or_default())
     }
 
-    /// Adds those of `other`, unless they differ.
+    /// Adds the units of `other`, and fails if they differ from these.
     pub fn agree(&mut self, other: &Self) -> Result<()> {
         for (known, new) in self.0.iter_mut().zip(&other.0) {
             match (&known, new) {

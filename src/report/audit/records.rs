@@ -8,7 +8,7 @@ use crate::report::csv::status;
 use crate::report::records::Record;
 use crate::report::wording::route_name;
 
-/// A row a purchase, or one for a route without any. `None` gives the headers alone.
+/// Makes a row for each purchase, or one row for a route without any. `None` gives the headers alone.
 pub fn purchase_records(result: Option<&RouteResult>) -> Vec<Record> {
     let answer = result.and_then(|result| result.answer.as_ref().ok());
     let audited = answer.and_then(|answer| Some((answer, answer.audit.as_ref()?)));
@@ -42,7 +42,7 @@ fn purchase_record(result: Option<&RouteResult>, both: Option<(&Answer, &Audited
     station.iter().fold(record.route_details(result), |record, named| record.station_details(&named.identity))
 }
 
-/// A route's row with its audit's figures.
+/// Adds an audit's figures to its route's row.
 pub fn with_audit(record: Record, result: Option<&RouteResult>) -> Record {
     let audit: Option<&Audit> = result.and_then(|result| result.answer.as_ref().ok()?.audit.as_ref());
     let purchases = audit.map(|audit| audit.purchases.iter());

@@ -16,7 +16,7 @@ use crate::report::wording::{Style, label, route_name, titled};
 const LISTED: usize = 10;
 const GROUPS_LISTED: usize = 25;
 
-/// Over routes that have a plan to compare with.
+/// The sums over the routes that have a plan to compare with.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     routes: usize,
@@ -52,7 +52,7 @@ impl Sums {
 /// A titled table, for the terminal or the page.
 pub struct Listing {
     pub title: String,
-    /// Each with whether it holds numbers.
+    /// Each column's title, and whether it holds numbers.
     pub columns: Vec<(String, bool)>,
     pub rows: Vec<Vec<String>>,
 }
@@ -61,13 +61,13 @@ pub struct Listing {
 pub struct AuditSummary {
     all: Sums,
     by_label: BTreeMap<Vec<String>, Sums>,
-    /// By what they cost above the plan's price.
+    /// The dearest purchases, by what they cost above the plan's price.
     dearest: Vec<(Money, Vec<String>)>,
-    /// How many there are of each, and the first.
+    /// For each kind of finding, how many there are, and the lines of the first few.
     findings: [(usize, Vec<String>); FINDINGS.len()],
     overcharge: Money,
     ends_empty: usize,
-    /// How many routes could not be compared, and why the first few.
+    /// How many routes could not be compared, and the reasons for the first few.
     others: (usize, Vec<String>),
 }
 
@@ -140,7 +140,7 @@ impl AuditSummary {
         self.ends_empty += other.ends_empty;
     }
 
-    /// Each with its name.
+    /// The headline figures, each after its name.
     pub fn figures(&self, style: &Style) -> [(String, String); 4] {
         let unit = if style.fuel_unit.is_empty() { "unit of fuel" } else { &style.fuel_unit };
         let more = if self.all.excess < Money::ZERO { "less" } else { "more" };
@@ -155,11 +155,9 @@ impl AuditSummary {
 
     pub fn listings(&self, style: &Style, by: &[String]) -> impl Iterator<Item = Listing> {
         let listing = |title: String, texts: &[&str], numbers: &[String], last: Option<&str>, rows| {
-            let columns = texts
-                .iter()
-                .map(|&title| (title.to_owned(), false))
-                .chain(numbers.iter().map(|title| (title.clone(), true)));
-            Listing { title, columns: columns.chain(last.map(|title| (title.to_owned(), false))).collect(), rows }
+            let text = |title: &&str| (title.to_string(), false);
+            let columns = texts.iter().map(text).chain(numbers.iter().map(|title| (title.clone(), true)));
+            Listing { title, columns: columns.chain(last.iter().map(text)).collect(), rows }
         };
         let (fuel, money) = (titled("quantity", &style.fuel_unit), |title| titled(title, &style.currency));
         let mut groups: Vec<_> =
@@ -173,63 +171,40 @@ impl AuditSummary {
             let lines = format!("{}{}", lines.join(", "), if *count > lines.len() { " ..." } else { "" });
             (*count > 0).then(|| vec![what.to_owned(), cause.to_owned(), count.to_string(), lines])
         };
-        let more = if groups.len() > GROUPS_LISTED {
-            format!(": the first {GROUPS_LISTED}, and --format totals has all")
-        } else {
-            String::new()
-        };
-        [
-            listing(
-                format!("By {}{more}", by.join(" and ")),
-                &by.iter().map(String::as_str).collect::<Vec<_>>(),
-                &["routes".into(), fuel.clone(), money("excess"), "a unit".into(), "stops made".into()],
-                None,
-                groups.iter().take(GROUPS_LISTED).map(group).collect(),
-            ),
-            listing(
-                "The dearest purchases".into(),
-                &["route", "line", "date", "at"],
-                &[fuel, "price".into(), money("above the plan's price")],
-                Some("findings"),
-                self.dearest.iter().map(|purchase| purchase.1.clone()).collect(),
-            ),
-            listing(
-                "Findings".into(),
-                &["finding", "note"],
-                &["purchases".into()],
-                Some("lines"),
-                self.findings.iter().zip(FINDINGS).filter_map(finding).collect(),
-            ),
-        ]
-        .into_iter()
-        .filter(|listing| !listing.rows.is_empty())
+        let more = format!(": the first {GROUPS_LISTED}, and --format totals has all");
+        let title = format!("By {}{}", by.join(" and "), if groups.len() > GROUPS_LISTED { &more } else { "" });
+        let numbers = ["routes".into(), fuel.clone(), money("excess"), "a unit".into(), "stops made".into()];
+        let rows = groups.iter().take(GROUPS_LISTED).map(group).collect();
+        let groups = listing(title, &by.iter().map(String::as_str).collect::<Vec<_>>(), &numbers, None, rows);
+
+        let (texts, numbers) =
+            (["route", "line", "date", "at"], [fuel, "price".into(), money("above the plan's price")]);
+        let rows = self.dearest.iter().map(|(_, cells)| cells.clone()).collect();
+        let dearest = listing("The dearest purchases".into(), &texts, &numbers, Some("findings"), rows);
+
+        let rows = self.findings.iter().zip(FINDINGS).filter_map(finding).collect();
+        let findings = listing("Findings".into(), &["finding", "note"], &["purchases".into()], Some("lines"), rows);
+        [groups, dearest, findings].into_iter().filter(|listing| !listing.rows.is_empty())
     }
 
-    /// What else a reader should know, a line each.
+    /// Gives what else a reader should know, one line at a time.
     pub fn remarks(&self, style: &Style) -> impl Iterator<Item = String> {
         let overcharge = (self.overcharge > Money::ZERO)
             .then(|| format!("Paid above the listed prices: {}.", style.money(self.overcharge)));
         let empty = (self.ends_empty > 0).then(|| {
-            format!(
-                "On {} the fuel bought would not last, so the export may lack purchases.",
-                counted(self.ends_empty, "route")
-            )
+            let routes = counted(self.ends_empty, "route");
+            format!("On {routes} the fuel bought would not last, so the export may lack purchases.")
         });
         let others = (self.others.0 > 0)
             .then(|| format!("Not in the excess, for want of a plan: {}.", counted(self.others.0, "route")));
         [overcharge, empty, others].into_iter().flatten().chain(self.others.1.iter().map(|why| format!("  {why}")))
     }
 
-    /// `accounts` say where the export's rows went.
+    /// Writes the summary for a terminal. `accounts` say where the export's rows went.
     pub fn text(&self, style: &Style, by: &[String], accounts: &[String]) -> String {
         let [excess, (a_unit, per_unit), stops, _] = self.figures(style);
-        let mut text = format!(
-            "{} cost {} {}: {per_unit} {a_unit}.\nPlanned stops made: {}.\n",
-            counted(self.all.routes, "route"),
-            excess.1,
-            excess.0,
-            stops.1
-        );
+        let (routes, (more, excess), (_, stops)) = (counted(self.all.routes, "route"), excess, stops);
+        let mut text = format!("{routes} cost {excess} {more}: {per_unit} {a_unit}.\nPlanned stops made: {stops}.\n");
         for Listing { title, columns, rows } in self.listings(style, by) {
             let mut grid = Grid::new(columns);
             rows.into_iter().for_each(|row| grid.push(row));

@@ -4,7 +4,7 @@ use crate::audit::{AuditedPurchase, Finding};
 use crate::model::{Fuel, Money, Price};
 use crate::planner::Answer;
 
-/// As in the API, in a few words, and with what else can cause it.
+/// Each finding as the API names it, in a few words, and with an innocent cause that it can have.
 pub const FINDINGS: [[&str; 3]; 5] = [
     ["UNPLANNED", "not a planned stop", "the plan may not have reached the driver"],
     ["UNKNOWN_SITE", "site not on the route's list", "it may be out of network, or go by another name"],
@@ -17,13 +17,11 @@ pub fn words(findings: &[Finding], form: usize, separator: &str) -> String {
     findings.iter().map(|&finding| FINDINGS[finding as usize][form]).collect::<Vec<_>>().join(separator)
 }
 
-/// The card's text, or else its station's.
+/// Names the place of a purchase by the card's text, or else by its station.
 pub fn place<'a>(answer: &'a Answer, audited: &'a AuditedPurchase) -> &'a str {
     let station = answer.purchase_station(audited).map_or("", |named| &named.identity.name);
-    [&audited.purchase.name, station, &audited.purchase.station_id]
-        .into_iter()
-        .find(|name| !name.is_empty())
-        .unwrap_or("")
+    let names = [&audited.purchase.name, station, &audited.purchase.station_id];
+    names.into_iter().find(|name| !name.is_empty()).unwrap_or("")
 }
 
 pub fn quantity(audited: &AuditedPurchase) -> Fuel {

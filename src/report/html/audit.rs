@@ -7,7 +7,7 @@ use crate::audit::{Audit, AuditedPurchase};
 use crate::report::audit::{AuditSummary, Listing, place, words};
 use crate::report::wording::{Style, Voice, titled};
 
-/// `accounts` say where the export's rows went.
+/// Draws the top of an audit's page. `accounts` say where the export's rows went.
 pub fn audit_top(summary: &AuditSummary, style: &Style, by: &[String], accounts: &[String]) -> Markup {
     html! {
         h1 { "Fuel audit" }
@@ -26,11 +26,8 @@ pub fn purchases(voice: &Voice, audit: &Audit) -> Markup {
     let style = voice.style;
     let numbers =
         [titled("at", voice.distance_unit()), titled("bought", &style.fuel_unit), titled("price", &style.price_unit())];
-    let columns = [
-        &[("date".into(), false), ("bought at".into(), false)],
-        &numbers.map(|title| (title, true))[..],
-        &[("findings".into(), false)],
-    ];
+    let text = |title: &str| (title.to_owned(), false);
+    let columns = [&["date", "bought at"].map(text), &numbers.map(|title| (title, true))[..], &[text("findings")]];
     let row = |audited: &AuditedPurchase| {
         let (purchase, station) = (&audited.purchase, voice.answer.purchase_station(audited));
         let cells = vec![

@@ -15,7 +15,7 @@ use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
 use crate::planner::{Answer, RouteResult};
 use crate::report::wording::{Style, Voice, breakdown, route_name};
 
-/// Routes past this many get no card: no browser would open the page.
+/// Routes past this many get no card, because no browser would open the page.
 pub const MOST_CARDS: u64 = 50_000;
 const OPEN_CARDS: u64 = 3;
 /// Later cards are stored compressed, and a script unpacks one when it is opened. That keeps a large page light.
@@ -106,7 +106,7 @@ fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
     }
 }
 
-/// Empty if there is nothing to draw.
+/// Draws where a route without a plan fails. The markup is empty if there is nothing to draw.
 fn infeasible(voice: &Voice, why: &Infeasible) -> Markup {
     let Voice { trip, answer, .. } = *voice;
     let (gap, fails_at) = match why.reason {

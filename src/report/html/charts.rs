@@ -49,7 +49,7 @@ pub fn level(voice: &Voice, along: Range<f64>) -> Markup {
     frame.figure(titles, lines, html! {}, &stops)
 }
 
-/// `gap` is the stretch that cannot be driven. Nothing if there is no station.
+/// Draws the prices along the route, if it has any station. `gap` is the stretch that cannot be driven.
 pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Option<Markup> {
     let stations =
         voice.answer.stations.iter().filter_map(|(index, named)| Some((*index, named.station.round().ok()?)));

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 /// Lines are drawn this wide, and stretched.
 const WIDTH: f64 = 1000.0;
-/// On a phone, a numbered marker takes about this many percent.
+/// On a phone, a numbered marker takes about this many percent of the width.
 const MARKER_WIDTH: f64 = 8.0;
 const MARKER_ROW: f64 = 21.0;
 const MOST_MARKER_ROWS: usize = 12;
@@ -22,7 +22,7 @@ pub struct Titles<'a> {
     pub chart: &'a str,
     pub along: &'a str,
     pub values: &'a str,
-    /// A class, and what it stands for.
+    /// Each entry of the key is a CSS class, and what it stands for.
     pub key: &'a [(&'a str, &'a str)],
 }
 
@@ -35,7 +35,7 @@ pub fn polyline(pixels: &[(i32, i32)]) -> String {
     format!("M{}", points.join(" "))
 }
 
-/// About `count` round values within `range`, with their labels.
+/// Chooses about `count` round values within `range`, and gives them with their labels.
 fn ticks(range: &Range<f64>, count: f64) -> Vec<(f64, String)> {
     let rough = ((range.end - range.start) / count).max(1e-6);
     let power = 10_f64.powf(rough.log10().floor());
@@ -51,7 +51,7 @@ fn longest(ticks: &[(f64, String)]) -> usize {
 }
 
 impl Frame {
-    /// In the coordinates of the lines.
+    /// Converts a point to the coordinates in which the lines are drawn.
     pub fn pixel(&self, (position, value): (f64, f64)) -> (i32, i32) {
         ((share(position, &self.along) * WIDTH).round() as i32, self.y(value))
     }

@@ -11,10 +11,10 @@ use crate::planner::{Answer, Trip};
 const WIDTH: f64 = 340.0;
 const HEIGHT: f64 = 250.0;
 const MARGIN: f64 = 26.0;
-/// Enough for any road at this size, and a bound for a path that scribbles.
+/// This many points are enough for any road at this size, and bound a path that scribbles.
 const MOST_POINTS: usize = 2000;
 
-/// Nothing for a trip without a path.
+/// Draws the map, if the trip has a path.
 pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
     let path = trip.corridor.as_ref()?.geometry.as_ref()?.places(usize::MAX).ok()?;
     let middle = path[path.len() / 2];
@@ -24,10 +24,8 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
         [east * middle.latitude.to_radians().cos().max(0.05), -place.latitude]
     };
     let extent = |axis: usize| {
-        let (low, high) = path
-            .iter()
-            .map(|&place| flat(place)[axis])
-            .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let values = path.iter().map(|&place| flat(place)[axis]);
+        let (low, high) = (values.clone().fold(f64::MAX, f64::min), values.fold(f64::MIN, f64::max));
         ((low + high) / 2.0, (high - low).max(1e-6))
     };
     let ((center_x, span_x), (center_y, span_y)) = (extent(0), extent(1));
@@ -67,13 +65,13 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
     })
 }
 
-/// Any number of dots as one element, and each pixel once.
+/// Draws any number of dots as one element, with each pixel once.
 fn dots(pixels: impl Iterator<Item = (i32, i32)>) -> Markup {
     let path: String = pixels.collect::<BTreeSet<_>>().iter().map(|(x, y)| format!("M{x} {y}h0")).collect();
     html! { path .stations d=(path) {} }
 }
 
-/// A place near `(x, y)` where a marker hides none of those `taken`.
+/// Finds a place near `(x, y)` where a marker hides none of those `taken`.
 fn free_spot((x, y): (i32, i32), taken: &mut Vec<(i32, i32)>) -> (i32, i32) {
     const APART: i32 = 19;
     const STEPS: [i32; 5] = [0, -1, 1, -2, 2];

@@ -1,4 +1,4 @@
-//! One self-contained page for a run. maud escapes all text that goes into it.
+//! One self-contained page for a run. Results come in, and HTML goes out. maud escapes all text that goes into it.
 
 mod audit;
 mod card;
@@ -48,10 +48,8 @@ impl Page {
     pub fn write(&mut self, file: &mut impl Write, top: Markup, summary: &Summary) -> io::Result<()> {
         write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, top.0)?;
         if summary.routes() as u64 > MOST_CARDS {
-            write!(
-                file,
-                "<p class=\"problem\">The totals cover every route, but only the first {MOST_CARDS} are listed.</p>"
-            )?;
+            let note = format!("The totals cover every route, but only the first {MOST_CARDS} are listed.");
+            write!(file, "<p class=\"problem\">{note}</p>")?;
         }
         let sections = [
             ("Without a plan", summary.infeasible + summary.errors, &mut self.without_plan),
@@ -62,10 +60,8 @@ impl Page {
             let is_folded = title != "Plans" && count > FEW && summary.planned > 0;
             let (open, hidden) =
                 (if is_folded { "" } else { " open" }, if summary.routes() > 1 { "" } else { " hidden" });
-            write!(
-                file,
-                "<details class=\"section\"{open}><summary{hidden}><h2>{title} ({count})</h2></summary><div>"
-            )?;
+            write!(file, "<details class=\"section\"{open}><summary{hidden}>")?;
+            write!(file, "<h2>{title} ({count})</h2></summary><div>")?;
             cards.rewind()?;
             io::copy(cards.get_mut(), file)?;
             write!(file, "</div></details>")?;

@@ -7,7 +7,7 @@ pub fn figures(figures: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> 
     html! { dl { @for (name, figure) in figures { div { dt { (name.as_ref()) } dd { (figure) } } } } }
 }
 
-/// The script shows them. Each order is the name of a card's `data-` attribute, and its words.
+/// Draws the search and the choice of order, which the script shows. Each order names a card's `data-` attribute.
 pub fn controls(orders: &[(&str, &str)]) -> Markup {
     html! {
         nav hidden {

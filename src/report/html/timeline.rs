@@ -6,7 +6,7 @@ use crate::model::{Event, EventKind, Hours};
 use crate::report::departure::{Departure, length};
 use crate::report::itinerary::pause_name;
 
-/// No real trip has more.
+/// No real trip has more days than this.
 const MOST_DAYS: i64 = 40;
 const KEY: [&str; 5] = ["driving", "work", "break", "rest", "restart"];
 

@@ -1,4 +1,5 @@
-//! One call to the planner, whatever its method: its record, and its messages on their way in and out.
+//! One call to the planner, whatever its method. Request bodies come in as whole messages that are charged to the
+//! memory budget, and response bodies go out watched for a stalled reader.
 
 mod record;
 mod request;

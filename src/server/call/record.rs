@@ -18,7 +18,7 @@ use crate::wire::{BUDGET_SPENT, NEVER_FITS};
 
 pub struct Call {
     pub state: Arc<State>,
-    /// One of the service's own names, never the caller's text.
+    /// The method is one of the service's own names, never the caller's text.
     method: &'static str,
     pub traffic: Traffic,
     peer: SocketAddr,
@@ -86,17 +86,15 @@ impl Call {
         self.refuse(Refusal::Memory, Status::with_error_details(Code::ResourceExhausted, message, details))
     }
 
-    /// gRPC makes broken framing INTERNAL. Here that code is kept for the server's own faults, which are alerted on.
+    /// Refuses broken framing. gRPC makes that INTERNAL, but the log keeps that code for the server's own faults.
     pub fn malformed(&self, problem: &'static str) -> Status {
         self.end(Code::InvalidArgument);
         self.refuse(Refusal::Malformed, Status::internal(problem))
     }
 
     pub fn draining(&self) -> Status {
-        self.refuse(
-            Refusal::Draining,
-            Status::unavailable("the server is shutting down; send the unanswered routes again"),
-        )
+        let status = Status::unavailable("the server is shutting down; send the unanswered routes again");
+        self.refuse(Refusal::Draining, status)
     }
 
     pub fn refuse(&self, why: Refusal, status: Status) -> Status {
@@ -108,7 +106,7 @@ impl Call {
         self.routes.fetch_add(answered, Ordering::Relaxed);
     }
 
-    /// The first code counts. A call that gets none was cancelled.
+    /// Records how the call ended. The first code counts, and a call that gets none was cancelled.
     pub fn end(&self, code: Code) {
         self.code.get_or_init(|| code);
     }
@@ -169,7 +167,7 @@ fn timeout(headers: &HeaderMap) -> Option<Duration> {
     unit.checked_mul(amount.parse().ok()?)
 }
 
-/// The header, if it is valid by W3C's rules, as `00-<32 hex digits>-<16>-01` is. Nothing else of a caller's is logged.
+/// Gives the header if it is valid by W3C's rules, like `00-<32 hex digits>-<16>-01`. No other header is logged.
 fn traceparent(headers: &HeaderMap) -> Option<&HeaderValue> {
     let mut values = headers.get_all("traceparent").iter();
     let (Some(value), None) = (values.next(), values.next()) else { return None };

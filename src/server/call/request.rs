@@ -17,14 +17,14 @@ use super::record::{Call, internal};
 use crate::server::memory::{Charge, Full, tied};
 use crate::server::metrics::Refusal;
 
-/// Request bytes that one call may send ahead of what the server has taken.
+/// The request bytes that one call may send ahead of what the server has taken.
 pub const STREAM_WINDOW: usize = 256 << 10;
-/// A flag for compression, then the length.
+/// A message's prefix is a flag for compression, and then its length.
 const PREFIX_BYTES: usize = 5;
 const LARGE_MESSAGE: usize = 1 << 20;
 const PAGE_BYTES: usize = 4096;
 const INFLATE_STEP: usize = 256 << 10;
-/// A stream that is under way may be waiting for its own earlier messages to be finished.
+/// A stream that is under way tries again for memory, since it may be waiting for its own earlier messages.
 const MEMORY_RETRIES: usize = 100;
 const MEMORY_RETRY_PAUSE: Duration = Duration::from_millis(20);
 
@@ -67,7 +67,7 @@ impl RequestBody {
         if self.fill(false).await? { Err(miscounted("more")) } else { Ok(message) }
     }
 
-    /// A body that is one message without a prefix, as Connect's is.
+    /// Reads a body that is one message without a prefix, as Connect's is.
     pub async fn whole(mut self) -> Result<Bytes, Status> {
         let message = match self.body.size_hint().exact() {
             Some(length) => self.sized(usize::try_from(length).unwrap_or(usize::MAX)).await?,
@@ -93,7 +93,7 @@ impl RequestBody {
         Ok(tied(message, charge).slice(..length))
     }
 
-    /// The next message of a stream, which may be idle for as long as it likes.
+    /// Reads the next message of a stream, which may be idle for as long as it likes.
     pub async fn next(&mut self) -> Result<Option<Bytes>, Status> {
         self.message(true).await
     }
@@ -157,7 +157,7 @@ impl RequestBody {
         Ok(buffer)
     }
 
-    /// Waits until there is something unread. False at the end of the request.
+    /// Waits until there is something unread. Returns false at the end of the request.
     async fn fill(&mut self, may_idle: bool) -> Result<bool, Status> {
         let state = &self.call.state;
         while self.unread.is_empty() {

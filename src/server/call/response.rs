@@ -1,4 +1,4 @@
-//! The body of a response on its way to the socket: charged for until written, and watched for a stalled reader.
+//! The body of a response on its way to the socket. It is charged for until it is written, and watched for a stall.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ enum Kind {
         busy: TaskTrackerToken,
         _admission: Option<Charge>,
     },
-    /// Not a call to the planner. Health and reflection are streams that would otherwise outlast the server.
+    /// This is not a call to the planner. Health and reflection are streams that would otherwise outlast the server.
     Side(Option<Pin<Box<WaitForCancellationFutureOwned>>>),
 }
 

@@ -50,7 +50,7 @@ impl StallWatch {
 
 impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for StallWatch {
     fn execute(&self, call: F) {
-        // Unboxed, it would be in the task twice, and copied at each step of spawning.
+        // Without the box, the future would be in the task twice, and copied at each step of spawning.
         tokio::spawn(self.clone().watch(Box::pin(call)));
     }
 }

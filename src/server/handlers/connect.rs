@@ -1,4 +1,6 @@
 //! The unary calls by the Connect protocol: a plain POST of JSON or protobuf, over HTTP/1.1 or HTTP/2.
+//!
+//! The framing is written here, because request bodies must go through the same memory budget as those of gRPC.
 
 use std::sync::Arc;
 
@@ -87,7 +89,7 @@ async fn as_protobuf(json: Bytes, method: Method, call: &Call) -> Result<Bytes, 
             _ => from_json(text, 1, &limits).map(|pb::ListCatalogsRequest {}| Vec::new()),
         };
         encoded.map(|encoded| tied(encoded, charge)).map_err(|error: RouteError| {
-            // As in any other error, the path is from the route.
+            // As in any other error, the field's path starts from the route.
             let field = error.field().to_string().trim_start_matches("route.").to_owned();
             status_of(pb::RouteError { field, ..error_message(&error) })
         })

@@ -1,4 +1,4 @@
-//! gRPC health. tonic's own ends a `Watch` of an unknown service, which health.proto keeps open.
+//! The gRPC health service. tonic's own ends a `Watch` of an unknown service, which health.proto keeps open.
 
 use futures_util::StreamExt;
 use futures_util::stream::{self, BoxStream};

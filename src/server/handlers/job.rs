@@ -17,7 +17,7 @@ use crate::wire::{Encoded, append_result, plan_encoded};
 
 /// Results leave once they come to this much.
 const ENOUGH_BYTES: usize = 128 << 10;
-/// A result's tag and length.
+/// The most bytes that a result's tag and length take.
 const FRAMING_BYTES: usize = 6;
 
 pub struct Planning(pub Arc<State>);
@@ -45,8 +45,8 @@ impl Job for Planning {
         };
         state.metrics.answered(&answer, began.elapsed());
 
-        let room = state.config.limits.result_bytes.saturating_sub(answer.result.encoded_len() + FRAMING_BYTES);
-        match output.messages.last_mut().filter(|message| message.len() <= room) {
+        let space = state.config.limits.result_bytes.saturating_sub(answer.result.encoded_len() + FRAMING_BYTES);
+        match output.messages.last_mut().filter(|message| message.len() <= space) {
             Some(message) => append_result(message, &answer.result),
             None => append_result(output.messages.push_mut(Vec::new()), &answer.result),
         }

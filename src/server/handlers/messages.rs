@@ -19,7 +19,7 @@ const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
 const READ_IN_PLACE_BYTES: usize = 16 << 10;
 const CATALOGS_PER_CALL: usize = 100;
 const LANES_PER_CALL: usize = 10_000;
-/// What a lane takes apart from its message.
+/// The memory that a lane takes apart from its message.
 const LANE_ENTRY_BYTES: usize = 512;
 
 /// An encoded route, and what it is planned with.
@@ -30,7 +30,7 @@ pub struct Task {
 
 pub struct Setting {
     pub planner: Planner,
-    /// What each route may have to read of the defaults.
+    /// How many bytes of the defaults each route may have to read.
     pub defaults_bytes: usize,
     _charges: [Option<Arc<Charge>>; 2],
 }

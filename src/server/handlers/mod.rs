@@ -1,4 +1,4 @@
-//! What each method does.
+//! What each method does. The messages of an admitted call come in, and its encoded responses go out.
 
 mod connect;
 mod health;

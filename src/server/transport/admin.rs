@@ -21,10 +21,10 @@ const REQUEST_TIMEOUT: Duration = Duration::from_secs(5);
 const REQUEST_BYTES: usize = 16 << 10;
 
 pub async fn serve(listener: TcpListener, state: Arc<State>) {
-    let room = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+    let slots = Arc::new(Semaphore::new(MAX_CONNECTIONS));
     loop {
         let (socket, _) = accept(&listener).await;
-        let Ok(permit) = Arc::clone(&room).try_acquire_owned() else { continue };
+        let Ok(permit) = Arc::clone(&slots).try_acquire_owned() else { continue };
         let state = Arc::clone(&state);
         let service =
             service_fn(move |request| std::future::ready(Ok::<_, Infallible>(respond(request.uri().path(), &state))));

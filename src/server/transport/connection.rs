@@ -23,8 +23,8 @@ use crate::server::metrics::Refusal;
 use crate::server::state::State;
 
 const STREAMS_PER_CONNECTION: usize = 256;
-/// Calls that a client may give up on before the server has seen them, as all do that expire during a pause. Past
-/// this it is taken for an attack, and loses its connection.
+/// This many calls may be given up by a client before the server has seen them, as all are that expire during a pause.
+/// Past this, the client is taken for an attack and loses its connection.
 const RESETS_WAITING: usize = 8 * STREAMS_PER_CONNECTION;
 const HTTP1_BUFFER: usize = 64 << 10;
 const SEND_BUFFER: usize = 128 << 10;
@@ -38,7 +38,7 @@ pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
     loop {
         match listener.accept().await {
             Ok((socket, peer)) => return (socket, SocketAddr::new(peer.ip().to_canonical(), peer.port())),
-            // Out of file descriptors, most likely. Trying again at once would spin.
+            // The process has most likely run out of file descriptors. Trying again at once would spin.
             Err(_) => sleep(Duration::from_millis(50)).await,
         }
     }
@@ -60,7 +60,7 @@ pub async fn serve(listener: TcpListener, router: Router, state: Arc<State>) {
 }
 
 async fn open(socket: TcpStream, peer: SocketAddr, router: Arc<Router>, state: Arc<State>) {
-    // Without this, each small response waits 40 ms for an acknowledgement. Failing costs only that.
+    // Without this, each small response waits 40 ms for an acknowledgement. A failure costs only that.
     let _ = socket.set_nodelay(true);
     let first_byte = state.stopping.run_until_cancelled(timeout(HANDSHAKE_TIMEOUT, socket.peek(&mut [0]))).await;
     if !matches!(first_byte, Some(Ok(Ok(1)))) {
@@ -121,7 +121,7 @@ fn settings(stall_timeout: Duration) -> Builder<StallWatch> {
         .max_concurrent_streams(STREAMS_PER_CONNECTION as u32)
         .max_pending_accept_reset_streams(RESETS_WAITING)
         .initial_stream_window_size(STREAM_WINDOW as u32)
-        // Any smaller, and a few paused streams would block all the others.
+        // If this were any smaller, a few paused streams would block all the others.
         .initial_connection_window_size((STREAMS_PER_CONNECTION * STREAM_WINDOW) as u32)
         .max_frame_size(64 << 10)
         .max_send_buf_size(SEND_BUFFER)

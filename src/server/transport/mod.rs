@@ -1,4 +1,4 @@
-//! Ports, connections and admission.
+//! The ports. Sockets come in, and calls that have been authorised and admitted go out to their services.
 
 pub mod admin;
 pub mod connection;

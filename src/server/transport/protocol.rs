@@ -20,7 +20,7 @@ pub enum Target {
     Planner(Method, &'static str),
     Health,
     Reflection,
-    /// Older tools know only this version.
+    /// Older tools know only this version of reflection.
     ReflectionAlpha,
     Nothing,
 }

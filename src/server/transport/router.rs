@@ -1,4 +1,6 @@
 //! Checks a call's token, admits it, and hands it to its service.
+//!
+//! tonic's own router would read a whole message, of up to 32 MiB, before the memory budget could refuse it.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -26,7 +28,7 @@ use crate::server::metrics::Refusal;
 use crate::server::state::State;
 use crate::wire::{DESCRIPTORS, METHODS, Method, REVISION, REVISION_HEADER};
 
-/// What any call holds, before its messages: buffers, headers and a task.
+/// The memory that any call holds apart from its messages, which is its buffers, its headers and a task.
 const CALL_BYTES: usize = 32 << 10;
 /// Health and reflection requests hold only a name.
 const SIDE_REQUEST_BYTES: usize = 4 << 10;
@@ -119,7 +121,8 @@ impl Router {
                     (Protocol::Grpc, Ok(())) => self.call_by_grpc(request, &call).await,
                     (Protocol::Grpc, Err(refusal)) => refusal.into_http(),
                     (Protocol::Connect(codec), refusal) => {
-                        // Its state is large, and every call's task would carry room for it.
+                        // The future is boxed because its state is large, and every call's task would otherwise have to
+                        // hold it.
                         Box::pin(self.call_by_connect(refusal.map(|()| request), method, codec, &call)).await
                     }
                 };

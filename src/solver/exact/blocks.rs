@@ -93,8 +93,8 @@ fn best_terms(block: &[Pump]) -> Pump {
 
 /// More stops than this at one pump buy nothing that fewer could not.
 fn stops_that_pay(pump: &Pump) -> usize {
-    let (room, gain) = (pump.brim - pump.floor.min(pump.first_floor), pump.most - pump.loss);
-    (room.0.max(0) / gain.0.max(1)) as usize + 1
+    let (space, gain) = (pump.brim - pump.floor.min(pump.first_floor), pump.most - pump.loss);
+    (space.0.max(0) / gain.0.max(1)) as usize + 1
 }
 
 pub struct Bounds {

@@ -89,7 +89,7 @@ impl Layers {
         budget: &mut Budget,
     ) -> Result<(), Interrupt> {
         let Self { functions, most_stops, spare, tools, .. } = self;
-        let uses = |function: &Piecewise, stops| function.pieces().iter().any(|piece| piece.stops == stops);
+        let uses = |function: &Piecewise, stops| function.iter().any(|piece| piece.stops == stops);
         let mut waiting = functions.len();
         if *most_stops < cap {
             // Try one stop more. If that helps nowhere, the result is the top layer's own, unless a cap has clipped
@@ -142,7 +142,7 @@ impl Layers {
         for onward in &self.functions {
             budget.spend(STEPS_PER_VISIT + onward.len())?;
             self.tools.offers.compute(pump, onward, supply, supply, trail);
-            let offers = self.tools.offers.functions().into_iter().flat_map(Piecewise::pieces);
+            let offers = self.tools.offers.functions().into_iter().flat_map(|offer| offer.iter());
             offers.filter(|piece| piece.stops <= cap).for_each(&mut found);
         }
         Ok(())

@@ -45,10 +45,8 @@ impl Rules {
         let trip = route.arrival(real).road + work;
         let (trip, day) = (trip + Hours(trip.0 / 24), real.limits.drive + Hours(real.limits.drive.0 / 6) + work);
         // A restart tends to come well before the cycle has run out.
-        lift(
-            &mut driver.limits.cycle,
-            if real.start.cycle < trip { trip - Hours(real.start.cycle.0 / 2) } else { trip },
-        );
+        let after_restart = if real.start.cycle < trip { trip - Hours(real.start.cycle.0 / 2) } else { trip };
+        lift(&mut driver.limits.cycle, after_restart);
         lift(&mut driver.start.cycle, trip);
         [&mut driver.limits.shift, &mut driver.start.shift].into_iter().for_each(|clock| lift(clock, day));
         // With no cycle, a restart does no more than a rest.
@@ -68,7 +66,7 @@ pub(super) fn cheapest(
 ) -> Result<Option<Plan>, Interrupt> {
     let route = road.course.route;
     loop {
-        let cap = max_stops.filter(|_| rules.counts_stops);
+        let cap = if rules.counts_stops { max_stops } else { None };
         let Some(decisions) = under(road, &rules.driver, cap, rules.spills, budget)? else { return Ok(None) };
         let Some(halts) = schedule::read_off(road, decisions) else {
             rules.spills = false;

@@ -65,7 +65,7 @@ impl Front<'_> {
             left.drive = left.drive.min(left.shift).min(left.cycle);
             Some(Clocks { until_break: left.until_break.min(left.drive), ..left })
         };
-        let best = after(driver.limits).filter(|_| self.spare_hours.is_none());
+        let best = if self.spare_hours.is_none() { after(driver.limits) } else { None };
         for state in &self.states {
             self.steps += 2;
             let Some(left) = after(state.left) else { continue };
@@ -146,7 +146,9 @@ impl Front<'_> {
         };
         // A pause that was put off may have to come before a detour, since it cannot be taken on the detour.
         let falls_short = |state: &State| state.left.least() < timing.out + timing.work + timing.back;
-        if let Some(cost) = driver.roadside_cost.filter(|_| is_forced || self.states.iter().any(falls_short)) {
+        if let Some(cost) = driver.roadside_cost
+            && (is_forced || self.states.iter().any(falls_short))
+        {
             self.pause_on_the_spot(Money::once(cost));
         }
         let fuelling = if can_buy { timing.work } else { Hours::ZERO };

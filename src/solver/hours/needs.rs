@@ -10,7 +10,7 @@ pub struct Needs(pub Clocks);
 impl Needs {
     /// How much more driving can come before a pause must.
     #[inline]
-    pub fn room(self, limits: Clocks) -> Hours {
+    pub fn driving_left(self, limits: Clocks) -> Hours {
         limits.zip(self.0, |limit, need| limit - need).least()
     }
 

@@ -100,10 +100,8 @@ fn with_late_pauses(
             // Nothing would show that the pause comes after a stop at the same point that takes no time.
             let is_instant =
                 |before: Timing| before.road == road && before.out + before.work + before.back == Hours::ZERO;
-            let instant = done
-                .iter()
-                .rev()
-                .take_while(|(before, halt)| is_instant(*before) && halt.pause.is_none() && halt.visit().is_some());
+            let is_bare_stop = |halt: &Halt| halt.pause.is_none() && halt.visit().is_some();
+            let instant = done.iter().rev().take_while(|(before, halt)| is_instant(*before) && is_bare_stop(halt));
             done.insert(done.len() - instant.count(), (pause, roadside(road, kind)));
         }
         match halt {

@@ -62,7 +62,7 @@ impl<'a> Search<'a> {
         let Some(for_fuel) = fuel.before(road.places.len(), 0).least(&arrival) else { return Ok(None) };
         let time = ClockBound::new(road, driver, budget)?;
         let (end, spare_hours) = (road.places.len(), road.spare_hours(driver));
-        let for_time = time.before(end).cheapest().filter(|_| spare_hours.unwrap_or_default() >= Hours::ZERO);
+        let for_time = if spare_hours.unwrap_or_default() >= Hours::ZERO { time.before(end).cheapest() } else { None };
         let Some(for_time) = for_time else { return Ok(None) };
         let time_cost = road.course.route.arrival(driver).road * driver.hourly_cost + for_time;
         Ok(Some(Self {
@@ -95,7 +95,8 @@ impl<'a> Search<'a> {
         };
         let mut labels_seen = 0;
         self.labels = vec![arrival];
-        let unstopped = self.road.course.arrival_without_a_stop().filter(|_| self.road.course.first_stop_differs());
+        let course = self.road.course;
+        let unstopped = if course.first_stop_differs() { course.arrival_without_a_stop() } else { None };
         self.labels.extend(unstopped.map(|piece| Label { piece, has_first_stop: true, ..arrival }));
         (self.trail, self.least_dropped) = (Trail::new(), None);
         for (index, place) in self.road.places.iter().enumerate().rev() {
@@ -167,7 +168,7 @@ impl<'a> Search<'a> {
     fn with_fuel(&mut self, piece: &Piece) -> Option<Money> {
         let fuel = self.fuel.before(self.place, piece.stops);
         self.steps += 2 + fuel.len() / 3;
-        fuel.least(piece).filter(|_| self.max_stops.is_none_or(|most| piece.stops <= most))
+        if self.max_stops.is_none_or(|most| piece.stops <= most) { fuel.least(piece) } else { None }
     }
 
     fn step_back_over(&mut self, place: &Place, budget: &mut Budget) -> Result<(), Interrupt> {
@@ -291,17 +292,17 @@ impl<'a> Search<'a> {
         while hours > Hours::ZERO && !self.labels.is_empty() {
             let mut part = hours;
             if let Some(cost) = driver.roadside_cost {
-                for label in self.labels.extract_if(.., |label| label.needs.room(limits) == Hours::ZERO) {
+                for label in self.labels.extract_if(.., |label| label.needs.driving_left(limits) == Hours::ZERO) {
                     self.candidates.extend(driver.pauses(Hours::ZERO).filter_map(|(kind, length): (PauseKind, _)| {
                         let needs = Some(label.needs.before_pause(kind, length))
-                            .filter(|needs| needs.room(limits) > Hours::ZERO)?;
+                            .filter(|needs| needs.driving_left(limits) > Hours::ZERO)?;
                         let new = dearer(&label, needs, length, Money::once(cost) + length * driver.hourly_cost);
                         Some((new, Decision::Roadside { road, kind }))
                     }));
                 }
                 self.steps += self.labels.len();
                 self.admit_candidates(budget)?;
-                part = self.labels.iter().map(|label| label.needs.room(limits)).fold(hours, Hours::min);
+                part = self.labels.iter().map(|label| label.needs.driving_left(limits)).fold(hours, Hours::min);
             }
             self.labels.retain_mut(|label| {
                 label.needs = label.needs.before_driving(part);

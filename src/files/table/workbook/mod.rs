@@ -1,4 +1,6 @@
-//! The visible sheets of a workbook, in order. A small file can unpack to any size, so each reader counts first.
+//! A workbook comes in, and its visible sheets go out, in order.
+//!
+//! A small file can unpack to any size, so each reader counts first.
 
 mod ods;
 mod value;
@@ -14,14 +16,14 @@ use zip::ZipArchive;
 use super::sheet::{Sheet, TOO_LARGE, UNPACKED_BYTES};
 use crate::files::Source;
 
-/// An xlsx or an ods file.
+/// Reads an xlsx or an ods file.
 pub fn zipped(source: &Source) -> Result<Vec<Sheet>> {
     let file = contents(source)?;
     let archive = ZipArchive::new(Cursor::new(&file[..]))?;
     if archive.index_for_name(ods::CONTENT).is_some() { ods::sheets(archive) } else { xlsx::sheets(&file, archive) }
 }
 
-/// An xls file.
+/// Reads an xls file.
 pub fn compound(source: &Source) -> Result<Vec<Sheet>> {
     xls::sheets(&contents(source)?)
 }

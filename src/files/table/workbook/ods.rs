@@ -1,4 +1,6 @@
-//! OpenDocument's ods. It is read here, since calamine would fill in every repeat of an empty row.
+//! Reads OpenDocument's ods.
+//!
+//! calamine is not used, because it fills in every repeat of a row, up to 100 million cells, and shows no hidden rows.
 
 use std::collections::HashSet;
 
@@ -19,7 +21,7 @@ struct Reading {
     /// The style that is being defined, and those that hide a sheet.
     style: String,
     hiding_styles: HashSet<String>,
-    /// Absent while the sheet is a hidden one.
+    /// This is absent while the sheet that is being read is a hidden one.
     sheet: Option<Sheet>,
     /// Where the next cell is, and how often its row repeats.
     row: u32,

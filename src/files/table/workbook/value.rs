@@ -4,12 +4,12 @@ use calamine::DataRef;
 
 use crate::files::table::row::Cell;
 
-/// It must pass neither for an empty cell nor for a 0.
+/// Stands for a formula without a result, which must pass neither for an empty cell nor for a 0.
 pub fn uncalculated() -> Cell {
     Cell::text("(a formula that was never calculated)")
 }
 
-/// No field is a percentage, so it must not pass for its fraction.
+/// Writes a share as the percentage that its user sees, so that it does not pass for its fraction.
 pub fn percentage(share: f64) -> Cell {
     Cell::text(&format!("{}%", (share * 1e8).round() / 1e6))
 }

@@ -1,6 +1,7 @@
-//! Excel's old xls. calamine reads the values; what it does not show, or does not bound, is found here first.
+//! Reads Excel's old xls. calamine reads the values.
 //!
-//! The records are those of Microsoft's [MS-XLS].
+//! It shows neither hidden rows nor percentages, and does not bound its memory, so those are found here first. The
+//! records are those of Microsoft's [MS-XLS].
 
 use std::collections::HashSet;
 use std::io::{Cursor, Read};
@@ -84,7 +85,7 @@ fn borrowed(value: &Data) -> DataRef<'_> {
     }
 }
 
-/// Each record's kind and content, up to the end of the part that `stream` begins with.
+/// Lists each record's kind and content, up to the end of the part that `stream` begins with.
 fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> + Clone {
     std::iter::from_fn(move || {
         let (kind, length) = (short(stream, 0), usize::from(short(stream, 2)));
@@ -102,7 +103,7 @@ fn long(bytes: &[u8], at: usize) -> usize {
     usize::from(short(bytes, at)) | usize::from(short(bytes, at + 2)) << 16
 }
 
-/// Also charges what calamine will hold: it copies a shared string to each cell that uses it.
+/// Finds the marks, and charges for what calamine will hold. It copies a shared string to each cell that uses it.
 fn read_marks(stream: &[u8], allowance: &mut Allowance) -> Result<Vec<Marks>> {
     let of_kind = |wanted| records(stream).filter(move |record| record.0 == wanted).map(|record| record.1);
     let is_percentage = |format: &&[u8]| {
@@ -149,7 +150,7 @@ fn read_marks(stream: &[u8], allowance: &mut Allowance) -> Result<Vec<Marks>> {
     of_kind(SHEET).map(read_sheet).collect()
 }
 
-/// The characters in each shared string. A string's text can go on in the next record, which then says how wide it is.
+/// Counts the characters in each shared string. A text can go on in the next record, which then says how wide it is.
 fn string_lengths(stream: &[u8]) -> Vec<usize> {
     let mut records = records(stream).skip_while(|record| record.0 != STRINGS);
     let mut rest = records.next().and_then(|record| record.1.get(8..)).unwrap_or_default();

@@ -1,4 +1,6 @@
-//! Excel's xlsx. calamine reads the values; what it does not show, or does not bound, is found here first.
+//! Reads Excel's xlsx. calamine reads the values.
+//!
+//! It shows no hidden rows, and does not bound the memory of shared strings, so those are found here first.
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Cursor, Read};
@@ -18,10 +20,10 @@ const ELEMENT_BYTES: usize = 400;
 /// What the parts other than the sheets say.
 #[derive(Default)]
 struct Outline {
-    /// By a sheet's name, the id of its part; and by that, the end of the part's name.
+    /// The id of each sheet's part by the sheet's name, and the end of each part's name by its id.
     sheet_ids: HashMap<String, String>,
     targets: HashMap<String, String>,
-    /// A spreadsheet saved it, and not a library that leaves the sums to one.
+    /// Whether a spreadsheet saved the file, and not a library that leaves the sums to one.
     is_calculated: bool,
 }
 
@@ -61,7 +63,7 @@ pub fn sheets(file: &[u8], mut archive: Archive) -> Result<Vec<Sheet>> {
     Ok(sheets)
 }
 
-/// Also charges what calamine will load.
+/// Reads the outline, and charges for what calamine will load.
 fn outline(archive: &mut Archive, allowance: &mut Allowance) -> Result<Outline> {
     let (mut outline, mut unpacked) = (Outline::default(), 0);
     for index in 0..archive.len() {
@@ -121,7 +123,7 @@ fn is_true(value: &str) -> bool {
     value == "1" || value == "true"
 }
 
-/// Returns whether the sheet has a formula.
+/// Notes the hidden rows. Returns whether the sheet has a formula.
 fn read_hidden_rows(part: impl Read, sheet: &mut Sheet, allowance: &mut Allowance) -> Result<bool> {
     let (mut line, mut has_formulas) = (0_u32, false);
     walk(part, "c", |event| {
@@ -135,7 +137,7 @@ fn read_hidden_rows(part: impl Read, sheet: &mut Sheet, allowance: &mut Allowanc
                     sheet.hide(line - 1..=line - 1, allowance)?;
                 }
             }
-            // calamine will hold these.
+            // calamine will hold each merged range in memory.
             "mergeCell" => allowance.take(size_of::<Dimensions>(), 0)?,
             _ => {}
         }
@@ -144,8 +146,8 @@ fn read_hidden_rows(part: impl Read, sheet: &mut Sheet, allowance: &mut Allowanc
     Ok(has_formulas)
 }
 
-/// The formulas whose results were left out. Some libraries write 0 for each, so in their files a 0 is believed only
-/// beside other results in its column.
+/// Finds the formulas whose results were left out. Some libraries write 0 for each, so in their files a 0 is believed
+/// only beside other results in its column.
 fn placeholders(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
     sheet: &str,

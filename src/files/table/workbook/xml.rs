@@ -22,10 +22,8 @@ pub fn walk(part: impl Read, cell: &str, mut each: impl FnMut(&Event) -> Result<
     loop {
         buffer.clear();
         let event = reader.read_event_into(&mut buffer);
-        ensure!(
-            reader.get_ref().limit() > 0 && reader.buffer_position() <= UNPACKED_BYTES as u64 && depth < DEEPEST,
-            TOO_LARGE
-        );
+        let is_small = reader.get_ref().limit() > 0 && reader.buffer_position() <= UNPACKED_BYTES as u64;
+        ensure!(is_small && depth < DEEPEST, TOO_LARGE);
         let event = event?;
         match &event {
             Event::Start(element) => {
