@@ -124,3 +124,17 @@ impl<'a, F: FnMut(String, Json<'a>) -> Result<()>> Visitor<'a> for &mut Walk<F> 
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_found_by_their_path_and_the_wrong_kind_is_absent() {
+        let text = r#"{"a": {"b": [" x\"y", 2], "n": "1.5"}, "z": null}"#;
+        let object = Json::all_in(text).next().unwrap().unwrap().object().unwrap();
+        assert_eq!(object.at("a.b").first().text().unwrap(), " x\"y");
+        assert_eq!(object.at("a.n").number(), Some(1.5));
+        assert!(["z", "a.n.deeper", "a.b.c", "other"].iter().all(|path| object.at(path).is_absent()));
+    }
+}

@@ -158,3 +158,36 @@ impl Lines {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use encoding_rs::{WINDOWS_1250, WINDOWS_1252};
+
+    use super::*;
+
+    fn read(bytes: &[u8]) -> String {
+        let mut lines = Lines::new(decode(Cursor::new(bytes.to_vec())).unwrap(), 1000);
+        std::iter::from_fn(|| lines.next_line().unwrap()).collect::<Vec<_>>().join("\n")
+    }
+
+    #[test]
+    fn text_in_an_older_encoding_keeps_its_letters() {
+        let western = ["Peña Alta", "Café du Nord", "São João", "Müller Straße", "Città", "Crème", "£1.45", "1,59 €"];
+        let central = ["Łódź Północ", "Świnoujście", "Stacja Gdańsk", "Čerpací stanice Plzeň", "Přerov", "Győr"];
+        for (encoding, names) in [(WINDOWS_1252, &western[..]), (WINDOWS_1250, &central)] {
+            let tables = names.iter().map(|name| format!("name;price\n{name};1,5"));
+            for table in tables.chain([names.join(";1,5\n")]) {
+                assert_eq!(read(&encoding.encode(&table).0), table);
+            }
+        }
+    }
+
+    #[test]
+    fn utf_16_is_read_with_a_mark_or_without() {
+        for text in ["id\r\nŁódź", "\u{FEFF}id\r\nŁódź"] {
+            for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+                assert_eq!(read(&text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()), "id\nŁódź");
+            }
+        }
+    }
+}

@@ -38,3 +38,27 @@ pub const METHODS: [(Method, &str); 4] = [
     (Method::PlanStream, "PlanStream"),
     (Method::ListCatalogs, "ListCatalogs"),
 ];
+
+#[cfg(test)]
+mod tests {
+    use prost::Message;
+
+    use super::*;
+
+    fn proto() -> prost_types::FileDescriptorProto {
+        prost_types::FileDescriptorSet::decode(DESCRIPTORS).unwrap().file.pop().unwrap()
+    }
+
+    #[test]
+    fn the_methods_are_those_of_the_service() {
+        let service = proto().service.remove(0);
+        assert_eq!(service.method.iter().map(|method| method.name()).collect::<Vec<_>>(), METHODS.map(|known| known.1));
+    }
+
+    #[test]
+    fn a_batch_and_a_stream_have_the_same_fields() {
+        let fields = |name| proto().message_type.into_iter().find(|message| message.name() == name).unwrap().field;
+        assert_eq!(fields("PlanBatchRequest"), fields("PlanStreamRequest"));
+        assert_eq!(fields("PlanBatchResponse"), fields("PlanStreamResponse"));
+    }
+}

@@ -93,3 +93,18 @@ fn a_catalogs_column_or_a_term_makes_rest_areas_only_for_a_driver() {
     let stuck = folder.run(&format!("{line} {driver} --format table"));
     assert_has(&stuck.stdout, "hours run out between positions 0 and 160");
 }
+
+#[test]
+fn the_events_are_the_whole_trip_and_agree_with_its_plan() {
+    use pb::EventKind::{Destination, Parking, Start, Stop};
+    let routes = "distance,speed,hourly_cost,rules,drive_left\n520,50,60,us,7h30\n";
+    let result = plan(routes, STATIONS, "--report events").results().remove(0);
+    let (plan, events) = (plan_of(&result), &result.events);
+    let of_kind = |kind| events.iter().filter(move |event| event.kind() == kind);
+    let (first, last) = (&events[0], &events[events.len() - 1]);
+    assert_eq!((first.kind(), first.pause_hours, last.kind()), (Start, 10.0, Destination));
+    assert_eq!((last.arrival_fuel, last.arrival_hour), (plan.end_fuel, plan.hours));
+    assert_eq!(of_kind(Parking).map(|event| event.pause_hours).collect::<Vec<_>>(), [0.5]);
+    assert!(of_kind(Stop).map(|event| event.quantity).eq(plan.stops.iter().map(|stop| stop.quantity)));
+    assert!(events.is_sorted_by_key(|event| event.position) && events.is_sorted_by_key(|event| event.arrival_hour));
+}

@@ -99,3 +99,14 @@ fn an_error_outranks_no_plan_in_the_exit_code() {
     let routes = [planned, stranded, pb::Route::default()];
     assert_eq!([1, 2, 3].map(|count| Folder::new().pipe("plan", jsonl(&routes[..count])).code), [0, 1, 3]);
 }
+
+#[test]
+fn null_means_unset_and_a_whole_number_may_have_a_point() {
+    let mut route: serde_json::Value = serde_json::from_str(&route("r")).unwrap();
+    let expected = Folder::new().pipe("plan", route.to_string()).results();
+    for field in ["labels", "legs", "truck", "driver", "startPosition", "endPosition"] {
+        route[field] = serde_json::Value::Null;
+    }
+    route["policy"]["maxStops"] = 20.0.into();
+    assert_eq!(Folder::new().pipe("plan", route.to_string()).results(), expected);
+}
