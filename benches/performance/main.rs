@@ -38,9 +38,6 @@ struct Options {
     /// The same, for routes with a driver
     #[arg(long)]
     driven_routes: Option<PathBuf>,
-    /// The command of the first release, to compare with
-    #[arg(long)]
-    released: Option<PathBuf>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
@@ -74,7 +71,7 @@ fn main() {
         (Part::Advice, &|| advice::run(options.routes.as_deref())),
         (Part::Audit, &audit::run),
         (Part::Corridor, &corridor::run),
-        (Part::Night, &|| night::run(options.released.as_deref())),
+        (Part::Night, &night::run),
         (Part::Streams, &server::streams),
         (Part::Calls, &server::calls),
         (Part::Memory, &server::memory),

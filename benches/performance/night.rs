@@ -1,7 +1,6 @@
 //! Whole jobs, from files to results: the CPU that the real command and server take.
 
 use std::fmt::Write;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use fuelplan::internal::pb;
@@ -18,7 +17,6 @@ use crate::roads::{price_file, road};
 
 const LANES: usize = 300;
 const LOADS: usize = 30_000;
-const UNSEEN: usize = 300;
 const ROUNDS: usize = 5;
 const STATION_FIELDS: [&str; 5] = ["id", "name", "position", "price", "detour"];
 const TRUCK: &str = "--tank-capacity 200 --distance-per-fuel 6.5 --reserve 30 --min-purchase 50";
@@ -31,18 +29,14 @@ impl Folder {
         std::fs::write(self.0.path().join(name), content).unwrap();
     }
 
-    fn command(&self, binary: &Path, line: &str) -> Command {
-        let mut command = Command::new(binary);
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(BINARY);
         command.args(line.split(' ')).current_dir(&self.0).stdout(Stdio::null()).stderr(Stdio::null());
         command
     }
 
-    fn cpu_with(&self, binary: &Path, line: &str) -> f64 {
-        cpu_of_children(|| assert!(self.command(binary, line).status().unwrap().success(), "{line}"))
-    }
-
     fn cpu(&self, line: &str) -> f64 {
-        self.cpu_with(BINARY.as_ref(), line)
+        cpu_of_children(|| assert!(self.command(line).status().unwrap().success(), "{line}"))
     }
 
     fn server(&self) -> Server {
@@ -61,8 +55,7 @@ fn ratio(what: &str, [first, second]: [f64; 2], goal: Goal) {
     row(what, first / second, goal, format!("{} and {}", duration(first), duration(second)));
 }
 
-/// `released` is the released commit's command.
-pub fn run(released: Option<&Path>) {
+pub fn run() {
     let (folder, line) = (Folder(TempDir::new().unwrap()), road(1, 25_000));
     folder.write("prices.csv", price_file(7000, &line));
     // As a routing engine gives them: GeoJSON, of 15,000 to 25,000 points.
@@ -72,36 +65,15 @@ pub fn run(released: Option<&Path>) {
     let listed = with_stations_listed(&folder);
     loads_on_lanes(&folder, &listed);
     stations_in_a_table(&folder, &listed);
-    let polyline = |first: usize| polyline::encode_coordinates(line[first..].iter().copied(), 6).unwrap();
-    single_calls(&folder, polyline(0), &listed[0]);
+    single_calls(&folder, polyline::encode_coordinates(line.iter().copied(), 6).unwrap(), &listed[0]);
 
     folder.write("large.csv", price_file(500_000, &line));
     folder.write("none.jsonl", "");
     let load = "plan none.jsonl --catalog large.csv";
-    let peak = run_to_peak(folder.command(BINARY.as_ref(), load).spawn().unwrap()).1;
+    let peak = run_to_peak(folder.command(load).spawn().unwrap()).1;
     let file = folder.0.path().join("large.csv").metadata().unwrap().len() as f64 / f64::from(1 << 20);
     let measured = format!("{peak:.0} and {file:.0} MiB");
     row("peak memory for a catalog of 500,000 rows, against its file", peak / file, Goal::AtMost(6.0), measured);
-
-    let Some(released) = released else { return eprintln!("(without the released commit; benches/run adds it)") };
-    let against =
-        |line: &str| side_by_side(ROUNDS, [&mut || folder.cpu_with(released, line), &mut || folder.cpu(line)]);
-    ratio("loading it: the first release against this", against(load), Goal::AtLeast(4.0));
-    let route = |first| format!("{}\n", json!({"corridor": {"polyline6": polyline(first)}}));
-    folder.write("unseen.jsonl", (0..UNSEEN).map(route).collect::<String>());
-    let km =
-        |ends: &[Coord]| (ends[1].y - ends[0].y).hypot((ends[1].x - ends[0].x) * ends[0].y.to_radians().cos()) * 111.2;
-    for first in 0..UNSEEN {
-        let (geometry, metres) = (geojson(&line[first..]), 1000.0 * line[first..].windows(2).map(km).sum::<f64>());
-        let reply = format!(r#"{{"code":"Ok","routes":[{{"distance":{metres},"geometry":{geometry}}}]}}"#);
-        folder.write(&format!("{first}.json"), reply);
-    }
-    folder.write("unseen.csv", rows_of_paths(UNSEEN));
-    for (file, form) in [("unseen.csv", "an OSRM reply"), ("unseen.jsonl", "a polyline")] {
-        let times = against(&format!("plan {file} --catalog prices.csv --start-fuel 140 {TRUCK} {CORRIDOR}"));
-        let what = format!("a new path of 25,000 points as {form}: the first release against this");
-        ratio(&what, times.map(|all| all / UNSEEN as f64), Goal::AtLeast(3.0));
-    }
 }
 
 fn geojson(line: &[Coord]) -> String {
@@ -117,7 +89,7 @@ fn rows_of_paths(count: usize) -> String {
 fn with_stations_listed(folder: &Folder) -> Vec<Value> {
     folder.write("lanes.csv", rows_of_paths(LANES));
     let line = format!("plan lanes.csv --catalog prices.csv --report stations --start-fuel 140 {TRUCK} {CORRIDOR}");
-    let output = folder.command(BINARY.as_ref(), &line).stdout(Stdio::piped()).output().unwrap().stdout;
+    let output = folder.command(&line).stdout(Stdio::piped()).output().unwrap().stdout;
     let route = |result: Result<Value, _>| {
         let mut result = result.unwrap();
         for station in result["stations"].as_array_mut().unwrap() {

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::ops::{Add, Mul, Sub};
+use std::sync::LazyLock;
 
 use crate::model::LatLng;
 
@@ -10,12 +11,36 @@ use crate::model::LatLng;
 pub const EARTH_RADIUS_KM: f64 = 6371.0088;
 pub const KM_PER_MILE: f64 = 1.609_344;
 
+/// Gives the sines and the cosines of two angles, from the nearest whole degree by a short series. With `libm` in place
+/// of this and of the series in `angle_of`, matching a path of 25,000 points takes about 1.7 times as long.
+#[inline(always)]
+fn sines_and_cosines(degrees: [f64; 2]) -> [[f64; 2]; 2] {
+    static WHOLE: LazyLock<[(f64, f64); 361]> =
+        LazyLock::new(|| from_fn(|index| libm::sincos((index as f64 - 180.0).to_radians())));
+    // Adding this rounds to a whole number, and leaves that plus 180 in the lowest bits.
+    const ROUNDER: f64 = (1_u64 << 52) as f64 + 180.0;
+    if !(degrees[0].abs() <= 180.0 && degrees[1].abs() <= 180.0) {
+        return [libm::sin, libm::cos].map(|function| degrees.map(|angle| function(angle.to_radians())));
+    }
+    let (table, rounded) = (&*WHOLE, degrees.map(|angle| angle + ROUNDER));
+    let whole = rounded.map(|rounded| table[usize::from(rounded.to_bits() as u16)]);
+    let rest: [f64; 2] = from_fn(|half| (degrees[half] - (rounded[half] - ROUNDER)).to_radians());
+    let across = rest.map(|rest| rest + rest * rest * rest * (-1.0 / 6.0 + rest * rest * (1.0 / 120.0)));
+    let inward =
+        rest.map(|rest| rest * rest).map(|square| square * (0.5 - square * (1.0 / 24.0 - square * (1.0 / 720.0))));
+    [
+        from_fn(|half| whole[half].0 + (whole[half].1 * across[half] - whole[half].0 * inward[half])),
+        from_fn(|half| whole[half].1 - (whole[half].0 * across[half] + whole[half].1 * inward[half])),
+    ]
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point(pub [f64; 3]);
 
 impl Point {
+    #[inline(always)]
     pub fn at(place: LatLng) -> Self {
-        let [(up, out), (east, front)] = [place.latitude, place.longitude].map(f64::to_radians).map(libm::sincos);
+        let [[up, east], [out, front]] = sines_and_cosines([place.latitude, place.longitude]);
         Self([out * front, out * east, up])
     }
 
@@ -63,7 +88,12 @@ impl Mul<f64> for Point {
 
 #[inline]
 pub(super) fn angle_of(separation: f64) -> f64 {
-    2.0 * libm::asin((separation.sqrt() / 2.0).min(1.0))
+    // Up to about 12 km, three terms of the series are exact to the last bit.
+    let chord = separation.sqrt();
+    if separation < 4e-6 {
+        return chord + chord * separation * (1.0 / 24.0 + separation * (3.0 / 640.0));
+    }
+    2.0 * libm::asin((chord / 2.0).min(1.0))
 }
 
 /// Gives an angle's chord, with a margin of some micrometres so that an angle of 0 keeps a site exactly on the path.
@@ -110,5 +140,23 @@ impl Arc {
     pub fn point_at(&self, angle: f64) -> Point {
         let (sine, cosine) = libm::sincos(angle);
         self.start * cosine + self.leaving * sine
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_agree_with_libm() {
+        for degrees in (-200_000..=200_000).map(|step| f64::from(step) / 1000.0) {
+            let angles = [degrees / 2.0, degrees];
+            let exact = [libm::sin, libm::cos].map(|function| angles.map(|angle| function(angle.to_radians())));
+            let mut pairs = sines_and_cosines(angles).into_iter().flatten().zip(exact.into_iter().flatten());
+            assert!(pairs.all(|(quick, exact)| (quick - exact).abs() < 1e-15), "{degrees}");
+        }
+        for angle in (0..4000).map(|step| f64::from(step) * 1e-6) {
+            assert!((angle_of((2.0 * libm::sin(angle / 2.0)).powi(2)) - angle).abs() <= 1e-15 * angle, "{angle}");
+        }
     }
 }

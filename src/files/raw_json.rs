@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 const MOST_MEMBERS: usize = 100_000;
+
+type Parser<'a> = serde_json::Deserializer<serde_json::de::StrRead<'a>>;
 
 /// The text of a valid value. What is asked of the wrong kind of value is absent.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +20,24 @@ pub struct Json<'a>(&'a str);
 pub struct Object<'a>(pub Vec<(String, Json<'a>)>);
 
 impl<'a> Object<'a> {
+    /// Checks a whole text and lists its members, in one pass. A list has none.
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let mut parser = serde_json::Deserializer::from_str(text);
+        let object = Self::read(&mut parser)?;
+        parser.end().context("more follows its first value")?;
+        Ok(if Json(text).is_object() { object } else { Self::default() })
+    }
+
+    fn read(parser: &mut Parser<'a>) -> Result<Self> {
+        let mut members = Vec::new();
+        walk(parser, |key, value| {
+            ensure!(members.len() < MOST_MEMBERS, "an object or a list has more than {MOST_MEMBERS} members");
+            members.push((key, value));
+            Ok(())
+        })?;
+        Ok(Self(members))
+    }
+
     pub fn get(&self, key: &str) -> Json<'a> {
         self.0.iter().find(|member| member.0 == key).map(|member| member.1).unwrap_or_default()
     }
@@ -58,6 +78,10 @@ impl<'a> Json<'a> {
         self.0.strip_prefix('[').is_some_and(|inside| inside.trim_start().starts_with('{'))
     }
 
+    pub fn is_list_of_lists(self) -> bool {
+        self.0.strip_prefix('[').is_some_and(|inside| inside.trim_start().starts_with('['))
+    }
+
     pub fn text(self) -> Option<Cow<'a, str>> {
         let inside = self.0.strip_prefix('"')?.strip_suffix('"')?;
         if inside.contains('\\') { serde_json::from_str(self.0).ok().map(Cow::Owned) } else { Some(inside.into()) }
@@ -69,32 +93,25 @@ impl<'a> Json<'a> {
     }
 
     pub fn object(self) -> Result<Object<'a>> {
-        let mut members = Vec::new();
-        if self.is_object() {
-            self.walk(|key, value| {
-                ensure!(members.len() < MOST_MEMBERS, "an object has more than {MOST_MEMBERS} members");
-                members.push((key, value));
-                Ok(())
-            })?;
-        }
-        Ok(Object(members))
+        if self.is_object() { Object::read(&mut Parser::from_str(self.0)) } else { Ok(Object::default()) }
     }
 
     /// Calls `each` with every element of a list.
     pub fn each(self, mut each: impl FnMut(Self) -> Result<()>) -> Result<()> {
-        if self.is_list() { self.walk(|_, element| each(element)) } else { Ok(()) }
+        if self.is_list() { walk(&mut Parser::from_str(self.0), |_, element| each(element)) } else { Ok(()) }
     }
 
-    /// The first element of a list.
-    pub fn first(self) -> Self {
-        Self::all_in(self.0.strip_prefix('[').unwrap_or_default()).next().and_then(Result::ok).unwrap_or_default()
+    /// The first element of a list, if that is an object.
+    pub fn first_object(self) -> Result<Option<Object<'a>>> {
+        // Walking stops where the object ends, so what follows it does no harm.
+        self.is_list_of_objects().then(|| Self(self.0[1..].trim_start()).object()).transpose()
     }
+}
 
-    fn walk(self, each: impl FnMut(String, Self) -> Result<()>) -> Result<()> {
-        let mut walk = Walk { each, outcome: Ok(()) };
-        let parsed = serde_json::Deserializer::from_str(self.0).deserialize_any(&mut walk);
-        walk.outcome.and_then(|()| Ok(parsed?))
-    }
+fn walk<'a>(parser: &mut Parser<'a>, each: impl FnMut(String, Json<'a>) -> Result<()>) -> Result<()> {
+    let mut walk = Walk { each, outcome: Ok(()) };
+    let parsed = parser.deserialize_any(&mut walk);
+    walk.outcome.and_then(|()| Ok(parsed?))
 }
 
 /// Hands on the members of an object, or the elements of a list with empty keys, until that fails.
@@ -131,9 +148,9 @@ mod tests {
 
     #[test]
     fn values_are_found_by_their_path_and_the_wrong_kind_is_absent() {
-        let text = r#"{"a": {"b": [" x\"y", 2], "n": "1.5"}, "z": null}"#;
-        let object = Json::all_in(text).next().unwrap().unwrap().object().unwrap();
-        assert_eq!(object.at("a.b").first().text().unwrap(), " x\"y");
+        let text = r#"{"a": {"b": [{"t": " x\"y"}, 2], "n": "1.5"}, "z": null}"#;
+        let object = Object::parse(text).unwrap();
+        assert_eq!(object.at("a.b").first_object().unwrap().unwrap().get("t").text().unwrap(), " x\"y");
         assert_eq!(object.at("a.n").number(), Some(1.5));
         assert!(["z", "a.n.deeper", "a.b.c", "other"].iter().all(|path| object.at(path).is_absent()));
     }

@@ -102,7 +102,7 @@ fn an_error_outranks_no_plan_in_the_exit_code() {
 
 #[test]
 fn null_means_unset_and_a_whole_number_may_have_a_point() {
-    let mut route: serde_json::Value = serde_json::from_str(&route("r")).unwrap();
+    let mut route = route("r");
     let expected = Folder::new().pipe("plan", route.to_string()).results();
     for field in ["labels", "legs", "truck", "driver", "startPosition", "endPosition"] {
         route[field] = serde_json::Value::Null;

@@ -16,7 +16,7 @@ pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
     match object.get("type").text().as_deref() {
         Some("LineString") => add_points(coordinates, line),
         // Some trimmed replies keep only the coordinates.
-        None if coordinates.first().is_list() => add_points(coordinates, line),
+        None if coordinates.is_list_of_lists() => add_points(coordinates, line),
         Some("MultiLineString") => coordinates.each(|part| add_points(part, line)),
         Some("Feature") => add_inner(object.get("geometry")),
         Some("FeatureCollection") => object.get("features").each(add_inner),
@@ -29,6 +29,10 @@ pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
 pub fn add_points(points: Json, line: &mut Line) -> Result<()> {
     ensure!(points.is_list(), "its line has no coordinates");
     line.begin_piece();
+    // Nearly every line is plain pairs, which are quicker to read as a whole than point by point.
+    if let Ok(pairs) = serde_json::from_str::<Vec<[f64; 2]>>(points.raw()) {
+        return pairs.into_iter().try_for_each(|[longitude, latitude]| line.push(LatLng { latitude, longitude }));
+    }
     let mut count = 0;
     points.each(|point| {
         count += 1;

@@ -9,15 +9,17 @@ mod xml;
 
 use std::path::Path as FilePath;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 
 pub use polyline::Precision;
 pub use shared::SharedPaths;
 
-use super::raw_json::Json;
+use super::raw_json::Object;
 use super::text::read_text;
 use crate::catalog::Geometry;
 use line::READABLE;
+
+const NOT_JSON: &str = "it is not valid JSON";
 
 pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     let named_six = file.extension().is_some_and(|extension| extension == "polyline6").then_some(Precision::Six);
@@ -28,18 +30,13 @@ pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut V
 fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     let text = whole.trim();
     // A polyline may begin with a bracket, but holds no quote or comma.
-    let is_json = text.starts_with(['{', '[', '"']) && text.contains(['"', ',']);
+    let is_json = text.starts_with(['{', '[']) && text.contains(['"', ',']);
     let line = match text.as_bytes() {
         [] => bail!("it is empty"),
         [b'P', b'K', 3, 4, ..] => bail!("it is a zip archive, such as a KMZ: unpack it first"),
         [b'<', ..] => xml::read(text, warnings)?,
-        _ if is_json => {
-            let json = one_value(text).context("it is not valid JSON")?;
-            match json.text() {
-                Some(text) => return polyline::alone(&text, precision),
-                None => reply::read(json, precision, warnings)?,
-            }
-        }
+        [b'"', ..] => return polyline::alone(&serde_json::from_str::<String>(text).context(NOT_JSON)?, precision),
+        _ if is_json => reply::read(&Object::parse(text).context(NOT_JSON)?, precision, warnings)?,
         _ if memchr::memchr2(b',', b';', text.as_bytes()).is_some() => {
             bail!("it is of no kind that is known; {READABLE}")
         }
@@ -51,10 +48,4 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
     };
     drop(whole);
     Ok(Geometry::points(line))
-}
-
-fn one_value(text: &str) -> Result<Json<'_>> {
-    let mut values = Json::all_in(text);
-    let json = values.next().transpose()?.unwrap_or_default();
-    values.next().map_or(Ok(json), |_| Err(anyhow!("more follows its first value")))
 }

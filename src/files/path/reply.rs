@@ -44,29 +44,30 @@ enum Piece<'a> {
     /// A polyline, GeoJSON or a list of points.
     Plain(Json<'a>),
     Flexible(Json<'a>),
+    /// The whole file, as GeoJSON.
+    File(&'a Object<'a>),
 }
 
 /// One way to take a road from a reply.
 #[derive(Default)]
 struct Pieces<'a>(Vec<Piece<'a>>);
 
-pub fn read(json: Json, chosen: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
-    let reply = json.object()?;
-    let routes = routes(&reply)?;
+pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
+    let routes = routes(reply)?;
     let (stated, is_geojson) =
-        (stated_km(&reply, &routes)?, reply.get("type").text().is_some_and(|kind| GEOJSON.contains(&&*kind)));
+        (stated_km(reply, &routes)?, reply.get("type").text().is_some_and(|kind| GEOJSON.contains(&&*kind)));
     // A file may be one route alone, cut out of its reply.
     let mut choices = if is_geojson {
         Vec::new()
     } else {
-        choices(if routes.is_empty() { std::slice::from_ref(&reply) } else { &routes })?
+        choices(if routes.is_empty() { std::slice::from_ref(reply) } else { &routes })?
     };
-    choices.extend((is_geojson || routes.is_empty()).then(|| Pieces(vec![Piece::Plain(json)])));
+    choices.extend((is_geojson || routes.is_empty()).then(|| Pieces(vec![Piece::File(reply)])));
 
     // Readings are tried until one is close to the stated length, and the closest is kept.
     let (mut best, mut first_error) = (None::<(f64, Line, f64, Vec<String>)>, None);
     let readings = choices.iter().flat_map(|pieces| {
-        encodings(&reply, &routes, pieces, chosen).into_iter().map(move |encoding| (pieces, encoding))
+        encodings(reply, &routes, pieces, chosen).into_iter().map(move |encoding| (pieces, encoding))
     });
     for (pieces, encoding) in readings {
         let (mut line, mut notes) = match pieces.line(encoding) {
@@ -91,7 +92,7 @@ pub fn read(json: Json, chosen: Option<Precision>, warnings: &mut Vec<String>) -
             break;
         }
     }
-    let Some((miss, line, km, mut notes)) = best else { return Err(first_error.unwrap_or_else(|| no_road(&reply))) };
+    let Some((miss, line, km, mut notes)) = best else { return Err(first_error.unwrap_or_else(|| no_road(reply))) };
     if miss > CLOSE {
         let or_else = if chosen.is_some() { ", or leave out --path-precision" } else { "" };
         bail!("the path is {km:.1} km long, but its reply says {:.1}: ask for the full geometry{or_else}", stated[0]);
@@ -102,10 +103,10 @@ pub fn read(json: Json, chosen: Option<Precision>, warnings: &mut Vec<String>) -
 
 /// Finds the engine's first choice of route, or every piece of a map match.
 fn routes<'a>(reply: &Object<'a>) -> Result<Vec<Object<'a>>> {
-    let firsts = ["routes", "trips", "paths", "features"].map(|list| reply.get(list).first());
-    let mut firsts = firsts.into_iter().chain([reply.get("trip")]);
-    match firsts.find(|route| route.is_object()) {
-        Some(route) => Ok(vec![route.object()?]),
+    let firsts = ["routes", "trips", "paths", "features"].map(|list| reply.get(list).first_object());
+    match firsts.into_iter().find_map(Result::transpose) {
+        Some(route) => Ok(vec![route?]),
+        None if reply.get("trip").is_object() => Ok(vec![reply.get("trip").object()?]),
         None => members(std::slice::from_ref(reply), "matchings"),
     }
 }
@@ -185,6 +186,7 @@ impl Pieces<'_> {
         let mut line = Line::default();
         for piece in &self.0 {
             match *piece {
+                Piece::File(object) => add_lines(object, &mut line, 0)?,
                 Piece::Flexible(json) => line.add_piece(&flexible(&json.text().unwrap_or_default())?)?,
                 Piece::Plain(json) => match json.text() {
                     Some(text) => line.add_piece(&encoding.decode(&text)?)?,

@@ -149,7 +149,8 @@ fn flatten<'a>(
             .try_for_each(|(key, value)| flatten(*value, &inner(key), depth + 1, values, offers));
     }
     let names_a_price = || {
-        let has_a_price = json.first().object()?.0.iter().any(|member| has_word(&member.0, PRICE_WORDS));
+        let has_a_price =
+            json.first_object()?.unwrap_or_default().0.iter().any(|member| has_word(&member.0, PRICE_WORDS));
         anyhow::Ok(has_a_price || has_word(name, PRICE_WORDS))
     };
     if offers.is_none() && json.is_list_of_objects() && names_a_price()? {
