@@ -33,7 +33,10 @@ pub fn decode(mut raw: impl Read + Send + 'static) -> io::Result<Box<dyn BufRead
 /// The encoding of text that is not UTF-8, such as the Windows-1252 or Windows-1250 that a spreadsheet writes.
 fn guess_encoding<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    parts.into_iter().for_each(|part| _ = (detector.feed(part, false), detector.feed(b"\n", false)));
+    // The detector would take a pound sign for the Polish letter that has the same byte, and that begins a word.
+    let words =
+        parts.into_iter().flat_map(|part| part.split_inclusive(|&byte| byte.is_ascii() && !byte.is_ascii_alphabetic()));
+    words.filter(|word| !matches!(word, [0xA3] | [0xA3, ..0x80])).for_each(|word| _ = detector.feed(word, false));
     detector.guess(None, Utf8Detection::Deny)
 }
 

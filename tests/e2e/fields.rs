@@ -152,6 +152,11 @@ fn base(field: &str) -> Value {
     match field {
         "driver.restart_hours" => route["driver"]["cycle_left"] = json!(12),
         "driver.roadside_cost" => route["driver"]["break_after"] = json!(3),
+        // A clock that is left out follows from the others, so these are given in full.
+        "driver.drive_left" | "driver.shift_left" => {
+            let full = [("until_break", 8), ("drive_left", 11), ("shift_left", 14)];
+            full.into_iter().for_each(|(clock, hours)| route["driver"][clock] = json!(hours));
+        }
         _ => {}
     }
     route

@@ -7,6 +7,8 @@ use crate::files::raw_json::{Json, Object};
 use crate::model::LatLng;
 
 const DEEPEST: usize = 8;
+/// A list of more bytes than this is read point by point, so that it is refused before it fills the memory.
+const LARGEST_AT_ONCE: usize = 16 << 20;
 
 /// Adds each line in a GeoJSON object as a piece. Anything else in the object is passed over.
 pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
@@ -30,7 +32,9 @@ pub fn add_points(points: Json, line: &mut Line) -> Result<()> {
     ensure!(points.is_list(), "its line has no coordinates");
     line.begin_piece();
     // Nearly every line is plain pairs, which are quicker to read as a whole than point by point.
-    if let Ok(pairs) = serde_json::from_str::<Vec<[f64; 2]>>(points.raw()) {
+    if points.raw().len() < LARGEST_AT_ONCE
+        && let Ok(pairs) = serde_json::from_str::<Vec<[f64; 2]>>(points.raw())
+    {
         return pairs.into_iter().try_for_each(|[longitude, latitude]| line.push(LatLng { latitude, longitude }));
     }
     let mut count = 0;
