@@ -31,8 +31,13 @@ impl Key {
 
     /// Gives a value in the form in which it is compared.
     pub fn value(&self, text: &str) -> String {
-        if *self == Self::Id { text.to_owned() } else { squeeze(text) }
+        if *self == Self::Id { whole(text).to_owned() } else { squeeze(whole(text)) }
     }
+}
+
+/// A spreadsheet or a data frame may write the number 112 as `112.0`.
+fn whole(text: &str) -> &str {
+    text.strip_suffix(".0").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(text)
 }
 
 /// A station or a site, as conditions see it. A text that it lacks is empty.
@@ -49,7 +54,7 @@ impl Facts<'_> {
     /// Calls `each` with every value of `key` that a condition could name.
     pub fn values(&self, key: &Key, buffer: &mut String, mut each: impl FnMut(&str)) {
         match key {
-            Key::Id => each(self.id),
+            Key::Id => each(whole(self.id)),
             Key::Name => each_beginning(self.name, buffer, each),
             Key::Brand => each_beginning(if self.brand.is_empty() { self.name } else { self.brand }, buffer, each),
             Key::Catalog => each(&squeeze(self.catalog)),
@@ -57,7 +62,7 @@ impl Facts<'_> {
                 for (name, text) in self.labels.iter() {
                     each_beginning(name, buffer, |_| {});
                     if buffer == wanted {
-                        each_beginning(text, buffer, |_| {});
+                        each_beginning(whole(text), buffer, |_| {});
                         each(buffer);
                     }
                 }

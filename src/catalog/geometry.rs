@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use polyline::errors::PolylineError;
 
 use super::digest::{Hash, hash_of_places, hash_of_text};
+use super::path::Path;
 use crate::model::{ErrorKind, LatLng, RouteError};
 
 /// A road path: at least two points, in driving order, joined by great circles. A clone shares them.
@@ -13,6 +14,8 @@ use crate::model::{ErrorKind, LatLng, RouteError};
 pub struct Geometry {
     pub(crate) shape: Shape,
     digest: Arc<OnceLock<Option<Hash>>>,
+    /// The path's length in radians, and the shares of it at which each ferry crossing begins and ends.
+    pub(super) crossings: Option<Arc<(f64, Vec<[f64; 2]>)>>,
 }
 
 #[derive(Clone, Debug)]
@@ -41,7 +44,14 @@ const FIVE_DECIMALS: Misreading =
 
 impl Geometry {
     pub(crate) fn of(shape: Shape) -> Self {
-        Self { shape, digest: Arc::default() }
+        Self { shape, digest: Arc::default(), crossings: None }
+    }
+
+    /// Marks the ferries of a list of points, each by the shares of the length at which it begins and ends.
+    pub(crate) fn with_crossings(self, mut shares: Vec<[f64; 2]>) -> Self {
+        shares.retain(|&[from, to]| 0.0 <= from && from < to);
+        let places = self.places(usize::MAX).ok().filter(|_| !shares.is_empty());
+        Self { crossings: places.map(|all| Arc::new((Path::new(all.iter().copied()).length(), shares))), ..self }
     }
 
     /// A path from an encoded polyline with 5 decimals, as Google, OSRM and Mapbox give it.

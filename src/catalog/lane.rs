@@ -10,7 +10,7 @@ use super::sources::{Source, interrupted};
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE, Point};
 use super::survey::Survey;
 use super::{Catalog, Corridor, DistanceUnit, Geometry};
-use crate::model::{Distance, LatLng, RouteError, checked};
+use crate::model::{Distance, LatLng, Leg, RouteError, checked};
 use crate::solver::Budget;
 
 const DETOUR_FACTOR: f64 = 1.3;
@@ -29,6 +29,7 @@ pub struct Along<'a> {
     pub end_position: Option<f64>,
     /// The positions at which the rules change, so that a site close by is one station before and another after.
     pub splits: &'a [f64],
+    pub legs: &'a [Leg],
     pub has_driver: bool,
     /// Whether a term may make any site a rest area.
     pub any_may_park: bool,

@@ -5,7 +5,7 @@ use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
 use super::sources::{Source, interrupted};
 use super::{Catalogs, Corridor};
-use crate::model::{Distance, RouteError, Station, checked};
+use crate::model::{Distance, Leg, RouteError, Station, checked};
 use crate::solver::Budget;
 
 /// A site this near the middle of the road, in radians, is on neither side. It is about a centimetre.
@@ -64,6 +64,10 @@ impl Corridor {
             let part = (!ends.is_empty()).then(|| [before.unwrap_or(0.0), end]);
             // A station on a boundary belongs to the leg before, so one that this leg passes must lie past it.
             let earliest = before.replace(end).map_or(0.0, |before| Distance::round(before).to_f64() + 1e-6);
+            let middle = part.map_or(end / 2.0, |[from, to]| from.midpoint(to));
+            if route.legs.get(route.legs.partition_point(|leg| leg.end_position < middle)).is_some_and(Leg::is_ferry) {
+                continue;
+            }
             for (source, (&Source { catalog, oldest_price, .. }, &product)) in sources.iter().zip(&products).enumerate()
             {
                 let too_many = || RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset");

@@ -16,7 +16,6 @@ use crate::wire::site_message;
 
 const BRANDS_SHOWN: usize = 12;
 const ROWS_SHOWN: usize = 5;
-const LABELS_SHOWN: usize = 12;
 
 #[derive(Args)]
 #[command(
@@ -40,13 +39,13 @@ enum Format {
 }
 
 pub fn run(args: CatalogArgs) -> Result<Exit> {
-    let (spec, options) = (args.files, CatalogOptions::from(args.tables));
+    let (spec, options) = (args.files, CatalogOptions::try_from(args.tables)?);
     let loaded = LoadedCatalog::load(&spec, &spec.read()?, &options)?;
     options.table.check_used()?;
     loaded.warnings.iter().for_each(tell);
     let mut out = BufWriter::new(io::stdout().lock());
     match args.format {
-        Format::Table => describe(&mut out, &spec, loaded)?,
+        Format::Table => describe(&mut out, loaded)?,
         Format::Jsonl => {
             for site in loaded.sites.take_each() {
                 writeln!(out, "{}", serde_json::to_string(&site_message(&site))?)?;
@@ -58,7 +57,7 @@ pub fn run(args: CatalogArgs) -> Result<Exit> {
     Ok(Exit::Success)
 }
 
-fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: LoadedCatalog) -> Result<()> {
+fn describe(out: &mut impl Write, loaded: LoadedCatalog) -> Result<()> {
     let (skipped, mut products) = (counted(loaded.rows_skipped(), "row"), BTreeMap::new());
     let catalog = Catalog::new(loaded.sites.take_each().inspect(|site| {
         for Offer { product, price, .. } in &site.offers {
@@ -70,17 +69,6 @@ fn describe(out: &mut impl Write, spec: &CatalogSpec, loaded: LoadedCatalog) -> 
     if let Some((_, date)) = &loaded.newest {
         let replaced = counted(loaded.replaced, "older price");
         writeln!(out, "The newest price is of {}. Newer rows replace {replaced}.", printable(date))?;
-    }
-
-    for (file, columns) in spec.files.iter().zip(&loaded.columns) {
-        let mut grid = Grid::new([("column", false), ("read as", false)]);
-        let (labels, fields): (Vec<_>, Vec<_>) = columns.iter().partition(|(role, _)| role == "label");
-        let shown = fields.iter().chain(labels.iter().take(LABELS_SHOWN));
-        shown.for_each(|(role, header)| grid.push([header.clone(), role.clone()]));
-        if labels.len() > LABELS_SHOWN {
-            grid.push([format!("and {} more", labels.len() - LABELS_SHOWN), "label".into()]);
-        }
-        write!(out, "\n{}\n{grid}", printable(&file.display().to_string()))?;
     }
 
     let mut grid =

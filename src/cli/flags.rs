@@ -1,20 +1,25 @@
 //! Flags that more than one command takes, and the types of their values.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use crate::catalog::MAX_PRICE_AGE;
-use crate::files::catalog::CatalogOptions;
+use crate::files::catalog::{CatalogOptions, PRICES};
 use crate::files::path::Precision;
 use crate::files::table::date::DateOrder;
-use crate::files::table::{ColumnChoice, DecimalMark, TableOptions};
+use crate::files::table::{ColumnChoice, DecimalMark, SavedLayout, TableOptions};
 use crate::report::Format;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Tables")]
 pub struct TableFlags {
+    /// Read a table as `fuelplan inspect --save` saw it, and stop if it no longer fits
+    #[arg(long, value_name = "FILE")]
+    layout: Vec<PathBuf>,
     /// Say which column holds a field; `label=HEADER` keeps a column from being read as one
     #[arg(long, value_name = "FIELD=HEADER")]
     column: Vec<ColumnChoice>,
@@ -32,9 +37,13 @@ pub struct TableFlags {
     keep_outliers: bool,
 }
 
-impl From<TableFlags> for CatalogOptions {
-    fn from(TableFlags { column, decimal_mark, date_order, max_price_age, keep_outliers }: TableFlags) -> Self {
-        Self { table: TableOptions { columns: column, decimal_mark, date_order }, max_price_age, keep_outliers }
+impl TryFrom<TableFlags> for CatalogOptions {
+    type Error = anyhow::Error;
+
+    fn try_from(flags: TableFlags) -> anyhow::Result<Self> {
+        let TableFlags { layout, column: columns, decimal_mark, date_order, max_price_age, keep_outliers } = flags;
+        let layouts = layout.iter().map(|file| SavedLayout::all_in(file)).collect::<Result<Vec<_>, _>>()?.concat();
+        Ok(Self { table: TableOptions { layouts, columns, decimal_mark, date_order }, max_price_age, keep_outliers })
     }
 }
 
@@ -67,8 +76,11 @@ flag_values!(Format {
 
 /// The flags that give `options`, as they would be typed.
 pub fn as_typed(options: &CatalogOptions) -> String {
-    let CatalogOptions { table: TableOptions { columns, decimal_mark, date_order }, keep_outliers, max_price_age } =
-        options;
+    let CatalogOptions {
+        table: TableOptions { layouts, columns, decimal_mark, date_order },
+        keep_outliers,
+        max_price_age,
+    } = options;
     let named = |flag, value: Option<PossibleValue>| Some(format!(" --{flag} {}", value?.get_name()));
     let age = if max_price_age.is_finite() { max_price_age.to_string() } else { "off".into() };
     let others = [
@@ -80,7 +92,10 @@ pub fn as_typed(options: &CatalogOptions) -> String {
     // Choices of columns that were meant for other tables would be refused.
     let columns = columns.iter().filter(|choice| choice.is_used());
     let columns = columns.map(|choice| format!(" --column {}", quoted(&choice.to_string())));
-    columns.chain(others.into_iter().flatten()).collect()
+    let layouts = layouts.iter().filter(|saved| !saved.tables().is_empty() && saved.layout.kind == PRICES.name);
+    let layouts: BTreeSet<_> =
+        layouts.map(|saved| format!(" --layout {}", quoted(&saved.file.display().to_string()))).collect();
+    layouts.into_iter().chain(columns).chain(others.into_iter().flatten()).collect()
 }
 
 /// Quotes a text so that a shell takes it as one word.

@@ -6,6 +6,7 @@ mod catalog;
 mod classic;
 mod demo;
 mod flags;
+mod inspect;
 mod log;
 mod plan;
 mod serve;
@@ -46,6 +47,8 @@ enum Command {
     Demo,
     /// Show what a price file is understood to hold
     Catalog(catalog::CatalogArgs),
+    /// Show how a table is read, and save that as a layout
+    Inspect(inspect::InspectArgs),
     /// Solve the classic problem: `d n m`, then `m` lines `x p`
     Classic(classic::ClassicArgs),
     /// Print a completion script
@@ -61,6 +64,7 @@ pub fn run() -> ExitCode {
         Command::Serve(args) => serve::run(*args),
         Command::Demo => demo::run(),
         Command::Catalog(args) => catalog::run(args),
+        Command::Inspect(args) => inspect::run(args),
         Command::Classic(args) => classic::run(&args),
         Command::Completions { shell } => completions(shell),
     };

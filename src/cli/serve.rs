@@ -25,6 +25,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("layout", |flag| flag.env("FUELPLAN_LAYOUT").value_delimiter(';')))]
 #[command(mut_arg("column", |flag| flag.env("FUELPLAN_COLUMN").value_delimiter(';')))]
 #[command(mut_arg("decimal_mark", |flag| flag.env("FUELPLAN_DECIMAL_MARK")))]
 #[command(mut_arg("date_order", |flag| flag.env("FUELPLAN_DATE_ORDER")))]
@@ -142,7 +143,7 @@ impl ServeArgs {
             admin_listen: self.admin_listen,
             workers: self.workers.unwrap_or_else(available_cores),
             catalogs: self.catalog,
-            catalog_options: self.tables.into(),
+            catalog_options: self.tables.try_into()?,
             max_catalog_shrink: f64::from(self.max_catalog_shrink) / 100.0,
             tls: security.tls_cert.zip(security.tls_key).map(tls),
             token_file: security.token_file,

@@ -12,9 +12,11 @@ mod api;
 pub(crate) mod catalog;
 pub(crate) mod json;
 pub(crate) mod path;
+pub(crate) mod products;
 pub(crate) mod purchases;
 mod raw_json;
 pub(crate) mod route_fields;
+mod route_guess;
 pub(crate) mod routes;
 mod source;
 pub(crate) mod stations;
@@ -22,6 +24,7 @@ pub(crate) mod table;
 pub(crate) mod terms;
 mod text;
 mod tokens;
+mod words;
 
 pub use api::{FileError, Reading, read_catalog, read_path, read_terms};
 

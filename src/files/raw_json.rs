@@ -16,16 +16,16 @@ type Parser<'a> = serde_json::Deserializer<serde_json::de::StrRead<'a>>;
 pub struct Json<'a>(&'a str);
 
 /// The members of an object, in order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Object<'a>(pub Vec<(String, Json<'a>)>);
 
 impl<'a> Object<'a> {
-    /// Checks a whole text and lists its members, in one pass. A list has none.
+    /// Checks a whole text and lists its members, in one pass. Those of a list have empty keys.
     pub fn parse(text: &'a str) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
         let object = Self::read(&mut parser)?;
         parser.end().context("more follows its first value")?;
-        Ok(if Json(text).is_object() { object } else { Self::default() })
+        Ok(object)
     }
 
     fn read(parser: &mut Parser<'a>) -> Result<Self> {

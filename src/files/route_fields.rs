@@ -6,27 +6,22 @@ use crate::catalog::squeeze;
 use crate::model::{Driver, Economy, HoursRules, Policy, RouteError, Vehicle};
 use crate::planner::{Advice, Trip, TripIdentity};
 
-/// What the column that names a route may be called, here and in other tables.
-pub const ROUTE_NAMES: &str = "routeid route tripid trip ruta percorso trajet tour | routename truckid vehicleid";
-
 pub const START_LOCATION: Field =
-    Field::new("start_location", Kind::Place, "").help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
+    Field::new("start_location", Kind::Place).help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
 
-pub const SPEED: Field = Field::new("speed", Kind::Speed, "averagespeed avgspeed speedmph speedkmh speedkph")
-    .within("vehicle")
-    .help("Distance an hour, for a driver's hours");
-pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number, "costperhour")
+pub const SPEED: Field =
+    Field::new("speed", Kind::Speed).within("vehicle").help("Distance an hour, for a driver's hours");
+pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number)
     .within("driver")
     .help("What an hour of the trip costs; with it, breaks and rests are planned too");
 
 /// Reads what names a route. Its labels are left to the caller.
 pub fn read_identity(values: &mut impl Values) -> TripIdentity {
-    let mut text =
-        |name, kind, synonyms, help| values.text(Field::new(name, kind, synonyms).help(help)).unwrap_or_default();
+    let mut text = |name, kind, help| values.text(Field::new(name, kind).help(help)).unwrap_or_default();
     TripIdentity {
-        id: text("id", Kind::Text, ROUTE_NAMES, "The route's id"),
-        truck: text("truck", Kind::Text, "", "The vehicle's name or number"),
-        start_time: text("start_time", Kind::Time, "", "When the trip begins, so that times are shown by the clock"),
+        id: text("id", Kind::Text, "The route's id"),
+        truck: text("truck", Kind::Text, "The vehicle's name or number"),
+        start_time: text("start_time", Kind::Time, "When the trip begins, so that times are shown by the clock"),
         labels: Default::default(),
     }
 }
@@ -34,13 +29,13 @@ pub fn read_identity(values: &mut impl Values) -> TripIdentity {
 /// Reads a trip that has these fields alone.
 pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
     let field = Field::new;
-    let distance = field("distance", Kind::Distance, "length miles km distancia distanza entfernung strecke");
+    let distance = field("distance", Kind::Distance);
     Ok(Trip {
         identity: read_identity(values),
         distance: values.number(distance.help("The trip's length; with no FILE, the flags describe one route"))?,
-        start_position: values.number(field("start_position", Kind::Distance, "").help("Where the trip begins"))?,
+        start_position: values.number(field("start_position", Kind::Distance).help("Where the trip begins"))?,
         start_location: values.place(START_LOCATION)?,
-        end_position: values.number(field("end_position", Kind::Distance, "").help("Ends the trip early"))?,
+        end_position: values.number(field("end_position", Kind::Distance).help("Ends the trip early"))?,
         vehicle: Some(vehicle(values)?).filter(|vehicle| *vehicle != Vehicle::default()),
         policy: policy(values)?,
         driver: Some(read_driver(values)?).filter(|driver| *driver != Driver::default()),
@@ -50,7 +45,7 @@ pub fn read_route(values: &mut impl Values) -> Result<Trip, RouteError> {
 }
 
 fn advice(values: &mut impl Values) -> Result<Option<Advice>, RouteError> {
-    let new = |name, kind, help| Field::new(name, kind, "").within("advice").help(help);
+    let new = |name, kind, help| Field::new(name, kind).within("advice").help(help);
     let no_stop = new("no_stop", Kind::Flag, "The driver was last told to drive through");
     let next_stop = new("next_stop_id", Kind::Text, "The stop that the driver was last told");
     match (values.text(next_stop), values.flag(no_stop)?) {
@@ -60,10 +55,9 @@ fn advice(values: &mut impl Values) -> Result<Option<Advice>, RouteError> {
 }
 
 fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
-    let fuel = |name, synonyms, help| Field::new(name, Kind::Fuel, synonyms).within("vehicle").help(help);
-    let tank_names = "tank tanksize deposito serbatoio reservoir tankinhalt";
-    let tank_capacity = values.number(fuel("tank_capacity", tank_names, "What the tank holds"))?;
-    let start = Field::new("start_fuel", Kind::Gauge, "startingfuel initialfuel").within("vehicle");
+    let fuel = |name, help| Field::new(name, Kind::Fuel).within("vehicle").help(help);
+    let tank_capacity = values.number(fuel("tank_capacity", "What the tank holds"))?;
+    let start = Field::new("start_fuel", Kind::Gauge).within("vehicle");
     let level = values.level(start.help("What is in it at the start, or a share: 45%, 3/8, full"))?;
     let start_fuel = if let Some(Level::Fuel(fuel)) = level { Some(fuel) } else { None };
     let gauge = if let Some(Level::Share(share)) = level { Some(share) } else { None };
@@ -71,11 +65,9 @@ fn vehicle(values: &mut impl Values) -> Result<Vehicle, RouteError> {
 }
 
 fn economy(values: &mut impl Values) -> Result<Option<Economy>, RouteError> {
-    let rate = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("vehicle.economy").help(help);
-    let names = "*mpg *kml *kmpl kmperl kmperlitre milespergallon";
-    let per_fuel = rate("distance_per_fuel", Kind::DistancePerFuel, names, "Economy, as mpg or km/L");
-    let per_hundred =
-        rate("fuel_per_hundred", Kind::FuelPerHundred, "*l100km *lper100km fuelper100", "Economy, as L/100 km");
+    let rate = |name, kind, help| Field::new(name, kind).within("vehicle.economy").help(help);
+    let per_fuel = rate("distance_per_fuel", Kind::DistancePerFuel, "Economy, as mpg or km/L");
+    let per_hundred = rate("fuel_per_hundred", Kind::FuelPerHundred, "Economy, as L/100 km");
     match (values.number(per_fuel)?, values.number(per_hundred)?) {
         (Some(_), Some(_)) => Err(values.fault(per_hundred, "distance_per_fuel is given too; give one of the two")),
         (per_fuel, per_hundred) => {
@@ -86,8 +78,8 @@ fn economy(values: &mut impl Values) -> Result<Option<Economy>, RouteError> {
 
 fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
     let rule = |field: Field, help| field.within("policy").help(help);
-    let new = |name, kind, help| rule(Field::new(name, kind, ""), help);
-    let reserve = Field::new("reserve", Kind::Fuel, "reservefuel fuelreserve reserva riserva");
+    let new = |name, kind, help| rule(Field::new(name, kind), help);
+    let reserve = Field::new("reserve", Kind::Fuel);
     let low_start = "The reserve up to the first stop, for a vehicle too low to reach any pump otherwise";
     let detour_cost = "What a unit of detour distance costs, apart from its fuel";
     let switch_cost = "What a fresh plan must save before it replaces the last advice";
@@ -102,7 +94,7 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
         max_purchase: values.number(rule(Field::MAX_PURCHASE, "The most that a stop buys"))?,
         stop_cost: values.number(rule(Field::STOP_COST, "What a stop costs in itself"))?,
         detour_cost: values.number(new("detour_cost", Kind::Price, detour_cost))?,
-        max_stops: values.count(rule(Field::new("max_stops", Kind::Count, "maximumstops"), "The most stops"))?,
+        max_stops: values.count(rule(Field::new("max_stops", Kind::Count), "The most stops"))?,
         fill_only: values.flag(new("fill_only", Kind::Flag, "Every stop fills the tank; needs --end-fuel-value"))?,
         switch_cost: values.number(new("switch_cost", Kind::Number, switch_cost))?,
         fuel_tolerance: values.number(new("fuel_tolerance", Kind::Fuel, "How far the gauge may be off"))?,
@@ -110,10 +102,11 @@ fn policy(values: &mut impl Values) -> Result<Policy, RouteError> {
 }
 
 pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
-    let new = |name, kind, synonyms, help| Field::new(name, kind, synonyms).within("driver").help(help);
-    let hours = |name, help| new(name, Kind::Hours, "", help);
+    let new = |name, kind, help| Field::new(name, kind).within("driver").help(help);
+    let hours = |name, help| new(name, Kind::Hours, help);
+    let clock = |name, help| new(name, Kind::Clock, help);
     let hourly_cost = values.number(HOURLY_COST)?;
-    let rules = new("rules", Kind::Text, "hoursrules", "The limits and pauses of `us` or `eu`, or `none` for no limit");
+    let rules = new("rules", Kind::Text, "The limits and pauses of `us` or `eu`, or `none` for no limit");
     let named = |text: String| match squeeze(&text).trim_start_matches("hoursrules") {
         "us" | "usa" => Ok(HoursRules::Us),
         "eu" => Ok(HoursRules::Eu),
@@ -124,13 +117,13 @@ pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
     Ok(Driver {
         hourly_cost,
         rules: values.text(rules).map(named).transpose().map_err(|problem| values.fault(rules, problem))?,
-        fuelling_hours: values.hours(new("fuelling_hours", Kind::Hours, "fuelinghours", "The work at every stop"))?,
-        roadside_cost: values.number(new("roadside_cost", Kind::Number, "", roadside))?,
+        fuelling_hours: values.hours(new("fuelling_hours", Kind::Hours, "The work at every stop"))?,
+        roadside_cost: values.number(new("roadside_cost", Kind::Number, roadside))?,
         max_hours: values.hours(hours("max_hours", "The deadline, counted from the start"))?,
-        until_break: values.hours(hours("until_break", "The driving left before a break, at the start"))?,
-        drive_left: values.hours(hours("drive_left", "The driving left before a rest"))?,
-        shift_left: values.hours(hours("shift_left", "What is left of the shift"))?,
-        cycle_left: values.hours(hours("cycle_left", "The driving and work left before a restart"))?,
+        until_break: values.hours(clock("until_break", "The driving left before a break, at the start"))?,
+        drive_left: values.hours(clock("drive_left", "The driving left before a rest"))?,
+        shift_left: values.hours(clock("shift_left", "What is left of the shift"))?,
+        cycle_left: values.hours(clock("cycle_left", "The driving and work left before a restart"))?,
         break_after: values.hours(hours("break_after", "The most driving between pauses"))?,
         drive_limit: values.hours(hours("drive_limit", "The most driving between rests"))?,
         shift_limit: values.hours(hours("shift_limit", "No driving this long after a rest"))?,
@@ -138,6 +131,6 @@ pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
         break_hours: values.hours(hours("break_hours", "The length of a break"))?,
         rest_hours: values.hours(hours("rest_hours", "The length of a rest"))?,
         restart_hours: values.hours(hours("restart_hours", "The length of a restart"))?,
-        work_counts_as_break: values.flag(new("work_counts_as_break", Kind::Flag, "", "Work shortens a break"))?,
+        work_counts_as_break: values.flag(new("work_counts_as_break", Kind::Flag, "Work shortens a break"))?,
     })
 }

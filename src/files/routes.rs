@@ -9,19 +9,24 @@ use super::path::{Precision, SharedPaths, read_path};
 use super::purchases::RouteKey;
 use super::route_fields::{read_identity, read_route};
 use super::source::Source;
-use super::table::{Cells, Field, Kind, Row, Rows, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
+use super::table::{Cells, Field, Kind, Row, Rows, Table, TableKind, TableOptions, Values, fields_read_by};
 use super::text::shortened;
-use crate::catalog::{Corridor, fold};
+use super::words::Words;
+use crate::catalog::Corridor;
 use crate::model::{LatLng, RouteError};
 use crate::planner::{Trip, TripIdentity};
 
-const PATH: Field = Field::new("path", Kind::Text, "pathfile").within("corridor");
-const REVERSE: Field = Field::new("reverse", Kind::Flag, "reversed").within("corridor");
-const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees, "");
-const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees, "");
+const PATH: Field = Field::new("path", Kind::Text).within("corridor");
+const REVERSE: Field = Field::new("reverse", Kind::Flag).within("corridor");
+const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees);
+const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees);
 
-/// A spreadsheet's last row often adds up the others, and would otherwise be planned.
-const TOTALS: [&str; 8] = ["total", "totals", "grand total", "sum", "totale", "totaux", "summe", "gesamt"];
+pub const ROUTES: TableKind = TableKind {
+    name: "routes",
+    fields: || [fields_read_by(read_route), vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE]].concat(),
+    also_knows: |_| false,
+    guess: super::route_guess::clocks_and_gauges,
+};
 
 /// The route in one row. A trip that cannot be read still has its id.
 pub struct RouteRow {
@@ -41,38 +46,26 @@ pub struct Given {
 }
 
 pub struct RoutesTable {
-    table: Table,
+    pub table: Table,
     rows: Rows,
     given: Given,
     labels: Vec<usize>,
     paths: SharedPaths,
 }
 
+/// A spreadsheet's last row often adds up the others, and would otherwise be planned.
 fn is_total(id: &str) -> bool {
-    TOTALS.contains(&&*fold(id.trim_end_matches(':')))
+    !id.contains(|c: char| c.is_ascii_digit()) && Words::of(id).is("total")
 }
 
 impl RoutesTable {
     pub fn open(source: &Source, given: Given, options: &TableOptions) -> Result<Self> {
-        let fields = [fields_read_by(read_route), vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE]].concat();
-        let vocabulary =
-            Vocabulary { fields: &fields, examples: "id, distance and tank_capacity", also_knows: |_| false };
-        let mut table = Table::open(source, &vocabulary, options)?;
-        table.study_numbers(&[])?;
+        let table = ROUTES.open(source, options)?;
         let mut paths = SharedPaths::default();
         if let Some(column) = table.column(PATH.name) {
             table.rows()?.map_while(Result::ok).for_each(|row| paths.announce(row.text(column)));
         }
-        Ok(Self { rows: table.rows()?, labels: table.other_columns(), table, given, paths })
-    }
-
-    pub fn units(&self) -> Units {
-        self.table.units.clone()
-    }
-
-    /// The name of each field that has a column, with the column's header.
-    pub fn headers_by_field(&self) -> impl Iterator<Item = (&'static str, String)> {
-        self.table.fields().map(|(field, column)| (field.name, self.table.headers[column].clone()))
+        Ok(Self { rows: table.rows()?, labels: table.label_columns(), table, given, paths })
     }
 
     /// Lists the files that the rows name as paths, and that exist.

@@ -1,36 +1,44 @@
 //! The `--stations` table. It is held in memory, since its rows may come in any order.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::route_fields::ROUTE_NAMES;
+use super::catalog::find_products;
+use super::products::{Wanted, product_in};
 use super::source::Source;
-use super::table::parking_in;
-use super::table::{Cells, Field, Kind, Table, TableOptions, Units, Values, Vocabulary, fields_read_by};
+use super::table::{Cells, Field, Kind, Table, TableKind, TableOptions, UNKNOWN, Units, Values};
+use super::table::{LABEL, Reason, check_rivals, fields_read_by, parking_in};
 use super::text::counted;
 use crate::catalog::Catalogs;
-use crate::model::{Identity, Labels, LatLng, NamedStation, RouteError, Station, StationList, Stations};
+use crate::model::{CURRENCY, Identity, Labels, LatLng, NamedStation, RouteError, Station, StationList, Stations};
 use crate::solver::Budget;
 use crate::terms::{Applying, Terms};
 
-const ROUTE_ID: Field = Field::new("route_id", Kind::Text, ROUTE_NAMES);
+const ROUTE_ID: Field = Field::new("route_id", Kind::Text);
 const UNCLAIMED_LISTED: usize = 20;
+
+pub const STATIONS: TableKind = TableKind {
+    name: "stations",
+    fields: || [vec![ROUTE_ID], fields_read_by(read_station), vec![Field::PRODUCT, Field::CURRENCY]].concat(),
+    also_knows: |header| product_in(header).is_some(),
+    guess: find_products,
+};
 
 /// Each column of the table is declared here, once.
 fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
-    let id = values.text(Field::new("id", Kind::Text, "stationid siteid")).unwrap_or_default();
+    let id = values.text(Field::new("id", Kind::Text)).unwrap_or_default();
     let name = values.text(Field::NAME).unwrap_or_default();
-    let brand = values.text(Field::new("brand", Kind::Text, "")).unwrap_or_default();
-    let position_names = "pos mile milepost milemarker km kilometer kilometre pk posicion posizione";
+    let brand = values.text(Field::new("brand", Kind::Text)).unwrap_or_default();
     let parking = values.text(Field::PARKING).and_then(|text| parking_in(&text));
     // As in a catalog, a price of 0 means that nothing is sold.
     let price = values.number(Field::PRICE)?;
     let is_rest_area = price == Some(0.0) || (price.is_none() && parking == Some(true));
     let station = Station {
-        position: values.required(Field::new("position", Kind::Distance, position_names))?,
+        position: values.required(Field::new("position", Kind::Distance))?,
         price: if is_rest_area { 0.0 } else { values.required(Field::PRICE)? },
         discount: values.number(Field::DISCOUNT)?.unwrap_or(0.0),
         recoverable_tax: values.number(Field::RECOVERABLE_TAX)?.unwrap_or(0.0),
@@ -54,6 +62,24 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
         station,
         identity: Identity { id, name, brand, location: location?, labels: Default::default() },
     })
+}
+
+/// Gives the products whose rows count. In a table with a column for each product, it leaves only the wanted one.
+fn keep_products(table: &mut Table, wanted: &Wanted) -> Result<BTreeSet<String>> {
+    let prices: Vec<_> =
+        table.columns_of("price").filter_map(|(at, price)| Some((at, price.product.clone()?))).collect();
+    let mut products: BTreeSet<String> = prices.iter().map(|price| price.1.clone()).collect();
+    if let Some(column) = table.column("product") {
+        for row in table.rows()? {
+            products.extend(Some(row?.text(column).to_owned()).filter(|product| !product.is_empty()));
+        }
+    }
+    let products = wanted.among(products, prices.is_empty())?;
+    prices
+        .iter()
+        .filter(|price| !products.contains(&price.1))
+        .for_each(|price| _ = table.assign(price.0, LABEL, Reason::Flag));
+    Ok(products)
 }
 
 pub struct StationTable {
@@ -94,17 +120,18 @@ impl Group {
 }
 
 impl StationTable {
-    pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
-        let fields = [vec![ROUTE_ID], fields_read_by(read_station)].concat();
-        let vocabulary = Vocabulary { fields: &fields, examples: "position and price", also_knows: |_| false };
-        let mut table = Table::open(source, &vocabulary, options)?;
+    pub fn read(source: &Source, options: &TableOptions, wanted: &Wanted) -> Result<Self> {
+        let mut table = STATIONS.open(source, options)?;
         table.require("position").and(table.require("price"))?;
-        table.study_numbers(&[])?;
-        let parking = table.column(Field::PARKING.name);
-        let (mut by_route, labels) = (HashMap::<String, Group>::new(), table.other_columns());
-        let (mut list, mut lines) = (StationList::default(), Vec::new());
-        let route_id = table.column(ROUTE_ID.name);
-        for row in table.rows()? {
+        let products = keep_products(&mut table, wanted).with_context(|| source.name.clone())?;
+        let [parking, route_id, product, currency] =
+            ["parking", "route_id", "product", "currency"].map(|field| table.column(field));
+        let labels: Vec<usize> = table.label_columns().into_iter().chain(product).chain(currency).collect();
+        let (mut by_route, mut list, mut lines) = (HashMap::<String, Group>::new(), StationList::default(), Vec::new());
+        // Only a column that is not understood can make two rows of one site a matter of doubt.
+        let (may_have_rivals, mut sites, mut rivals) =
+            (table.columns_of(UNKNOWN).next().is_some(), HashMap::new(), Vec::new());
+        for (count, row) in table.rows()?.enumerate() {
             let row = row?;
             let group = match by_route.get_mut(row.text(route_id)) {
                 Some(group) => group,
@@ -115,6 +142,7 @@ impl StationTable {
             group.rows += 1;
             match Cells::of(&table, &row).and_then(|mut cells| read_station(&mut cells)) {
                 _ if group.unreadable.is_some() => {}
+                _ if !row.text(product).is_empty() && !products.contains(row.text(product)) => {}
                 Ok(named) if named.is_rest_area() && named.station.parking != Some(true) => {}
                 Ok(mut named) => {
                     if named.station.parking.is_none()
@@ -126,7 +154,20 @@ impl StationTable {
                             Some((row.line, Cells::of(&table, &row)?.fault(Field::PARKING, problem)));
                     }
                     if !labels.is_empty() {
-                        named.identity.labels = table.labels(&row, &labels).collect();
+                        let currency = Some((CURRENCY, row.text(currency))).filter(|label| !label.1.is_empty());
+                        named.identity.labels = table.labels(&row, &labels).chain(currency).collect();
+                    }
+                    let (Station { position, price, .. }, Identity { id, name, .. }) = (named.station, &named.identity);
+                    if may_have_rivals && price > 0.0 && id.len() + name.len() > 0 {
+                        let site = sites.hasher().hash_one((
+                            row.text(route_id),
+                            row.text(product),
+                            id,
+                            name,
+                            position.to_bits(),
+                        ));
+                        let first = *sites.entry(site).or_insert((count, price));
+                        rivals.extend((first.1 != price).then_some([(first.0, 0), (count, 0)]));
                     }
                     group.push(lines.len());
                     list.push(named);
@@ -136,6 +177,8 @@ impl StationTable {
             }
         }
 
+        check_rivals(&table, rivals)?;
+
         // Both of these are valid, but are usually mistakes.
         let (mut warnings, name) = (table.warnings.clone(), &table.name);
         warnings.extend(by_route.is_empty().then(|| format!("{name}: it holds no station")));
@@ -143,7 +186,7 @@ impl StationTable {
             warnings.push(format!("{name}: line {} has no route_id, so every route gets it", all.first_line));
         }
         let first_row = if route_id.is_none() { table.rows()?.next().transpose()? } else { None };
-        let unexplained: Vec<usize> = labels.into_iter().filter(|&column| !table.is_declared_label(column)).collect();
+        let unexplained: Vec<usize> = table.columns_of(UNKNOWN).map(|(column, _)| column).collect();
         let first_labels = first_row.iter().flat_map(|row| table.labels(row, &unexplained)).collect();
         Ok(Self {
             first_labels,

@@ -3,27 +3,46 @@
 use anyhow::{Result, bail, ensure};
 
 use super::source::Source;
-use super::table::{Cells, Field, Kind, Table, TableOptions, Values, Vocabulary, fields_read_by};
-use crate::catalog::{Key, is_among, squeeze};
+use super::table::{
+    Cells, Field, Guess, IGNORED, Kind, LABEL, Reason, TableKind, TableOptions, Values, fields_read_by,
+};
+use super::words::Words;
+use crate::catalog::{Key, squeeze};
 use crate::model::RouteError;
 use crate::terms::{Effect, MOST_TERMS, Term, Terms};
 
-const PASSED_OVER: &str = "note notes comment comments";
+pub const TERMS: TableKind = TableKind {
+    name: "terms",
+    fields: || fields_read_by(read_effect),
+    also_knows: |header| !matches!(Key::new(header), Key::Label(_)) || Words::of(header).is("address remark"),
+    guess,
+};
+
+/// A column that sets nothing is a condition, unless it is a remark.
+fn guess(table: &mut Guess) -> Result<()> {
+    for (column, header) in table.open() {
+        table.assign(column, if Words::of(&header).is("remark") { IGNORED } else { LABEL }, Reason::Header);
+    }
+    let header = table.column("discount").filter(|_| !table.is_given("discount")).map_or("", |at| table.header(at));
+    let advice = format!("if it holds what comes off, say --column \"discount={header}\"");
+    ensure!(!Words::of(header).any("price"), "{header:?} may hold prices, which a term cannot set; {advice}");
+    Ok(())
+}
 
 /// Each column that sets something is declared here, once.
 fn read_effect(values: &mut impl Values) -> Result<Effect, RouteError> {
     Ok(Effect {
         discount: values.number(Field::DISCOUNT)?,
         recoverable_tax: values.number(Field::RECOVERABLE_TAX)?,
-        vat_percent: values.percent(Field::new("vat_percent", Kind::Percent, "vat vatrate iva tva mwst"))?,
-        price_factor: values.number(Field::new("price_factor", Kind::Price, "exchangerate"))?,
+        vat_percent: values.percent(Field::new("vat_percent", Kind::Percent))?,
+        price_factor: values.number(Field::new("price_factor", Kind::Price))?,
         detour: values.number(Field::DETOUR)?,
         min_purchase: values.number(Field::MIN_PURCHASE)?,
         max_purchase: values.number(Field::MAX_PURCHASE)?,
         stop_cost: values.number(Field::STOP_COST)?,
-        exclude: values.flag(Field::new("exclude", Kind::Flag, "excluded"))?,
+        exclude: values.flag(Field::new("exclude", Kind::Flag))?,
         required: values.flag(Field::REQUIRED)?,
-        parking: values.flag(Field::new("parking", Kind::Flag, ""))?,
+        parking: values.flag(Field::new("parking", Kind::Flag))?,
     })
 }
 
@@ -36,16 +55,10 @@ pub struct TermsTable {
 
 impl TermsTable {
     pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
-        let (fields, also_knows) =
-            (fields_read_by(read_effect), |header: &str| !matches!(Key::new(header), Key::Label(_)));
-        let vocabulary = Vocabulary { fields: &fields, examples: "brand, discount and exclude", also_knows };
-        let mut table = Table::open(source, &vocabulary, options)?;
-        table.study_numbers(&[])?;
-        let Table { name, headers, .. } = &table;
+        let table = TERMS.open(source, options)?;
+        let (name, headers, conditions) = (&table.name, table.headers(), table.label_columns());
         let sets_something = table.fields().next().is_some();
         ensure!(sets_something, "{name} has no column that sets anything, such as discount, among {headers:?}");
-        let mut conditions = table.other_columns();
-        conditions.retain(|&column| !is_among(&squeeze(&headers[column]), PASSED_OVER));
         for (at, &column) in conditions.iter().enumerate() {
             let is_new =
                 conditions[..at].iter().all(|&earlier| squeeze(&headers[earlier]) != squeeze(&headers[column]));

@@ -173,6 +173,19 @@ impl Driver {
         self.rules.is_some() || limits.iter().any(Option::is_some)
     }
 
+    /// An ELD shows up to two hours over a daily limit under adverse conditions. A plan does not count on those.
+    pub(crate) fn without_extensions(self) -> Self {
+        let Self { drive_limit, shift_limit, .. } = self.or(self.rules.map(HoursRules::preset).unwrap_or_default());
+        let capped = |left: Option<f64>, limit: Option<f64>| {
+            limit.filter(|&limit| Some(limit) < left && left <= Some(limit + 2.0)).or(left)
+        };
+        Self {
+            drive_left: capped(self.drive_left, drive_limit),
+            shift_left: capped(self.shift_left, shift_limit),
+            ..self
+        }
+    }
+
     pub(super) fn resolve(self, speed: Option<f64>, given: &[Leg], ahead: &[RouteLeg]) -> Checked<RouteDriver> {
         let driver = self.without_legs().map_err(|fault| fault.within("driver"))?;
         Ok(RouteDriver { legs: timed_legs(speed, given, ahead)?, ..driver })

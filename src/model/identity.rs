@@ -55,6 +55,9 @@ impl LatLng {
 // They are one string, as in `4:exit2:12`. A map would take ten times the memory, and every site has labels.
 pub struct Labels(Box<str>);
 
+/// The label that says which currency a station's price is in.
+pub(crate) const CURRENCY: &str = "currency";
+
 impl Labels {
     /// Each name and its text, ordered by name.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {

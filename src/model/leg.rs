@@ -30,6 +30,10 @@ impl Leg {
         Self { end_position, economy: None, reserve: None, max_fuel: None, speed: None, work_hours: 0.0 }
     }
 
+    pub(crate) fn is_ferry(&self) -> bool {
+        self.economy == Some(Economy::FuelPerHundred(0.0))
+    }
+
     setters! {
         /// Replaces the vehicle's economy. On a ferry it is `FuelPerHundred(0.0)`.
         economy: Economy,

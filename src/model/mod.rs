@@ -31,6 +31,7 @@ pub use driver::{Driver, HoursRules};
 pub use error::{ErrorKind, RouteError};
 pub use event::{Event, EventKind};
 pub use field_path::FieldPath;
+pub(crate) use identity::CURRENCY;
 pub use identity::{Identity, Labels, LatLng, NamedStation};
 pub use leg::{Economy, Leg};
 pub use plan::{Infeasible, InfeasibleReason, Outcome, Pause, PausePlace, Plan, Stop};

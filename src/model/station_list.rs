@@ -87,6 +87,13 @@ impl Stations {
         Some((list, run.clone().nth(index - first)?))
     }
 
+    /// Whether any of the stations has this label.
+    pub fn has_label(&self, name: &str) -> bool {
+        self.runs.iter().any(|(_, list, run)| {
+            list.extras.iter().take(run.end).skip(run.start).any(|extra| extra.1.get(name).is_some())
+        })
+    }
+
     pub fn check_identities(&self, text_limit: usize) -> Result<(), RouteError> {
         if self.runs.iter().all(|(_, list, _)| list.largest_identity <= text_limit && !list.has_bad_location) {
             return Ok(());

@@ -75,7 +75,7 @@ impl Defaults {
         }
         let mut corridor = filled.corridor.take().unwrap_or_default().among(&self.lanes);
         corridor.choose_catalogs(&self.catalogs, trip.corridor.as_ref().is_some_and(|own| !own.product.is_empty()));
-        filled.corridor(corridor)
+        filled.corridor(corridor).with_ferries_as_legs()
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod answer;
 mod defaults;
+mod ferries;
 mod identity;
 mod limits;
 mod plan;

@@ -3,7 +3,7 @@
 use super::{Advice, Defaults, Limits, Trip};
 use crate::audit::MOST_PURCHASES;
 use crate::catalog::{Along, Catalogs, LaneCache, Matched};
-use crate::model::{Identity, NamedStation, Route, RouteBuilder, RouteError, Station, check_text};
+use crate::model::{CURRENCY, Identity, Leg, NamedStation, Route, RouteBuilder, RouteError, Station, check_text};
 use crate::solver::Budget;
 use crate::terms::{Applying, Exclusions};
 
@@ -37,7 +37,7 @@ impl<'a> Setting<'a> {
             Ok::<_, RouteError>(named)
         };
         let mut revised = Vec::new();
-        if !terms.is_empty() {
+        if !terms.is_empty() || trip.stations.has_label(CURRENCY) {
             for named in trip.stations.named().enumerate().map(revise) {
                 revised.push(terms.listed(&named?, budget)?);
             }
@@ -101,7 +101,8 @@ impl<'a> Setting<'a> {
             start_position: trip.start_position,
             start_location: trip.start_location,
             end_position: trip.end_position,
-            splits: &ceiling_changes(trip),
+            splits: &splits(trip),
+            legs: &trip.legs,
             has_driver: trip.driver.is_some(),
             any_may_park: terms.allow_parking(),
             own_stations: trip.stations.count(),
@@ -112,7 +113,7 @@ impl<'a> Setting<'a> {
         };
         let mut matched = corridor.find(&along, self.catalogs, budget)?;
         let mut exclusions = Exclusions::of(corridor, &mut matched)?;
-        if exclusions.is_some() || !terms.is_empty() {
+        if exclusions.is_some() || !terms.is_empty() || matched.catalogs().any(|catalog| catalog.has_label(CURRENCY)) {
             matched
                 .revise(along.has_driver, |site, offers| terms.matched(site, offers, exclusions.as_mut(), budget))?;
         }
@@ -120,11 +121,12 @@ impl<'a> Setting<'a> {
     }
 }
 
-/// The ends of the legs after which the vehicle may carry more fuel, or less.
-fn ceiling_changes(trip: &Trip) -> Vec<f64> {
+/// The ends of the legs after which the vehicle may carry more fuel or less, or boards a ferry or leaves one.
+fn splits(trip: &Trip) -> Vec<f64> {
     let tank = trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0);
     let ceiling = |index: usize| trip.legs.get(index).and_then(|leg| leg.max_fuel).map_or(tank, |most| most.min(tank));
-    let changes = trip.legs.iter().enumerate().filter(|(index, _)| ceiling(*index) != ceiling(index + 1));
+    let state = |index: usize| (ceiling(index), trip.legs.get(index).is_some_and(Leg::is_ferry));
+    let changes = trip.legs.iter().enumerate().filter(|(index, _)| state(*index) != state(index + 1));
     changes.map(|(_, leg)| leg.end_position).collect()
 }
 

@@ -7,7 +7,7 @@ use super::index::{Index, Lookup};
 use super::list::Terms;
 use super::term::{Effect, Term};
 use crate::catalog::{Catalogs, Facts, ONLY_ROW_NUMBERS, listed, some_of, squeeze};
-use crate::model::{ErrorKind, FieldPath, Identity, NamedStation, RouteError, Station, net_price};
+use crate::model::{CURRENCY, ErrorKind, FieldPath, Identity, NamedStation, RouteError, Station, net_price};
 use crate::solver::Budget;
 
 const TERMS_NAMED: usize = 5;
@@ -43,6 +43,8 @@ pub struct Applying<'a> {
     lists: Vec<List<'a>>,
     /// The labels of the listed stations, by their squeezed names, each as it was first spelled.
     labels: BTreeMap<String, String>,
+    /// The currency of the prices that no term converts. They must all have the same.
+    currency: String,
     warnings: Vec<String>,
 }
 
@@ -54,7 +56,7 @@ impl<'a> Applying<'a> {
             let (lookup, used) = Default::default();
             lists.extend(index.map(|index| List { parent, terms, index, lookup, used }));
         }
-        Ok(Self { lists, labels: BTreeMap::new(), warnings: Vec::new() })
+        Ok(Self { lists, labels: BTreeMap::new(), currency: String::new(), warnings: Vec::new() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -93,6 +95,18 @@ impl<'a> Applying<'a> {
         let effects = effects.chain(exclusions.and_then(|exclusions| exclusions.effect(facts)));
         let effect = effects.fold(Effect::default(), |earlier, later| later.or(earlier));
         let name = [facts.name, facts.id].into_iter().find(|name| !name.is_empty()).unwrap_or_default();
+        let currency =
+            facts.labels.get(CURRENCY).filter(|_| effect.price_factor.is_none() && effect.exclude != Some(true));
+        match (currency, &*self.currency) {
+            (Some(first), "") => self.currency = first.to_owned(),
+            (Some(other), first) if !other.is_empty() && !other.eq_ignore_ascii_case(first) => {
+                let problem = format_args!(
+                    "must convert a currency: {name:?} is priced in {other:?}, and others in {first:?}; give it a price_factor"
+                );
+                return Err(RouteError::invalid("terms", problem));
+            }
+            _ => {}
+        }
         let mut cheapest = None;
         for offer in offers {
             let station = effect.on(offer);

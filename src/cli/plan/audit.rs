@@ -10,6 +10,7 @@ use super::input::Input;
 use super::reader::Routes;
 use crate::cli::shell::tell;
 use crate::files::json::{self, JsonSink, Value};
+use crate::files::products::Wanted;
 use crate::files::purchases::{Assigned, Export, RouteKey};
 use crate::files::table::TableOptions;
 use crate::files::{Source, decode};
@@ -33,7 +34,7 @@ impl JsonSink for Keys {
     }
 }
 
-pub fn read_export(file: &Path, options: &TableOptions, products: &[String]) -> Result<Export> {
+pub fn read_export(file: &Path, options: &TableOptions, products: Wanted) -> Result<Export> {
     let export = Export::read(&Source::file(file)?, options, products)?;
     export.warnings.iter().for_each(tell);
     Ok(export)

@@ -62,7 +62,8 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open(flags: InputFlags, options: &CatalogOptions, place: Place) -> Result<Self> {
+    pub fn open(mut flags: InputFlags, options: &CatalogOptions, place: Place) -> Result<Self> {
+        let wanted = flags.stations.as_ref().map(|_| flags.corridor.take_products("stations=")).unwrap_or_default();
         let InputFlags { file, route: RouteFlags(route), corridor, .. } = &flags;
         let terms =
             flags.terms.as_deref().map(|file| TermsTable::read(&Source::file(file)?, &options.table)).transpose()?;
@@ -72,7 +73,7 @@ impl Input {
         let values = Trip { terms, report: report(&flags.report), ..route.clone() }.corridor(default_corridor);
         let defaults = Defaults { values, gives_a_corridor: corridor.path.is_some(), catalogs, lanes: Arc::default() };
         let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
-        let read_stations = |file| StationTable::read(&Source::file(file)?, &options.table);
+        let read_stations = |file| StationTable::read(&Source::file(file)?, &options.table, &wanted);
         let stations = flags.stations.as_deref().map(read_stations).transpose()?;
         stations.iter().flat_map(|table| &table.warnings).for_each(tell);
 
@@ -93,14 +94,15 @@ impl Input {
         }
         let mut units = corridor.units();
         if let Routes::Table(table) = &routes {
-            units.agree(&table.units())?;
+            units.agree(&table.table.units)?;
         }
         stations.iter().try_for_each(|table| units.agree(&table.units))?;
 
         let trip = Trip { corridor: corridor.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
         let files = [file, &flags.stations, &flags.terms, &corridor.path].into_iter().flatten();
-        let files = files.chain(catalogs).cloned().collect();
+        let files =
+            files.chain(catalogs).chain(options.table.layouts.iter().map(|saved| &saved.file)).cloned().collect();
         Ok(Self { name, routes, setting, flags: trip, stations, term_origins, units, progress, files })
     }
 

@@ -113,8 +113,8 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let secrets = args.remote.files();
     let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
-    let options: CatalogOptions = args.tables.into();
-    let read = |file| audit::read_export(file, &options.table, &args.input.corridor.take_purchase_products());
+    let options: CatalogOptions = args.tables.try_into()?;
+    let read = |file| audit::read_export(file, &options.table, args.input.corridor.take_products("purchases="));
     let export = purchases.map(read).transpose()?;
     let mut input = Input::open(args.input, &options, place)?;
     input.files.extend(purchases.map(Path::to_owned));

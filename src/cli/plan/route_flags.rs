@@ -11,8 +11,9 @@ use crate::catalog::{CatalogChoice, Corridor, DEFAULT_CATALOG, DistanceUnit, cat
 use crate::cli::shell::tell;
 use crate::files::catalog::CatalogSpec;
 use crate::files::path::{Precision, read_path};
+use crate::files::products::Wanted;
 use crate::files::route_fields::read_route;
-use crate::files::table::hours::hours_in;
+use crate::files::table::hours::{hours_in, is_overdue};
 use crate::files::table::share::{Level, share};
 use crate::files::table::{Field, Kind, Units, Values, fields_read_by};
 use crate::model::{ErrorKind, RouteError};
@@ -42,6 +43,10 @@ fn flag(field: Field) -> Arg {
         Kind::Place => flag.value_name("LAT,LON").allow_hyphen_values(true),
         Kind::Gauge => flag.value_name("FUEL").allow_negative_numbers(true),
         Kind::Hours => flag.value_name("HOURS").value_parser(hours).allow_negative_numbers(true),
+        Kind::Clock => {
+            let left = |text: &str| if is_overdue(text) { Ok(0.0) } else { hours(text) };
+            flag.value_name("HOURS").value_parser(left).allow_hyphen_values(true)
+        }
         Kind::Speed => number("SPEED"),
         Kind::Percent => number("PERCENT"),
         Kind::Count => number("N"),
@@ -136,7 +141,7 @@ pub struct CorridorFlags {
     /// Drive the path from its last point to its first
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     reverse: Option<bool>,
-    /// The fuel to buy, if the catalog has several; repeat it as NAME=PRODUCT for each of several catalogs
+    /// The fuel to buy, where a table has several; NAME is a catalog's, or `stations` or `purchases`
     #[arg(long, value_name = "[NAME=]PRODUCT")]
     product: Vec<String>,
     /// The catalogs to use [default: each one of --catalog, else the server's `default`]
@@ -159,13 +164,13 @@ enum Unit {
 }
 
 impl CorridorFlags {
-    /// Takes the names that an export may have for the fuel. Those given as `purchases=` are for the export alone.
-    pub fn take_purchase_products(&mut self) -> Vec<String> {
-        const PREFIX: &str = "purchases=";
-        let own: Vec<String> = self.product.extract_if(.., |product| product.starts_with(PREFIX)).collect();
-        let own: Vec<String> =
-            own.iter().flat_map(|products| products[PREFIX.len()..].split(',')).map(str::to_owned).collect();
-        if own.is_empty() { self.product.clone() } else { own }
+    /// Takes the names that a table may have for the fuel. Those that begin with its `prefix` are for it alone.
+    pub fn take_products(&mut self, prefix: &str) -> Wanted {
+        let own: Vec<String> = self.product.extract_if(.., |product| product.starts_with(prefix)).collect();
+        let own: Vec<_> =
+            own.iter().flat_map(|products| products[prefix.len()..].split(',')).map(str::to_owned).collect();
+        let general = || self.product.iter().filter(|product| !product.contains('=')).cloned().collect();
+        Wanted { is_its_own: !own.is_empty(), names: if own.is_empty() { general() } else { own } }
     }
 
     pub fn units(&self) -> Units {

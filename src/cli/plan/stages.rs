@@ -39,6 +39,7 @@ pub struct Prepared {
 
 impl Stages {
     pub fn prepare(&self, index: u64, Item { content, line, setting }: Item) -> Prepared {
+        let is_typed = matches!(content, Content::Trip(..));
         let mut trip = setting.planner.defaults.fill(&match content {
             Content::Trip(trip, _) => *trip,
             Content::Json(text) => {
@@ -47,6 +48,7 @@ impl Stages {
                 Trip { unreadable: trip.unreadable.map(in_file), ..trip }
             }
         });
+        trip.driver = trip.driver.map(|driver| if is_typed { driver.without_extensions() } else { driver });
         // Even a route that cannot be planned claims its rows of the table.
         let has_driver = trip.driver.is_some();
         let added =

@@ -3,20 +3,21 @@
 use std::collections::HashSet;
 
 use super::draft::{Draft, DraftSite, Quote};
-use super::layout::CatalogTable;
 use super::sites::Sites;
 use super::skipped::{Cause, Fault, Skipped};
+use super::table::CatalogTable;
 use crate::catalog::median;
+use crate::files::table::Rivals;
 use crate::files::table::date::DAY;
 
 /// A price this many times above or below its product's median is taken for a typo.
 const OUTLIER_RATIO: f64 = 3.0;
 
 /// The median price of each product. The planner would seek out every typo that is too low.
-pub struct Medians(Vec<Option<f64>>);
+struct Medians(Vec<Option<f64>>);
 
 impl Medians {
-    pub fn of(quotes: &[Quote]) -> Self {
+    fn of(quotes: &[Quote]) -> Self {
         let mut prices: Vec<Vec<f64>> = Vec::new();
         for Quote { product, offer, .. } in quotes {
             prices.resize_with(prices.len().max(product.number + 1), Vec::new);
@@ -25,7 +26,7 @@ impl Medians {
         Self(prices.iter_mut().map(|prices| (!prices.is_empty()).then(|| median(prices))).collect())
     }
 
-    pub fn outlier(&self, quote: &Quote) -> Option<Fault> {
+    fn outlier(&self, quote: &Quote) -> Option<Fault> {
         let (price, median, name) = (quote.offer?.price, self.0[quote.product.number]?, &quote.product.name);
         let how = match price {
             _ if price * OUTLIER_RATIO < median => "under a third of",
@@ -51,9 +52,30 @@ impl Draft {
             .max_by_key(|quote| quote.moment())
     }
 
-    /// Keeps the newest prices of each site and product. Returns how many they replace.
+    /// Pairs the newest price of each kind with some that differ from it.
+    pub fn rivals(&self) -> Vec<Rivals> {
+        let mut quotes: Vec<&Quote> = self.quotes.iter().filter(|quote| quote.offer.is_some()).collect();
+        quotes.sort_by_key(|quote| (quote.kind(), std::cmp::Reverse(quote.moment())));
+        let pairs = quotes.chunk_by(|a, b| a.kind() == b.kind()).flat_map(|kind| {
+            let differing =
+                kind.iter().filter(|other| other.offer != kind[0].offer && other.row != kind[0].row).take(3);
+            differing.map(|other| [kind[0], other].map(|quote| (quote.row as usize, quote.moment().unwrap_or(0))))
+        });
+        pairs.collect()
+    }
+
+    /// Keeps the prices of the lowest rank, of each site and product.
+    pub fn drop_outranked(&mut self) {
+        if self.quotes.iter().any(|quote| quote.rank > 0) {
+            let kinds: HashSet<_> = self.quotes.iter().map(Quote::kind).collect();
+            self.quotes
+                .retain(|quote| (0..quote.rank).all(|rank| !kinds.contains(&(quote.site, quote.product.number, rank))));
+        }
+    }
+
+    /// Keeps the newest prices of each kind. Returns how many they replace.
     pub fn drop_replaced(&mut self) -> usize {
-        let key = |index: usize| self.quotes[index].site_and_product();
+        let key = |index: usize| self.quotes[index].kind();
         let (mut order, mut is_replaced) = (Vec::from_iter(0..self.quotes.len()), vec![false; self.quotes.len()]);
         order.sort_by_key(|&index| key(index));
         for rivals in order.chunk_by(|&a, &b| key(a) == key(b)) {
@@ -126,6 +148,6 @@ impl Draft {
             fault,
             whole_row: is_unused.contains(&origin),
         });
-        (Sites::new(self.sites, self.quotes, files[self.price_file].table.headers.clone()), skipped.collect())
+        (Sites::new(self.sites, self.quotes, files[self.price_file].headers()), skipped.collect())
     }
 }

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
-use super::layout::CatalogTable;
 use super::row::{Amounts, Closed};
 use super::same_site::{SameSite, SiteIndex};
 use super::skipped::{Cause, Fault};
+use super::table::{CatalogTable, require_location};
 use crate::catalog::{Listing, SiteRules, fold};
 use crate::files::table::date::{DAY, DateOrder, readings, time_of_day};
 use crate::files::table::{Row, parking_in};
@@ -35,7 +35,8 @@ pub struct Date {
 pub struct Product {
     /// The name as the row spells it.
     pub name: String,
-    /// Names that differ only in case or accents have the same number.
+    pub currency: String,
+    /// Names that differ only in case or accents have the same number, as long as their currency is the same.
     pub number: usize,
 }
 
@@ -49,14 +50,16 @@ pub struct Quote {
     /// The rules in a file of prices win over the site's own.
     pub rules: Option<Rc<SiteRules>>,
     pub line: usize,
+    /// An attended price has a higher rank than a self-service one, and counts only where there is no other.
+    pub rank: u8,
     /// The row's place in the table, counted from 0. Rows of a feed can share a line.
     pub row: u32,
 }
 
 impl Quote {
-    /// Quotes that share this key compete with each other.
-    pub fn site_and_product(&self) -> (u32, usize) {
-        (self.site, self.product.number)
+    /// Quotes that share this key are the same kind of price, so a newer one replaces an older.
+    pub fn kind(&self) -> (u32, usize, u8) {
+        (self.site, self.product.number, self.rank)
     }
 
     pub fn moment(&self) -> Option<i64> {
@@ -64,11 +67,8 @@ impl Quote {
     }
 }
 
-/// What the dates have shown of their order.
 #[derive(Default)]
-pub struct DateEvidence {
-    pub day_first: bool,
-    pub month_first: bool,
+pub struct DoubtfulDates {
     /// The first date that has two readings, and its place.
     pub ambiguous: Option<String>,
     /// The first cell that holds no date.
@@ -80,12 +80,12 @@ pub struct Draft {
     pub sites: Vec<DraftSite>,
     pub quotes: Vec<Quote>,
     pub faults: Vec<(Origin, Fault)>,
-    pub dates: DateEvidence,
+    pub dates: DoubtfulDates,
     /// The index of the file that the quotes are from.
     pub price_file: usize,
     month_first: bool,
     /// The number of each product, by its folded name.
-    product_numbers: HashMap<String, usize>,
+    product_numbers: HashMap<[String; 2], usize>,
     products: HashMap<String, Rc<Product>>,
     /// The last date that was read, with the cells of its day and its time. Most rows share it.
     last_date: Option<([String; 2], Rc<Date>)>,
@@ -108,9 +108,9 @@ impl Draft {
     }
 
     fn read_one_table(&mut self, file: &CatalogTable) -> Result<()> {
-        file.require_location()?;
+        require_location(file)?;
         file.require_prices()?;
-        let (mut same_site, is_dated) = (SameSite::default(), file.is_dated());
+        let (mut same_site, is_dated) = (SameSite::default(), file.column("date").is_some());
         for (count, row) in file.table.rows()?.enumerate() {
             let row = row?;
             let listing = match file.listing(&row, count + 1)? {
@@ -123,8 +123,10 @@ impl Draft {
             let index = same_site.of(&listing, is_dated, self.sites.len(), |site| &self.sites[site].listing);
             let (parking, rules) = (listing.rules().parking, SiteRules { parking: None, ..listing.rules() });
             let newest = self.add_quotes(index, file, &row, count, rules)?;
-            let (listing, closed) =
-                (listing.with_rules(SiteRules { parking, ..SiteRules::default() }), file.closed(&row));
+            let (listing, closed) = (
+                listing.with_rules(SiteRules { parking, ..SiteRules::default() }),
+                file.restriction(&row, "closed", ""),
+            );
             match self.sites.get_mut(index) {
                 None => self.sites.push(DraftSite { listing, line: row.line, closed, newest }),
                 Some(known) => {
@@ -139,16 +141,14 @@ impl Draft {
     }
 
     fn read_two_tables(&mut self, sites: &CatalogTable, prices: &CatalogTable) -> Result<()> {
-        sites.require_location().context("the first of two files holds the sites, and the second the prices")?;
+        require_location(sites).context("the first of two files holds the sites, and the second the prices")?;
         prices.require_prices()?;
-        let id_column = |file: &CatalogTable| {
-            file.id.map_or_else(|| file.table.require("id"), Ok).context("two files are joined on their id columns")
-        };
-        let (_, price_id) = (id_column(sites)?, id_column(prices)?);
+        let id_column = |file: &CatalogTable| file.require("id").context("two tables are joined on their id columns");
+        let (site_id, price_id) = (id_column(sites)?, id_column(prices)?);
         let (mut known, mut skipped) = (SiteIndex::default(), HashSet::new());
         for row in sites.table.rows()? {
             let row = row?;
-            let id = shortened(row.text(sites.id));
+            let id = shortened(row.text(site_id));
             let has_id = |site: usize| self.sites[site].listing.id() == id;
             let listing = match sites.listing(&row, 0)? {
                 _ if id.is_empty() => Err(Cause::Id.with("no id")),
@@ -160,7 +160,7 @@ impl Draft {
             match listing {
                 Ok(listing) => {
                     known.find_or(self.sites.len(), id, has_id);
-                    let closed = sites.closed(&row);
+                    let closed = sites.restriction(&row, "closed", "");
                     // No row of prices opens a site that the list of sites has as closed.
                     let newest = closed.as_ref().map(|_| i64::MAX);
                     self.sites.push(DraftSite { listing, line: row.line, newest, closed });
@@ -175,7 +175,7 @@ impl Draft {
             let row = row?;
             let id = shortened(row.text(price_id));
             let site =
-                prices.aligned(&row).and_then(|()| match known.find(id, |site| self.sites[site].listing.id() == id) {
+                prices.usable(&row).and_then(|()| match known.find(id, |site| self.sites[site].listing.id() == id) {
                     Some(site) => Ok(site),
                     None if skipped.contains(id) => Err(Cause::Id.with("its site was skipped")),
                     None => Err(Cause::Id.with(format!("no site has the id {id:?}"))),
@@ -184,7 +184,7 @@ impl Draft {
             match site.and_then(|site| Ok((site, rules?))) {
                 Ok((site, rules)) => {
                     let newest = self.add_quotes(site, prices, &row, count, rules)?;
-                    self.sites[site].note_status(prices.closed(&row), newest);
+                    self.sites[site].note_status(prices.restriction(&row, "closed", ""), newest);
                 }
                 Err(fault) => self.faults.push(((1, row.line), fault)),
             }
@@ -204,7 +204,7 @@ impl Draft {
         let (origin, rules) = ((self.price_file, row.line), (rules != SiteRules::default()).then(|| Rc::new(rules)));
         let (mut has_price, mut newest, mut date) = (false, None, None::<Rc<Date>>);
         for columns in &file.prices {
-            let offer = file.offer(row, columns)?.unwrap_or_else(|fault| {
+            let mut offer = file.offer(row, columns)?.unwrap_or_else(|fault| {
                 self.faults.push((origin, fault));
                 has_price = true;
                 None
@@ -214,10 +214,26 @@ impl Draft {
                 date = columns.date.and_then(|column| self.shared_date(file, row, column));
             }
             newest = newest.max(date.as_ref().map(|date| date.moment));
+            let (product, moment) = (file.product(row, columns), date.as_ref().map(|date| date.moment));
+            // A price that is newer than a shortage shows that the shortage is over.
+            let sold_out = offer.and_then(|_| file.restriction(row, "sold_out", product));
+            if let Some(sold_out) = sold_out.filter(|sold_out| sold_out.from.is_none() || sold_out.from >= moment) {
+                self.faults.push((origin, sold_out.fault));
+                offer = None;
+            }
             if offer.is_some() || date.is_some() {
-                let (product, date, rules) = (self.product(file.product(row, columns)), date.clone(), rules.clone());
-                let (site, line, row) = (site as u32, row.line, count as u32);
-                self.quotes.push(Quote { site, product, offer, date, rules, line, row });
+                let product = self.product(product, shortened(row.text(file.column("currency"))));
+                let (site, line, rank, row) = (site as u32, row.line, file.rank(row), count as u32);
+                self.quotes.push(Quote {
+                    site,
+                    product,
+                    offer,
+                    date: date.clone(),
+                    rules: rules.clone(),
+                    line,
+                    rank,
+                    row,
+                });
             }
         }
         if !has_price && parking_in(row.text(file.table.column("parking"))) != Some(true) {
@@ -226,22 +242,20 @@ impl Draft {
         Ok(newest)
     }
 
-    fn product(&mut self, name: &str) -> Rc<Product> {
-        // An empty name is the usual one, and the slowest to look up.
-        let unnamed = self.quotes.last().map(|quote| &quote.product).filter(|last| last.name.len() + name.len() == 0);
-        if let Some(known) = unnamed.or_else(|| self.products.get(name)) {
+    fn product(&mut self, name: &str, currency: &str) -> Rc<Product> {
+        let last = self.quotes.last().map(|quote| &quote.product).filter(|last| last.name == name);
+        if let Some(known) = last.or_else(|| self.products.get(name)).filter(|known| known.currency == currency) {
             return Rc::clone(known);
         }
         let next = self.product_numbers.len();
-        let number = *self.product_numbers.entry(fold(name)).or_insert(next);
-        Rc::clone(self.products.entry(name.into()).or_insert(Rc::new(Product { name: name.into(), number })))
+        let number = *self.product_numbers.entry([name, currency].map(fold)).or_insert(next);
+        let product = Rc::new(Product { name: name.into(), currency: currency.into(), number });
+        Rc::clone(self.products.entry(name.into()).insert_entry(product).get())
     }
 
     fn shared_date(&mut self, file: &CatalogTable, row: &Row, column: usize) -> Option<Rc<Date>> {
-        let cells = [row.text(column), row.text(file.time)];
-        if self.last_date.as_ref().is_none_or(|(last, date)| {
-            last[0] != cells[0] || (file.time.is_some() && last[1] != cells[1]) || date.column != column
-        }) {
+        let cells = [row.text(column), row.text(file.column("time"))];
+        if self.last_date.as_ref().is_none_or(|(last, date)| *last != cells || date.column != column) {
             self.last_date = Some((cells.map(str::to_owned), Rc::new(self.date(file, row, column)?)));
         }
         self.last_date.as_ref().map(|last| Rc::clone(&last.1))
@@ -255,20 +269,13 @@ impl Draft {
                 self.dates.ambiguous.get_or_insert_with(quoted);
                 if self.month_first { month_first } else { day_first }
             }
-            [Some(only), other] => {
-                self.dates.day_first |= other.is_none();
-                only
-            }
-            [None, Some(only)] => {
-                self.dates.month_first = true;
-                only
-            }
+            [Some(only), _] | [_, Some(only)] => only,
             [None, None] => {
                 self.dates.unreadable.get_or_insert_with(quoted);
                 return None;
             }
         };
-        let time = time_of_day(row.text(file.time)).filter(|_| moment % DAY == 0);
+        let time = time_of_day(row.text(file.column("time"))).filter(|_| moment % DAY == 0);
         Some(Date { moment: moment + time.unwrap_or(0), column, text: shortened(text).to_owned() })
     }
 }

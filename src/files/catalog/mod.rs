@@ -2,32 +2,33 @@
 
 mod current;
 mod draft;
+mod guess;
 mod headers;
-mod layout;
-mod mixing;
 mod row;
 mod same_site;
 mod sites;
 mod skipped;
+mod table;
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
 
+pub use guess::{PRICES, find_products};
 pub use headers::date_rank;
 pub use sites::Sites;
 pub use skipped::Skipped;
+pub use table::open_tables;
 
 use super::Source;
-use super::table::TableOptions;
 use super::table::date::DateOrder;
+use super::table::{TableOptions, check_rivals, parking_in};
 use crate::catalog::{DEFAULT_CATALOG, MAX_PRICE_AGE};
-use draft::{DateEvidence, Draft};
-use layout::CatalogTable;
+use draft::Draft;
 use skipped::Cause;
+use table::CatalogTable;
 
 const LARGEST_FILE: usize = 1 << 30;
 
@@ -95,8 +96,6 @@ impl Default for CatalogOptions {
 
 pub struct LoadedCatalog {
     pub sites: Sites,
-    /// For each file: what each column was taken for, and its header.
-    pub columns: Vec<Vec<(String, String)>>,
     /// The rows that were skipped, by file and line.
     pub skipped: Vec<Skipped>,
     /// How many prices were replaced by newer ones.
@@ -109,28 +108,21 @@ pub struct LoadedCatalog {
 impl LoadedCatalog {
     /// Builds the catalog from `contents`, which are those of the spec's files.
     pub fn load(spec: &CatalogSpec, contents: &[Bytes], options: &CatalogOptions) -> Result<Self> {
-        let open = |(path, content): (&PathBuf, &Bytes)| {
-            CatalogTable::open(&Source::memory(path.display().to_string(), content.clone()), &options.table)
-        };
-        let mut files = spec.files.iter().zip(contents).map(open).collect::<Result<Vec<_>>>()?;
-        if let [sites, prices] = &mut files[..] {
-            find_shared_id(sites, prices)?;
-        }
-        let chosen = options.table.date_order;
-        let mut draft = Draft::read(&files, chosen.unwrap_or(DateOrder::DayFirst))?;
-        let DateEvidence { day_first, month_first, ambiguous, .. } = &draft.dates;
+        let sources = spec
+            .files
+            .iter()
+            .zip(contents)
+            .map(|(path, bytes)| Source::memory(path.display().to_string(), bytes.clone()));
+        let files: Vec<_> =
+            open_tables(&sources.collect::<Vec<_>>(), &options.table)?.into_iter().map(CatalogTable::new).collect();
+        let order = files.last().and_then(|prices| prices.layout.date_order);
+        let draft = Draft::read(&files, order.unwrap_or(DateOrder::DayFirst))?;
+        check_rivals(&files[draft.price_file], draft.rivals())?;
         let mut other_reading = None;
-        if let Some(example) = ambiguous.clone().filter(|_| chosen.is_none() && (*month_first || !day_first)) {
-            let other = Draft::read(&files, DateOrder::MonthFirst)?;
-            match *month_first && !day_first {
-                true => draft = other,
-                false => other_reading = Some((Self::from_draft(other, &files, options), example)),
-            }
+        if let (Some(example), None) = (draft.dates.ambiguous.clone(), order) {
+            other_reading =
+                Some((Self::from_draft(Draft::read(&files, DateOrder::MonthFirst)?, &files, options), example));
         }
-        if let Some(prices) = files.last() {
-            mixing::check(&draft, prices)?;
-        }
-
         let loaded = Self::from_draft(draft, &files, options);
         if let Some((_, example)) = other_reading.filter(|(other, _)| !other.sites.prices().eq(loaded.sites.prices())) {
             bail!("{example} could be day or month first, which changes the prices; say --date-order dmy or mdy");
@@ -146,13 +138,19 @@ impl LoadedCatalog {
 
     fn from_draft(mut draft: Draft, files: &[CatalogTable], options: &CatalogOptions) -> Self {
         let mut warnings: Vec<String> = files.iter().flat_map(|file| file.table.warnings.clone()).collect();
-        warnings.extend(
-            draft
-                .dates
-                .unreadable
-                .take()
-                .map(|cell| format!("{cell} is no date, so any dated price of its site replaces it")),
-        );
+        let undated = draft.dates.unreadable.take();
+        warnings.extend(undated.map(|cell| format!("{cell} is no date, so any dated price of its site replaces it")));
+        let mut parking =
+            files.iter().flat_map(|file| file.column("parking").and_then(|at| Some((file, at, file.rows().ok()?))));
+        warnings.extend(parking.find_map(|(file, at, rows)| {
+            let row =
+                rows.take(100).flatten().find(|row| !row.text(at).is_empty() && parking_in(row.text(at)).is_none())?;
+            Some(format!(
+                "{}: parking such as {:?} is neither yes nor no, so no pause is planned there",
+                file.name,
+                row.text(at)
+            ))
+        }));
         let newest = draft.newest().and_then(|quote| Some((quote.date.clone()?, quote.line)));
         let replaced = draft.drop_replaced();
         draft.drop_closed(newest.as_ref().map(|newest| newest.0.moment));
@@ -168,12 +166,10 @@ impl LoadedCatalog {
         if !options.keep_outliers {
             draft.drop_outliers();
         }
+        draft.drop_outranked();
         let (sites, skipped) = draft.finish(files);
-        let (columns, newest) = (
-            files.iter().map(CatalogTable::describe).collect(),
-            newest.map(|(date, _)| (date.moment, date.text.clone())),
-        );
-        Self { sites, columns, skipped, replaced, newest, warnings }
+        let newest = newest.map(|(date, _)| (date.moment, date.text.clone()));
+        Self { sites, skipped, replaced, newest, warnings }
     }
 
     /// Whether over a tenth of the rows have a fault. Every public feed has a few, beside sites that sell nothing.
@@ -185,16 +181,4 @@ impl LoadedCatalog {
     pub fn rows_skipped(&self) -> usize {
         self.skipped.iter().filter(|skipped| skipped.whole_row).count()
     }
-}
-
-/// A file of prices may call the sites' id something else, such as "Site", beside a "Rack ID".
-fn find_shared_id(sites: &CatalogTable, prices: &mut CatalogTable) -> Result<()> {
-    let is_sure = prices.table.column("id").is_some()
-        || prices.id.is_some_and(|id| headers::id_rank(&prices.table.headers[id]) < Some(2));
-    let Some((name, id)) = prices.table.column("name").zip(sites.id).filter(|_| !is_sure) else { return Ok(()) };
-    let ids = sites.table.rows()?.map(|row| Ok(row?.text(id).to_owned())).collect::<Result<HashSet<_>>>()?;
-    if prices.table.mostly_holds(name, |text| ids.contains(text))? == Some(true) {
-        prices.id = Some(name);
-    }
-    Ok(())
 }

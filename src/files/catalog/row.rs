@@ -2,14 +2,14 @@
 
 use anyhow::{Result, bail};
 
-use super::headers::{Closure, says_closed};
-use super::layout::{CatalogTable, PriceColumn};
 use super::skipped::{Cause, Fault};
-use crate::catalog::{Listing, SiteRules};
+use super::table::{CatalogTable, PriceColumn};
+use crate::catalog::{Listing, SiteRules, squeeze};
 use crate::files::table::date::readings;
 use crate::files::table::place::read_place;
-use crate::files::table::{Row, Unreadable, parking_in, yes_or_no};
+use crate::files::table::{Column, Row, Unreadable, applies, parking_in, yes_or_no};
 use crate::files::text::shortened;
+use crate::files::words::Words;
 use crate::model::{LatLng, net_price};
 
 /// This leaves enough for the offers, under the limit on one site of a catalog.
@@ -29,7 +29,7 @@ macro_rules! or_skip {
 
 pub struct Closed {
     pub fault: Fault,
-    /// When the site closes, if the file says.
+    /// When that begins, if the file says.
     pub from: Option<i64>,
 }
 
@@ -44,12 +44,12 @@ pub struct Amounts {
 impl CatalogTable {
     fn number(&self, row: &Row, column: Option<usize>) -> Read<Option<f64>> {
         let Some(column) = column else { return Ok(Ok(None)) };
-        let header = &self.table.headers[column];
+        let header = self.header(column);
         Ok(match self.table.number(row, column) {
             Ok(number) => Ok(number),
             Err(Unreadable::Absent(_)) => Ok(None),
             Err(ambiguous @ Unreadable::Ambiguous(..)) => bail!("{}: {ambiguous}", self.table.place(row, column)),
-            Err(unreadable) if self.table.fields().any(|(field, own)| own == column && is_a_rule(field.name)) => {
+            Err(unreadable) if is_a_rule(&self.layout.columns[column].field) => {
                 Err(Cause::Unreadable
                     .with(format!("{header}: {unreadable}; mend it, or say --column \"label={header}\"")))
             }
@@ -61,8 +61,10 @@ impl CatalogTable {
         self.number(row, self.table.column(field))
     }
 
-    pub fn aligned(&self, row: &Row) -> Result<(), Fault> {
-        self.table.check_alignment(row).map_err(|problem| Cause::Unreadable.with(problem))
+    /// Fails for a row that counts for nothing, whatever else it says.
+    pub fn usable(&self, row: &Row) -> Result<(), Fault> {
+        self.table.check_alignment(row).map_err(|problem| Cause::Unreadable.with(problem))?;
+        self.restriction(row, "members_only", "").map_or(Ok(()), |members_only| Err(members_only.fault))
     }
 
     fn place(&self, row: &Row) -> Read<LatLng> {
@@ -70,7 +72,7 @@ impl CatalogTable {
         let apart =
             latitude.and_then(|latitude| Ok(latitude.zip(longitude?).map(|(north, east)| LatLng::new(north, east))));
         let together =
-            || self.location.and_then(|(column, longitude_first)| read_place(row.text(column), longitude_first));
+            || self.column("location").and_then(|at| read_place(row.text(at), self.layout.columns[at].unit.is_some()));
         let place = match apart {
             Ok(Some(place)) if place.is_on_earth() => Some(place),
             apart => or_skip!(together().map_or(apart, |place| Ok(Some(place)))),
@@ -100,8 +102,8 @@ impl CatalogTable {
 
     pub fn listing(&self, row: &Row, row_number: usize) -> Read<Listing> {
         let (table, place) = (&self.table, self.place(row)?);
-        let location = or_skip!(self.aligned(row).and(place));
-        let (id, name, brand) = (row.text(self.id), row.text(table.column("name")), row.text(table.column("brand")));
+        let location = or_skip!(self.usable(row).and(place));
+        let [id, name, brand] = ["id", "name", "brand"].map(|field| row.text(table.column(field)));
         let texts = [
             if id.is_empty() { &row_number.to_string() } else { id },
             if name.is_empty() { brand } else { name },
@@ -121,27 +123,37 @@ impl CatalogTable {
         })
     }
 
-    pub fn closed(&self, row: &Row) -> Option<Box<Closed>> {
-        self.closures.iter().find_map(|&(column, closure)| {
-            let text = Some(row.text(column)).filter(|text| !text.is_empty())?;
+    /// Finds a cell that says that the site is `closed` or `members_only`, or that `product` is `sold_out`.
+    pub fn restriction(&self, row: &Row, field: &str, product: &str) -> Option<Box<Closed>> {
+        let is_relevant = |about: &Column| about.product.as_ref().is_none_or(|own| own == product);
+        let columns = self
+            .restrictions
+            .iter()
+            .filter(|(_, about)| [field, "status"].contains(&&*about.field) && is_relevant(about));
+        let found = columns.filter(|(column, _)| !row.text(*column).is_empty()).filter_map(|(column, about)| {
+            let (text, is_status) = (shortened(row.text(*column)), about.field == "status");
             let from = readings(text).into_iter().flatten().min();
-            let is_closed = match closure {
-                Closure::IfYes => {
-                    yes_or_no(text).unwrap_or_else(|| from.is_some() || says_closed(text) || is_for_how_long(text))
+            let lists_it =
+                || !product.is_empty() && text.split([',', ';']).any(|listed| squeeze(listed) == squeeze(product));
+            let is_so = match yes_or_no(text) {
+                None if about.values.is_empty() => {
+                    let words = Words::of(text);
+                    words.only(field, "for_how_long site filler")
+                        || (words.any(field) && words.any("reason_for_closing"))
+                        || (!is_status && (from.is_some() || words.is("for_how_long") || lists_it()))
                 }
-                Closure::IfNo => yes_or_no(text) == Some(false) || says_closed(text),
-                Closure::Status => says_closed(text),
-                Closure::From => from.is_some(),
+                _ => !is_status && applies(about, text),
             };
-            let fault = || {
-                Cause::Closed.with(format!(
-                    "the site is closed: {} is {:?}",
-                    self.table.headers[column],
-                    shortened(text)
-                ))
-            };
-            is_closed.then(|| Box::new(Closed { fault: fault(), from }))
-        })
+            let reason = || format!("the site is {}: {} is {text:?}", field.replace('_', " "), about.header);
+            is_so.then(|| Box::new(Closed { fault: Cause::Closed.with(reason()), from }))
+        });
+        found.max_by_key(|found| found.from)
+    }
+
+    /// Of a site's prices for one product, those of the lowest rank count.
+    pub fn rank(&self, row: &Row) -> u8 {
+        let preferences = self.restrictions.iter().filter(|(_, about)| about.field == "prefer").take(8);
+        preferences.fold(0, |rank, (column, about)| 2 * rank + u8::from(!applies(about, row.text(*column))))
     }
 
     pub fn product<'a>(&self, row: &'a Row, price: &'a PriceColumn) -> &'a str {
@@ -167,10 +179,4 @@ impl CatalogTable {
 
 fn is_a_rule(field: &str) -> bool {
     SiteRules::default().named().iter().any(|rule| rule.0 == field)
-}
-
-/// What a column headed "closed" may hold in place of a yes.
-fn is_for_how_long(text: &str) -> bool {
-    let text = text.to_lowercase();
-    text == "t" || ["temp", "perm", "defini", "défini"].iter().any(|start| text.starts_with(start))
 }

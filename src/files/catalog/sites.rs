@@ -6,7 +6,7 @@ use super::draft::{DraftSite, Quote};
 use super::row::Amounts;
 use crate::catalog::{FOR_PRODUCT, Listing, Offer, Site, SiteRules};
 use crate::files::text::shortened;
-use crate::model::net_price;
+use crate::model::{CURRENCY, net_price};
 
 pub struct Sites {
     sites: Vec<DraftSite>,
@@ -75,9 +75,10 @@ fn drained<T>(mut all: Vec<T>) -> impl Iterator<Item = T> {
     })
 }
 
-/// A site has one set of rules, so products whose rows differ in theirs become sites of their own.
+/// A site has one set of rules and one currency, so products whose rows differ in theirs become sites of their own.
 fn add_site(sites: &mut Vec<Site>, listing: Listing, quotes: &[Quote], headers: &[String]) {
-    if quotes.iter().all(|quote| quote.rules == quotes[0].rules) {
+    if quotes.iter().all(|quote| quote.rules == quotes[0].rules && quote.product.currency == quotes[0].product.currency)
+    {
         let rules = quotes.first().and_then(|quote| quote.rules.as_deref());
         return sites.push(with_quotes(listing, quotes.iter(), rules, headers));
     }
@@ -100,6 +101,11 @@ fn with_quotes<'a>(
 ) -> Site {
     if let Some(rules) = rules.map(|rules| rules.or(listing.rules())) {
         listing = listing.with_rules(rules);
+    }
+    if let Some(currency) = quotes.clone().next().map(|quote| &*quote.product.currency).filter(|code| !code.is_empty())
+    {
+        let others = listing.labels.iter().filter(|label| !label.0.eq_ignore_ascii_case(CURRENCY));
+        listing.labels = others.chain([(CURRENCY, currency)]).collect();
     }
     let offer = |quote: &Quote| {
         let Amounts { price, discount, recoverable_tax } = quote.offer?;

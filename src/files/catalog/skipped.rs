@@ -19,7 +19,7 @@ impl Cause {
             Self::Coordinates => "no usable coordinates",
             Self::Id => "an id that is missing, repeated, or of no usable site",
             Self::NoPrice => "no price",
-            Self::Closed => "a closed site",
+            Self::Closed => "a site that is closed, sold out or for members only",
             Self::Stale => "a price that is too old",
             Self::Outlier => "a price that is an outlier",
         }

@@ -19,6 +19,7 @@ pub fn add_lines(object: &Object, line: &mut Line, depth: usize) -> Result<()> {
         Some("LineString") => add_points(coordinates, line),
         // Some trimmed replies keep only the coordinates.
         None if coordinates.is_list_of_lists() => add_points(coordinates, line),
+        None => object.get("paths").each(|part| if part.is_list() { add_points(part, line) } else { Ok(()) }),
         Some("MultiLineString") => coordinates.each(|part| add_points(part, line)),
         Some("Feature") => add_inner(object.get("geometry")),
         Some("FeatureCollection") => object.get("features").each(add_inner),

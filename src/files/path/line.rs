@@ -1,12 +1,16 @@
 //! A path's points as they are read, piece by piece and within a bound.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 
 use crate::catalog::length_km;
 use crate::model::LatLng;
 
 pub const READABLE: &str = "a path can be GeoJSON, GPX, KML, an encoded polyline, or a reply of OSRM, Mapbox, \
-                            Valhalla, Google, HERE v8, TomTom, GraphHopper or openrouteservice";
+                            Valhalla, Google, HERE v8, TomTom, GraphHopper, openrouteservice, PTV, PC*Miler or ArcGIS";
+pub const MOST_CROSSINGS: usize = 1000;
 /// This is above what a route may have by default, for servers that allow more.
 pub const MOST_POINTS: usize = 3_000_000;
 /// Pieces are one road if each begins this near the end of the one before.
@@ -17,6 +21,8 @@ pub struct Line {
     pub points: Vec<LatLng>,
     /// Where each piece but the first begins.
     breaks: Vec<usize>,
+    /// The first and the last point of each ferry crossing.
+    crossings: Vec<[usize; 2]>,
 }
 
 impl Line {
@@ -71,9 +77,27 @@ impl Line {
         km
     }
 
-    /// Measures the line in steps, so that a long one is never held twice.
-    pub fn km(&self) -> f64 {
-        let part = |start: usize| &self.points[start..self.points.len().min(start + 4097)];
-        (0..self.points.len()).step_by(4096).map(part).map(length_km).sum()
+    pub fn add_crossing(&mut self, ends: [usize; 2]) -> Result<()> {
+        self.crossings.push(ends);
+        ensure!(self.crossings.len() <= MOST_CROSSINGS, "it has more than {MOST_CROSSINGS} ferries");
+        Ok(())
+    }
+
+    /// Gives the shares of the line's length at which each crossing begins and ends.
+    pub fn crossing_shares(&self) -> Vec<[f64; 2]> {
+        let (mut along, mut last) = (BTreeMap::new(), (0, 0.0));
+        for &point in
+            self.crossings.iter().flatten().chain(self.crossings.first().map(|_| &usize::MAX)).collect::<BTreeSet<_>>()
+        {
+            last = (point, last.1 + self.km(last.0..point));
+            along.insert(point, last.1);
+        }
+        self.crossings.iter().map(|ends| ends.map(|point| along[&point] / last.1)).collect()
+    }
+
+    /// Measures the line between two points in steps, so that a long one is never held twice.
+    pub fn km(&self, Range { start, end }: Range<usize>) -> f64 {
+        let end = self.points.len().min(end.saturating_add(1));
+        (start..end).step_by(4096).map(|from| length_km(&self.points[from..end.min(from + 4097)])).sum()
     }
 }

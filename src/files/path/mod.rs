@@ -1,5 +1,6 @@
 //! A file comes in, and a road's path goes out. It may be GeoJSON, GPX, KML, a polyline or a routing engine's reply.
 
+mod ferries;
 mod geojson;
 mod line;
 mod polyline;
@@ -31,10 +32,10 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
     let text = whole.trim();
     // A polyline may begin with a bracket, but holds no quote or comma.
     let is_json = text.starts_with(['{', '[']) && text.contains(['"', ',']);
-    let line = match text.as_bytes() {
+    let (line, crossings) = match text.as_bytes() {
         [] => bail!("it is empty"),
         [b'P', b'K', 3, 4, ..] => bail!("it is a zip archive, such as a KMZ: unpack it first"),
-        [b'<', ..] => xml::read(text, warnings)?,
+        [b'<', ..] => (xml::read(text, warnings)?, Vec::new()),
         [b'"', ..] => return polyline::alone(&serde_json::from_str::<String>(text).context(NOT_JSON)?, precision),
         _ if is_json => reply::read(&Object::parse(text).context(NOT_JSON)?, precision, warnings)?,
         _ if memchr::memchr2(b',', b';', text.as_bytes()).is_some() => {
@@ -47,5 +48,5 @@ fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<Str
         }
     };
     drop(whole);
-    Ok(Geometry::points(line))
+    Ok(Geometry::points(line).with_crossings(crossings))
 }

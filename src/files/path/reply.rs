@@ -1,9 +1,14 @@
 //! The road in a routing engine's reply, or in plain GeoJSON, checked against the length that it states.
 
+use std::slice::from_ref;
+
 use anyhow::{Result, bail, ensure};
 
+use self::PieceForm::{File, Flexible, Plain};
+
+use super::ferries::{add_by_index, by_length, is_ferry};
 use super::geojson::{add_lines, add_points};
-use super::line::{Line, READABLE};
+use super::line::{Line, MOST_CROSSINGS, READABLE};
 use super::polyline::{Encoding, Precision, flexible, shows_elevation};
 use crate::catalog::KM_PER_MILE;
 use crate::files::raw_json::{Json, Object};
@@ -14,55 +19,73 @@ const CLOSE: f64 = 0.02;
 const MOST_PIECES: usize = 50_000;
 
 /// Where a route, a leg or a step has its geometry.
-const GEOMETRY: [&str; 8] = [
-    "polyline.encodedPolyline",
-    "polyline.geoJsonLinestring",
-    "polyline.points",
-    "overview_polyline.points",
-    "geometry",
-    "points",
-    "encodedPolyline",
-    "shape",
-];
+const GEOMETRY: &str = "polyline.encodedPolyline polyline.geoJsonLinestring polyline.points overview_polyline.points \
+                        geometry points encodedPolyline shape polyline";
 /// Where a route, a leg or a step has its length. That is in metres unless the reply names a unit.
-const LENGTH: [&str; 9] = [
-    "distance",
-    "distanceMeters",
-    "distance.value",
-    "summary.distance",
-    "summary.length",
-    "summary.lengthInMeters",
-    "travelSummary.length",
-    "properties.summary.distance",
-    "properties.distance",
-];
+const LENGTH: &str = "distance distanceMeters distance.value summary.distance summary.length summary.lengthInMeters \
+                      travelSummary.length properties.summary.distance properties.distance TDistance \
+                      attributes.Total_Kilometers attributes.Total_Miles attributes.length";
+/// What else is read of a leg, a step or a section.
+const ALSO_READ: &str = "legs steps mode maneuver maneuvers navigationInstruction transport";
 
 const GEOJSON: [&str; 5] = ["LineString", "MultiLineString", "Feature", "FeatureCollection", "GeometryCollection"];
 
-#[derive(Clone, Copy)]
-enum Piece<'a> {
-    /// A polyline, GeoJSON or a list of points.
-    Plain(Json<'a>),
-    Flexible(Json<'a>),
-    /// The whole file, as GeoJSON.
-    File(&'a Object<'a>),
+/// One way to take a road from a reply: the parts that it is made of, in order.
+struct Pieces<'a> {
+    parts: Vec<Object<'a>>,
+    form: PieceForm,
 }
 
-/// One way to take a road from a reply.
-#[derive(Default)]
-struct Pieces<'a>(Vec<Piece<'a>>);
+#[derive(Clone, Copy, PartialEq)]
+enum PieceForm {
+    /// Each part has a polyline, GeoJSON or a list of points.
+    Plain,
+    /// Each part has one of HERE's flexible polylines.
+    Flexible,
+    /// The one part is the whole file, as GeoJSON.
+    File,
+}
 
-pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String>) -> Result<Vec<LatLng>> {
-    let routes = routes(reply)?;
-    let (stated, is_geojson) =
-        (stated_km(reply, &routes)?, reply.get("type").text().is_some_and(|kind| GEOJSON.contains(&&*kind)));
+fn geometry<'a>(part: &Object<'a>) -> Json<'a> {
+    GEOMETRY.split(' ').map(|path| part.at(path)).find(|found| !found.is_absent()).unwrap_or_default()
+}
+
+fn length(part: &Object) -> Option<f64> {
+    LENGTH.split(' ').find_map(|path| part.at(path).number())
+}
+
+/// Reads the road's points, and the shares of its length at which each ferry crossing begins and ends.
+pub fn read(
+    reply: &Object,
+    chosen: Option<Precision>,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<LatLng>, Vec<[f64; 2]>)> {
+    // PC*Miler answers with a list of reports, of which one has the path.
+    let reports = reply.0.iter().filter(|member| member.0.is_empty()).filter_map(|member| member.1.object().ok());
+    let report = reports.take(20).find(|report| report.get("__type").raw().contains("RoutePath"));
+    let reply = report.as_ref().unwrap_or(reply);
+    let mut routes = routes(reply)?;
+    // The features of openrouteservice are alternative routes. Those of any other GeoJSON are pieces of one road.
+    let is_geojson = reply.get("type").text().is_some_and(|kind| GEOJSON.contains(&&*kind))
+        && routes.first().is_none_or(|route| route.at("properties.way_points").is_absent());
     // A file may be one route alone, cut out of its reply.
-    let mut choices = if is_geojson {
-        Vec::new()
-    } else {
-        choices(if routes.is_empty() { std::slice::from_ref(reply) } else { &routes })?
-    };
-    choices.extend((is_geojson || routes.is_empty()).then(|| Pieces(vec![Piece::File(reply)])));
+    let is_alone = routes.is_empty() || is_geojson;
+    if routes.is_empty() || (is_geojson && members(from_ref(reply), "features").map_or(true, |all| all.len() > 1)) {
+        routes = vec![reply.clone()];
+    }
+    let (stated, legs) = (stated_km(reply, &routes)?, members(&routes, "legs")?);
+    let steps = members(&legs, "steps")?;
+    let directions =
+        reply.get("directions").first_object()?.map_or(Ok(Vec::new()), |first| members(&[first], "features"))?;
+    let lengths: Vec<_> =
+        steps.iter().chain(&directions).map(|step| (length(step).unwrap_or(0.0), is_ferry(step))).collect();
+    let mut sections = members(&routes, "sections")?;
+    sections.retain(|section| !geometry(section).is_absent());
+    // An overview may be simplified, so the smallest parts come first.
+    let choices = [(steps, Plain), (legs, Plain), (sections, Flexible), (routes.clone(), Plain)].into_iter();
+    let choices = choices.filter(|(parts, _)| !is_geojson && parts.iter().all(|part| !geometry(part).is_absent()));
+    let choices = choices.chain(is_alone.then(|| (vec![reply.clone()], File)));
+    let choices: Vec<_> = choices.map(|(parts, form)| Pieces { parts, form }).collect();
 
     // Readings are tried until one is close to the stated length, and the closest is kept.
     let (mut best, mut first_error) = (None::<(f64, Line, f64, Vec<String>)>, None);
@@ -78,12 +101,12 @@ pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String
                 continue;
             }
         };
-        let gaps = if routes.is_empty() || is_geojson {
+        let gaps = if is_alone {
             line.check_joined().map(|()| 0.0)?
         } else {
             line.bridge_gaps("two pieces of the route", &mut notes)
         };
-        let km = if stated.is_empty() { 0.0 } else { line.km() - gaps };
+        let km = if stated.is_empty() { 0.0 } else { line.km(0..usize::MAX) - gaps };
         let miss = stated.iter().map(|stated| (km / stated - 1.0).abs()).reduce(f64::min).unwrap_or(0.0);
         if best.as_ref().is_none_or(|best| miss < best.0) {
             best = Some((miss, line, km, notes));
@@ -92,68 +115,54 @@ pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String
             break;
         }
     }
-    let Some((miss, line, km, mut notes)) = best else { return Err(first_error.unwrap_or_else(|| no_road(reply))) };
+    let Some((miss, mut line, km, mut notes)) = best else { return Err(first_error.unwrap_or_else(|| no_road(reply))) };
     if miss > CLOSE {
         let or_else = if chosen.is_some() { ", or leave out --path-precision" } else { "" };
         bail!("the path is {km:.1} km long, but its reply says {:.1}: ask for the full geometry{or_else}", stated[0]);
     }
     warnings.append(&mut notes);
-    Ok(line.points)
+    add_by_index(&routes[0], 0, &mut line)?;
+    let crossings = Some(line.crossing_shares())
+        .filter(|found| !found.is_empty())
+        .map_or_else(|| by_length(reply, &lengths), Ok)?;
+    ensure!(crossings.len() <= MOST_CROSSINGS, "it has more than {MOST_CROSSINGS} ferries");
+    Ok((line.points, crossings))
 }
 
 /// Finds the engine's first choice of route, or every piece of a map match.
 fn routes<'a>(reply: &Object<'a>) -> Result<Vec<Object<'a>>> {
-    let firsts = ["routes", "trips", "paths", "features"].map(|list| reply.get(list).first_object());
+    let firsts = ["routes", "trips", "paths", "features", "routes.features"]
+        .into_iter()
+        .map(|list| reply.at(list).first_object());
     match firsts.into_iter().find_map(Result::transpose) {
         Some(route) => Ok(vec![route?]),
         None if reply.get("trip").is_object() => Ok(vec![reply.get("trip").object()?]),
-        None => members(std::slice::from_ref(reply), "matchings"),
+        None => members(from_ref(reply), "matchings"),
     }
 }
 
 /// Collects the objects in the list of this name in each of `objects`, with only the members that are read.
 fn members<'a>(objects: &[Object<'a>], list: &str) -> Result<Vec<Object<'a>>> {
     let is_read = |key: &str| {
-        GEOMETRY.iter().chain(&LENGTH).chain(&["legs", "steps"]).any(|path| path.split('.').next() == Some(key))
+        [GEOMETRY, LENGTH, ALSO_READ]
+            .iter()
+            .flat_map(|list| list.split(' '))
+            .any(|path| path.split('.').next() == Some(key))
     };
     let mut all = Vec::new();
     for object in objects {
         object.get(list).each(|member| {
             ensure!(all.len() < MOST_PIECES, "it has more than {MOST_PIECES} {list}");
-            all.push(Object(member.object()?.0.into_iter().filter(|member| is_read(&member.0)).take(8).collect()));
+            all.push(Object(member.object()?.0.into_iter().filter(|member| is_read(&member.0)).take(12).collect()));
             Ok(())
         })?;
     }
     Ok(all)
 }
 
-/// Lists the geometries to try, the best first.
-fn choices<'a>(routes: &[Object<'a>]) -> Result<Vec<Pieces<'a>>> {
-    let of_each = |objects: &[Object<'a>]| {
-        let geometry = |object: &Object<'a>| {
-            GEOMETRY.iter().map(|path| object.at(path)).find(|found| !found.is_absent()).map(Piece::Plain)
-        };
-        Pieces(objects.iter().map(geometry).collect::<Option<_>>().unwrap_or_default())
-    };
-    let sections = members(routes, "sections")?.into_iter().map(|section| section.get("polyline"));
-    let sections = Pieces(sections.filter(|found| !found.is_absent()).map(Piece::Flexible).collect());
-    let legs = members(routes, "legs")?;
-    let (whole, steps, legs) = (of_each(routes), of_each(&members(&legs, "steps")?), of_each(&legs));
-    // Google smooths its overview. The others give the whole road unless they are asked not to.
-    let is_google =
-        routes.iter().any(|route| !route.get("overview_polyline").is_absent() || route.get("polyline").is_object());
-    Ok(if is_google { vec![steps, legs, whole] } else { vec![whole, sections, legs, steps] })
-}
-
 /// Lists what the reply's length can mean in km, the likeliest first.
 fn stated_km(reply: &Object, routes: &[Object]) -> Result<Vec<f64>> {
-    let total = |objects: &[Object]| {
-        let lengths = objects.iter().map(|object| LENGTH.iter().find_map(|path| object.at(path).number()));
-        lengths.sum::<Option<f64>>().filter(|&length| length > 0.0)
-    };
-    let has_several_lines = !reply.get("features").is_absent()
-        && members(std::slice::from_ref(reply), "features").map_or(true, |all| all.len() > 1);
-    let routes = if routes.is_empty() || has_several_lines { std::slice::from_ref(reply) } else { routes };
+    let total = |parts: &[Object]| parts.iter().map(length).sum::<Option<f64>>().filter(|&length| length > 0.0);
     let Some(length) = total(routes).or(total(&members(routes, "legs")?)).or(total(&members(routes, "sections")?))
     else {
         return Ok(Vec::new());
@@ -169,7 +178,7 @@ fn stated_km(reply: &Object, routes: &[Object]) -> Result<Vec<f64>> {
 
 /// Lists the encodings to try, the likeliest first.
 fn encodings(reply: &Object, routes: &[Object], pieces: &Pieces, chosen: Option<Precision>) -> Vec<Encoding> {
-    let texts = pieces.0.iter().filter_map(|piece| if let Piece::Plain(json) = piece { json.text() } else { None });
+    let texts = pieces.parts.iter().filter(|_| pieces.form == Plain).filter_map(|part| geometry(part).text());
     let longest = texts.max_by_key(|text| text.len());
     let said = |key| routes.first().and_then(|route| route.get(key).number());
     let is_six = !reply.get("trip").is_absent() || said("points_encoded_multiplier") == Some(1e6);
@@ -184,17 +193,22 @@ fn encodings(reply: &Object, routes: &[Object], pieces: &Pieces, chosen: Option<
 impl Pieces<'_> {
     fn line(&self, encoding: Encoding) -> Result<Line> {
         let mut line = Line::default();
-        for piece in &self.0 {
-            match *piece {
-                Piece::File(object) => add_lines(object, &mut line, 0)?,
-                Piece::Flexible(json) => line.add_piece(&flexible(&json.text().unwrap_or_default())?)?,
-                Piece::Plain(json) => match json.text() {
-                    Some(text) => line.add_piece(&encoding.decode(&text)?)?,
-                    None if json.is_object() => add_lines(&json.object()?, &mut line, 0)?,
-                    None if json.is_list_of_objects() => add_points(json, &mut line)?,
-                    None => bail!("it holds a geometry of no kind that is known; {READABLE}"),
-                },
+        for part in &self.parts {
+            let (json, first) = (geometry(part), line.points.len());
+            match json.text() {
+                _ if self.form == File => add_lines(part, &mut line, 0)?,
+                Some(text) if self.form == Flexible => line.add_piece(&flexible(&text)?)?,
+                // PTV puts GeoJSON in a string. No polyline holds a quote.
+                Some(text) if text.contains('"') => add_lines(&Object::parse(&text)?, &mut line, 0)?,
+                Some(text) => line.add_piece(&encoding.decode(&text)?)?,
+                None if json.is_object() => add_lines(&json.object()?, &mut line, 0)?,
+                None if json.is_list_of_objects() => add_points(json, &mut line)?,
+                None => bail!("it holds a geometry of no kind that is known; {READABLE}"),
             }
+            if is_ferry(part) && line.points.len() > first {
+                line.add_crossing([first, line.points.len() - 1])?;
+            }
+            add_by_index(part, first, &mut line)?;
         }
         Ok(line)
     }

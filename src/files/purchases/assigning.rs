@@ -118,6 +118,8 @@ impl Export {
             let first_and_last = made().next().zip(made().next_back());
             first_and_last.is_some_and(|(first, last)| first.seconds(order, in_utc) > last.seconds(order, in_utc))
         };
+        // The odometer orders the purchases of one moment, such as those of a day that have no time.
+        let has_odometers = self.items.iter().all(|item| item.odometer.is_some());
         let reading = |own: DateOrder, theirs: DateOrder| {
             let (directory, is_newest_first) =
                 (Directory::new(routes, |start| start.seconds(theirs, in_utc)), is_newest_first(own));
@@ -125,7 +127,13 @@ impl Export {
                 let when = item.moment.map(|moment| (moment.seconds(own, in_utc), moment.has_time));
                 let span = when.map(|(when, has_time)| [when, if has_time { when } else { when + DAY - 1 }]);
                 let fit = directory.find(self.texts.get(item.trip), self.texts.get(item.truck), span);
-                (fit, when.map(|when| when.0), if is_newest_first { u32::MAX - index } else { index }, index)
+                let odometer = item.odometer.filter(|_| has_odometers).map(f32::to_bits);
+                (
+                    fit,
+                    when.map(|when| (when.0, odometer)),
+                    if is_newest_first { u32::MAX - index } else { index },
+                    index,
+                )
             };
             let mut all: Vec<_> = (0..).zip(&self.items).map(placed).collect();
             all.sort_unstable_by_key(|&(fit, when, turn, index)| {
@@ -133,7 +141,7 @@ impl Export {
             });
             all.into_iter().map(|(fit, _, _, index)| (fit, index)).collect::<Vec<(Fit, u32)>>()
         };
-        let (own, theirs) = (Moment::orders(made(), chosen), Moment::orders(starts(), chosen));
+        let (own, theirs) = (Moment::orders(made(), self.date_order), Moment::orders(starts(), chosen));
         let fits = reading(own[0], theirs[0]);
         if own
             .iter()

@@ -1,20 +1,20 @@
 //! A whole export: the truck's fuel in it, checked, and without what was reversed.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::headers::{VOCABULARY, role};
+use super::guess::PURCHASES;
 use super::item::{Item, Text, Texts};
 use super::moment::Moment;
 use super::prices::Group;
-use super::products::{Seen, fuels};
 use super::reader::Reader;
-use super::tally::Tally;
+use super::tally::{Seen, Tally};
 use crate::catalog::squeeze;
 use crate::files::Source;
+use crate::files::products::{Class, Wanted, class_of};
 use crate::files::table::date::DateOrder;
-use crate::files::table::{Table, TableOptions, Units};
+use crate::files::table::{TableOptions, Units};
 
 const MOST_ROWS: usize = 20_000_000;
 
@@ -25,24 +25,20 @@ pub struct Export {
     pub texts: Texts,
     pub tally: Tally,
     pub units: Units,
+    pub date_order: Option<DateOrder>,
     pub warnings: Vec<String>,
 }
 
 impl Export {
-    /// Reads an export. `products` are those that the user calls the truck's fuel.
-    pub fn read(source: &Source, options: &TableOptions, products: &[String]) -> Result<Self> {
-        let mut table = Table::open(source, &VOCABULARY, options)?;
-        // "Tractor gallons" reads as a truck's number with a unit.
-        for column in
-            (0..table.headers.len()).filter(|&column| role(&table.headers[column]).is_some()).collect::<Vec<_>>()
+    /// Reads an export. `wanted` is what the user calls the truck's fuel.
+    pub fn read(source: &Source, options: &TableOptions, mut wanted: Wanted) -> Result<Self> {
+        let table = PURCHASES.open(source, options)?;
+        if let (Some((_, product)), false) =
+            (table.columns_of("product").find(|found| !found.1.values.is_empty()), wanted.is_its_own)
         {
-            if !table.is_chosen(column) {
-                table.release(column);
-            }
+            wanted = Wanted { names: product.values.clone(), is_its_own: true };
         }
-        let groups = Group::all_of(&table)?;
-        table.study_numbers(&groups.iter().flat_map(Group::columns).collect::<Vec<_>>())?;
-        let mut reader = Reader::new(&table, groups);
+        let mut reader = Reader::new(&table, Group::all_of(&table)?);
         let ([trip, truck, station_id, name, date, ..], file) = (reader.columns, &table.name);
         ensure!(
             trip.is_some() || (truck.is_some() && date.is_some()),
@@ -59,34 +55,23 @@ impl Export {
             tally.void += usize::from(!reader.read(&row?, tally.rows, &mut items));
             tally.rows += 1;
         }
-        let mut export =
-            Self { name: file.clone(), items, texts: reader.texts, tally, units: table.units.clone(), warnings };
-        export.keep_fuel(products).and_then(|()| export.check_prices()).with_context(|| file.clone())?;
-        export.cancel_reversals(options.date_order);
+        let (texts, units, date_order) = (reader.texts, table.units.clone(), table.layout.date_order);
+        let mut export = Self { name: file.clone(), items, texts, tally, units, date_order, warnings };
+        export.keep_fuel(&wanted).and_then(|()| export.check_prices()).with_context(|| file.clone())?;
+        export.cancel_reversals_and_repeats();
         Ok(export)
     }
 
-    fn keep_fuel(&mut self, chosen: &[String]) -> Result<()> {
+    fn keep_fuel(&mut self, wanted: &Wanted) -> Result<()> {
         let mut seen = BTreeMap::<Text, Seen>::new();
         self.items.iter().for_each(|item| seen.entry(item.product).or_default().add(item.quantity.abs(), item.price));
-        let names: BTreeMap<Text, Vec<String>> = seen
-            .keys()
-            .map(|&product| (product, self.texts.get(product).lines().map(str::to_owned).collect()))
-            .collect();
-        let fuels: BTreeSet<_> =
-            fuels(&seen.iter().map(|(product, seen)| (&names[product][..], *seen)).collect(), chosen)?
-                .into_iter()
-                .collect();
+        let fuels = fuels(&seen, &self.texts, wanted)?;
         let (tally, mut last_row) = (&mut self.tally, None);
         let (mut rows_with_fuel, mut of_nothing) = (0, 0);
         self.items.retain(|item| {
-            if !fuels.contains(&names[&item.product][..]) {
-                let name = Some(names[&item.product].join(" ")).filter(|name| !name.is_empty());
-                tally
-                    .left_out
-                    .entry(name.unwrap_or_else(|| "no product".into()))
-                    .or_default()
-                    .add(item.quantity, item.price);
+            if !fuels.contains(&item.product) {
+                let name = if item.product == 0 { "no product" } else { self.texts.get(item.product) };
+                tally.left_out.entry(name.replace('\n', " ")).or_default().add(item.quantity, item.price);
                 return false;
             }
             rows_with_fuel += usize::from(last_row.replace(item.row) != Some(item.row));
@@ -101,13 +86,17 @@ impl Export {
             !self.items.is_empty() || others.is_empty(),
             "none of {others:?} looks like a truck's fuel; say --product purchases=NAME, or --column quantity=HEADER"
         );
-        self.warnings.extend(self.items.is_empty().then(|| format!("{}: it holds no fuel for a truck", self.name)));
         Ok(())
     }
 
     fn check_prices(&mut self) -> Result<()> {
         if let Some(item) = self.items.iter().find(|item| item.price_problem != 0) {
             bail!("line {}: {}", item.line, self.texts.get(item.price_problem));
+        }
+        if self.items.iter().all(|item| item.problem != 0) {
+            let first =
+                self.items.first().map(|item| format!("; line {}: {}", item.line, self.texts.get(item.problem)));
+            bail!("no purchase of fuel could be read{}", first.unwrap_or_default());
         }
         let mut stated = self.items.iter().filter(|item| item.units != 0);
         if let Some(first) = stated.next() {
@@ -141,9 +130,10 @@ impl Export {
         if 2 * differing.len() > self.items.len() { Err(anyhow!("{problem}; {advice}")) } else { Ok(()) }
     }
 
-    /// Each reversal takes with it the nearest purchase in time that is the same in all else.
-    fn cancel_reversals(&mut self, chosen: Option<DateOrder>) {
-        let order = Moment::orders(self.items.iter().filter_map(|item| item.moment), chosen)[0];
+    /// Each reversal takes with it the nearest purchase in time that is the same in all else. Of the rows that are
+    /// left, those that only repeat another go too, as when two downloads overlap.
+    fn cancel_reversals_and_repeats(&mut self) {
+        let order = Moment::orders(self.items.iter().filter_map(|item| item.moment), self.date_order)[0];
         let key = |item: &Item| {
             (item.truck, item.name, item.station_id, item.quantity.abs().to_bits(), (item.price * 100.0).round() as i64)
         };
@@ -165,9 +155,37 @@ impl Export {
                 self.tally.reversed += 2;
             }
         }
-        let mut gone = gone.into_iter();
+        let paired = items.iter().zip(&gone).filter(|(item, is_gone)| **is_gone && item.quantity < 0.0);
+        let identity = |item: &Item| Some(item.fingerprint?.get() ^ u64::from(item.product));
+        let (mut known, mut gone) =
+            (paired.filter_map(|(item, _)| identity(item)).collect::<HashSet<_>>(), gone.into_iter());
         self.items.retain(|_| gone.next() == Some(false));
+        let repeats = self.items.extract_if(.., |item| identity(item).is_some_and(|identity| !known.insert(identity)));
+        self.tally.repeated = repeats.map(|item| item.line).collect();
         let unmatched = self.texts.add("it is a reversal, but the file has no purchase that it cancels");
         self.items.iter_mut().filter(|item| item.quantity < 0.0).for_each(|item| item.problem = unmatched);
     }
+}
+
+/// Picks the products that are the truck's fuel. One that is not known as fuel, nor as anything else, stops the run.
+fn fuels(seen: &BTreeMap<Text, Seen>, texts: &Texts, wanted: &Wanted) -> Result<BTreeSet<Text>> {
+    let is_named = |product: &Text| texts.get(*product).lines().any(|name| wanted.has(name));
+    let named: BTreeSet<Text> = seen.keys().copied().filter(is_named).collect();
+    if wanted.is_its_own && !named.is_empty() {
+        return Ok(named);
+    }
+    let (class, chosen) = (|product: Text| class_of(texts.get(product)), named.first().copied());
+    let is_alone = seen.keys().all(|&product| product == 0 || class(product) == Class::Other);
+    let may_be_fuel = |product: &Text| match class(*product) {
+        Class::Unknown => seen[product].quantity > 0.0 || is_alone,
+        Class::Fuel(_) if let Some(Class::Fuel(family)) = chosen.map(class) => class(*product) == Class::Fuel(family),
+        other => other != Class::Other,
+    };
+    let all: BTreeSet<Text> =
+        seen.keys().copied().filter(|product| is_named(product) || may_be_fuel(product)).collect();
+    let mut families = all.iter().filter(|product| !is_named(product) && !is_alone).map(|&product| class(product));
+    let is_clear = families.next().is_none_or(|first| first != Class::Unknown && families.all(|other| other == first));
+    let names: Vec<String> = all.iter().take(12).map(|&product| texts.get(product).replace('\n', " ")).collect();
+    ensure!(is_clear, "any of {names:?} may be the trucks' fuel; say which with --product purchases=NAME,NAME");
+    Ok(all)
 }

@@ -1,6 +1,7 @@
 //! One product in one row of an export, held compactly: there may be millions.
 
 use std::collections::HashMap;
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use super::moment::Moment;
@@ -43,6 +44,9 @@ pub struct Item {
     pub product: Text,
     pub units: Text,
     pub moment: Option<Moment>,
+    pub odometer: Option<f32>,
+    /// The hash of the whole row, if that has a transaction's id or a time of day, and so cannot be twice the same.
+    pub fingerprint: Option<NonZeroU64>,
     /// The quantity is below 0 for a reversal.
     pub quantity: f64,
     pub price: f64,

@@ -4,13 +4,13 @@
 
 mod assigning;
 mod export;
-mod headers;
+mod guess;
 mod item;
 mod moment;
 mod prices;
-mod products;
 mod reader;
 mod tally;
 
 pub use assigning::{Assigned, RouteKey};
 pub use export::Export;
+pub use guess::PURCHASES;

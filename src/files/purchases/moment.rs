@@ -17,7 +17,7 @@ impl Moment {
         let local = without_zone(date);
         let mut wall = readings(local.as_deref().unwrap_or(date));
         let first = wall.into_iter().flatten().next()?;
-        let zone = local.and_then(|_| Some((readings(date).into_iter().flatten().next()? - first) as i32));
+        let zone = zone_in(date).or_else(|| time.contains(':').then(|| zone_in(&format!("2000-01-02 {time}")))?);
         let time = if first % DAY == 0 { clock_time(time) } else { None };
         wall = wall.map(|reading| Some(reading? + time.unwrap_or(0)));
         Some(Self { readings: wall, zone, has_time: time.is_some() || first % DAY != 0 || date.contains(':') })
@@ -50,11 +50,22 @@ impl Moment {
     }
 }
 
-/// Reads a time of day, also as `0720`, which is how some cards write it.
+/// Gives the seconds to add for UTC, if a date and time names a zone.
+fn zone_in(text: &str) -> Option<i32> {
+    let first = |text: &str| readings(text).into_iter().flatten().next();
+    let local = first(&without_zone(text)?)?;
+    Some((first(text)? - local) as i32)
+}
+
+/// Reads a time of day, also as `0720` or `102000`, as some cards write it, or as a spreadsheet's fraction of a day.
 fn clock_time(text: &str) -> Option<i64> {
-    let digits = text.parse::<u16>().ok().filter(|digits| digits / 100 < 24 && digits % 100 < 60 && text.len() >= 3);
-    let local = without_zone(text);
-    digits
-        .map(|digits| i64::from(digits / 100 * 60 + digits % 100) * 60)
-        .or_else(|| time_of_day(local.as_deref().unwrap_or(text)))
+    match (text.parse::<u32>(), text.replace(',', ".").parse::<f64>()) {
+        (Ok(digits), _) if text.len() >= 3 => {
+            let digits = i64::from(digits) * if text.len() <= 4 { 100 } else { 1 };
+            let [hour, minute, second] = [digits / 10_000, digits / 100 % 100, digits % 100];
+            (hour < 24 && minute < 60 && second < 60).then_some(3600 * hour + 60 * minute + second)
+        }
+        (Err(_), Ok(share @ 0.0..1.0)) => Some((share * DAY as f64).round() as i64),
+        _ => time_of_day(without_zone(text).as_deref().unwrap_or(text)),
+    }
 }

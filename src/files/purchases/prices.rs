@@ -1,15 +1,11 @@
 //! The quantity of one product in a row, and the price that was paid for it.
 
-use std::collections::BTreeMap;
+use anyhow::{Result, ensure};
 
-use anyhow::{Result, bail, ensure};
-
-use super::headers::{AMOUNT, DISCOUNT, PRICE, QUANTITY, Role, role};
-use super::products::{Class, class_of};
-use crate::files::table::{Field, Row, Table, Unreadable};
+use super::guess::FIGURES;
+use crate::files::table::{Column, Row, Table, Unreadable};
 
 /// The columns for one product, or for the one that each row names.
-#[derive(Clone, Default)]
 pub struct Group {
     pub product: Option<String>,
     quantity: usize,
@@ -18,8 +14,6 @@ pub struct Group {
     discount: Option<usize>,
     amounts: [Option<usize>; 2],
     deduction: Option<usize>,
-    /// Whether the user has said how to find the price.
-    is_settled: bool,
 }
 
 /// Why a row has no figures. It never quotes a cell, which could hold a card's number.
@@ -54,86 +48,19 @@ pub fn number(table: &Table, row: &Row, column: Option<usize>) -> Result<Option<
 
 impl Group {
     pub fn all_of(table: &Table) -> Result<Vec<Self>> {
-        let chosen = |field: Field| table.column(field.name).filter(|&column| table.is_chosen(column));
-        let is_open = |column: usize| !table.is_declared_label(column) && !table.is_chosen(column);
-        let mut roles = BTreeMap::<String, Vec<(Role, usize)>>::new();
-        for (column, header) in table.headers.iter().enumerate().filter(|(column, _)| is_open(*column)) {
-            role(header).into_iter().for_each(|(role, product)| roles.entry(product).or_default().push((role, column)));
-        }
-        let shared = roles.remove("").unwrap_or_default();
-        let has_quantity = |columns: &[(Role, usize)]| columns.iter().any(|column| column.0 == Role::Quantity);
-        let mut groups: Vec<(Option<String>, Vec<_>)> = Vec::new();
-        match chosen(QUANTITY) {
-            Some(column) => {
-                let product = role(&table.headers[column]).map(|role| role.1).unwrap_or_default();
-                groups.push((None, roles.remove(&product).unwrap_or(shared)));
-            }
-            None if roles.values().any(|columns| has_quantity(columns)) => {
-                let is_alone = !roles.keys().any(|product| class_of(product) != Class::Other);
-                groups.extend(
-                    (is_alone && has_quantity(&shared))
-                        .then(|| (Some("fuel for the truck".to_owned()), shared.clone())),
-                );
-                let prices =
-                    shared.iter().filter(|column| matches!(column.0, Role::OwnPrice | Role::Price | Role::Retail));
-                for (product, mut columns) in roles.into_iter().filter(|(_, columns)| has_quantity(columns)) {
-                    columns.extend(prices.clone().filter(|_| columns.len() == 1).collect::<Vec<_>>());
-                    groups.push((Some(product), columns));
-                }
-            }
-            None => groups.push((None, shared)),
-        }
-        groups.into_iter().map(|(product, columns)| Self::new(table, product, &columns, chosen)).collect()
+        table.require("quantity")?;
+        let group = |(quantity, Column { product, .. }): (usize, &Column)| {
+            let columns = |product| FIGURES.map(|figure| table.column_for(figure, product));
+            let own = Some(columns(product.as_deref())).filter(|own| own[1..].iter().any(Option::is_some));
+            let [_, own, listed, discount, deduction, net, gross] = own.unwrap_or_else(|| columns(None));
+            let (name, has_price) = (&table.name, own.or(listed).or(net).or(gross).is_some() || product.is_some());
+            ensure!(has_price, "{name} has no column for the price; name one with --column price=HEADER");
+            Ok(Self { product: product.clone(), quantity, own, listed, discount, deduction, amounts: [net, gross] })
+        };
+        table.columns_of("quantity").map(group).collect()
     }
 
-    fn new(
-        table: &Table,
-        product: Option<String>,
-        columns: &[(Role, usize)],
-        chosen: impl Fn(Field) -> Option<usize>,
-    ) -> Result<Self> {
-        let Table { name, headers, .. } = table;
-        let all = |role: Role| columns.iter().filter(move |column| column.0 == role).map(|column| column.1);
-        let only = |role: Role, field: Field| match all(role).collect::<Vec<_>>()[..] {
-            [a, b, ..] => {
-                bail!(
-                    "{name}: {:?} and {:?} could both be the {2}; choose with --column {2}=HEADER",
-                    headers[a],
-                    headers[b],
-                    field.name
-                )
-            }
-            ref one => Ok(one.first().copied()),
-        };
-        let Some(quantity) =
-            chosen(QUANTITY).map_or_else(|| only(Role::Quantity, QUANTITY), |column| Ok(Some(column)))?
-        else {
-            bail!("{name} has no column for the quantity; name one with --column quantity=HEADER");
-        };
-        let group = Self { product, quantity, discount: chosen(DISCOUNT), is_settled: true, ..Self::default() };
-        if chosen(PRICE).or(chosen(AMOUNT)).is_some() {
-            return Ok(Self { listed: chosen(PRICE), amounts: [chosen(AMOUNT), None], ..group });
-        }
-        let group = Self {
-            own: only(Role::OwnPrice, PRICE)?.filter(|_| group.discount.is_none()),
-            listed: only(Role::Price, PRICE)?.or(all(Role::Retail).next()),
-            amounts: [all(Role::NetAmount).next(), all(Role::Amount).next()],
-            deduction: all(Role::Deduction).next(),
-            is_settled: group.discount.is_some(),
-            ..group
-        };
-        if group.own.or(group.listed).is_none() && group.amounts[0].is_none() {
-            only(Role::Amount, AMOUNT)?;
-        }
-        let has_price = group.own.or(group.listed).or(group.amounts[0]).or(group.amounts[1]).is_some();
-        ensure!(
-            has_price || group.product.is_some(),
-            "{name} has no column for the price; name one with --column price=HEADER"
-        );
-        Ok(group)
-    }
-
-    pub fn columns(&self) -> impl Iterator<Item = usize> {
+    fn columns(&self) -> impl Iterator<Item = usize> {
         [Some(self.quantity), self.own, self.listed, self.discount, self.deduction]
             .into_iter()
             .chain(self.amounts)
@@ -171,7 +98,7 @@ impl Group {
         let fits = |price: f64, amount: Option<f64>| {
             amount.map(|amount| ((price * quantity).abs() - amount.abs()).abs() <= 0.02 + 0.006 * quantity.abs())
         };
-        let header = |column: Option<usize>| column.map_or("", |column| &*table.headers[column]);
+        let header = |column: Option<usize>| column.map_or("", |column| table.header(column));
         let price = match (own, listed) {
             (Some(own), Some(listed)) if own.abs() < listed.abs() / 2.0 => {
                 return Err(format!(
@@ -180,7 +107,7 @@ impl Group {
                 ));
             }
             (Some(own), _) => Some(own),
-            (None, Some(listed)) if deduction.is_some() && !self.is_settled => {
+            (None, Some(listed)) if deduction.is_some() => {
                 let lower = [net, gross]
                     .into_iter()
                     .find(|&amount| fits(listed, amount) == Some(false) && by_amount(amount) < Some(listed.abs()));
@@ -207,7 +134,7 @@ impl Group {
                 let checks = [price, listed.unwrap_or(price)]
                     .into_iter()
                     .flat_map(|price| [fits(price, net), fits(price, gross)]);
-                let is_confirmed = checks.flatten().max().filter(|_| !self.is_settled);
+                let is_confirmed = checks.flatten().max().filter(|_| self.discount.is_none());
                 Ok(Figures {
                     quantity: if is_reversal { -quantity.abs() } else { quantity },
                     price: price.abs(),

@@ -1,17 +1,16 @@
 //! The items in each row of an export.
 
-use super::headers::columns_named;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use super::item::{Item, Text, Texts};
 use super::moment::Moment;
 use super::prices::{Group, Problem, number};
-use crate::catalog::{any_among, is_among, squeeze, words};
-use crate::files::table::{Row, Table};
+use crate::files::table::{Row, Table, applies};
 use crate::files::text::shortened;
+use crate::files::words::Words;
 
-const PRODUCT_COLUMNS: &str =
-    "productdescription itemdescription productcode productname fueltype category description";
-const STATUS_COLUMNS: &str = "type transactiontype trantype status transactionstatus transtatus";
-const UNIT_COLUMNS: &str = "currency currencycode unitofmeasure uom";
+/// In a file that names no products, a toll or a fee has a quantity of 1.
+const ONE_OF_SOMETHING: &str = "other items, with a quantity of 1";
 
 pub struct Reader<'a> {
     table: &'a Table,
@@ -27,16 +26,17 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(table: &'a Table, groups: Vec<Group>) -> Self {
-        let is_card = |&column: &usize| any_among(&words(&table.headers[column]), "card pan account");
+        let is_card = |&column: &usize| Words::of(table.header(column)).any("card");
+        let all = |fields| table.columns_of(fields).map(|(column, _)| column).collect();
         Self {
             table,
             groups,
             columns: ["trip", "truck", "station_id", "name", "date", "time", "recoverable_tax"]
                 .map(|field| table.column(field)),
-            products: table.column("product").into_iter().chain(columns_named(table, PRODUCT_COLUMNS)).collect(),
-            statuses: columns_named(table, STATUS_COLUMNS),
-            units: columns_named(table, UNIT_COLUMNS),
-            cards: (0..table.headers.len()).filter(is_card).collect(),
+            products: all("product"),
+            statuses: all("status void reversal"),
+            units: all("currency unit"),
+            cards: (0..table.layout.columns.len()).filter(is_card).collect(),
             texts: Texts::default(),
         }
     }
@@ -68,18 +68,33 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn says(&self, row: &Row, list: &str) -> bool {
-        self.statuses.iter().any(|&column| any_among(&words(row.text(column)), list))
+    /// Whether the row is `declined`, `void` or a `reversal`, in words or by a flag of that name.
+    fn says(&self, row: &Row, what: &str) -> bool {
+        self.statuses.iter().map(|&column| (&self.table.layout.columns[column], row.text(column))).any(
+            |(about, text)| {
+                if about.field == "status" {
+                    Words::of(text).any(what)
+                } else {
+                    about.field == what && applies(about, text)
+                }
+            },
+        )
     }
 
     /// Adds a row's items. Returns whether the row is a transaction at all.
     pub fn read(&mut self, row: &Row, count: usize, items: &mut Vec<Item>) -> bool {
         let (table, [trip, truck, station_id, name, date, time, tax]) = (self.table, self.columns);
         let moment = Moment::read(row.text(date), row.text(time));
-        let is_total = |column| is_among(&squeeze(row.text(column)), "total totals subtotal grandtotal sum");
-        if (moment.is_none() && (0..row.width()).any(is_total)) || self.says(row, "declined denied rejected failed") {
+        let is_total = |column| Words::of(row.text(column)).is("total");
+        if (moment.is_none() && (0..row.width()).any(is_total)) || self.says(row, "declined") {
             return false;
         }
+        let is_unique =
+            moment.is_some_and(|moment| moment.has_time) || !row.text(table.column("transaction_id")).is_empty();
+        let mut fingerprint = DefaultHasher::new();
+        (0..row.width()).for_each(|column| row.text(column).hash(&mut fingerprint));
+        let odometer =
+            row.text(table.column("odometer")).replace([',', ' '], "").parse().ok().filter(|&reading| reading > 0.0);
         let has_any = self.groups.iter().any(|group| group.is_in(table, row));
         for group in 0..self.groups.len() {
             // A price with no quantity of anything is a purchase that lacks a value.
@@ -92,15 +107,15 @@ impl<'a> Reader<'a> {
             };
             let recoverable_tax = number(table, row, tax);
             let in_words =
-                |(column, problem): Problem| format!("column {} ({}) {problem}", column + 1, table.headers[column]);
+                |(column, problem): Problem| format!("column {} ({}) {problem}", column + 1, table.header(column));
             let problem = table.check_alignment(row).map_err(|problem| format!("the row {problem}")).err();
             let problem = problem.or_else(|| figures.as_ref().err().copied().or(recoverable_tax.err()).map(in_words));
             let (mut quantity, price, is_confirmed) =
                 figures.map_or((0.0, 0.0, None), |figures| (figures.quantity, figures.price, figures.is_confirmed));
-            if quantity > 0.0 && self.says(row, "void voided cancelled canceled reversed") {
+            if quantity > 0.0 && self.says(row, "void") {
                 return false;
             }
-            quantity = if self.says(row, "reversal refund return") { -quantity.abs() } else { quantity };
+            quantity = if self.says(row, "reversal") { -quantity.abs() } else { quantity };
             // These are only compared, so they need no mask.
             let [trip, truck] = [trip, truck].map(|column| self.texts.add(shortened(row.text(column))));
             items.push(Item {
@@ -112,10 +127,15 @@ impl<'a> Reader<'a> {
                 name: self.text(row, name),
                 product: match &self.groups[group].product {
                     Some(product) => self.texts.add(product),
-                    None => self.joined(row, |reader| &reader.products),
+                    None => match self.joined(row, |reader| &reader.products) {
+                        0 if quantity.abs() == 1.0 => self.texts.add(ONE_OF_SOMETHING),
+                        names => names,
+                    },
                 },
                 units: self.joined(row, |reader| &reader.units),
                 moment,
+                odometer,
+                fingerprint: fingerprint.finish().try_into().ok().filter(|_| is_unique),
                 quantity,
                 price,
                 recoverable_tax: recoverable_tax.unwrap_or_default(),

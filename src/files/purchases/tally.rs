@@ -2,8 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::products::Seen;
+use crate::catalog::some_of;
 use crate::files::counted;
+
+/// What a file has of one product.
+#[derive(Clone, Copy, Default)]
+pub struct Seen {
+    pub quantity: f64,
+    spend: f64,
+    items: usize,
+}
 
 /// Each row is in exactly one of these counts.
 #[derive(Default)]
@@ -15,6 +23,8 @@ pub struct Tally {
     pub without_fuel: usize,
     /// The reversals, and the purchases that they cancel.
     pub reversed: usize,
+    /// The lines that only repeat an earlier one.
+    pub repeated: Vec<u32>,
     /// The rows that were declined, are of nothing, or are only a total.
     pub void: usize,
     /// The items that are not the truck's fuel, by product. Some share a row with fuel.
@@ -40,11 +50,13 @@ impl Tally {
         let products = products
             .map(|(name, seen)| format!("Left out: {name}, {} ({})", counted(seen.items, "item"), seen.figures()));
         let more = self.left_out.values().skip(PRODUCTS_NAMED).map(|seen| seen.items).sum::<usize>();
+        let repeated = some_of(self.repeated.iter(), u32::to_string).unwrap_or_default();
         let parts = [
             (self.assigned.items, format!("of fuel, audited ({})", self.assigned.figures())),
             (self.unassigned.items, format!("of fuel that fit no route, or two ({})", self.unassigned.figures())),
             (self.without_fuel, "without fuel for the truck".into()),
             (self.reversed, "reversed, or reversals".into()),
+            (self.repeated.len(), format!("the same as an earlier row, and counted once (line {repeated})")),
             (self.void, "declined, of nothing, or totals".into()),
         ];
         let parts = parts.into_iter().filter(|part| part.0 > 0).map(|(count, what)| format!("  {count} {what}"));

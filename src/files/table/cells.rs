@@ -3,12 +3,13 @@
 use std::fmt::Display;
 
 use super::field::{Field, Kind};
-use super::hours::hours_in;
+use super::hours::{hours_in, is_overdue};
 use super::share::{Level, percentage, share};
-use super::units::is_a_share;
+use super::units::TIMES;
 use super::values::Values;
-use super::{Row, Table};
+use super::{Column, Row, Table};
 use crate::catalog::fold;
+use crate::files::words::is_in;
 use crate::model::{ErrorKind, RouteError, checked};
 
 pub struct Cells<'a> {
@@ -26,6 +27,10 @@ impl<'a> Cells<'a> {
     /// Gives the cells as they stand, even if the row has more of them than its header.
     pub fn unchecked(table: &'a Table, row: &'a Row) -> Self {
         Self { table, row }
+    }
+
+    fn unit(&self, field: Field) -> Option<&'a str> {
+        self.table.layout.columns[self.table.column(field.name)?].unit.as_deref()
     }
 
     fn cell(&self, field: Field) -> &'a str {
@@ -53,19 +58,26 @@ impl Values for Cells<'_> {
     }
 
     fn hours(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
-        hours_in(self.cell(field)).map_or_else(|| self.number(field), |hours| Ok(Some(hours)))
+        let in_hours = TIMES.iter().find(|unit| Some(unit.0) == self.unit(field)).map_or(1.0, |unit| unit.1);
+        match hours_in(self.cell(field)) {
+            _ if field.kind == Kind::Clock && is_overdue(self.cell(field)) => Ok(Some(0.0)),
+            None => {
+                let number = self.table.column(field.name).map_or(Ok(None), |at| self.table.number(self.row, at));
+                let hours = number.map_err(|problem| self.fault(field, problem))?.map(|number| number * in_hours);
+                hours.map(|hours| checked(field.name, hours)).transpose().map_err(|problem| self.fault(field, problem))
+            }
+            hours => Ok(hours),
+        }
     }
 
     fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
         if let Some(share) = share(self.cell(field)) {
             return share.map(Some).map_err(|problem| self.fault(field, problem));
         }
-        match (self.number(field)?, self.table.column(field.name)) {
-            (Some(number), Some(column))
-                if is_a_share(&self.table.headers[column]) && !self.table.is_chosen(column) =>
-            {
+        match (self.number(field)?, self.unit(field)) {
+            (Some(number), Some(unit @ ("percent" | "fraction"))) => {
                 // Up to 1, it could as well be a spreadsheet's own way to store a percentage.
-                let is_percent = self.table.headers[column].contains('%') && 1.0 < number && number <= 100.0;
+                let is_percent = unit == "percent" && 1.0 < number && number <= 100.0;
                 let problem = "the header says that this is a share of the tank; write it as 45% or 3/8";
                 is_percent.then_some(Some(Level::Share(number / 100.0))).ok_or_else(|| self.fault(field, problem))
             }
@@ -95,13 +107,17 @@ impl Values for Cells<'_> {
 }
 
 pub fn yes_or_no(text: &str) -> Option<bool> {
-    match fold(text).as_str() {
-        "true" | "yes" | "y" | "x" | "1" | "1.0" | "si" | "oui" | "ja" | "verdadero" | "vero" | "vrai" | "wahr" => {
-            Some(true)
-        }
-        "false" | "no" | "n" | "0" | "0.0" | "non" | "nein" | "falso" | "faux" | "falsch" => Some(false),
-        _ => None,
-    }
+    let word = fold(&text[..text.floor_char_boundary(20)]);
+    [("yes", true), ("no", false)].into_iter().find(|(list, _)| is_in(&word, list)).map(|answer| answer.1)
+}
+
+/// Whether a cell is one of the `values` that a layout gives for its column. Without any, that is a yes.
+pub fn applies(Column { values, .. }: &Column, text: &str) -> bool {
+    let is_it = |value: &String| match &**value {
+        "yes" | "no" => yes_or_no(text) == yes_or_no(value),
+        _ => value == text || fold(value) == fold(text),
+    };
+    if values.is_empty() { yes_or_no(text) == Some(true) } else { values.iter().any(is_it) }
 }
 
 /// Reads parking as yes, no, or a number of spaces.

@@ -39,9 +39,11 @@ const ZONES: [(&str, i64); 9] = [
 ];
 
 /// Which comes first in a date such as 02/03/2031.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub enum DateOrder {
+    #[serde(rename = "dmy")]
     DayFirst,
+    #[serde(rename = "mdy")]
     MonthFirst,
 }
 

@@ -1,9 +1,9 @@
-//! Splits CSV text into rows. One stray quote must not swallow the lines after it, so each line is tried alone.
-//!
-//! The `csv` crate's own reader loses 36 rows of Italy's list of stations that way.
+//! Splits CSV text into rows. Valid CSV is read as RFC 4180 says. In a file that is not valid, one stray quote must not
+//! swallow the lines after it: the `csv` crate's own reader loses 36 rows of Italy's list of stations that way.
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, ensure};
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
@@ -13,13 +13,14 @@ use super::row::{MAX_COLUMNS, Row};
 use crate::files::{Lines, Source, decode};
 
 const LONGEST_LINE: usize = 4 << 20;
-/// A quoted cell may span this many lines.
+/// In a file that is not valid, a quoted cell may span this many lines.
 const LINES_PER_ROW: usize = 50;
 /// In a row that cannot be read, this many quotes are each suspected of being the stray one.
 const SUSPECTS: usize = 20;
 
 pub struct Records {
-    name: String,
+    source: Source,
+    is_valid: Arc<OnceLock<bool>>,
     lines: Lines,
     /// The lines that were read in search of a closing quote, but are not yet used.
     ahead: VecDeque<String>,
@@ -32,9 +33,10 @@ pub struct Records {
 }
 
 impl Records {
-    pub fn open(source: &Source, delimiter: u8, width: Option<usize>) -> Result<Self> {
+    pub fn open(source: &Source, delimiter: u8, width: Option<usize>, is_valid: &Arc<OnceLock<bool>>) -> Result<Self> {
         Ok(Self {
-            name: source.name.clone(),
+            source: source.clone(),
+            is_valid: Arc::clone(is_valid),
             lines: Lines::new(decode(source.open()?)?, LONGEST_LINE),
             ahead: VecDeque::new(),
             delimiter: delimiter.into(),
@@ -48,11 +50,12 @@ impl Records {
     /// Whether there are at least `count` lines ahead.
     fn read_ahead(&mut self, count: usize) -> Result<bool> {
         while self.ahead.len() < count {
-            let Some(line) = self.lines.next_line().with_context(|| format!("cannot read {}", self.name))? else {
+            let Some(line) = self.lines.next_line().with_context(|| format!("cannot read {}", self.source.name))?
+            else {
                 return Ok(false);
             };
             let Lines { is_too_long, number, .. } = self.lines;
-            ensure!(!is_too_long, "{}, line {number}: too long to be a row of a table", self.name);
+            ensure!(!is_too_long, "{}, line {number}: too long to be a row of a table", self.source.name);
             self.ahead.push_back(line);
         }
         Ok(true)
@@ -61,7 +64,8 @@ impl Records {
     /// Splits `text` into cells, unless it ends inside quotes.
     fn parse(&mut self, text: &str) -> Option<Row> {
         // A space after the separator would hide that a cell is quoted.
-        let mut text = text.replace(&self.quotes[0], &self.quotes[1]);
+        let needs_repair = text.contains(&self.quotes[0]) && self.ends_in_quotes(text, false, false) != Some(false);
+        let mut text = if needs_repair { text.replace(&self.quotes[0], &self.quotes[1]) } else { text.to_owned() };
         text.push('\n');
         let mut unquoted = vec![0; text.len()];
         self.parser.reset();
@@ -107,25 +111,44 @@ impl Records {
 
     /// Whether a quote stands in the middle of a cell, where well-formed CSV has none.
     fn has_loose_quote(&self, text: &str) -> bool {
-        let is_edge = |c: Option<char>| c.is_none_or(|c| c == self.delimiter || c == '"' || c == ' ');
-        let mut inside = false;
-        text.match_indices('"').any(|(at, _)| {
-            inside = !inside;
-            !is_edge(if inside { text[..at].chars().next_back() } else { text[at + 1..].chars().next() })
+        self.ends_in_quotes(text, false, true).is_none()
+    }
+
+    /// Follows the quotes through `text`, from `inside` them or not. It is `None` if one is not at a cell's edge.
+    fn ends_in_quotes(&self, text: &str, inside: bool, allow_spaces: bool) -> Option<bool> {
+        text.match_indices('"').try_fold(inside, |inside, (at, _)| {
+            let outer = if inside { text[at + 1..].chars().next() } else { text[..at].chars().next_back() };
+            outer.is_none_or(|c| c == self.delimiter || c == '"' || (allow_spaces && c == ' ')).then_some(!inside)
         })
     }
 
-    /// Reads the row that `first` begins, if its open quote is closed on a later line that is no row of its own.
+    /// Whether the whole file is valid CSV, with no row that is too long to read.
+    fn is_valid(&self) -> bool {
+        let check = || {
+            let (mut lines, mut open) = (Lines::new(decode(self.source.open().ok()?).ok()?, LONGEST_LINE), 0);
+            while let Some(line) = lines.next_line().ok()? {
+                open = if self.ends_in_quotes(&line, open > 0, false)? { open + line.len() + 1 } else { 0 };
+                (open <= LONGEST_LINE && !lines.is_too_long).then_some(())?;
+            }
+            Some(open == 0)
+        };
+        *self.is_valid.get_or_init(|| check() == Some(true))
+    }
+
+    /// Reads the row that `first` begins, if its open quote is closed on a later line. In a file that is not valid, no
+    /// line in between may look like a row of its own.
     fn spanning_lines(&mut self, first: &str) -> Result<Option<Row>> {
         let (mut text, first) = (first.to_owned(), self.split_plainly(first.to_owned()));
-        for count in 1..LINES_PER_ROW {
-            if !self.read_ahead(count)?
-                || self.are_rows_alike(&first, &self.split_plainly(self.ahead[count - 1].clone()))
-            {
+        let is_valid = self.is_valid();
+        for count in 1..if is_valid { LONGEST_LINE } else { LINES_PER_ROW } {
+            let is_row = |line: &String, this: &Self| this.are_rows_alike(&first, &this.split_plainly(line.clone()));
+            if !self.read_ahead(count)? || (!is_valid && is_row(&self.ahead[count - 1], self)) {
                 break;
             }
             text.extend(["\n", &self.ahead[count - 1]]);
-            if let Some(row) = self.parse(&text) {
+            if self.ends_in_quotes(&self.ahead[count - 1], true, true) != Some(true)
+                && let Some(row) = self.parse(&text)
+            {
                 if self.has_loose_quote(&text) || text.len() > LONGEST_LINE {
                     break;
                 }

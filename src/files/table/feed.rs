@@ -6,17 +6,17 @@ use anyhow::{Result, ensure};
 
 use super::row::{Cell, MAX_COLUMNS};
 use super::sheet::{Allowance, Sheet, TOO_LARGE};
-use crate::catalog::{any_among, words};
 use crate::files::Source;
 use crate::files::raw_json::{Json, Object};
 use crate::files::text::whole_text;
+use crate::files::words::Words;
 
 const DEEPEST: usize = 5;
 const LONGEST_NAME: usize = 200;
-/// A list inside an entry whose objects have one of these gives a row for each of them.
-const PRICE_WORDS: &str = "price prices precio prezzo prix preis valeur";
-/// What a feed says of itself under one of these goes to each row.
-const DATE_WORDS: &str = "date updated timestamp fecha";
+/// A list inside an entry whose objects have one of these words gives a row for each of them.
+const PRICE_WORDS: &str = "price";
+/// What a feed says of itself under one of these words goes to each row.
+const DATE_WORDS: &str = "date date_changed";
 
 type Values = Vec<(String, Cell)>;
 
@@ -61,7 +61,7 @@ fn find_lists(
 }
 
 fn has_word(key: &str, list: &str) -> bool {
-    key.len() <= LONGEST_NAME && any_among(&words(key), list)
+    key.len() <= LONGEST_NAME && Words::of(key).any(list)
 }
 
 struct List {
@@ -149,8 +149,12 @@ fn flatten<'a>(
             .try_for_each(|(key, value)| flatten(*value, &inner(key), depth + 1, values, offers));
     }
     let names_a_price = || {
-        let has_a_price =
-            json.first_object()?.unwrap_or_default().0.iter().any(|member| has_word(&member.0, PRICE_WORDS));
+        let has_a_price = json
+            .first_object()?
+            .unwrap_or_default()
+            .0
+            .iter()
+            .any(|member| has_word(&member.0, PRICE_WORDS) || member.0 == "valeur");
         anyhow::Ok(has_a_price || has_word(name, PRICE_WORDS))
     };
     if offers.is_none() && json.is_list_of_objects() && names_a_price()? {

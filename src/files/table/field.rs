@@ -1,14 +1,11 @@
 //! A field that a column can hold, and the headers that name it.
 
 use crate::catalog::{is_among, words};
+use crate::files::words::{Words, entry, innermost};
 
 /// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
 const UNITS: &str =
     "km mi miles kilometers kilometres l litres liters litre liter gal gallon gallons usd eur euro gbp per deg wgs84";
-/// Parts of a dotted header that only say where in a record the value was: `forecourts.location.latitude`.
-const CONTAINERS: &str = "\
-    forecourt forecourts station stations site sites store stores location locations properties fields data \
-    attributes geo geometry coordinates position prices fuels fuelprices offers vehicle economy policy corridor";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -35,6 +32,8 @@ pub enum Kind {
     Degrees,
     /// A length of time, which may also be written as `7:30`.
     Hours,
+    /// The hours that a driver has left, which are below 0 for one who is over.
+    Clock,
     /// A distance per hour.
     Speed,
 }
@@ -53,45 +52,33 @@ pub struct Field {
     /// The help for the flag of the same name.
     pub help: &'static str,
     pub kind: Kind,
-    /// Other headers, in lower case and without accents or spaces. `*` stands for any beginning, and those after `|`
-    /// are a last resort.
-    synonyms: &'static str,
-    /// No header names it: only `--column` does, and otherwise its reader finds the column by other means.
-    pub(super) is_only_chosen: bool,
+    /// Whether its name and its synonyms in `words.toml` find its column. Otherwise its kind of table has a rule.
+    pub(super) goes_by_name: bool,
 }
 
 impl Field {
-    pub const NAME: Self = Self::new(
-        "name",
-        Kind::Text,
-        "stationname sitename truckstopname station site nombre nome nomeimpianto nom nomstation \
-         tankstelle bezeichnung | tradingname storename locationname facilityname revenda",
-    );
-    pub const LATITUDE: Self =
-        Self::new("latitude", Kind::Degrees, "lat latitud latitudine breitengrad breite | *latitude locationlat");
-    pub const LONGITUDE: Self = Self::new(
-        "longitude",
-        Kind::Degrees,
-        "lon lng long longitud longitudine langengrad laengengrad lange laenge | *longitude locationlon locationlng",
-    );
-    pub const PRICE: Self = Self::new(
-        "price",
-        Kind::Price,
-        "retailprice pumpprice unitprice fuelprice precio pvp prezzo prix preis kraftstoffpreis literpreis | \
-         prixvaleur valordevenda",
-    );
-    pub const DISCOUNT: Self = Self::new("discount", Kind::Price, "rebate descuento sconto remise rabatt");
-    pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price, "taxcredit iftacredit");
-    pub const DETOUR: Self = Self::new("detour", Kind::Distance, "*offroute outofroute desvio deviazione umweg");
-    pub const REQUIRED: Self = Self::new("required", Kind::Flag, "mandatory muststop");
-    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel, "minimumpurchase");
-    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel, "maximumpurchase");
+    pub const NAME: Self = Self::new("name", Kind::Text);
+    pub const LATITUDE: Self = Self::new("latitude", Kind::Degrees);
+    pub const LONGITUDE: Self = Self::new("longitude", Kind::Degrees);
+    pub const PRODUCT: Self = Self::new("product", Kind::Text);
+    pub const PRICE: Self = Self::new("price", Kind::Price);
+    pub const CURRENCY: Self = Self::by_rule("currency", Kind::Text);
+    pub const DISCOUNT: Self = Self::new("discount", Kind::Price);
+    pub const RECOVERABLE_TAX: Self = Self::new("recoverable_tax", Kind::Price);
+    pub const DETOUR: Self = Self::new("detour", Kind::Distance);
+    pub const REQUIRED: Self = Self::new("required", Kind::Flag);
+    pub const MIN_PURCHASE: Self = Self::new("min_purchase", Kind::Fuel);
+    pub const MAX_PURCHASE: Self = Self::new("max_purchase", Kind::Fuel);
     /// Parking is text, since it may be a word or a number of spaces. [`parking_in`](super::parking_in) reads it.
-    pub const PARKING: Self = Self::new("parking", Kind::Text, "truckparking parkingspaces truckparkingspaces");
-    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number, "costperstop");
+    pub const PARKING: Self = Self::new("parking", Kind::Text);
+    pub const STOP_COST: Self = Self::new("stop_cost", Kind::Number);
 
-    pub const fn new(name: &'static str, kind: Kind, synonyms: &'static str) -> Self {
-        Self { name, kind, synonyms, parent: "", help: "", is_only_chosen: false }
+    pub const fn new(name: &'static str, kind: Kind) -> Self {
+        Self { name, kind, parent: "", help: "", goes_by_name: true }
+    }
+
+    pub const fn by_rule(name: &'static str, kind: Kind) -> Self {
+        Self { goes_by_name: false, ..Self::new(name, kind) }
     }
 
     pub const fn within(self, parent: &'static str) -> Self {
@@ -102,62 +89,33 @@ impl Field {
         Self { help, ..self }
     }
 
-    /// A field that only `--column` can name.
-    pub const fn only_chosen(name: &'static str) -> Self {
-        Self { is_only_chosen: true, ..Self::new(name, Kind::Text, "") }
-    }
-
-    /// Ranks a header, where lower is a closer match. First come the name and its synonyms, then those followed by a
-    /// unit, then the last resorts, and then the last part of a dotted header.
-    pub(super) fn rank(&self, header: &Header) -> Option<usize> {
-        let own = self.name.replace('_', "");
-        let (synonyms, last_resorts) = self.synonyms.split_once('|').unwrap_or((self.synonyms, ""));
-        let Header { whole, without_units: bare, innermost } = header;
-        let tries = [
-            (whole, &*own),
-            (whole, synonyms),
-            (bare, &own),
-            (bare, synonyms),
-            (whole, last_resorts),
-            (bare, last_resorts),
-            (innermost, &own),
-            (innermost, synonyms),
-            (innermost, last_resorts),
-        ];
-        let rank = tries.iter().position(|(key, list)| {
-            list.split_whitespace().any(|known| known.strip_prefix('*').map_or(known == *key, |end| key.ends_with(end)))
-        });
-        if self.is_only_chosen { None } else { rank }
+    /// Ranks a header in one kind of table, where lower is a closer match. First come the name and its synonyms, then
+    /// those followed by a unit, then the last resorts, and then the last part of a dotted header.
+    pub(super) fn rank(&self, table: &str, Name { whole, without_units: bare, innermost }: &Name) -> Option<usize> {
+        let own = &*self.goes_by_name.then(|| self.name.replace('_', ""))?;
+        let all = entry(table, self.name).or(entry("headers", self.name)).unwrap_or_default();
+        let (synonyms, last_resorts) = all.split_once('|').unwrap_or((all, ""));
+        let keys = [whole, whole, bare, bare, whole, bare, innermost, innermost, innermost];
+        let lists = [own, synonyms, own, synonyms, last_resorts, last_resorts, own, synonyms, last_resorts];
+        keys.into_iter().zip(lists).position(|(key, list)| {
+            list.split_whitespace().any(|known| known.strip_prefix('*').map_or(known == key, |end| key.ends_with(end)))
+        })
     }
 }
 
-/// The words of a header, without what is in brackets.
-pub fn header_words(header: &str) -> Vec<String> {
-    words(header.split(['(', '[', '\u{FF08}']).next().unwrap_or_default())
-}
-
-/// A dotted header without the parts at its start that only hold the rest.
-pub fn innermost(mut header: &str) -> &str {
-    while let Some((_, inner)) =
-        header.split_once('.').filter(|(outer, _)| is_among(&words(outer).concat(), CONTAINERS))
-    {
-        header = inner;
-    }
-    header
-}
-
-pub(super) struct Header {
-    pub whole: String,
+/// A header in the forms in which it is compared with the names of fields.
+pub(super) struct Name {
+    whole: String,
     pub without_units: String,
     innermost: String,
 }
 
-impl Header {
+impl Name {
     pub fn new(text: &str) -> Self {
         // Exports from XML write a space as `_x0020_`.
         let text = &text[..text.floor_char_boundary(200)].replace("_x0020_", " ");
         let bare = |text| {
-            let mut bare = header_words(text);
+            let Words(mut bare) = Words::outside_brackets(text);
             while bare.len() > 1 && bare.pop_if(|last| is_among(last, UNITS)).is_some() {}
             bare.concat()
         };

@@ -1,6 +1,6 @@
 //! Tells what kind of file a table is in, and gives each way to read it as rows.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, bail};
 
@@ -11,13 +11,15 @@ use crate::files::{Source, decode};
 
 const SNIFF_BYTES: usize = 1024;
 
-pub enum Layout {
-    Delimited(Source, u8),
+#[derive(Clone)]
+pub enum Form {
+    /// Text under one separator. Whether it is valid CSV is found out when that first matters.
+    Delimited(Source, u8, Arc<OnceLock<bool>>),
     Sheet(Arc<Sheet>),
     Feed(Arc<Sheet>),
 }
 
-impl Layout {
+impl Form {
     /// Lists the ways to read a file: under each delimiter, on each sheet, or in each list.
     pub fn all_of(source: &Source) -> Result<Vec<Self>> {
         let name = &source.name;
@@ -50,14 +52,19 @@ impl Layout {
                 let lists = feed::lists(source).with_context(|| format!("cannot read {} as JSON", source.name))?;
                 Ok(lists.into_iter().map(|list| Self::Feed(Arc::new(list))).collect())
             }
-            _ => Ok(b",;\t|".iter().map(|&delimiter| Self::Delimited(source.clone(), delimiter)).collect()),
+            _ => Ok(b",;\t|"
+                .iter()
+                .map(|&delimiter| Self::Delimited(source.clone(), delimiter, Arc::default()))
+                .collect()),
         }
     }
 
     /// Reads the rows. `width` is the header's, once that is known.
     pub fn rows(&self, width: Option<usize>) -> Result<Rows> {
         Ok(match self {
-            Self::Delimited(source, delimiter) => Box::new(delimited::Records::open(source, *delimiter, width)?),
+            Self::Delimited(source, delimiter, is_valid) => {
+                Box::new(delimited::Records::open(source, *delimiter, width, is_valid)?)
+            }
             Self::Sheet(sheet) | Self::Feed(sheet) => Box::new(Arc::clone(sheet).rows().map(Ok)),
         })
     }

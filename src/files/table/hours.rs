@@ -5,7 +5,7 @@ use jiff::SignedDuration;
 /// Reads the hours in `7:30`, `7h30`, `7 h 30 min`, `45 min` or `PT7H30M`. A plain number is none of these.
 pub fn hours_in(text: &str) -> Option<f64> {
     let text = text.trim().to_ascii_lowercase();
-    // A workbook's length of time comes as a date just after its calendar begins.
+    // A program that exports a workbook may write a length of time as a date just after the calendar begins.
     let (date, time) = text.split_once(' ').unwrap_or((&text, "0:00"));
     let days = match date {
         "1899-12-30" | "1899-12-31" => Some(0),
@@ -22,6 +22,11 @@ pub fn hours_in(text: &str) -> Option<f64> {
     let is_clock_like = text.split(':').skip(1).all(|part| part < "60");
     (is_clock_like && !length.is_negative())
         .then(|| 24.0 * f64::from(days.unwrap_or(0)) + length.as_secs_f64() / 3600.0)
+}
+
+/// Whether a clock is below 0, as an ELD shows it for a driver who is over the limit.
+pub fn is_overdue(text: &str) -> bool {
+    text.strip_prefix(['-', '\u{2212}']).is_some_and(|rest| hours_in(rest).is_some() || super::looks_numeric(rest))
 }
 
 #[cfg(test)]

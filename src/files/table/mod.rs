@@ -1,28 +1,39 @@
 //! The one reader of tables. CSV, a workbook or a JSON list comes in, and rows go out, with their columns named.
+//!
+//! `guess` gives a table its [`Layout`], unless the user has saved one. Everything else reads by that layout.
 
 mod cells;
-mod columns;
 pub mod date;
 mod delimited;
 mod feed;
 mod field;
 mod format;
+mod guess;
+mod header;
 pub mod hours;
+pub mod layout;
 mod number;
+mod options;
 pub mod place;
 mod reader;
+mod rivals;
 mod row;
 pub mod share;
 mod sheet;
+mod study;
 mod units;
 mod values;
 mod workbook;
 
-pub use cells::{Cells, parking_in, yes_or_no};
-pub use columns::{ColumnChoice, Vocabulary};
-pub use field::{Field, Kind, header_words, innermost};
-pub use number::{DecimalMark, Unreadable, looks_numeric};
-pub use reader::{Table, TableOptions};
+pub use cells::{Cells, applies, parking_in, yes_or_no};
+pub use field::{Field, Kind};
+pub use format::Form;
+pub use guess::{Guess, TableKind};
+pub use layout::{Column, IGNORED, LABEL, Layout, Reason, UNKNOWN};
+pub use number::{DecimalMark, Unreadable, looks_numeric, roughly};
+pub use options::{ColumnChoice, SavedLayout, TableOptions};
+pub use reader::Table;
+pub use rivals::{Rivals, check_rivals};
 pub use row::{Row, Rows};
 pub use units::Units;
 pub use values::{Values, fields_read_by};

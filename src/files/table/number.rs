@@ -2,11 +2,12 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use self::DecimalMark::{Comma, Point};
 use super::field::Kind;
 
-const CURRENCIES: [&str; 19] = [
+const CURRENCIES: [&str; 22] = [
     "US$", "CA$", "C$", "A$", "R$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CHF", "CAD", "MXN", "PLN", "zł",
-    "kr",
+    "kr", "¢", "ct", "p",
 ];
 /// Signs that stand for the same money as the code beside them.
 const SAME_CURRENCY: [(&str, &str); 7] =
@@ -15,7 +16,8 @@ const PER_UNIT: [&str; 7] = ["l", "lt", "litre", "liter", "gal", "gallon", "kg"]
 const ABSENT: [&str; 14] = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "n.d.", "null", "none", "nan", "\\n"];
 
 /// What separates a number's whole part from its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum DecimalMark {
     /// The fraction follows a point, as in 1,040.5.
     Point,
@@ -121,6 +123,8 @@ fn unsigned(text: &str, mark: DecimalMark, may_be_grouped: bool) -> Option<f64> 
 pub(super) struct Evidence {
     point: bool,
     comma: bool,
+    /// The mark in the first cell that has two readings.
+    written: Option<DecimalMark>,
     /// Whether there is a plain value of 100 or more. Such a column may well reach the thousands.
     hundreds: bool,
     currency: Option<&'static str>,
@@ -130,20 +134,23 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn note(&mut self, text: &str, kind: Kind) {
-        let readings = plain_readings(text, kind).unwrap_or_else(|| {
-            if let Some(&sign) = CURRENCIES.iter().find(|sign| text.contains(**sign)) {
-                let sign = SAME_CURRENCY.iter().find(|same| same.0 == sign).map_or(sign, |same| same.1);
-                self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
-            }
-            any_readings(text, kind)
-        });
+    /// Notes a cell. `stored` is the number that a workbook has in it.
+    pub fn note(&mut self, text: &str, stored: Option<f64>, kind: Kind) {
+        let readings =
+            stored.map(|number| [Some(number); 2]).or_else(|| plain_readings(text, kind)).unwrap_or_else(|| {
+                if let Some(&sign) = CURRENCIES.iter().find(|sign| text.contains(**sign) && looks_numeric(text)) {
+                    let sign = SAME_CURRENCY.iter().find(|same| same.0 == sign).map_or(sign, |same| same.1);
+                    self.mixes_currencies |= *self.currency.get_or_insert(sign) != sign;
+                }
+                any_readings(text, kind)
+            });
         self.first =
             self.first.or_else(|| readings.into_iter().flatten().reduce(f64::min).filter(|&value| value > 0.0));
         match readings {
             [Some(_), None] => self.point = true,
             [None, Some(_)] => self.comma = true,
-            [Some(a), Some(b)] => self.hundreds |= a == b && a >= 100.0,
+            [Some(a), Some(b)] if a == b => self.hundreds |= a >= 100.0,
+            [Some(a), Some(b)] => _ = self.written.get_or_insert(if a.abs() < b.abs() { Point } else { Comma }),
             [None, None] => {}
         }
     }
@@ -153,48 +160,43 @@ impl Evidence {
     }
 
     fn mark(self) -> Option<DecimalMark> {
-        (self.point != self.comma).then_some(if self.point { DecimalMark::Point } else { DecimalMark::Comma })
+        (self.point != self.comma).then_some(if self.point { Point } else { Comma })
     }
 
-    fn is_silent(self) -> bool {
-        !self.point && !self.comma
+    /// Settles a column's mark by its own cells, or else by the file's.
+    pub fn mark_among(self, in_file: Self, kind: Kind, has_semicolons: bool) -> Option<DecimalMark> {
+        let Some(written) = self.written.filter(|_| !self.point && !self.comma) else { return self.mark() };
+        let is_small_price = kind == Kind::Price && !self.hundreds;
+        match in_file.mark() {
+            // Feeds do mix marks between columns, so other columns alone cannot put a price in the thousands.
+            Some(mark) => (mark == written || !is_small_price).then_some(mark),
+            None if in_file.point => None,
+            // Spreadsheets separate by semicolons where the decimal mark is a comma.
+            None => if has_semicolons { is_small_price } else { written == Point }.then_some(written),
+        }
+    }
+
+    /// Whether the cells leave it possible that the column has this mark.
+    pub fn allows(self, mark: DecimalMark, kind: Kind) -> bool {
+        self.mark().or(self.written.filter(|_| kind == Kind::Price && !self.hundreds)).is_none_or(|shown| shown == mark)
     }
 }
 
-pub(super) struct Context<'a> {
-    pub kind: Kind,
-    pub chosen: Option<DecimalMark>,
-    pub in_column: &'a Evidence,
-    pub in_file: &'a Evidence,
-    /// Spreadsheets separate by semicolons where the decimal mark is a comma.
-    pub semicolons: bool,
+/// Reads a cell. `mark` decides only where there are two readings.
+pub(super) fn read(text: &str, kind: Kind, mark: Option<DecimalMark>) -> Result<f64, Unreadable> {
+    match (readings(text, kind), mark) {
+        ([Some(point), Some(comma)], None) if point != comma => {
+            Err(Unreadable::Ambiguous(text.to_owned(), [point.min(comma), point.max(comma)]))
+        }
+        ([_, Some(value)], Some(DecimalMark::Comma)) | ([Some(value), _] | [_, Some(value)], _) => Ok(value),
+        _ if is_absent(text) => Err(Unreadable::Absent(text.to_owned())),
+        _ => Err(Unreadable::NotANumber(text.to_owned())),
+    }
 }
 
-pub(super) fn read(text: &str, context: &Context) -> Result<f64, Unreadable> {
-    let (point, comma) = match readings(text, context.kind) {
-        [Some(point), Some(comma)] if point != comma => (point, comma),
-        [Some(only), _] | [_, Some(only)] => return Ok(only),
-        [None, None] if is_absent(text) => return Err(Unreadable::Absent(text.to_owned())),
-        [None, None] => return Err(Unreadable::NotANumber(text.to_owned())),
-    };
-    let written = if text.contains('.') { DecimalMark::Point } else { DecimalMark::Comma };
-    let is_small_price = context.kind == Kind::Price && !context.in_column.hundreds;
-    let from_file = match context.in_file.mark() {
-        _ if !context.in_column.is_silent() => None,
-        // Feeds do mix marks between columns, so other columns alone cannot put a price in the thousands.
-        Some(mark) => Some(mark).filter(|&mark| mark == written || !is_small_price),
-        None if !context.in_file.is_silent() => None,
-        None => Some(written).filter(|&written| match (written, context.semicolons) {
-            (DecimalMark::Point, false) => true,
-            (_, true) => is_small_price,
-            (DecimalMark::Comma, false) => false,
-        }),
-    };
-    match context.chosen.or(context.in_column.mark()).or(from_file) {
-        Some(DecimalMark::Point) => Ok(point),
-        Some(DecimalMark::Comma) => Ok(comma),
-        None => Err(Unreadable::Ambiguous(text.to_owned(), [point.min(comma), point.max(comma)])),
-    }
+/// Reads a cell for a guess, before its column's decimal mark is known.
+pub fn roughly(text: &str) -> Option<f64> {
+    readings(text, Kind::Number).into_iter().flatten().min_by(|a, b| a.abs().total_cmp(&b.abs()))
 }
 
 #[cfg(test)]
@@ -204,11 +206,11 @@ mod tests {
     fn read_among(text: &str, kind: Kind, column: &[&str], file: &[&str], semicolons: bool) -> Option<f64> {
         let study = |cells: &[&str]| {
             let mut evidence = Evidence::default();
-            cells.iter().for_each(|cell| evidence.note(cell, kind));
+            cells.iter().for_each(|cell| evidence.note(cell, None, kind));
             evidence
         };
-        let (in_column, in_file) = (&study(column), &study(column).and(study(file)));
-        read(text, &Context { kind, chosen: None, in_column, in_file, semicolons }).ok()
+        let own = study(&[column, &[text]].concat());
+        read(text, kind, own.mark_among(own.and(study(file)), kind, semicolons)).ok()
     }
 
     #[test]
@@ -232,6 +234,8 @@ mod tests {
             ("3,5", 3.5),
             ("0,729", 0.729),
             ("$3.45", 3.45),
+            ("171.9¢", 171.9),
+            ("142.9p", 142.9),
             ("1,45 €/L", 1.45),
             ("1 040,5", 1040.5),
             ("1\u{202F}040", 1040.0),

@@ -1,225 +1,124 @@
-//! A table whose header is found and whose columns are named. It gives its rows, and reads the numbers in them.
+//! A table with its layout. It gives its rows, and reads the numbers in them, without guessing.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-use super::columns::{ColumnChoice, Columns, Vocabulary};
-use super::date::DateOrder;
 use super::field::{Field, Kind};
-use super::format::Layout;
-use super::number::{self, DecimalMark, Evidence, Unreadable, looks_numeric};
-use super::row::{MAX_COLUMNS, Row, Rows};
+use super::format::Form;
+use super::header::Header;
+use super::layout::{Column, IGNORED, LABEL, Layout, Reason, UNKNOWN};
+use super::number::{self, Unreadable, looks_numeric};
+use super::row::{Row, Rows};
 use super::units::Units;
-use crate::catalog::is_among;
-use crate::files::{Source, counted};
-
-/// The header is looked for among this many rows.
-const TITLE_ROWS: usize = 60;
-/// What a column holds is judged by this many of its values.
-const SAMPLE: usize = 40;
-
-/// What the user says about the tables of one command.
-#[derive(Clone, Debug, Default)]
-pub struct TableOptions {
-    pub columns: Vec<ColumnChoice>,
-    pub decimal_mark: Option<DecimalMark>,
-    pub date_order: Option<DateOrder>,
-}
-
-impl TableOptions {
-    /// Fails if a choice of column fitted none of the tables that have been opened.
-    pub fn check_used(&self) -> Result<()> {
-        self.columns.iter().try_for_each(ColumnChoice::check_used)
-    }
-}
+use crate::files::counted;
 
 pub struct Table {
     pub name: String,
-    pub headers: Vec<String>,
-    pub header_line: usize,
-    /// What the user should know about how it was read.
+    /// It has one column for each of the table's, in their order.
+    pub layout: Layout,
+    /// What the user should know about how the table was read.
     pub warnings: Vec<String>,
-    /// The units that the headers state, once the numbers have been studied.
     pub units: Units,
-    layout: Layout,
-    columns: Columns,
-    decimal_mark: Option<DecimalMark>,
-    /// What each column's numbers have shown, up to the last column that holds numbers.
-    evidence: Vec<(Kind, Evidence)>,
-    file_evidence: Evidence,
+    pub(super) form: Form,
+    /// The fields that this kind of table can have.
+    pub(super) known: Vec<Field>,
+    /// The fields that have a column. Each cell that is read is looked up here.
+    pub(super) fields: Vec<(Field, usize)>,
 }
 
 impl Table {
-    /// Finds the header: the row, under any delimiter and on any sheet, that names the most fields.
-    pub fn open(source: &Source, vocabulary: &Vocabulary, options: &TableOptions) -> Result<Self> {
-        let name = &source.name;
-        let layouts = Layout::all_of(source)?;
-        let (mut best, mut scores) = (None::<(usize, usize, Row)>, vec![0; layouts.len()]);
-        for (index, layout) in layouts.iter().enumerate() {
-            for row in layout.rows(None)?.take(TITLE_ROWS) {
-                let row = row?;
-                let score = vocabulary.score(row.texts().take(MAX_COLUMNS), &options.columns);
-                scores[index] = scores[index].max(score);
-                if score > best.as_ref().map_or(0, |best| best.0) {
-                    best = Some((score, index, row));
-                }
-            }
+    /// A table of which no column is understood yet. `other_sheets` have as good a header as this one.
+    pub(super) fn new(name: &str, kind: &str, known: Vec<Field>, header: Header, other_sheets: Vec<String>) -> Self {
+        let Header { form, line, texts, .. } = header;
+        let (sheet, mut warnings) =
+            (form.sheet().map(|sheet| sheet.name.clone()).filter(|name| !name.is_empty()), Vec::new());
+        if let (Some(sheet), [_, ..]) = (&sheet, &other_sheets[..]) {
+            warnings.push(format!("{name}: reading only the sheet {sheet:?}, not {other_sheets:?}"));
         }
-        let (score, index, header) = best.with_context(|| {
-            format!("{name} has no header row: none of its first rows names a column such as {}", vocabulary.examples)
-        })?;
-        let mut headers: Vec<String> = header.texts().take(MAX_COLUMNS).map(str::to_owned).collect();
-        while headers.pop_if(|last| last.is_empty()).is_some() {}
-        let columns = Columns::find(&headers, vocabulary, &options.columns).with_context(|| match header.line {
-            0 => name.clone(),
-            line => format!("{name}, line {line}"),
-        })?;
-        let alike = layouts.iter().zip(scores).filter(|(_, own)| *own == score);
-        let mut notes = match &alike.filter_map(|(layout, _)| Some(&layout.sheet()?.name)).collect::<Vec<_>>()[..] {
-            [first, others @ ..] if !others.is_empty() => {
-                vec![format!("reading only the sheet {first:?}, not {others:?}")]
-            }
-            _ => Vec::new(),
-        };
-        let layout = layouts.into_iter().nth(index).context("the layout that was chosen")?;
-        let hidden =
-            || layout.sheet().into_iter().flat_map(|sheet| sheet.hidden_lines()).filter(|&line| line > header.line);
-        notes.extend(hidden().next().map(|first| {
-            let rows = counted(hidden().count(), "hidden row");
-            format!("skipping {rows}, from line {first} on; show a row to use it")
-        }));
-        Ok(Self {
-            warnings: notes.iter().map(|note| format!("{name}: {note}")).collect(),
-            name: name.clone(),
-            headers,
-            header_line: header.line,
-            units: Units::default(),
-            layout,
-            columns,
-            decimal_mark: options.decimal_mark,
-            evidence: Vec::new(),
-            file_evidence: Evidence::default(),
-        })
+        let hidden = form.sheet().into_iter().flat_map(|sheet| sheet.hidden_lines()).filter(|&hidden| hidden > line);
+        if let hidden @ [first, ..] = &hidden.collect::<Vec<_>>()[..] {
+            let rows = counted(hidden.len(), "hidden row");
+            warnings.push(format!("{name}: skipping {rows}, from line {first} on; show a row to use it"));
+        }
+        let field = |header: &str| if header.is_empty() { IGNORED } else { UNKNOWN }.to_owned();
+        let columns =
+            texts.into_iter().map(|header| Column { field: field(&header), header, ..Column::default() }).collect();
+        let layout =
+            Layout { kind: kind.into(), sheet, header_line: (line > 0).then_some(line), columns, ..Layout::default() };
+        Self { name: name.into(), layout, warnings, units: Units::default(), form, known, fields: Vec::new() }
     }
 
-    /// Whether the user named the field that this column holds.
-    pub fn is_chosen(&self, column: usize) -> bool {
-        self.columns.chosen.contains(&column)
+    /// Says what a column holds.
+    pub fn assign(&mut self, at: usize, field: &str, reason: Reason) -> &mut Column {
+        self.fields.retain(|(_, column)| *column != at);
+        self.fields.extend(self.kind_of(field).map(|field| (field, at)));
+        let column = &mut self.layout.columns[at];
+        (column.field, column.reason) = (field.to_owned(), reason);
+        column
     }
 
-    /// Takes a column away from its field.
-    pub fn release(&mut self, column: usize) {
-        self.columns.fields.retain(|field| field.1 != column);
+    pub(super) fn kind_of(&self, field: &str) -> Option<Field> {
+        self.known.iter().find(|known| known.name == field).copied()
     }
 
-    /// The first values of a column.
-    pub fn sample(&self, column: usize) -> Result<Vec<String>> {
-        let texts = self.rows()?.map(|row| row.map(|row| row.text(column).to_owned()));
-        texts.filter(|text| !text.as_ref().is_ok_and(|text| number::is_absent(text))).take(SAMPLE).collect()
+    pub fn header(&self, column: usize) -> &str {
+        &self.layout.columns[column].header
     }
 
-    /// Whether at least half of a column's first values fit. The answer is `None` for an empty column.
-    pub fn mostly_holds(&self, column: usize, fits: impl Fn(&str) -> bool) -> Result<Option<bool>> {
-        let sample = self.sample(column)?;
-        Ok((!sample.is_empty()).then(|| 2 * sample.iter().filter(|text| fits(text)).count() >= sample.len()))
+    pub fn headers(&self) -> Vec<String> {
+        self.layout.columns.iter().map(|column| column.header.clone()).collect()
     }
 
+    /// The name of each field that has a column, with the column's header.
+    pub fn fields(&self) -> impl Iterator<Item = (&'static str, String)> {
+        self.fields.iter().map(|&(field, column)| (field.name, self.header(column).to_owned()))
+    }
+
+    /// The first column that holds a field.
     pub fn column(&self, field: &str) -> Option<usize> {
         // This is asked for every cell, and a first letter is the quickest to compare.
         let is_it = |name: &str| name.as_bytes().first() == field.as_bytes().first() && name == field;
-        self.fields().find(|(found, _)| is_it(found.name)).map(|(_, column)| column)
+        self.fields.iter().find(|(found, _)| is_it(found.name)).map(|(_, column)| *column)
+    }
+
+    /// The columns that hold any of `fields`, which are separated by spaces.
+    pub fn columns_of<'a>(&'a self, fields: &'a str) -> impl Iterator<Item = (usize, &'a Column)> + Clone {
+        self.layout
+            .columns
+            .iter()
+            .enumerate()
+            .filter(move |(_, column)| fields.split(' ').any(|field| field == column.field))
+    }
+
+    /// The column that holds a field for one product, or for all of them.
+    pub fn column_for(&self, field: &str, product: Option<&str>) -> Option<usize> {
+        self.columns_of(field).find(|(_, column)| column.product.as_deref() == product).map(|(at, _)| at)
+    }
+
+    /// The columns that are no field, and whose cells become labels.
+    pub fn label_columns(&self) -> Vec<usize> {
+        self.columns_of(&format!("{LABEL} {UNKNOWN}")).map(|(at, _)| at).collect()
     }
 
     pub fn require(&self, field: &str) -> Result<usize> {
-        self.column(field).with_context(|| {
-            format!(
-                "{} has no column for {field} among {:?}; name one with --column {field}=HEADER",
-                self.name, self.headers
-            )
-        })
-    }
-
-    pub fn fields(&self) -> impl Iterator<Item = (&Field, usize)> {
-        self.columns.fields.iter().map(|(field, column)| (field, *column))
-    }
-
-    /// The columns that have a header, but no field.
-    pub fn other_columns(&self) -> Vec<usize> {
-        let is_other =
-            |&column: &usize| !self.headers[column].is_empty() && self.fields().all(|field| field.1 != column);
-        (0..self.headers.len()).filter(is_other).collect()
-    }
-
-    /// Whether the user said that this column is only a label.
-    pub fn is_declared_label(&self, column: usize) -> bool {
-        self.columns.labels.contains(&column)
+        let (name, advice) = (&self.name, format!("name one with --column {field}=HEADER"));
+        self.column(field)
+            .with_context(|| format!("{name} has no column for {field} among {:?}; {advice}", self.headers()))
     }
 
     /// The rows below the header that hold anything, and are not hidden.
     pub fn rows(&self) -> Result<Rows> {
-        let (header_line, headers) = (self.header_line, self.headers.clone());
-        let sheet = self.layout.sheet().cloned();
+        let (header_line, headers, sheet) =
+            (self.layout.header_line.unwrap_or(0), self.headers(), self.form.sheet().cloned());
+        let rows = self.form.rows(Some(headers.len()))?;
         let is_data = move |row: &Row| {
             let is_hidden = sheet.as_ref().is_some_and(|sheet| sheet.hides(row.line));
             let repeats_header = headers.iter().enumerate().all(|(column, header)| row.text(column) == header);
             row.line > header_line && !row.is_decoration() && !repeats_header && !is_hidden
         };
-        Ok(Box::new(self.layout.rows(Some(self.headers.len()))?.filter(move |row| row.as_ref().map_or(true, &is_data))))
+        Ok(Box::new(rows.filter(move |row| row.as_ref().map_or(true, &is_data))))
     }
 
-    /// Reads the table once to learn its decimal mark, from the numeric fields and `more_prices`.
-    pub fn study_numbers(&mut self, more_prices: &[usize]) -> Result<()> {
-        let numeric =
-            self.fields().filter(|(field, _)| field.kind.is_numeric()).map(|(field, column)| (column, field.kind));
-        let numeric = numeric.chain(more_prices.iter().map(|&column| (column, Kind::Price)));
-        let mut evidence: Vec<_> = numeric.map(|(column, kind)| (column, (kind, Evidence::default()))).collect();
-        for row in self.rows()? {
-            let row = row?;
-            for (column, (kind, evidence)) in &mut evidence {
-                match row.stored_number(*column) {
-                    None => evidence.note(row.text(*column), *kind),
-                    number => evidence.first = evidence.first.or(number.filter(|&number| number > 0.0)),
-                }
-            }
-        }
-        if let Some((column, _)) = evidence.iter().find(|(_, (_, evidence))| evidence.mixes_currencies) {
-            bail!(
-                "{}: the column {:?} mixes currencies, and nothing is converted; give them all in one, or take the \
-                 signs off and give each its price_factor in --terms",
-                self.name,
-                self.headers[*column]
-            );
-        }
-        self.file_evidence = evidence.iter().fold(Evidence::default(), |all, (_, (_, column))| all.and(*column));
-        let checked = self.check_units(&evidence);
-        let width = evidence.iter().map(|(column, _)| column + 1).max().unwrap_or(0);
-        self.evidence = vec![(Kind::Number, Evidence::default()); width];
-        evidence.into_iter().for_each(|(column, studied)| self.evidence[column] = studied);
-        checked
-    }
-
-    fn check_units(&mut self, numeric: &[(usize, (Kind, Evidence))]) -> Result<()> {
-        // No fuel costs this much in whole dollars, euros or pounds.
-        const LARGE_PRICE: f64 = 30.0;
-        let (mut all, mut main, mut prices_are_large) = (Units::default(), Units::default(), false);
-        for &(column, (kind, evidence)) in numeric.iter().filter(|(_, (kind, _))| *kind != Kind::Degrees) {
-            let header = &self.headers[column];
-            let units = Units::in_text(header, &format!("{header:?} in {}", self.name));
-            let field = self.fields().find(|field| field.1 == column).map(|field| field.0.name);
-            if field.is_none_or(|name| is_among(name, "price position distance")) {
-                // Each product's column has a unit of its own.
-                main.agree(&units).or_else(|differs| if field.is_none() { Ok(()) } else { Err(differs) })?;
-                prices_are_large |= kind == Kind::Price && evidence.first >= Some(LARGE_PRICE);
-            } else if !self.is_chosen(column) {
-                all.agree(&units)?;
-            }
-        }
-        all.check_scale(&main, prices_are_large)?;
-        main.agree(&all)?;
-        self.units = main;
-        Ok(())
-    }
-
-    /// Reads the number in a cell of a column that was studied. It is `None` if the cell is empty.
+    /// Reads the number in a cell. It is `None` if the cell is empty.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Unreadable> {
         let Some(text) = Some(row.text(column)).filter(|text| !text.is_empty()) else { return Ok(None) };
         row.stored_number(column).map_or_else(|| self.read_number(text, column), Ok).map(Some)
@@ -227,67 +126,39 @@ impl Table {
 
     /// Reads `text` as if it stood in that column.
     pub fn read_number(&self, text: &str, column: usize) -> Result<f64, Unreadable> {
-        let unstudied = &(Kind::Number, Evidence::default());
-        let (kind, in_column) = self.evidence.get(column).unwrap_or(unstudied);
-        let context = number::Context {
-            kind: *kind,
-            chosen: self.decimal_mark,
-            in_column,
-            in_file: &self.file_evidence,
-            semicolons: matches!(self.layout, Layout::Delimited(_, b';')),
-        };
-        number::read(text, &context)
-    }
-
-    /// Whether any of the first rows has a number in `column`.
-    pub fn holds_numbers(&self, column: usize) -> Result<bool> {
-        let mut texts = 0;
-        for row in self.rows()? {
-            match row?.text(column) {
-                text if looks_numeric(text) => return Ok(true),
-                text => texts += usize::from(!number::is_absent(text)),
-            }
-            if texts > 3 {
-                break;
-            }
-        }
-        Ok(texts == 0)
+        let kind = self.fields.iter().find(|(_, own)| *own == column).map_or(Kind::Number, |(field, _)| field.kind);
+        number::read(text, kind, self.layout.columns[column].decimal_mark)
     }
 
     /// Fails for a row with more cells than the header, unless its numbers are evidently still in their columns.
     pub fn check_alignment(&self, row: &Row) -> Result<(), String> {
-        if row.width() <= self.headers.len() {
+        let width = self.layout.columns.len();
+        if row.width() <= width || self.form.sheet().is_some() {
             return Ok(());
         }
         let cells = row.texts().rposition(|text| !text.is_empty()).map_or(0, |last| last + 1);
-        let surplus = cells.saturating_sub(self.headers.len());
-        let if_shifted = row.text(self.evidence.len().checked_sub(1).map(|last| last + surplus));
-        if surplus == 0 || self.layout.sheet().is_some() || !(if_shifted.is_empty() || looks_numeric(if_shifted)) {
-            return Ok(());
+        let last_number = self.fields.iter().filter(|(field, _)| field.kind.is_numeric()).map(|(_, at)| *at).max();
+        let if_shifted = row.text(last_number.map(|last| last + cells.saturating_sub(width)));
+        match cells > width && (if_shifted.is_empty() || looks_numeric(if_shifted)) {
+            true => {
+                Err(format!("has {cells} cells under {width} headers: a value that holds the separator needs quotes"))
+            }
+            false => Ok(()),
         }
-        Err(format!(
-            "has {cells} cells under {} headers: a value that holds the separator needs quotes",
-            self.headers.len()
-        ))
     }
 
     /// The header and the text of each of `columns` that the row fills.
     pub fn labels<'a>(&'a self, row: &'a Row, columns: &'a [usize]) -> impl Iterator<Item = (&'a str, &'a str)> {
-        columns.iter().map(|&column| (&*self.headers[column], row.text(column))).filter(|label| !label.1.is_empty())
-    }
-
-    /// Whether the table is a list in a JSON file.
-    pub fn is_feed(&self) -> bool {
-        matches!(self.layout, Layout::Feed(_))
+        columns.iter().map(|&column| (self.header(column), row.text(column))).filter(|label| !label.1.is_empty())
     }
 
     /// Names a row for a message.
     pub fn origin(&self, line: usize) -> String {
-        format!("{}, {} {line}", self.name, if self.is_feed() { "entry" } else { "line" })
+        format!("{}, {} {line}", self.name, if matches!(self.form, Form::Feed(_)) { "entry" } else { "line" })
     }
 
     /// Names a cell for a message.
     pub fn place(&self, row: &Row, column: usize) -> String {
-        format!("{}, column {} ({})", self.origin(row.line), column + 1, self.headers[column])
+        format!("{}, column {} ({})", self.origin(row.line), column + 1, self.header(column))
     }
 }

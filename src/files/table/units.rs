@@ -1,95 +1,81 @@
-//! Units in headers. Nothing is converted, so a header that says that its numbers mean something else stops the run.
+//! The units of columns. Times and gauges are read in theirs. Nothing else is converted, so a header that says that its
+//! numbers mean something else stops the run.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
-use super::field::Kind;
-use crate::catalog::{any_among, is_among, words};
+use super::field::{Field, Kind};
+use super::layout::Column;
+use crate::catalog::{any_among, words};
+use crate::files::words::Words;
 
-/// For each dimension, its units and the words for them.
+/// For distance, fuel and money, each unit with its symbol. Their words are in `words.toml`.
 const DIMENSIONS: [&[(&str, &str)]; 3] = [
-    &[
-        ("kilometres", "km kms kilometer kilometers kilometre kilometres kml kmpl kmh kph"),
-        ("miles", "mi mile miles milepost milemarker mpg mph"),
-        (METRES, "m meters metres"),
-    ],
-    &[
-        ("litres", "l lt ltr litre litres liter liters kml kmpl cpl ppl"),
-        ("gallons", "gal gals gallon gallons mpg cpg"),
-    ],
-    &[
-        (CENTS, "cent cents ct cts c pence p cpl cpg ppl centimes centimos centesimi"),
-        ("whole money", "usd eur euro euros gbp dollars"),
-    ],
+    &[("kilometres", "km"), ("miles", "mi"), ("metres", "m")],
+    &[("litres", "L"), ("gallons", "gal")],
+    &[("cents", ""), ("money", "")],
 ];
-const CENTS: &str = "cents";
-const METRES: &str = "metres";
+/// The units of time, with the hours in each.
+pub const TIMES: [(&str, f64); 4] =
+    [("milliseconds", 1.0 / 3.6e6), ("seconds", 1.0 / 3600.0), ("minutes", 1.0 / 60.0), ("days", 24.0)];
 
-fn unit_words(header: &str) -> Vec<String> {
-    let signs = [
-        ("%", " percent "),
-        ("¢", " cents "),
-        ("$", " usd "),
-        ("€", " eur "),
-        ("£", " gbp "),
-        ("100km", " 100 km "),
-        ("l100", " l 100"),
-    ];
-    words(&signs.iter().fold(header.to_owned(), |text, (sign, word)| text.replace(sign, word)))
+fn unit_words(header: &str) -> Words {
+    let signs = ["%", "¢", "$", "€", "£", "100km", "l100"].into_iter();
+    let signs = signs.zip([" percent ", " cents ", " usd ", " eur ", " gbp ", " 100 km ", " l 100"]);
+    Words(words(&signs.fold(header.replace("'s", "").replace("’s", ""), |text, (sign, word)| text.replace(sign, word))))
 }
 
-/// Whether a header's unit cannot be that of a field of this kind.
-pub fn contradicts(kind: Kind, header: &str) -> bool {
-    let units = unit_words(header);
-    let has = |list: &str| units.iter().skip(1).any(|unit| is_among(unit, list));
-    let is_fraction = ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
-    match kind {
-        Kind::Text | Kind::Time | Kind::Flag | Kind::Place | Kind::Percent => false,
-        // The cells of a gauge can say themselves that they are shares.
-        Kind::Gauge => has("km mi miles kilometers kilometres"),
+/// Finds the unit that a column's header states, and fails if the field cannot have it.
+pub fn unit_of(field: Field, Column { header, product, .. }: &Column) -> Result<Option<String>> {
+    let all = unit_words(&product.as_ref().map_or(header.clone(), |product| header.replace(product, "product")));
+    let (first_of, after_name) =
+        (|units: &[&'static str]| units.iter().copied().find(|unit| all.any(unit)), all.get(1..).unwrap_or_default());
+    let has = |list: &str| any_among(after_name, list);
+    let is_fraction =
+        all.any("fraction") || ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
+    let contradicts = match field.kind {
+        Kind::Text | Kind::Time | Kind::Flag | Kind::Place | Kind::Percent => return Ok(None),
+        Kind::Gauge if is_fraction || all.any("percent") => {
+            return Ok(first_of(&["percent"]).or(Some("fraction")).map(str::to_owned));
+        }
         _ if has("percent pct thousands thousand 000 000s x1000 hundredths tenths") => true,
-        Kind::Fuel => is_fraction || has("km mi miles kilometers kilometres eighths 8ths quarters fraction share"),
+        Kind::Hours | Kind::Clock => return Ok(TIMES.iter().find(|unit| all.any(unit.0)).map(|unit| unit.0.into())),
+        Kind::Fuel | Kind::Gauge => is_fraction || has("km mi miles kilometers kilometres"),
         Kind::Distance => has("min mins minutes h hours ft feet yd yards"),
-        Kind::DistancePerFuel => units.iter().skip(1).any(|unit| unit.contains("100")),
+        Kind::DistancePerFuel => after_name.iter().any(|unit| unit.contains("100")),
         Kind::FuelPerHundred => has("mpg"),
         Kind::Price => has("100 100l 1000 1000l hl m3"),
-        Kind::Hours => has("min mins minutes s sec seconds ms days"),
         Kind::Speed => has("knots s"),
-        Kind::Number | Kind::Count | Kind::Degrees => false,
-    }
+        Kind::Number | Kind::Count => false,
+        Kind::Degrees => return Ok(None),
+    };
+    let (name, advice) = (field.name, format!("put it right, or say --column \"label={header}\""));
+    ensure!(!contradicts, "the column {header:?} has a unit that {name} does not, and nothing is converted; {advice}");
+    let units: Vec<_> =
+        DIMENSIONS.iter().filter_map(|units| Some(units.iter().find(|unit| all.any(unit.0))?.0)).collect();
+    Ok((!units.is_empty()).then(|| units.join(" ")))
 }
 
-/// Whether a header says that its numbers are not fuel itself, but a share of the tank.
-pub fn is_a_share(header: &str) -> bool {
-    contradicts(Kind::Fuel, header)
-}
-
-/// For each dimension, the unit that has been stated, and where.
-#[derive(Clone, Default)]
-pub struct Units([Option<(&'static str, String)>; DIMENSIONS.len()]);
+/// For each dimension, the unit that has been stated with its symbol, and where.
+#[derive(Clone, Debug, Default)]
+pub struct Units([Option<((&'static str, &'static str), String)>; DIMENSIONS.len()]);
 
 impl Units {
     /// Finds the units that `text` states. `place` says where the text is, for messages.
     pub fn in_text(text: &str, place: &str) -> Self {
         let words = unit_words(text);
-        Self(DIMENSIONS.map(|units| {
-            let unit = units.iter().find(|unit| any_among(&words, unit.1))?;
-            Some((unit.0, place.to_owned()))
-        }))
+        Self(DIMENSIONS.map(|units| Some((*units.iter().find(|unit| words.any(unit.0))?, place.to_owned()))))
     }
 
     /// Gives the symbols for distance and for fuel. Each is empty where no unit is stated.
     pub fn symbols(&self) -> [&'static str; 2] {
-        const SYMBOLS: [(&str, &str); 5] =
-            [("kilometres", "km"), ("miles", "mi"), (METRES, "m"), ("litres", "L"), ("gallons", "gal")];
-        let symbol = |(unit, _): &(&str, String)| SYMBOLS.iter().find(|known| known.0 == *unit).map(|known| known.1);
-        [0, 1].map(|dimension| self.0[dimension].as_ref().and_then(symbol).unwrap_or_default())
+        [0, 1].map(|dimension| self.0[dimension].as_ref().map_or("", |((_, symbol), _)| symbol))
     }
 
     /// Adds the units of `other`, and fails if they differ from these.
     pub fn agree(&mut self, other: &Self) -> Result<()> {
         for (known, new) in self.0.iter_mut().zip(&other.0) {
             match (&known, new) {
-                (Some((unit, place)), Some((other_unit, other_place))) if unit != other_unit => {
+                (Some(((unit, _), place)), Some(((other_unit, _), other_place))) if unit != other_unit => {
                     bail!("{place} is in {unit}, but {other_place} is in {other_unit}, and nothing is converted")
                 }
                 (None, _) => known.clone_from(new),
@@ -101,10 +87,14 @@ impl Units {
 
     /// Fails if these are in a small unit that `main`, the table's prices and positions, are not in.
     pub fn check_scale(&self, main: &Self, prices_are_large: bool) -> Result<()> {
-        for ((unit, place), main) in self.0.iter().zip(&main.0).filter_map(|(own, main)| Some((own.as_ref()?, main))) {
-            if main.is_none() && (*unit == METRES || (*unit == CENTS && !prices_are_large)) {
-                bail!("{place} is in {unit}, but the other numbers are not, and nothing is converted");
-            }
+        for (((unit, _), place), main) in
+            self.0.iter().zip(&main.0).filter_map(|(own, main)| Some((own.as_ref()?, main)))
+        {
+            let is_small = *unit == "metres" || (*unit == "cents" && !prices_are_large);
+            ensure!(
+                main.is_some() || !is_small,
+                "{place} is in {unit}, but the other numbers are not, and nothing is converted"
+            );
         }
         Ok(())
     }

@@ -7,8 +7,9 @@ use std::collections::HashSet;
 use anyhow::Result;
 use quick_xml::events::{BytesStart, Event};
 
-use super::value::{percentage, uncalculated};
+use super::value::{duration, percentage, uncalculated};
 use super::xml::{Archive, attribute, walk};
+use crate::files::table::hours::hours_in;
 use crate::files::table::row::{Cell, MAX_COLUMNS};
 use crate::files::table::sheet::{Allowance, Sheet};
 
@@ -86,6 +87,7 @@ impl Reading {
                     Some("float" | "currency") => number.map(Cell::number),
                     Some("percentage") => number.map(percentage),
                     Some("date") => attribute("date-value").map(|date| Cell::text(&date)),
+                    Some("time") => attribute("time-value").and_then(|length| hours_in(&length)).map(duration),
                     Some("boolean") => attribute("boolean-value").map(|value| Cell::text(&value)),
                     _ => attribute("string-value").map(|text| Cell::text(&text)),
                 };

@@ -14,6 +14,11 @@ pub fn percentage(share: f64) -> Cell {
     Cell::text(&format!("{}%", (share * 1e8).round() / 1e6))
 }
 
+pub fn duration(hours: f64) -> Cell {
+    let (sign, seconds) = (if hours < 0.0 { "-" } else { "" }, (3600.0 * hours.abs()).round() as u64);
+    Cell::text(&format!("{sign}{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60))
+}
+
 pub fn shows_a_percentage(format_code: &str) -> bool {
     // A percent sign in quotes, or after a backslash, is only a caption.
     format_code.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'))
@@ -27,6 +32,8 @@ pub fn cell(value: &DataRef, is_percentage: bool) -> Cell {
         DataRef::String(value) | DataRef::DateTimeIso(value) | DataRef::DurationIso(value) => Cell::text(value),
         DataRef::SharedString(value) => Cell::text(value),
         DataRef::Bool(value) => Cell::text(&value.to_string()),
+        // A length of time, or a time of day, is the same whether the workbook's calendar begins in 1900 or in 1904.
+        DataRef::DateTime(value) if value.is_duration() || value.as_f64() < 60.0 => duration(24.0 * value.as_f64()),
         // A price that a spreadsheet took for a date must not come back as the date's serial number.
         DataRef::DateTime(value) => {
             let (year, month, day, hour, minute, second, _) = value.to_ymd_hms_milli();

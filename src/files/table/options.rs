@@ -1,0 +1,86 @@
+//! What the user says about the tables of one command. Each thing that is said must fit some table.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result, ensure};
+
+use super::date::DateOrder;
+use super::layout::{Layout, parse};
+use super::number::DecimalMark;
+use crate::catalog::words;
+use crate::files::text::read_text;
+
+#[derive(Clone, Debug, Default)]
+pub struct TableOptions {
+    pub layouts: Vec<SavedLayout>,
+    pub columns: Vec<ColumnChoice>,
+    pub decimal_mark: Option<DecimalMark>,
+    pub date_order: Option<DateOrder>,
+}
+
+impl TableOptions {
+    /// Fails if a layout or a choice of column has fitted none of the tables that have been opened.
+    pub fn check_used(&self) -> Result<()> {
+        for saved @ SavedLayout { file, layout: Layout { kind, .. }, .. } in &self.layouts {
+            ensure!(!saved.tables().is_empty(), "--layout {}: no table of {kind} here fits it", file.display());
+        }
+        for choice in &self.columns {
+            ensure!(choice.is_used(), "--column {choice}: no table here has both that field and that header");
+        }
+        Ok(())
+    }
+}
+
+/// One of the layouts in a `--layout` file.
+#[derive(Clone, Debug)]
+pub struct SavedLayout {
+    pub file: PathBuf,
+    pub layout: Layout,
+    tables: Arc<Mutex<HashSet<String>>>,
+}
+
+impl SavedLayout {
+    pub fn all_in(file: &Path) -> Result<Vec<Self>> {
+        let layouts = parse(&read_text(file)?).with_context(|| format!("{} is not a layout", file.display()))?;
+        Ok(layouts.into_iter().map(|layout| Self { file: file.to_owned(), layout, tables: Arc::default() }).collect())
+    }
+
+    /// The names of the files that have been read by this layout. A server that reloads one holds it to the layout.
+    pub fn tables(&self) -> MutexGuard<'_, HashSet<String>> {
+        self.tables.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// What one `--column FIELD=HEADER` says.
+#[derive(Clone, Debug, derive_more::Display)]
+#[display("{field}={header}")]
+pub struct ColumnChoice {
+    pub(super) field: String,
+    pub(super) header: String,
+    pub(super) used: Arc<AtomicBool>,
+}
+
+impl FromStr for ColumnChoice {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (field, header) = text.split_once('=').ok_or("expected FIELD=HEADER, such as price=retail_price")?;
+        Ok(Self { field: words(field).join("_"), header: header.trim().to_owned(), used: Arc::default() })
+    }
+}
+
+impl ColumnChoice {
+    pub(super) fn names(&self, header: &str) -> bool {
+        let wanted = words(&self.header).concat();
+        header == self.header || (!wanted.is_empty() && words(header).concat() == wanted)
+    }
+
+    /// Whether the choice has fitted a table so far.
+    pub fn is_used(&self) -> bool {
+        self.used.load(Ordering::Relaxed)
+    }
+}
