@@ -95,7 +95,7 @@ fn list_skipped(out: &mut impl Write, skipped: &[Skipped]) -> Result<()> {
     skipped.iter().for_each(|row| groups.entry((!row.whole_row, row.fault.cause)).or_default().push(row));
     for ((is_partial, cause), rows) in groups {
         let part = if is_partial { " in part" } else { "" };
-        writeln!(out, "\n{} skipped{part} for {}", counted(rows.len(), "row"), cause.title())?;
+        writeln!(out, "\n{} skipped{part} for {}", counted(rows.len(), "row"), cause)?;
         rows.iter().take(ROWS_SHOWN).try_for_each(|row| writeln!(out, "  {}", printable(&row.to_string())))?;
         if rows.len() > ROWS_SHOWN {
             writeln!(out, "  and {} more; --format jsonl lists all on standard error", rows.len() - ROWS_SHOWN)?;

@@ -17,13 +17,15 @@ pub enum Class {
     Unknown,
 }
 
+pub const DIESEL: Class = Class::Fuel(FAMILIES[0]);
+
 pub fn class_of(product: &str) -> Class {
     let words = Words::of(product);
     match FAMILIES.into_iter().find(|family| words.any(family)) {
         _ if words.any("never_fuel") => Class::Other,
         Some(family) => Class::Fuel(family),
         None if words.any("not_fuel") => Class::Other,
-        None if words.any("tractor") => Class::Fuel(FAMILIES[0]),
+        None if words.any("tractor") => DIESEL,
         None => Class::Unknown,
     }
 }
@@ -31,9 +33,8 @@ pub fn class_of(product: &str) -> Class {
 /// Whether a cell names one thing that a pump sells.
 pub fn is_pumped(text: &str) -> bool {
     let words = Words::of(text);
-    words.len() <= 5
-        && !text.contains([',', ';', '/', '|'])
-        && words.any("fuel_header diesel natural_gas propane gasoline")
+    let is_one = words.len() <= 5 && !text.contains([',', ';', '/', '|']);
+    is_one && words.any("fuel_header diesel natural_gas propane gasoline")
 }
 
 /// The products that the user has named for one table.
@@ -55,7 +56,7 @@ impl Wanted {
         let named: BTreeSet<_> = those(&|product| self.has(product));
         let is_meant = |class| self.names.iter().all(|name| !self.is_its_own && class_of(name) == class);
         let fuels: BTreeSet<_> = those(&|product| class_of(product) != Class::Other && is_meant(class_of(product)));
-        let are_diesels = may_mix && fuels.iter().all(|fuel| class_of(fuel) == Class::Fuel(FAMILIES[0]));
+        let are_diesels = may_mix && fuels.iter().all(|fuel| class_of(fuel) == DIESEL);
         let is_clear = fuels.iter().map(|fuel| squeeze(fuel)).collect::<BTreeSet<_>>().len() == 1
             || (are_diesels && !fuels.is_empty());
         let all: Vec<_> = products.iter().take(12).collect();
@@ -67,11 +68,10 @@ impl Wanted {
 
 /// Finds the product whose price a header names: `Precio gasóleo A`, `diesel_price`, `E10`, `site.fuel_price.B7S`.
 pub fn product_in(header: &str) -> Option<String> {
-    if let Some((outer, inner)) = header.rsplit_once('.')
-        && let [first, .., last] = &Words::of(outer)[..]
-        && !is_in(first, "price")
-        && is_in(last, "price")
-        && !inner.is_empty()
+    let is_a_list =
+        |outer: &[String]| matches!(outer, [first, .., last] if !is_in(first, "price") && is_in(last, "price"));
+    if let Some((_, inner)) =
+        header.rsplit_once('.').filter(|parts| is_a_list(&Words::of(parts.0)) && !parts.1.is_empty())
     {
         return (!Words::of_header(inner).any("about_a_price")).then(|| inner.trim().to_owned());
     }

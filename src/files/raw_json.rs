@@ -101,6 +101,12 @@ impl<'a> Json<'a> {
         if self.is_list() { walk(&mut Parser::from_str(self.0), |_, element| each(element)) } else { Ok(()) }
     }
 
+    /// The elements of a list of a few values, such as coordinates. A long list has none.
+    pub fn short_list(self) -> Vec<Self> {
+        let list = Some(self.0).filter(|text| text.len() < 200).and_then(|text| serde_json::from_str(text).ok());
+        list.into_iter().flat_map(Vec::<&RawValue>::into_iter).map(|element| Self(element.get())).collect()
+    }
+
     /// The first element of a list, if that is an object.
     pub fn first_object(self) -> Result<Option<Object<'a>>> {
         // Walking stops where the object ends, so what follows it does no harm.

@@ -68,6 +68,11 @@ impl RoutesTable {
         Ok(Self { rows: table.rows()?, labels: table.label_columns(), table, given, paths })
     }
 
+    /// The name of each field that has a column, with the column's header.
+    pub fn headers_by_field(&self) -> impl Iterator<Item = (&'static str, String)> {
+        self.table.fields.iter().map(|&(field, column)| (field.name, self.table.header(column).to_owned()))
+    }
+
     /// Lists the files that the rows name as paths, and that exist.
     pub fn path_files(&self) -> Result<Vec<PathBuf>> {
         let Some(column) = self.table.column(PATH.name) else { return Ok(Vec::new()) };

@@ -108,3 +108,10 @@ impl Read for CopyReader {
         Ok(read)
     }
 }
+
+#[cfg(test)]
+impl Source {
+    pub fn of(text: &str) -> Self {
+        Self::memory("file".into(), text.to_owned().into())
+    }
+}

@@ -1,7 +1,7 @@
 //! The `--stations` table. It is held in memory, since its rows may come in any order.
 
 use std::collections::{BTreeSet, HashMap};
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -11,7 +11,7 @@ use super::catalog::find_products;
 use super::products::{Wanted, product_in};
 use super::source::Source;
 use super::table::{Cells, Field, Kind, Table, TableKind, TableOptions, UNKNOWN, Units, Values};
-use super::table::{LABEL, Reason, check_rivals, fields_read_by, parking_in};
+use super::table::{LABEL, Reason, check_rivals, either, fields_read_by, parking_in};
 use super::text::counted;
 use crate::catalog::Catalogs;
 use crate::model::{CURRENCY, Identity, Labels, LatLng, NamedStation, RouteError, Station, StationList, Stations};
@@ -58,27 +58,21 @@ fn read_station(values: &mut impl Values) -> Result<NamedStation, RouteError> {
         let half = if error.field().to_string() == Field::LATITUDE.name { Field::LATITUDE } else { Field::LONGITUDE };
         values.fault(half.within("location"), error)
     });
-    Ok(NamedStation {
-        station,
-        identity: Identity { id, name, brand, location: location?, labels: Default::default() },
-    })
+    let identity = Identity { id, name, brand, location: location?, labels: Default::default() };
+    Ok(NamedStation { station, identity })
 }
 
 /// Gives the products whose rows count. In a table with a column for each product, it leaves only the wanted one.
 fn keep_products(table: &mut Table, wanted: &Wanted) -> Result<BTreeSet<String>> {
-    let prices: Vec<_> =
-        table.columns_of("price").filter_map(|(at, price)| Some((at, price.product.clone()?))).collect();
-    let mut products: BTreeSet<String> = prices.iter().map(|price| price.1.clone()).collect();
+    let mut products = BTreeSet::from_iter(table.products());
+    let has_columns = !products.is_empty();
     if let Some(column) = table.column("product") {
-        for row in table.rows()? {
-            products.extend(Some(row?.text(column).to_owned()).filter(|product| !product.is_empty()));
-        }
+        products.extend(table.rows()?.flatten().map(|row| row.text(column).to_owned()).filter(|name| !name.is_empty()));
     }
-    let products = wanted.among(products, prices.is_empty())?;
-    prices
-        .iter()
-        .filter(|price| !products.contains(&price.1))
-        .for_each(|price| _ = table.assign(price.0, LABEL, Reason::Flag));
+    let products = wanted.among(products, !has_columns)?;
+    for other in table.products().iter().filter(|name| !products.contains(*name)) {
+        table.column_for("price", Some(other)).map(|column| table.assign(column, LABEL, Reason::Flag));
+    }
     Ok(products)
 }
 
@@ -89,13 +83,15 @@ pub struct StationTable {
     /// The line of each row in the list.
     lines: Vec<usize>,
     /// The rows of each route. The empty id stands for every route.
-    by_route: HashMap<String, Group>,
+    by_route: Groups,
     /// In a table without a `route_id`, the labels of the first row, and the one of them that has named a route.
     first_labels: Labels,
     route_column: OnceLock<String>,
     pub units: Units,
     pub warnings: Vec<String>,
 }
+
+type Groups = hashbrown::HashMap<String, Group, RandomState>;
 
 #[derive(Default)]
 struct Group {
@@ -124,49 +120,38 @@ impl StationTable {
         let mut table = STATIONS.open(source, options)?;
         table.require("position").and(table.require("price"))?;
         let products = keep_products(&mut table, wanted).with_context(|| source.name.clone())?;
-        let [parking, route_id, product, currency] =
-            ["parking", "route_id", "product", "currency"].map(|field| table.column(field));
+        let [route_id, product, currency] = ["route_id", "product", "currency"].map(|field| table.column(field));
+        let parking = table.column("parking");
         let labels: Vec<usize> = table.label_columns().into_iter().chain(product).chain(currency).collect();
-        let (mut by_route, mut list, mut lines) = (HashMap::<String, Group>::new(), StationList::default(), Vec::new());
+        let (mut by_route, mut list, mut lines) = (Groups::default(), StationList::default(), Vec::new());
         // Only a column that is not understood can make two rows of one site a matter of doubt.
-        let (may_have_rivals, mut sites, mut rivals) =
-            (table.columns_of(UNKNOWN).next().is_some(), HashMap::new(), Vec::new());
+        let unknown: Vec<usize> = table.columns_of(UNKNOWN).map(|(column, _)| column).collect();
+        let (mut sites, mut rivals, hasher) = (HashMap::new(), Vec::new(), RandomState::new());
         for (count, row) in table.rows()?.enumerate() {
             let row = row?;
-            let group = match by_route.get_mut(row.text(route_id)) {
-                Some(group) => group,
-                None => by_route
-                    .entry(row.text(route_id).into())
-                    .or_insert(Group { first_line: row.line, ..Group::default() }),
-            };
+            let new = Group { first_line: row.line, ..Group::default() };
+            let group = by_route.entry_ref(row.text(route_id)).or_insert(new);
             group.rows += 1;
             match Cells::of(&table, &row).and_then(|mut cells| read_station(&mut cells)) {
                 _ if group.unreadable.is_some() => {}
                 _ if !row.text(product).is_empty() && !products.contains(row.text(product)) => {}
                 Ok(named) if named.is_rest_area() && named.station.parking != Some(true) => {}
                 Ok(mut named) => {
-                    if named.station.parking.is_none()
-                        && !row.text(parking).is_empty()
-                        && group.unclear_parking.is_none()
-                    {
-                        let problem = format_args!("{:?} is neither yes nor no", row.text(parking));
-                        group.unclear_parking =
-                            Some((row.line, Cells::of(&table, &row)?.fault(Field::PARKING, problem)));
+                    let (is_unclear, text) =
+                        (named.station.parking.is_none() && group.unclear_parking.is_none(), row.text(parking));
+                    if is_unclear && !text.is_empty() {
+                        let fault =
+                            Cells::of(&table, &row)?.fault(Field::PARKING, format!("{text:?} is neither yes nor no"));
+                        group.unclear_parking = Some((row.line, fault));
                     }
                     if !labels.is_empty() {
                         let currency = Some((CURRENCY, row.text(currency))).filter(|label| !label.1.is_empty());
                         named.identity.labels = table.labels(&row, &labels).chain(currency).collect();
                     }
                     let (Station { position, price, .. }, Identity { id, name, .. }) = (named.station, &named.identity);
-                    if may_have_rivals && price > 0.0 && id.len() + name.len() > 0 {
-                        let site = sites.hasher().hash_one((
-                            row.text(route_id),
-                            row.text(product),
-                            id,
-                            name,
-                            position.to_bits(),
-                        ));
-                        let first = *sites.entry(site).or_insert((count, price));
+                    if !unknown.is_empty() && price > 0.0 && id.len() + name.len() > 0 {
+                        let site = (row.text(route_id), row.text(product), id, name, position.to_bits());
+                        let first = *sites.entry(hasher.hash_one(site)).or_insert((count, price));
                         rivals.extend((first.1 != price).then_some([(first.0, 0), (count, 0)]));
                     }
                     group.push(lines.len());
@@ -186,18 +171,9 @@ impl StationTable {
             warnings.push(format!("{name}: line {} has no route_id, so every route gets it", all.first_line));
         }
         let first_row = if route_id.is_none() { table.rows()?.next().transpose()? } else { None };
-        let unexplained: Vec<usize> = table.columns_of(UNKNOWN).map(|(column, _)| column).collect();
-        let first_labels = first_row.iter().flat_map(|row| table.labels(row, &unexplained)).collect();
-        Ok(Self {
-            first_labels,
-            route_column: OnceLock::new(),
-            name: table.name,
-            list: Arc::new(list),
-            lines,
-            by_route,
-            units: table.units,
-            warnings,
-        })
+        let first_labels = first_row.iter().flat_map(|row| table.labels(row, &unknown)).collect();
+        let (Table { name, units, .. }, list, route_column) = (table, Arc::new(list), OnceLock::new());
+        Ok(Self { first_labels, route_column, name, list, lines, by_route, units, warnings })
     }
 
     /// The rows that are a route's own, and those for every route.
@@ -216,10 +192,8 @@ impl StationTable {
     /// Gives a warning if every route got every station, although a column seems to say whose each one is.
     pub fn unnamed_route_column(&self) -> Option<String> {
         let (name, header) = (&self.name, self.route_column.get()?);
-        Some(format!(
-            "{name}: every route got every station, but the column {header:?} holds a route's id; \
-             say --column \"route_id={header}\" or --column \"label={header}\""
-        ))
+        let advice = either("route_id", header);
+        Some(format!("{name}: every route got every station, but the column {header:?} holds a route's id. {advice}"))
     }
 
     /// Adds a route's stations, in the table's order. One unreadable row fails the route: without it the plan could
@@ -228,9 +202,8 @@ impl StationTable {
         self.claim(route_id);
         let mut runs: Vec<_> = self.groups(route_id).flat_map(|group| group.runs.iter().cloned()).collect();
         runs.sort_by_key(|run| run.start);
-        let faults = self
-            .groups(route_id)
-            .flat_map(|group| [&group.unreadable, if has_driver { &group.unclear_parking } else { &None }]);
+        let parking = self.groups(route_id).filter(|_| has_driver).map(|group| &group.unclear_parking);
+        let faults = self.groups(route_id).map(|group| &group.unreadable).chain(parking);
         if let Some((line, fault)) = faults.flatten().min_by_key(|row| row.0) {
             let before = runs.into_iter().flatten().filter(|&index| self.lines[index] < *line).count();
             return Err(fault.clone().within_element("stations", stations.count() + before));
@@ -268,5 +241,36 @@ impl StationTable {
         let more = strays.len().saturating_sub(UNCLAIMED_LISTED);
         let more = (more > 0).then(|| format!("and so for {} more", counted(more, "id")));
         strays.iter().take(UNCLAIMED_LISTED).map(message).chain(more).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn prices(text: &str, product: Option<&str>) -> Result<Vec<f64>, String> {
+        let wanted = Wanted { names: product.into_iter().map(str::to_owned).collect(), is_its_own: false };
+        let table = StationTable::read(&Source::of(text), &TableOptions::default(), &wanted);
+        Ok(table.map_err(|error| format!("{error:#}"))?.list.stations.iter().map(|station| station.price).collect())
+    }
+
+    #[test]
+    fn only_the_vehicles_fuel_is_bought() {
+        assert_eq!(
+            prices("mile,item,price\n1,ULSD,3.5\n1,DEF,2.9\n2,Diesel,3.4\n3,Diesel,0\n", None).unwrap(),
+            [3.5, 3.4]
+        );
+        assert_eq!(prices("km,Diesel,AdBlue\n1,1.7,0.9\n", None).unwrap(), [1.7]);
+        let mixed = "mile,product,price\n1,Diesel,3.5\n1,Unleaded,2.9\n";
+        assert_eq!(prices(mixed, Some("diesel")).unwrap(), [3.5]);
+        assert!(prices(mixed, None).unwrap_err().contains("--product stations="));
+        assert!(prices("mile,product,price\n1,Unleaded,2.9\n", Some("diesel")).is_err());
+    }
+
+    #[test]
+    fn a_column_that_alone_tells_two_prices_apart_stops_the_run() {
+        let table = |header| prices(&format!("name,mile,{header},price\nA,1,7,3.5\nA,1,8,2.9\n"), None);
+        assert!(table("FuelId").unwrap_err().contains("FuelId"));
+        assert_eq!(table("Zip").unwrap(), [3.5, 2.9]);
     }
 }

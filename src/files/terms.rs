@@ -3,9 +3,8 @@
 use anyhow::{Result, bail, ensure};
 
 use super::source::Source;
-use super::table::{
-    Cells, Field, Guess, IGNORED, Kind, LABEL, Reason, TableKind, TableOptions, Values, fields_read_by,
-};
+use super::table::{Cells, Field, Guess, Kind, Reason, TableKind, TableOptions, Values, fields_read_by};
+use super::table::{IGNORED, LABEL};
 use super::words::Words;
 use crate::catalog::{Key, squeeze};
 use crate::model::RouteError;
@@ -57,12 +56,11 @@ impl TermsTable {
     pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
         let table = TERMS.open(source, options)?;
         let (name, headers, conditions) = (&table.name, table.headers(), table.label_columns());
-        let sets_something = table.fields().next().is_some();
+        let sets_something = !table.fields.is_empty();
         ensure!(sets_something, "{name} has no column that sets anything, such as discount, among {headers:?}");
-        for (at, &column) in conditions.iter().enumerate() {
-            let is_new =
-                conditions[..at].iter().all(|&earlier| squeeze(&headers[earlier]) != squeeze(&headers[column]));
-            ensure!(is_new, "{name} has two columns headed {:?}", headers[column]);
+        let mut seen = std::collections::HashSet::new();
+        if let Some(&twice) = conditions.iter().find(|&&column| !seen.insert(squeeze(&headers[column]))) {
+            bail!("{name} has two columns headed {:?}", headers[twice]);
         }
 
         let (mut terms, mut origins, mut warnings) = (Vec::new(), Vec::new(), table.warnings.clone());
@@ -71,9 +69,8 @@ impl TermsTable {
             let origin = table.origin(row.line);
             ensure!(terms.len() < MOST_TERMS, "{origin}: there are more than the limit of {MOST_TERMS} terms");
             // A condition that was dropped would make the term apply more widely.
-            if let Some(column) = (0..row.width())
-                .find(|&column| !row.text(column).is_empty() && headers.get(column).is_none_or(String::is_empty))
-            {
+            let is_stray = |&at: &usize| !row.text(at).is_empty() && headers.get(at).is_none_or(String::is_empty);
+            if let Some(column) = (0..row.width()).find(is_stray) {
                 bail!("{origin}: cell {} has no header; a value that holds the separator needs quotes", column + 1);
             }
             let effect = read_effect(&mut Cells::of(&table, &row)?)?;
@@ -90,5 +87,24 @@ impl TermsTable {
         }
         warnings.extend(terms.is_empty().then(|| format!("{name}: it holds no term")));
         Ok(Self { terms: terms.into_iter().collect(), origins, warnings })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn remarks_are_no_conditions_and_no_row_is_taken_for_the_header() {
+        let text = "state,recoverable_tax,Remarks\nID,0.3,Tax credit\nWA,0.05,\n";
+        let table = TermsTable::read(&Source::of(text), &TableOptions::default()).unwrap();
+        let conditions: Vec<_> = table.terms.list().iter().flat_map(|term| term.conditions.iter()).collect();
+        assert_eq!(conditions, [("state", "ID"), ("state", "WA")]);
+    }
+
+    #[test]
+    fn a_discount_that_may_be_a_price_stops_the_run() {
+        let error = TermsTable::read(&Source::of("id,Discount (price)\n7,3.31\n"), &TableOptions::default()).err();
+        assert!(format!("{:#}", error.unwrap()).contains("Discount (price)"));
     }
 }

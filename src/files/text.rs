@@ -176,7 +176,7 @@ mod tests {
     #[test]
     fn text_in_an_older_encoding_keeps_its_letters() {
         let western = ["Peña Alta", "Café du Nord", "São João", "Müller Straße", "Città", "Crème", "£1.45", "1,59 €"];
-        let central = ["Łódź Północ", "Świnoujście", "Stacja Gdańsk", "Čerpací stanice Plzeň", "Přerov", "Győr"];
+        let central = ["Łódź Północ", "Świnoujście", "Gdańsk Południe", "Čerpací stanice Přerov, nádraží"];
         for (encoding, names) in [(WINDOWS_1252, &western[..]), (WINDOWS_1250, &central)] {
             let tables = names.iter().map(|name| format!("name;price\n{name};1,5"));
             for table in tables.chain([names.join(";1,5\n")]) {

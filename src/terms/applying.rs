@@ -100,9 +100,8 @@ impl<'a> Applying<'a> {
         match (currency, &*self.currency) {
             (Some(first), "") => self.currency = first.to_owned(),
             (Some(other), first) if !other.is_empty() && !other.eq_ignore_ascii_case(first) => {
-                let problem = format_args!(
-                    "must convert a currency: {name:?} is priced in {other:?}, and others in {first:?}; give it a price_factor"
-                );
+                let problem = format_args!("{name:?} is priced in the currency {other:?}, and others in {first:?}");
+                let problem = format_args!("need a price_factor: {problem}");
                 return Err(RouteError::invalid("terms", problem));
             }
             _ => {}

@@ -174,7 +174,7 @@ pub fn route_message(trip: &Trip) -> Result<pb::Route, RouteError> {
         policy: (trip.policy != Policy::default()).then(|| trip.policy.convert()),
         report: (trip.report != Report::default()).then(|| trip.report.convert()),
         stations: trip.stations.named().map(station_message).collect(),
-        legs: if trip.corridor.is_some() { trip.clone().with_ferries_as_legs().legs[..].convert() } else { trip.legs[..].convert() },
+        legs: trip.clone().with_ferries_as_legs().legs[..].convert(),
         terms: trip.terms.list().convert(),
         corridor: trip.corridor.as_ref().map(corridor_message).transpose()?,
         actual: trip.actual.as_ref().map(|purchases| pb::Actual { purchases: purchases[..].convert() })

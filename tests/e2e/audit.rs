@@ -66,7 +66,7 @@ fn what_is_ambiguous_stops_the_run_and_a_flag_settles_it() {
     let rows =
         |header: &str, a: &str, b: &str| format!("Trip,Site,Qty,{header}\nA,ACME #1,70,{a}\nB,ZENITH #2,70,{b}\n");
     for (export, cause, flag) in [
-        (rows("Price,Item", "3,D1", "3.5,D2"), "may be the trucks' fuel", "--product purchases=D1,D2"),
+        (rows("Price,Item", "3,X1", "3.5,X2"), "may be the trucks' fuel", "--product purchases=X1,X2"),
         (
             rows("Price,Item", "3,Diesel", "3.5,Unleaded"),
             "may be the trucks' fuel",
@@ -75,7 +75,7 @@ fn what_is_ambiguous_stops_the_run_and_a_flag_settles_it() {
         (rows("Price,Discount", "3.25,0.25", "3.5,"), "may or may not be in the price", "--column discount=Discount"),
         (rows("Price,DiscPPU", "3.25,0.25", "3.5,"), "too low for a price", "--column discount=DiscPPU"),
         (rows("Price,Amount", "300,210", "350,245"), "is not the quantity times the price", "--column amount=Amount"),
-        (rows("Price,PPG", "3,4", "3.5,4"), "could both be the price", "--column price=Price"),
+        (rows("Price,PPG", "3,4", "3.5,4"), "could both be price", "--column price=Price"),
         (rows("Price,Currency", "3,USD", "3.5,CAD"), "nothing is converted", "--column label=Currency"),
     ] {
         audit(&export, "").assert_fails_with(cause);

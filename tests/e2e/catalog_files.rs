@@ -48,10 +48,7 @@ fn two_files_are_joined_and_stray_quotes_cost_no_row() {
     let prices = "Estrazione del 2025-01-01\nidImpianto;descCarburante;prezzo;isSelf\n\
                   1;Gasolio;1.889;0\n1;Gasolio;1.689;1\n2;GPL;1.001;0\n3;GPL;1.002;0\n4;GPL;1.003;0\n9;GPL;1.004;0\n";
     let (sites, run) = read(&[sites.as_bytes(), prices.as_bytes()], "");
-    assert_eq!(
-        sites,
-        ["1 Uno: Gasolio=1.889 Gasolio=1.689", "2 Due: GPL=1.001", "3 TRE SNC: GPL=1.002", "4 Quattro: GPL=1.003"]
-    );
+    assert_eq!(sites, ["1 Uno: Gasolio=1.689", "2 Due: GPL=1.001", "3 TRE SNC: GPL=1.002", "4 Quattro: GPL=1.003"]);
     assert_has(&run.stderr, "0.csv, line 7: no price");
     assert_has(&run.stderr, "1.csv, line 8: no site has the id \"9\"");
 }

@@ -228,8 +228,8 @@ fn what_would_give_a_wrong_plan_stops_the_run() {
     folder.write("road", encoded(&ROAD, 5));
     for (sites, cause, remedy) in [
         ("lat,lon,price\n45,10,€1.50\n45,10.1,£1.20\n", "mixes currencies", None),
-        ("lat,lon,price,Card rebate\n45,10,3,0.2\n", "comes off every price", Some("discount=cardrebate")),
-        ("lat,lon,price,sells\n45,10,3,Diesel\n45,10.1,1,AdBlue\n", "names different fuels", Some("label=sells")),
+        ("lat,lon,price,Card rebate\n45,10,3,0.2\n", "may lower every price", Some("discount=cardrebate")),
+        ("lat,lon,price,sells\n45,10,3,7\n45,10,2,8\n", "only \"sells\" tells them apart", Some("label=sells")),
     ] {
         folder.write("sites.csv", sites);
         let line = format!("plan --catalog sites.csv {CAR}");

@@ -10,6 +10,7 @@ mod classic;
 mod connect;
 mod defaults;
 mod drain;
+mod ferries;
 mod fields;
 #[allow(dead_code, reason = "shared with the other tests")]
 #[path = "../common/generate.rs"]
@@ -20,6 +21,7 @@ mod hours;
 mod huge_files;
 mod json_input;
 mod lanes;
+mod layouts;
 mod ledger;
 mod limits;
 mod manual;

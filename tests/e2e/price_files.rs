@@ -110,9 +110,9 @@ fn fuels_never_mix() {
         format!("id,lat,lon,ref,art,price\n{}", rows.collect::<String>())
     };
     said(&file("7", "1", 0.8), "").assert_fails_with("--column \"product=art\"");
-    said(&file("E10", "Diesel", 1.7), "").assert_fails_with("--column \"product=art\"");
+    assert_eq!(sites(&file("E10", "Diesel", 1.7), "")[0], "1 : E10=1.7 Diesel=1.8");
     assert_eq!(sites(&file("7", "1", 0.8), "--column product=art")[0], "1 : 7=0.8 1=1.8");
-    assert_eq!(sites(&file("self", "attended", 1.6), "")[0], "1 : =1.6 =1.8");
+    assert_eq!(sites(&file("self", "attended", 1.6), "")[0], "1 : =1.6");
     assert_eq!(sites("id,lat,lon,price\n1,45,9,0.8\n2,45,9,1.8\n3,46,9,0.8\n4,46,9,1.8\n", "").len(), 4);
 }
 

@@ -32,7 +32,7 @@ impl Routes {
         match self {
             Self::FromFlags => FieldNames::Flags,
             Self::Json(_) => FieldNames::Json,
-            Self::Table(table) => FieldNames::Columns(table.table.fields().collect()),
+            Self::Table(table) => FieldNames::Columns(table.headers_by_field().collect()),
         }
     }
 }

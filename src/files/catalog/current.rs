@@ -13,43 +13,11 @@ use crate::files::table::date::DAY;
 /// A price this many times above or below its product's median is taken for a typo.
 const OUTLIER_RATIO: f64 = 3.0;
 
-/// The median price of each product. The planner would seek out every typo that is too low.
-struct Medians(Vec<Option<f64>>);
-
-impl Medians {
-    fn of(quotes: &[Quote]) -> Self {
-        let mut prices: Vec<Vec<f64>> = Vec::new();
-        for Quote { product, offer, .. } in quotes {
-            prices.resize_with(prices.len().max(product.number + 1), Vec::new);
-            prices[product.number].extend(offer.map(|offer| offer.price));
-        }
-        Self(prices.iter_mut().map(|prices| (!prices.is_empty()).then(|| median(prices))).collect())
-    }
-
-    fn outlier(&self, quote: &Quote) -> Option<Fault> {
-        let (price, median, name) = (quote.offer?.price, self.0[quote.product.number]?, &quote.product.name);
-        let how = match price {
-            _ if price * OUTLIER_RATIO < median => "under a third of",
-            _ if price > median * OUTLIER_RATIO => "over three times",
-            _ => return None,
-        };
-        let of = if name.is_empty() { String::new() } else { format!(" for {name}") };
-        Some(
-            Cause::Outlier.with(format!(
-                "outlier: the price {price}{of} is {how} the median, {median} (--keep-outliers keeps it)"
-            )),
-        )
-    }
-}
-
 impl Draft {
     /// Finds the quote with the newest price.
     pub fn newest(&self) -> Option<&Quote> {
-        self.quotes
-            .iter()
-            .rev()
-            .filter(|quote| quote.offer.is_some() && quote.date.is_some())
-            .max_by_key(|quote| quote.moment())
+        let dated = self.quotes.iter().rev().filter(|quote| quote.offer.is_some() && quote.date.is_some());
+        dated.max_by_key(|quote| quote.moment())
     }
 
     /// Pairs the newest price of each kind with some that differ from it.
@@ -57,8 +25,8 @@ impl Draft {
         let mut quotes: Vec<&Quote> = self.quotes.iter().filter(|quote| quote.offer.is_some()).collect();
         quotes.sort_by_key(|quote| (quote.kind(), std::cmp::Reverse(quote.moment())));
         let pairs = quotes.chunk_by(|a, b| a.kind() == b.kind()).flat_map(|kind| {
-            let differing =
-                kind.iter().filter(|other| other.offer != kind[0].offer && other.row != kind[0].row).take(3);
+            let differs = |other: &&&Quote| other.offer != kind[0].offer && other.row != kind[0].row;
+            let differing = kind.iter().filter(differs).take(3);
             differing.map(|other| [kind[0], other].map(|quote| (quote.row as usize, quote.moment().unwrap_or(0))))
         });
         pairs.collect()
@@ -66,11 +34,10 @@ impl Draft {
 
     /// Keeps the prices of the lowest rank, of each site and product.
     pub fn drop_outranked(&mut self) {
-        if self.quotes.iter().any(|quote| quote.rank > 0) {
-            let kinds: HashSet<_> = self.quotes.iter().map(Quote::kind).collect();
-            self.quotes
-                .retain(|quote| (0..quote.rank).all(|rank| !kinds.contains(&(quote.site, quote.product.number, rank))));
-        }
+        let can_outrank = self.quotes.iter().map(|quote| quote.rank).max().unwrap_or(0);
+        let kinds: HashSet<_> = self.quotes.iter().map(Quote::kind).filter(|kind| kind.2 < can_outrank).collect();
+        let has_rank = |quote: &Quote, rank| kinds.contains(&(quote.site, quote.product.number, rank));
+        self.quotes.retain(|quote| !(0..quote.rank).any(|rank| has_rank(quote, rank)));
     }
 
     /// Keeps the newest prices of each kind. Returns how many they replace.
@@ -111,9 +78,22 @@ impl Draft {
         })
     }
 
+    /// The planner would seek out every typo that is too low.
     pub fn drop_outliers(&mut self) {
-        let medians = Medians::of(&self.quotes);
-        self.drop_quotes(|quote| medians.outlier(quote));
+        let mut prices: Vec<Vec<f64>> = Vec::new();
+        for Quote { product, offer, .. } in &self.quotes {
+            prices.resize_with(prices.len().max(product.number + 1), Vec::new);
+            prices[product.number].extend(offer.map(|offer| offer.price));
+        }
+        let medians: Vec<_> = prices.into_iter().map(|mut all| (!all.is_empty()).then(|| median(&mut all))).collect();
+        self.drop_quotes(|Quote { product, offer, .. }| {
+            let (price, median) = (offer.as_ref()?.price, medians[product.number]?);
+            let is_outlier = price * OUTLIER_RATIO < median || price > median * OUTLIER_RATIO;
+            let how = is_outlier.then_some(if price < median { "under a third of" } else { "over three times" })?;
+            let of = if product.name.is_empty() { String::new() } else { format!(" for {}", product.name) };
+            let reason = format!("outlier: the price {price}{of} is {how} the median, {median}");
+            Some(Cause::Outlier.with(reason + " (--keep-outliers keeps it)"))
+        });
     }
 
     fn drop_quotes(&mut self, fault: impl Fn(&Quote) -> Option<Fault>) -> usize {
@@ -148,6 +128,7 @@ impl Draft {
             fault,
             whole_row: is_unused.contains(&origin),
         });
-        (Sites::new(self.sites, self.quotes, files[self.price_file].headers()), skipped.collect())
+        self.quotes.sort_by_key(|quote| quote.site);
+        (Sites { sites: self.sites, quotes: self.quotes, headers: files[self.price_file].headers() }, skipped.collect())
     }
 }

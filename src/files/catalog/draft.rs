@@ -1,6 +1,6 @@
 //! Gathers the rows of a catalog's tables by site. No row is left out without a record.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use anyhow::{Context, Result};
@@ -24,6 +24,8 @@ pub struct DraftSite {
     pub line: usize,
     pub closed: Option<Box<Closed>>,
     newest: Option<i64>,
+    /// The rank of the row that the listing is from.
+    rank: u8,
 }
 
 pub struct Date {
@@ -68,19 +70,13 @@ impl Quote {
 }
 
 #[derive(Default)]
-pub struct DoubtfulDates {
-    /// The first date that has two readings, and its place.
-    pub ambiguous: Option<String>,
-    /// The first cell that holds no date.
-    pub unreadable: Option<String>,
-}
-
-#[derive(Default)]
 pub struct Draft {
     pub sites: Vec<DraftSite>,
     pub quotes: Vec<Quote>,
     pub faults: Vec<(Origin, Fault)>,
-    pub dates: DoubtfulDates,
+    /// The first date that has two readings, and the first cell that holds no date, each with its place.
+    pub ambiguous_date: Option<String>,
+    pub unreadable_date: Option<String>,
     /// The index of the file that the quotes are from.
     pub price_file: usize,
     month_first: bool,
@@ -94,17 +90,15 @@ pub struct Draft {
 impl Draft {
     /// Reads the tables. `order` is for the dates that have two readings.
     pub fn read(files: &[CatalogTable], order: DateOrder) -> Result<Self> {
-        let mut draft = Self {
-            price_file: files.len().saturating_sub(1),
-            month_first: order == DateOrder::MonthFirst,
-            ..Self::default()
-        };
+        let (price_file, month_first) = (files.len().saturating_sub(1), order == DateOrder::MonthFirst);
+        let mut draft = Self { price_file, month_first, ..Self::default() };
         match files {
             [both] => draft.read_one_table(both)?,
             [sites, prices] => draft.read_two_tables(sites, prices)?,
             _ => anyhow::bail!("a catalog has one file or two"),
         }
-        Ok(draft)
+        let ambiguous = draft.faults.iter().position(|(_, fault)| fault.cause == Cause::Ambiguous);
+        ambiguous.map_or(Ok(()), |at| Err(anyhow::anyhow!("{}", draft.faults[at].1.reason))).map(|()| draft)
     }
 
     fn read_one_table(&mut self, file: &CatalogTable) -> Result<()> {
@@ -113,24 +107,16 @@ impl Draft {
         let (mut same_site, is_dated) = (SameSite::default(), file.column("date").is_some());
         for (count, row) in file.table.rows()?.enumerate() {
             let row = row?;
-            let listing = match file.listing(&row, count + 1)? {
-                Ok(listing) => listing,
-                Err(fault) => {
-                    self.faults.push(((0, row.line), fault));
-                    continue;
-                }
-            };
+            let read = file.listing(&row, count + 1).and_then(|listing| Ok((listing, file.rules(&row)?)));
+            let Ok((listing, rules)) = read.map_err(|fault| self.faults.push(((0, row.line), fault))) else { continue };
             let index = same_site.of(&listing, is_dated, self.sites.len(), |site| &self.sites[site].listing);
-            let (parking, rules) = (listing.rules().parking, SiteRules { parking: None, ..listing.rules() });
-            let newest = self.add_quotes(index, file, &row, count, rules)?;
-            let (listing, closed) = (
-                listing.with_rules(SiteRules { parking, ..SiteRules::default() }),
-                file.restriction(&row, "closed", ""),
-            );
+            let newest = self.add_quotes(index, file, (count, &row), rules);
+            let (closed, rank) = (file.restriction(&row, "closed", ""), file.rank(&row));
             match self.sites.get_mut(index) {
-                None => self.sites.push(DraftSite { listing, line: row.line, closed, newest }),
+                None => self.sites.push(DraftSite { listing, line: row.line, closed, newest, rank }),
                 Some(known) => {
-                    if newest > known.newest {
+                    if (known.rank, newest) > (rank, known.newest) {
+                        known.rank = rank;
                         known.listing = listing.with_texts([Some(known.listing.id()), None, None]);
                     }
                     known.note_status(closed, newest);
@@ -145,28 +131,27 @@ impl Draft {
         prices.require_prices()?;
         let id_column = |file: &CatalogTable| file.require("id").context("two tables are joined on their id columns");
         let (site_id, price_id) = (id_column(sites)?, id_column(prices)?);
-        let (mut known, mut skipped) = (SiteIndex::default(), HashSet::new());
+        let (mut known, mut skipped) = (SiteIndex::default(), HashMap::new());
         for row in sites.table.rows()? {
             let row = row?;
             let id = shortened(row.text(site_id));
             let has_id = |site: usize| self.sites[site].listing.id() == id;
-            let listing = match sites.listing(&row, 0)? {
+            let listing = match known.find(id, has_id) {
                 _ if id.is_empty() => Err(Cause::Id.with("no id")),
-                _ if known.find(id, has_id).is_some() => {
-                    Err(Cause::Id.with(format!("the id {id} is that of an earlier row")))
-                }
-                listing => listing,
+                Some(_) => Err(Cause::Id.with(format!("the id {id} is that of an earlier row"))),
+                None => sites.listing(&row, 0).and_then(|site| Ok((sites.rules(&row)?.or(site.rules()), site))),
             };
             match listing {
-                Ok(listing) => {
+                Ok((rules, listing)) => {
                     known.find_or(self.sites.len(), id, has_id);
                     let closed = sites.restriction(&row, "closed", "");
                     // No row of prices opens a site that the list of sites has as closed.
                     let newest = closed.as_ref().map(|_| i64::MAX);
-                    self.sites.push(DraftSite { listing, line: row.line, newest, closed });
+                    let listing = listing.with_rules(rules);
+                    self.sites.push(DraftSite { listing, line: row.line, newest, closed, rank: 0 });
                 }
                 Err(fault) => {
-                    skipped.insert(id.to_owned());
+                    skipped.insert(id.to_owned(), fault.cause);
                     self.faults.push(((0, row.line), fault));
                 }
             }
@@ -175,15 +160,14 @@ impl Draft {
             let row = row?;
             let id = shortened(row.text(price_id));
             let site =
-                prices.usable(&row).and_then(|()| match known.find(id, |site| self.sites[site].listing.id() == id) {
-                    Some(site) => Ok(site),
-                    None if skipped.contains(id) => Err(Cause::Id.with("its site was skipped")),
-                    None => Err(Cause::Id.with(format!("no site has the id {id:?}"))),
+                known.find(id, |site| self.sites[site].listing.id() == id).ok_or_else(|| match skipped.get(id) {
+                    Some(Cause::Closed) => Cause::Closed.with("its site is for members only"),
+                    Some(_) => Cause::Id.with("its site was skipped"),
+                    None => Cause::Id.with(format!("no site has the id {id:?}")),
                 });
-            let rules = prices.rules(&row)?;
-            match site.and_then(|site| Ok((site, rules?))) {
+            match prices.usable(&row).and(site).and_then(|site| Ok((site, prices.rules(&row)?))) {
                 Ok((site, rules)) => {
-                    let newest = self.add_quotes(site, prices, &row, count, rules)?;
+                    let newest = self.add_quotes(site, prices, (count, &row), rules);
                     self.sites[site].note_status(prices.restriction(&row, "closed", ""), newest);
                 }
                 Err(fault) => self.faults.push(((1, row.line), fault)),
@@ -193,28 +177,19 @@ impl Draft {
     }
 
     /// Adds a quote for each price in a row, and returns the newest of their dates.
-    fn add_quotes(
-        &mut self,
-        site: usize,
-        file: &CatalogTable,
-        row: &Row,
-        count: usize,
-        rules: SiteRules,
-    ) -> Result<Option<i64>> {
+    fn add_quotes(&mut self, site: usize, file: &CatalogTable, at: (usize, &Row), rules: SiteRules) -> Option<i64> {
+        let (count, row) = at;
         let (origin, rules) = ((self.price_file, row.line), (rules != SiteRules::default()).then(|| Rc::new(rules)));
         let (mut has_price, mut newest, mut date) = (false, None, None::<Rc<Date>>);
         for columns in &file.prices {
-            let mut offer = file.offer(row, columns)?.unwrap_or_else(|fault| {
-                self.faults.push((origin, fault));
-                has_price = true;
-                None
-            });
-            has_price |= offer.is_some();
+            let offer = file.offer(row, columns).map_err(|fault| self.faults.push((origin, fault)));
+            has_price |= offer != Ok(None);
+            let mut offer = offer.unwrap_or(None);
             if date.as_ref().map(|date| date.column) != columns.date {
                 date = columns.date.and_then(|column| self.shared_date(file, row, column));
             }
-            newest = newest.max(date.as_ref().map(|date| date.moment));
             let (product, moment) = (file.product(row, columns), date.as_ref().map(|date| date.moment));
+            newest = newest.max(moment);
             // A price that is newer than a shortage shows that the shortage is over.
             let sold_out = offer.and_then(|_| file.restriction(row, "sold_out", product));
             if let Some(sold_out) = sold_out.filter(|sold_out| sold_out.from.is_none() || sold_out.from >= moment) {
@@ -225,11 +200,11 @@ impl Draft {
                 let product = self.product(product, shortened(row.text(file.column("currency"))));
                 let (site, line, rank, row) = (site as u32, row.line, file.rank(row), count as u32);
                 self.quotes.push(Quote {
+                    date: date.clone(),
+                    rules: rules.clone(),
                     site,
                     product,
                     offer,
-                    date: date.clone(),
-                    rules: rules.clone(),
                     line,
                     rank,
                     row,
@@ -239,7 +214,7 @@ impl Draft {
         if !has_price && parking_in(row.text(file.table.column("parking"))) != Some(true) {
             self.faults.push((origin, Cause::NoPrice.with("no price")));
         }
-        Ok(newest)
+        newest
     }
 
     fn product(&mut self, name: &str, currency: &str) -> Rc<Product> {
@@ -266,12 +241,12 @@ impl Draft {
         let quoted = || format!("{}: {:?}", file.table.place(row, column), shortened(text));
         let moment = match readings(text) {
             [Some(day_first), Some(month_first)] if day_first != month_first => {
-                self.dates.ambiguous.get_or_insert_with(quoted);
+                self.ambiguous_date.get_or_insert_with(quoted);
                 if self.month_first { month_first } else { day_first }
             }
             [Some(only), _] | [_, Some(only)] => only,
             [None, None] => {
-                self.dates.unreadable.get_or_insert_with(quoted);
+                self.unreadable_date.get_or_insert_with(quoted);
                 return None;
             }
         };

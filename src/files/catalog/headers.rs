@@ -9,12 +9,8 @@ const IN_A_DATE: &str = "date_in_force date_changed date beside_a_date price";
 pub fn id_rank(header: &str) -> Option<usize> {
     let words = Words::of_header(&header.replace('#', " number ").replace(['º', '°'], "o"));
     match &words[..] {
-        [first, ..] | [.., first] if first == "id" => {
-            Some(2 * usize::from(words.any("other_thing") && !words.any("site")))
-        }
-        [site @ .., number] if !site.is_empty() && site.iter().all(|word| is_in(word, "site")) => {
-            is_in(number, "number").then_some(1)
-        }
+        [end, ..] | [.., end] if end == "id" => Some(2 * usize::from(words.any("other_thing") && !words.any("site"))),
+        [_, .., last] if is_in(last, "number") && words.only("site", "number") => Some(1),
         _ => words.is("site_number").then_some(1),
     }
 }

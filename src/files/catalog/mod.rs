@@ -4,6 +4,7 @@ mod current;
 mod draft;
 mod guess;
 mod headers;
+mod restrictions;
 mod row;
 mod same_site;
 mod sites;
@@ -24,9 +25,9 @@ pub use table::open_tables;
 
 use super::Source;
 use super::table::date::DateOrder;
-use super::table::{TableOptions, check_rivals, parking_in};
+use super::table::{TableOptions, check_rivals};
 use crate::catalog::{DEFAULT_CATALOG, MAX_PRICE_AGE};
-use draft::Draft;
+use draft::{Draft, DraftSite};
 use skipped::Cause;
 use table::CatalogTable;
 
@@ -69,13 +70,9 @@ impl CatalogSpec {
 }
 
 pub fn check_names(specs: &[CatalogSpec]) -> Result<()> {
-    for (index, spec) in specs.iter().enumerate() {
-        let is_new = specs[..index].iter().all(|earlier| earlier.name != spec.name);
-        ensure!(
-            is_new,
-            "two catalogs are named {:?}: write NAME=FILE for each, or SITES,PRICES to join two files",
-            spec.name
-        );
+    for (index, CatalogSpec { name, .. }) in specs.iter().enumerate() {
+        let is_new = specs[..index].iter().all(|earlier| earlier.name != *name);
+        ensure!(is_new, "two catalogs are named {name:?}: write NAME=FILE for each, or SITES,PRICES to join two files");
     }
     Ok(())
 }
@@ -108,26 +105,23 @@ pub struct LoadedCatalog {
 impl LoadedCatalog {
     /// Builds the catalog from `contents`, which are those of the spec's files.
     pub fn load(spec: &CatalogSpec, contents: &[Bytes], options: &CatalogOptions) -> Result<Self> {
-        let sources = spec
-            .files
-            .iter()
-            .zip(contents)
-            .map(|(path, bytes)| Source::memory(path.display().to_string(), bytes.clone()));
-        let files: Vec<_> =
-            open_tables(&sources.collect::<Vec<_>>(), &options.table)?.into_iter().map(CatalogTable::new).collect();
+        let source = |(path, bytes): (&PathBuf, &Bytes)| Source::memory(path.display().to_string(), bytes.clone());
+        let sources: Vec<_> = spec.files.iter().zip(contents).map(source).collect();
+        let files: Vec<_> = open_tables(&sources, &options.table)?.into_iter().map(CatalogTable::new).collect();
         let order = files.last().and_then(|prices| prices.layout.date_order);
         let draft = Draft::read(&files, order.unwrap_or(DateOrder::DayFirst))?;
         check_rivals(&files[draft.price_file], draft.rivals())?;
-        let mut other_reading = None;
-        if let (Some(example), None) = (draft.dates.ambiguous.clone(), order) {
-            other_reading =
-                Some((Self::from_draft(Draft::read(&files, DateOrder::MonthFirst)?, &files, options), example));
-        }
+        let ambiguous = draft.ambiguous_date.clone().filter(|_| order.is_none());
         let loaded = Self::from_draft(draft, &files, options);
-        if let Some((_, example)) = other_reading.filter(|(other, _)| !other.sites.prices().eq(loaded.sites.prices())) {
-            bail!("{example} could be day or month first, which changes the prices; say --date-order dmy or mdy");
+        if let Some(date) = ambiguous {
+            let other = Self::from_draft(Draft::read(&files, DateOrder::MonthFirst)?, &files, options);
+            let is_same = other.sites.prices().eq(loaded.sites.prices());
+            ensure!(
+                is_same,
+                "{date} could be day or month first, which changes the prices; say --date-order dmy or mdy"
+            );
         }
-        if !loaded.sites.has_prices() && !loaded.sites.has_rest_areas() {
+        if loaded.sites.quotes.is_empty() && !loaded.sites.sites.iter().any(DraftSite::is_rest_area) {
             // Ids that do not join explain why no site has a price.
             let first = loaded.skipped.iter().min_by_key(|row| row.fault.cause == Cause::NoPrice);
             let first = first.map(|row| format!("; {row}"));
@@ -138,30 +132,17 @@ impl LoadedCatalog {
 
     fn from_draft(mut draft: Draft, files: &[CatalogTable], options: &CatalogOptions) -> Self {
         let mut warnings: Vec<String> = files.iter().flat_map(|file| file.table.warnings.clone()).collect();
-        let undated = draft.dates.unreadable.take();
+        let undated = draft.unreadable_date.take();
         warnings.extend(undated.map(|cell| format!("{cell} is no date, so any dated price of its site replaces it")));
-        let mut parking =
-            files.iter().flat_map(|file| file.column("parking").and_then(|at| Some((file, at, file.rows().ok()?))));
-        warnings.extend(parking.find_map(|(file, at, rows)| {
-            let row =
-                rows.take(100).flatten().find(|row| !row.text(at).is_empty() && parking_in(row.text(at)).is_none())?;
-            Some(format!(
-                "{}: parking such as {:?} is neither yes nor no, so no pause is planned there",
-                file.name,
-                row.text(at)
-            ))
-        }));
         let newest = draft.newest().and_then(|quote| Some((quote.date.clone()?, quote.line)));
         let replaced = draft.drop_replaced();
         draft.drop_closed(newest.as_ref().map(|newest| newest.0.moment));
         if let Some((date, line)) = &newest
             && draft.drop_stale(date.moment, options.max_price_age) > draft.quotes.len()
         {
-            let origin = files[draft.price_file].table.origin(*line);
-            warnings.push(format!(
-                "{origin}: most prices are skipped as stale beside this one, of {}; is that date right?",
-                date.text
-            ));
+            let (origin, date) = (files[draft.price_file].origin(*line), &date.text);
+            let problem = format!("most prices are skipped as stale beside this one, of {date}; is that date right?");
+            warnings.push(format!("{origin}: {problem}"));
         }
         if !options.keep_outliers {
             draft.drop_outliers();
@@ -175,10 +156,13 @@ impl LoadedCatalog {
     /// Whether over a tenth of the rows have a fault. Every public feed has a few, beside sites that sell nothing.
     pub fn has_many_faults(&self) -> bool {
         let faults = self.skipped.iter().filter(|row| !matches!(row.fault.cause, Cause::NoPrice | Cause::Closed));
-        9 * faults.count() > self.sites.priced_rows()
+        9 * faults.count() > self.sites.quotes.chunk_by(|a, b| a.row == b.row).count()
     }
 
     pub fn rows_skipped(&self) -> usize {
         self.skipped.iter().filter(|skipped| skipped.whole_row).count()
     }
 }
+
+#[cfg(test)]
+mod tests;

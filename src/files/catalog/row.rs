@@ -1,13 +1,13 @@
 //! What one row of a catalog's table says.
 
-use anyhow::{Result, bail};
-
+use super::restrictions::AROUND;
 use super::skipped::{Cause, Fault};
 use super::table::{CatalogTable, PriceColumn};
 use crate::catalog::{Listing, SiteRules, squeeze};
+use crate::files::products::{DIESEL, class_of};
 use crate::files::table::date::readings;
 use crate::files::table::place::read_place;
-use crate::files::table::{Column, Row, Unreadable, applies, parking_in, yes_or_no};
+use crate::files::table::{Column, Row, Unreadable, applies, parking_in};
 use crate::files::text::shortened;
 use crate::files::words::Words;
 use crate::model::{LatLng, net_price};
@@ -15,17 +15,8 @@ use crate::model::{LatLng, net_price};
 /// This leaves enough for the offers, under the limit on one site of a catalog.
 const LARGEST_SITE: usize = 64 << 10;
 
-/// The outer error stops the whole load. The inner one is the reason to skip this row.
-pub type Read<T> = Result<Result<T, Fault>>;
-
-macro_rules! or_skip {
-    ($read:expr) => {
-        match $read {
-            Ok(value) => value,
-            Err(fault) => return Ok(Err(fault)),
-        }
-    };
-}
+/// The error is the reason to skip the row.
+type Read<T> = Result<T, Fault>;
 
 pub struct Closed {
     pub fault: Fault,
@@ -43,17 +34,17 @@ pub struct Amounts {
 
 impl CatalogTable {
     fn number(&self, row: &Row, column: Option<usize>) -> Read<Option<f64>> {
-        let Some(column) = column else { return Ok(Ok(None)) };
-        let header = self.header(column);
-        Ok(match self.table.number(row, column) {
-            Ok(number) => Ok(number),
-            Err(Unreadable::Absent(_)) => Ok(None),
-            Err(ambiguous @ Unreadable::Ambiguous(..)) => bail!("{}: {ambiguous}", self.table.place(row, column)),
-            Err(unreadable) if is_a_rule(&self.layout.columns[column].field) => {
-                Err(Cause::Unreadable
-                    .with(format!("{header}: {unreadable}; mend it, or say --column \"label={header}\"")))
+        let Some(column) = column else { return Ok(None) };
+        let Column { header, field, .. } = &self.layout.columns[column];
+        let is_a_rule = || SiteRules::default().named().iter().any(|rule| rule.0 == field);
+        let advice =
+            || if is_a_rule() { format!("; mend it, or say --column \"label={header}\"") } else { String::new() };
+        self.table.number(row, column).or_else(|problem| match problem {
+            Unreadable::Absent(_) => Ok(None),
+            Unreadable::Ambiguous(..) => {
+                Err(Cause::Ambiguous.with(format!("{}: {problem}", self.table.place(row, column))))
             }
-            Err(unreadable) => Err(Cause::Unreadable.with(format!("{header}: {unreadable}"))),
+            _ => Err(Cause::Unreadable.with(format!("{header}: {problem}{}", advice()))),
         })
     }
 
@@ -68,16 +59,11 @@ impl CatalogTable {
     }
 
     fn place(&self, row: &Row) -> Read<LatLng> {
-        let (latitude, longitude) = (self.field(row, "latitude")?, self.field(row, "longitude")?);
-        let apart =
-            latitude.and_then(|latitude| Ok(latitude.zip(longitude?).map(|(north, east)| LatLng::new(north, east))));
-        let together =
-            || self.column("location").and_then(|at| read_place(row.text(at), self.layout.columns[at].unit.is_some()));
-        let place = match apart {
-            Ok(Some(place)) if place.is_on_earth() => Some(place),
-            apart => or_skip!(together().map_or(apart, |place| Ok(Some(place)))),
-        };
-        Ok(match place {
+        let (latitude, longitude) = (self.field(row, "latitude"), self.field(row, "longitude"));
+        let apart = latitude.and_then(|north| Ok(north.zip(longitude?).map(|(north, east)| LatLng::new(north, east))));
+        let together = |at: usize| read_place(row.text(at), self.layout.columns[at].unit.is_some());
+        let is_usable = matches!(apart, Ok(Some(place)) if place.is_on_earth());
+        match self.column("location").filter(|_| !is_usable).and_then(together).map(Some).map_or(apart, Ok)? {
             None => Err(Cause::Coordinates.with("no coordinates")),
             Some(LatLng { latitude: 0.0, longitude: 0.0 }) => Err(Cause::Coordinates.with("coordinates are 0, 0")),
             Some(place @ LatLng { latitude, longitude }) if !place.is_on_earth() => {
@@ -85,66 +71,54 @@ impl CatalogTable {
                 Err(Cause::Coordinates.with(format!("coordinates out of range: {latitude}, {longitude}{hint}")))
             }
             Some(place) => Ok(place),
-        })
+        }
     }
 
     pub fn rules(&self, row: &Row) -> Read<SiteRules> {
-        let rules = SiteRules {
-            min_purchase: or_skip!(self.field(row, "min_purchase")?),
-            max_purchase: or_skip!(self.field(row, "max_purchase")?),
-            stop_cost: or_skip!(self.field(row, "stop_cost")?),
-            detour: or_skip!(self.field(row, "detour")?),
-            // Parking belongs to the site, whatever the product.
-            parking: None,
-        };
-        Ok(rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string())))
+        let field = |name| self.field(row, name);
+        let (min_purchase, max_purchase) = (field("min_purchase")?, field("max_purchase")?);
+        let (stop_cost, detour) = (field("stop_cost")?, field("detour")?);
+        // Parking belongs to the site, whatever the product.
+        let rules = SiteRules { min_purchase, max_purchase, stop_cost, detour, parking: None };
+        rules.check().map(|()| rules).map_err(|error| Cause::Unreadable.with(error.to_string()))
     }
 
     pub fn listing(&self, row: &Row, row_number: usize) -> Read<Listing> {
-        let (table, place) = (&self.table, self.place(row)?);
-        let location = or_skip!(self.usable(row).and(place));
-        let [id, name, brand] = ["id", "name", "brand"].map(|field| row.text(table.column(field)));
-        let texts = [
-            if id.is_empty() { &row_number.to_string() } else { id },
-            if name.is_empty() { brand } else { name },
-            brand,
-        ];
-        let labels = table.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text)));
+        let location = self.usable(row).and_then(|()| self.place(row))?;
+        let cell = |field| shortened(row.text(self.column(field)));
+        let [id, name, brand, parking] = ["id", "name", "brand", "parking"].map(cell);
+        let number = if id.is_empty() { &row_number.to_string() } else { id };
+        let labels = self.labels(row, &self.labels).map(|(name, text)| (shortened(name), shortened(text))).collect();
         // A driver must not be sent to pause where the file does not clearly allow it.
-        let parking = Some(row.text(table.column("parking"))).filter(|text| !text.is_empty());
-        let rules =
-            SiteRules { parking: parking.map(|text| parking_in(text) == Some(true)), ..or_skip!(self.rules(row)?) };
-        let mut site = Listing::new(texts.map(shortened), location, labels.collect()).with_rules(rules);
+        let parking = (!parking.is_empty()).then(|| parking_in(parking) == Some(true));
+        let site = Listing::new([number, if name.is_empty() { brand } else { name }, brand], location, labels);
+        let mut site = site.with_rules(SiteRules { parking, ..SiteRules::default() });
         site.id_is_row_number = id.is_empty();
-        Ok(if site.labels.bytes() > LARGEST_SITE {
+        if site.labels.bytes() > LARGEST_SITE {
             Err(Cause::Unreadable.with("its labels are too long"))
         } else {
             Ok(site)
-        })
+        }
     }
 
     /// Finds a cell that says that the site is `closed` or `members_only`, or that `product` is `sold_out`.
     pub fn restriction(&self, row: &Row, field: &str, product: &str) -> Option<Box<Closed>> {
-        let is_relevant = |about: &Column| about.product.as_ref().is_none_or(|own| own == product);
-        let columns = self
-            .restrictions
-            .iter()
-            .filter(|(_, about)| [field, "status"].contains(&&*about.field) && is_relevant(about));
-        let found = columns.filter(|(column, _)| !row.text(*column).is_empty()).filter_map(|(column, about)| {
+        // A price that names no product is taken for diesel's.
+        let is_plain = product.is_empty() && field == "sold_out";
+        let is_it = |own: &String| squeeze(own) == squeeze(product) || (is_plain && class_of(own) == DIESEL);
+        let is_relevant = |(column, about): &&(usize, Column)| {
+            let is_of_product = || about.product.as_ref().is_none_or(is_it);
+            [field, "status"].contains(&&*about.field) && !row.text(*column).is_empty() && is_of_product()
+        };
+        let found = self.restrictions.iter().filter(is_relevant).filter_map(|(column, about)| {
             let (text, is_status) = (shortened(row.text(*column)), about.field == "status");
-            let from = readings(text).into_iter().flatten().min();
-            let lists_it =
-                || !product.is_empty() && text.split([',', ';']).any(|listed| squeeze(listed) == squeeze(product));
-            let is_so = match yes_or_no(text) {
-                None if about.values.is_empty() => {
-                    let words = Words::of(text);
-                    words.only(field, "for_how_long site filler")
-                        || (words.any(field) && words.any("reason_for_closing"))
-                        || (!is_status && (from.is_some() || words.is("for_how_long") || lists_it()))
-                }
-                _ => !is_status && applies(about, text),
-            };
+            let (words, from) = (Words::of(text), readings(text).into_iter().flatten().min());
+            let lists_it = !product.is_empty() && text.split([',', ';']).any(|one| squeeze(one) == squeeze(product));
+            let says_it = words.any(field) && (words.only(field, AROUND) || words.any("reason_for_closing"));
+            let implies_it = from.is_some() || words.is("for_how_long") || lists_it;
+            let is_in_words = about.values.is_empty() && (says_it || (implies_it && !is_status));
             let reason = || format!("the site is {}: {} is {text:?}", field.replace('_', " "), about.header);
+            let is_so = is_in_words || (!is_status && applies(about, text));
             is_so.then(|| Box::new(Closed { fault: Cause::Closed.with(reason()), from }))
         });
         found.max_by_key(|found| found.from)
@@ -162,21 +136,12 @@ impl CatalogTable {
 
     /// Reads a row's offer, or gives `None` if the product is not sold.
     pub fn offer(&self, row: &Row, columns: &PriceColumn) -> Read<Option<Amounts>> {
-        let sold = |price: Option<f64>| price.filter(|&price| price != 0.0);
-        let price = match sold(or_skip!(self.number(row, columns.own)?)) {
-            None => sold(or_skip!(self.number(row, Some(columns.column))?)),
-            own => own,
-        };
-        let Some(price) = price else { return Ok(Ok(None)) };
-        let discount = or_skip!(self.field(row, "discount")?).unwrap_or(0.0);
-        let recoverable_tax = or_skip!(self.field(row, "recoverable_tax")?).unwrap_or(0.0);
-        or_skip!(
-            net_price(price, discount, recoverable_tax).map_err(|error| Cause::Unreadable.with(error.to_string()))
-        );
-        Ok(Ok(Some(Amounts { price, discount, recoverable_tax })))
+        let sold = |column| self.number(row, column).map(|price| price.filter(|&price| price != 0.0));
+        let price = sold(columns.own)?.map_or_else(|| sold(Some(columns.column)), |own| Ok(Some(own)))?;
+        let Some(price) = price else { return Ok(None) };
+        let discount = self.field(row, "discount")?.unwrap_or(0.0);
+        let recoverable_tax = self.field(row, "recoverable_tax")?.unwrap_or(0.0);
+        net_price(price, discount, recoverable_tax).map_err(|error| Cause::Unreadable.with(error.to_string()))?;
+        Ok(Some(Amounts { price, discount, recoverable_tax }))
     }
-}
-
-fn is_a_rule(field: &str) -> bool {
-    SiteRules::default().named().iter().any(|rule| rule.0 == field)
 }

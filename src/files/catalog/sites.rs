@@ -2,38 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::draft::{DraftSite, Quote};
+use super::draft::{Date, DraftSite, Quote};
 use super::row::Amounts;
 use crate::catalog::{FOR_PRODUCT, Listing, Offer, Site, SiteRules};
 use crate::files::text::shortened;
 use crate::model::{CURRENCY, net_price};
 
 pub struct Sites {
-    sites: Vec<DraftSite>,
+    pub(super) sites: Vec<DraftSite>,
     /// The quotes that are in force, sorted by site.
-    quotes: Vec<Quote>,
+    pub(super) quotes: Vec<Quote>,
     /// The headers of the file of prices.
-    headers: Vec<String>,
+    pub(super) headers: Vec<String>,
 }
 
 impl Sites {
-    pub(super) fn new(sites: Vec<DraftSite>, mut quotes: Vec<Quote>, headers: Vec<String>) -> Self {
-        quotes.sort_by_key(|quote| quote.site);
-        Self { sites, quotes, headers }
-    }
-
-    pub(super) fn has_prices(&self) -> bool {
-        !self.quotes.is_empty()
-    }
-
-    pub(super) fn priced_rows(&self) -> usize {
-        self.quotes.chunk_by(|a, b| a.row == b.row).count()
-    }
-
-    pub(super) fn has_rest_areas(&self) -> bool {
-        self.sites.iter().any(DraftSite::is_rest_area)
-    }
-
     /// Lists each distinct offer, with its site's id and its product.
     pub(super) fn prices(&self) -> impl Iterator<Item = (&str, &str, Option<Amounts>)> {
         self.quotes.chunk_by(|a, b| a.site == b.site).flat_map(|quotes| {
@@ -77,14 +60,13 @@ fn drained<T>(mut all: Vec<T>) -> impl Iterator<Item = T> {
 
 /// A site has one set of rules and one currency, so products whose rows differ in theirs become sites of their own.
 fn add_site(sites: &mut Vec<Site>, listing: Listing, quotes: &[Quote], headers: &[String]) {
-    if quotes.iter().all(|quote| quote.rules == quotes[0].rules && quote.product.currency == quotes[0].product.currency)
-    {
+    let is_as_first = |one: &Quote| one.rules == quotes[0].rules && one.product.currency == quotes[0].product.currency;
+    if quotes.iter().all(is_as_first) {
         let rules = quotes.first().and_then(|quote| quote.rules.as_deref());
         return sites.push(with_quotes(listing, quotes.iter(), rules, headers));
     }
-    let net = |quote: &&Quote| {
-        quote.offer.and_then(|offer| net_price(offer.price, offer.discount, offer.recoverable_tax).ok())
-    };
+    let net_of = |offer: Amounts| net_price(offer.price, offer.discount, offer.recoverable_tax).ok();
+    let net = |quote: &&Quote| quote.offer.and_then(net_of);
     let mut by_product: BTreeMap<usize, Vec<&Quote>> = BTreeMap::new();
     quotes.iter().for_each(|quote| by_product.entry(quote.product.number).or_default().push(quote));
     for quotes in by_product.into_values() {
@@ -102,8 +84,7 @@ fn with_quotes<'a>(
     if let Some(rules) = rules.map(|rules| rules.or(listing.rules())) {
         listing = listing.with_rules(rules);
     }
-    if let Some(currency) = quotes.clone().next().map(|quote| &*quote.product.currency).filter(|code| !code.is_empty())
-    {
+    if let Some(currency) = quotes.clone().map(|quote| &*quote.product.currency).find(|code| !code.is_empty()) {
         let others = listing.labels.iter().filter(|label| !label.0.eq_ignore_ascii_case(CURRENCY));
         listing.labels = others.chain([(CURRENCY, currency)]).collect();
     }
@@ -115,16 +96,11 @@ fn with_quotes<'a>(
     let offers = quotes.clone().filter_map(offer).collect();
     let dated = quotes.clone().filter_map(|quote| Some((quote.date.as_deref()?, &quote.product.name)));
     let Some((first, _)) = dated.clone().next() else { return Site { listing, offers } };
-    let is_shared = quotes
-        .clone()
-        .all(|quote| quote.date.as_ref().is_some_and(|date| date.column != first.column || date.text == first.text));
+    let is_as_first = |date: &Date| date.column != first.column || date.text == first.text;
+    let is_shared = quotes.clone().all(|quote| quote.date.as_deref().is_some_and(is_as_first));
     let dates = dated.map(|(date, product)| {
-        let header = &headers[date.column];
-        let name = if is_shared || date.column != first.column {
-            header.clone()
-        } else {
-            format!("{header}{FOR_PRODUCT}{product}")
-        };
+        let (header, is_for_all) = (&headers[date.column], is_shared || date.column != first.column);
+        let name = if is_for_all { header.clone() } else { format!("{header}{FOR_PRODUCT}{product}") };
         (shortened(&name).to_owned(), &*date.text)
     });
     let others = listing.labels.iter().filter(|label| label.0 != headers[first.column]);

@@ -1,30 +1,27 @@
 //! Why a row of a price file, or one price in it, was left out.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// It prints as the title of a list of the rows that share it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, derive_more::Display)]
 pub enum Cause {
+    /// This one stops the whole load, since every number of its column is in doubt.
+    Ambiguous,
+    #[display("a value that cannot be used")]
     Unreadable,
+    #[display("no usable coordinates")]
     Coordinates,
+    #[display("an id that is missing, repeated, or of no usable site")]
     Id,
+    #[display("no price")]
     NoPrice,
+    #[display("a site that is closed, sold out or for members only")]
     Closed,
+    #[display("a price that is too old")]
     Stale,
+    #[display("a price that is an outlier")]
     Outlier,
 }
 
 impl Cause {
-    /// Names the cause, for a list of the rows that share it.
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Unreadable => "a value that cannot be used",
-            Self::Coordinates => "no usable coordinates",
-            Self::Id => "an id that is missing, repeated, or of no usable site",
-            Self::NoPrice => "no price",
-            Self::Closed => "a site that is closed, sold out or for members only",
-            Self::Stale => "a price that is too old",
-            Self::Outlier => "a price that is an outlier",
-        }
-    }
-
     pub fn with(self, reason: impl Into<String>) -> Fault {
         Fault { cause: self, reason: reason.into() }
     }

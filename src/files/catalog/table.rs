@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::guess::PRICES;
 use super::headers::id_rank;
+use super::restrictions::RESTRICTIONS;
 use crate::files::Source;
 use crate::files::products::is_pumped;
 use crate::files::table::{Column, Form, Reason, Table, TableOptions, UNKNOWN};
@@ -21,11 +22,11 @@ pub fn open_tables(sources: &[Source], options: &TableOptions) -> Result<Vec<Tab
         let first: &Table = tables.push_mut(PRICES.open_among(&source.name, &forms, options)?);
         forms.retain(|form| form.sheet().is_some_and(|sheet| Some(&sheet.name) != first.layout.sheet.as_ref()));
         let (has_sites, has_prices) = (require_location(first).is_ok(), first.column("price").is_some());
-        if sources.len() == 1
-            && has_sites != has_prices
-            && let Ok(other) = PRICES.open_among(&source.name, &forms, options)
-            && if has_sites { other.column("price").is_some() } else { require_location(&other).is_ok() }
-        {
+        let has_the_rest =
+            |other: &Table| if has_sites { other.require("price").map(drop) } else { require_location(other) };
+        let other =
+            (sources.len() == 1 && has_sites != has_prices).then(|| PRICES.open_among(&source.name, &forms, options));
+        if let Some(other) = other.and_then(Result::ok).filter(|other| has_the_rest(other).is_ok()) {
             tables.insert(usize::from(has_sites), other);
             tables.iter_mut().for_each(|table| table.warnings.retain(|warning| !warning.contains("only the sheet")));
         }
@@ -39,9 +40,8 @@ pub fn open_tables(sources: &[Source], options: &TableOptions) -> Result<Vec<Tab
 /// A file of prices may call the sites' id something else, such as "Site", beside a "Rack ID".
 fn find_shared_id(sites: &Table, prices: &mut Table) -> Result<()> {
     let is_doubtful = |(_, id): (usize, &Column)| id.reason == Reason::Header && id_rank(&id.header) == Some(2);
-    let name = prices
-        .columns_of("name")
-        .find(|name| name.1.reason == Reason::Header && prices.columns_of("id").all(is_doubtful));
+    let is_open = prices.columns_of("id").all(is_doubtful);
+    let name = prices.columns_of("name").find(|name| is_open && name.1.reason == Reason::Header);
     let Some((name, id)) = name.map(|name| name.0).zip(sites.column("id")) else { return Ok(()) };
     let ids = sites.rows()?.map(|row| Ok(row?.text(id).to_owned())).collect::<Result<HashSet<_>>>()?;
     let are_ids: Vec<bool> = prices.rows()?.take(40).flatten().map(|row| ids.contains(row.text(name))).collect();
@@ -79,33 +79,23 @@ pub struct CatalogTable {
 impl CatalogTable {
     pub fn new(table: Table) -> Self {
         let price = |(column, Column { product, .. }): (usize, &Column)| {
-            let date = table.column_for("date", product.as_deref()).or(table.column_for("date", None));
-            PriceColumn {
-                column,
-                product: product.clone(),
-                own: table.column_for("own_price", product.as_deref()),
-                date,
-            }
+            let [own, date] = ["own_price", "date"].map(|field| table.column_for(field, product.as_deref()));
+            PriceColumn { column, product: product.clone(), own, date: date.or(table.column_for("date", None)) }
         };
         // A term may name a store's number by its header.
         let store_number = table.column("id").filter(|&id| id_rank(table.header(id)) == Some(1));
         let labels = table.label_columns().into_iter().chain(table.columns_of(ALSO_LABELS).map(|also| also.0));
-        let restrictions =
-            table.columns_of("closed status members_only sold_out prefer").map(|(at, about)| (at, about.clone()));
+        let restrictions = table.columns_of(RESTRICTIONS).map(|(at, about)| (at, about.clone()));
         let (prices, restrictions) = (table.columns_of("price").map(price).collect(), restrictions.collect());
         Self { prices, restrictions, labels: labels.chain(store_number).collect(), table }
     }
 
     pub fn require_prices(&self) -> Result<()> {
         // A list of rest areas has none.
-        let is_of_rest_areas =
-            self.column("parking").is_some() && !self.columns_of(UNKNOWN).any(|other| is_pumped(&other.1.header));
+        let names_a_fuel = self.columns_of(UNKNOWN).any(|other| is_pumped(&other.1.header));
+        let is_complete = !self.prices.is_empty() || (self.column("parking").is_some() && !names_a_fuel);
         let (name, advice) = (&self.name, "name one with --column price=HEADER, or add a file of prices: SITES,PRICES");
-        ensure!(
-            is_of_rest_areas || !self.prices.is_empty(),
-            "{name} has no price column among {:?}; {advice}",
-            self.headers()
-        );
+        ensure!(is_complete, "{name} has no price column among {:?}; {advice}", self.headers());
         Ok(())
     }
 }

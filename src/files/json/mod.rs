@@ -163,9 +163,8 @@ fn walk_request<R: BufRead>(scanner: &mut Scanner<R>, mut each: impl FnMut(&str,
     scanner.elements(b'}', |scanner| {
         let (key, line) = scanner.value()?;
         let Some(field) = REQUEST_FIELDS.iter().find(|field| key == format!("\"{field}\"")) else {
-            bail!(
-                "line {line}: unknown field {key:.60}; a request has routes, defaults, keep_order, catalogs and lanes"
-            );
+            let fields = "routes, defaults, keep_order, catalogs and lanes";
+            bail!("line {line}: unknown field {key:.60}; a request has {fields}");
         };
         scanner.expect(b':')?;
         match (scanner.peek()?, *field) {

@@ -33,18 +33,14 @@ impl Line {
     }
 
     pub fn push(&mut self, point: LatLng) -> Result<()> {
-        self.extend(&[point])
-    }
-
-    pub fn extend(&mut self, points: &[LatLng]) -> Result<()> {
-        ensure!(self.points.len() + points.len() <= MOST_POINTS, "it has more than the limit of {MOST_POINTS} points");
-        self.points.extend_from_slice(points);
+        ensure!(self.points.len() < MOST_POINTS, "it has more than the limit of {MOST_POINTS} points");
+        self.points.push(point);
         Ok(())
     }
 
     pub fn add_piece(&mut self, points: &[LatLng]) -> Result<()> {
         self.begin_piece();
-        self.extend(points)
+        points.iter().try_for_each(|&point| self.push(point))
     }
 
     /// Lists the number of each piece that does not join the one before, and the gap in km.
@@ -57,22 +53,18 @@ impl Line {
     /// Fails unless the pieces join, since they may be different roads.
     pub fn check_joined(&self) -> Result<()> {
         let count = self.breaks.iter().filter(|&&start| start < self.points.len()).count() + 1;
-        self.gaps().next().map_or(Ok(()), |(piece, gap)| {
-            anyhow::bail!(
-                "it holds {count} lines, and line {piece} begins {gap:.1} km from the end of the one before: keep one"
-            )
-        })
+        let Some((piece, gap)) = self.gaps().next() else { return Ok(()) };
+        anyhow::bail!(
+            "it holds {count} lines, and line {piece} begins {gap:.1} km from the end of the one before: keep one"
+        )
     }
 
     /// Joins the pieces of one journey with straight lines. Returns the length of the gaps in km.
     pub fn bridge_gaps(&mut self, between: &str, warnings: &mut Vec<String>) -> f64 {
         let (count, km) = self.gaps().fold((0, 0.0), |(count, km), gap| (count + 1, km + gap.1));
-        match count {
-            0 => {}
-            1 => warnings.push(format!("bridging a gap of {km:.1} km between {between} with a straight line")),
-            _ => warnings
-                .push(format!("bridging {count} gaps between {between}, {km:.1} km in all, with straight lines")),
-        }
+        let gaps = if count == 1 { "a gap".to_owned() } else { format!("{count} gaps") };
+        warnings
+            .extend((count > 0).then(|| format!("bridging {gaps} of {km:.1} km between {between} in a straight line")));
         self.breaks.clear();
         km
     }
@@ -86,9 +78,8 @@ impl Line {
     /// Gives the shares of the line's length at which each crossing begins and ends.
     pub fn crossing_shares(&self) -> Vec<[f64; 2]> {
         let (mut along, mut last) = (BTreeMap::new(), (0, 0.0));
-        for &point in
-            self.crossings.iter().flatten().chain(self.crossings.first().map(|_| &usize::MAX)).collect::<BTreeSet<_>>()
-        {
+        let end = self.crossings.first().map(|_| &usize::MAX);
+        for &point in BTreeSet::from_iter(self.crossings.iter().flatten().chain(end)) {
             last = (point, last.1 + self.km(last.0..point));
             along.insert(point, last.1);
         }

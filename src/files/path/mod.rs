@@ -24,29 +24,29 @@ const NOT_JSON: &str = "it is not valid JSON";
 
 pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     let named_six = file.extension().is_some_and(|extension| extension == "polyline6").then_some(Precision::Six);
-    from_text(read_text(file)?, precision.or(named_six), warnings)
+    from_text(read_text(file)?.trim(), precision.or(named_six), warnings)
         .with_context(|| format!("cannot read a path from {}", file.display()))
 }
 
-fn from_text(whole: String, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
-    let text = whole.trim();
+fn from_text(text: &str, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     // A polyline may begin with a bracket, but holds no quote or comma.
     let is_json = text.starts_with(['{', '[']) && text.contains(['"', ',']);
-    let (line, crossings) = match text.as_bytes() {
+    match text.as_bytes() {
         [] => bail!("it is empty"),
         [b'P', b'K', 3, 4, ..] => bail!("it is a zip archive, such as a KMZ: unpack it first"),
-        [b'<', ..] => (xml::read(text, warnings)?, Vec::new()),
-        [b'"', ..] => return polyline::alone(&serde_json::from_str::<String>(text).context(NOT_JSON)?, precision),
-        _ if is_json => reply::read(&Object::parse(text).context(NOT_JSON)?, precision, warnings)?,
+        [b'<', ..] => xml::read(text, warnings).map(Geometry::points),
+        [b'"', ..] => polyline::alone(&serde_json::from_str::<String>(text).context(NOT_JSON)?, precision),
+        _ if is_json => reply::read(&Object::parse(text).context(NOT_JSON)?, precision, warnings),
         _ if memchr::memchr2(b',', b';', text.as_bytes()).is_some() => {
             bail!("it is of no kind that is known; {READABLE}")
         }
         _ => {
             let is_one_word = text.bytes().fold(true, |all, byte| all & byte.is_ascii_graphic());
             let joined = if is_one_word { text } else { &text.split_whitespace().collect::<String>() };
-            return polyline::alone(joined, precision);
+            polyline::alone(joined, precision)
         }
-    };
-    drop(whole);
-    Ok(Geometry::points(line).with_crossings(crossings))
+    }
 }
+
+#[cfg(test)]
+mod tests;

@@ -33,11 +33,9 @@ fn check_size(text: &str, ends_a_number: impl Fn(&u8) -> bool) -> Result<()> {
 impl Encoding {
     pub fn decode(self, text: &str) -> Result<Vec<LatLng>> {
         check_size(text, |&byte| ends_a_number(byte))?;
-        let flat = if self.has_elevation {
-            &without_elevation(text).ok_or_else(|| anyhow!("its polyline is cut short"))?
-        } else {
-            text
-        };
+        let flat = self.has_elevation.then(|| without_elevation(text).ok_or(anyhow!("its polyline is cut short")));
+        let flat = flat.transpose()?;
+        let flat = flat.as_deref().unwrap_or(text);
         decode_polyline(flat, self.precision as u32).map_err(|problem| anyhow!("its polyline {problem}"))
     }
 }

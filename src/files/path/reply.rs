@@ -10,9 +10,8 @@ use super::ferries::{add_by_index, by_length, is_ferry};
 use super::geojson::{add_lines, add_points};
 use super::line::{Line, MOST_CROSSINGS, READABLE};
 use super::polyline::{Encoding, Precision, flexible, shows_elevation};
-use crate::catalog::KM_PER_MILE;
+use crate::catalog::{Geometry, KM_PER_MILE};
 use crate::files::raw_json::{Json, Object};
-use crate::model::LatLng;
 
 /// A path may differ from the stated length by this share. One that is shorter than the road buys too little fuel.
 const CLOSE: f64 = 0.02;
@@ -55,11 +54,7 @@ fn length(part: &Object) -> Option<f64> {
 }
 
 /// Reads the road's points, and the shares of its length at which each ferry crossing begins and ends.
-pub fn read(
-    reply: &Object,
-    chosen: Option<Precision>,
-    warnings: &mut Vec<String>,
-) -> Result<(Vec<LatLng>, Vec<[f64; 2]>)> {
+pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     // PC*Miler answers with a list of reports, of which one has the path.
     let reports = reply.0.iter().filter(|member| member.0.is_empty()).filter_map(|member| member.1.object().ok());
     let report = reports.take(20).find(|report| report.get("__type").raw().contains("RoutePath"));
@@ -75,10 +70,8 @@ pub fn read(
     }
     let (stated, legs) = (stated_km(reply, &routes)?, members(&routes, "legs")?);
     let steps = members(&legs, "steps")?;
-    let directions =
-        reply.get("directions").first_object()?.map_or(Ok(Vec::new()), |first| members(&[first], "features"))?;
-    let lengths: Vec<_> =
-        steps.iter().chain(&directions).map(|step| (length(step).unwrap_or(0.0), is_ferry(step))).collect();
+    let directions = members(reply.get("directions").first_object()?.as_slice(), "features")?;
+    let lengths = Vec::from_iter(steps.iter().chain(&directions).map(|step| (length(step), is_ferry(step))));
     let mut sections = members(&routes, "sections")?;
     sections.retain(|section| !geometry(section).is_absent());
     // An overview may be simplified, so the smallest parts come first.
@@ -89,23 +82,13 @@ pub fn read(
 
     // Readings are tried until one is close to the stated length, and the closest is kept.
     let (mut best, mut first_error) = (None::<(f64, Line, f64, Vec<String>)>, None);
-    let readings = choices.iter().flat_map(|pieces| {
-        encodings(reply, &routes, pieces, chosen).into_iter().map(move |encoding| (pieces, encoding))
-    });
-    for (pieces, encoding) in readings {
-        let (mut line, mut notes) = match pieces.line(encoding) {
-            Ok(line) if line.points.is_empty() => continue,
-            Ok(line) => (line, Vec::new()),
-            Err(error) => {
-                first_error.get_or_insert(error);
-                continue;
-            }
-        };
-        let gaps = if is_alone {
-            line.check_joined().map(|()| 0.0)?
-        } else {
-            line.bridge_gaps("two pieces of the route", &mut notes)
-        };
+    let encodings = |pieces| encodings(reply, &routes, pieces, chosen).into_iter().map(move |one| (pieces, one));
+    for (pieces, encoding) in choices.iter().flat_map(encodings) {
+        let line = pieces.line(encoding).map_err(|error| _ = first_error.get_or_insert(error));
+        let Some(mut line) = line.ok().filter(|line| !line.points.is_empty()) else { continue };
+        is_alone.then(|| line.check_joined()).transpose()?;
+        let mut notes = Vec::new();
+        let gaps = line.bridge_gaps("two pieces of the route", &mut notes);
         let km = if stated.is_empty() { 0.0 } else { line.km(0..usize::MAX) - gaps };
         let miss = stated.iter().map(|stated| (km / stated - 1.0).abs()).reduce(f64::min).unwrap_or(0.0);
         if best.as_ref().is_none_or(|best| miss < best.0) {
@@ -122,19 +105,16 @@ pub fn read(
     }
     warnings.append(&mut notes);
     add_by_index(&routes[0], 0, &mut line)?;
-    let crossings = Some(line.crossing_shares())
-        .filter(|found| !found.is_empty())
-        .map_or_else(|| by_length(reply, &lengths), Ok)?;
+    let shares = line.crossing_shares();
+    let crossings = if shares.is_empty() { by_length(reply, &lengths)? } else { shares };
     ensure!(crossings.len() <= MOST_CROSSINGS, "it has more than {MOST_CROSSINGS} ferries");
-    Ok((line.points, crossings))
+    Ok(Geometry::points(line.points).with_crossings(crossings))
 }
 
 /// Finds the engine's first choice of route, or every piece of a map match.
 fn routes<'a>(reply: &Object<'a>) -> Result<Vec<Object<'a>>> {
-    let firsts = ["routes", "trips", "paths", "features", "routes.features"]
-        .into_iter()
-        .map(|list| reply.at(list).first_object());
-    match firsts.into_iter().find_map(Result::transpose) {
+    let lists = ["routes", "trips", "paths", "features", "routes.features"];
+    match lists.into_iter().find_map(|list| reply.at(list).first_object().transpose()) {
         Some(route) => Ok(vec![route?]),
         None if reply.get("trip").is_object() => Ok(vec![reply.get("trip").object()?]),
         None => members(from_ref(reply), "matchings"),
@@ -143,12 +123,8 @@ fn routes<'a>(reply: &Object<'a>) -> Result<Vec<Object<'a>>> {
 
 /// Collects the objects in the list of this name in each of `objects`, with only the members that are read.
 fn members<'a>(objects: &[Object<'a>], list: &str) -> Result<Vec<Object<'a>>> {
-    let is_read = |key: &str| {
-        [GEOMETRY, LENGTH, ALSO_READ]
-            .iter()
-            .flat_map(|list| list.split(' '))
-            .any(|path| path.split('.').next() == Some(key))
-    };
+    let paths = || [GEOMETRY, LENGTH, ALSO_READ].into_iter().flat_map(|list| list.split(' '));
+    let is_read = |key: &str| paths().any(|path| path.split('.').next() == Some(key));
     let mut all = Vec::new();
     for object in objects {
         object.get(list).each(|member| {
@@ -163,10 +139,8 @@ fn members<'a>(objects: &[Object<'a>], list: &str) -> Result<Vec<Object<'a>>> {
 /// Lists what the reply's length can mean in km, the likeliest first.
 fn stated_km(reply: &Object, routes: &[Object]) -> Result<Vec<f64>> {
     let total = |parts: &[Object]| parts.iter().map(length).sum::<Option<f64>>().filter(|&length| length > 0.0);
-    let Some(length) = total(routes).or(total(&members(routes, "legs")?)).or(total(&members(routes, "sections")?))
-    else {
-        return Ok(Vec::new());
-    };
+    let parts = total(&members(routes, "legs")?).or(total(&members(routes, "sections")?));
+    let Some(length) = total(routes).or(parts) else { return Ok(Vec::new()) };
     let unit = ["trip.units", "metadata.query.units"].iter().find_map(|path| reply.at(path).text());
     Ok(match unit.as_deref() {
         Some("km" | "kilometers") => vec![length],

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use jiff::Timestamp;
 
 use super::export::Export;
@@ -55,11 +55,8 @@ impl<'a> Directory<'a> {
     fn new(routes: &'a [RouteKey], start: impl Fn(Moment) -> i64) -> Self {
         let (mut by_trip, mut by_truck) = (HashMap::<_, Vec<u32>>::new(), HashMap::<_, Vec<_>>::new());
         for (index, RouteKey { trips: [id, load], truck, start: moment }) in (0..).zip(routes) {
-            for trip in
-                [Some(id), Some(load).filter(|&load| load != id)].into_iter().flatten().filter(|trip| !trip.is_empty())
-            {
-                by_trip.entry(&**trip).or_default().push(index);
-            }
+            let trips = [Some(id), Some(load).filter(|&load| load != id)].into_iter().flatten();
+            trips.filter(|trip| !trip.is_empty()).for_each(|trip| by_trip.entry(&**trip).or_default().push(index));
             if !truck.is_empty() {
                 by_truck.entry(&**truck).or_default().push((moment.map(&start), index));
             }
@@ -78,12 +75,8 @@ impl<'a> Directory<'a> {
             None => {}
         }
         let routes = of_truck.ok_or("no route has its truck")?;
-        if routes[0].0.is_none() {
-            return if routes.len() == 1 {
-                Ok(routes[0].1)
-            } else {
-                Err("one of its truck's routes has no start_time")
-            };
+        if let (None, first) = routes[0] {
+            return (routes.len() == 1).then_some(first).ok_or("one of its truck's routes has no start_time");
         }
         let [earliest, latest] =
             when.ok_or("its date cannot be read")?.map(|when| routes.partition_point(|route| route.0 <= Some(when)));
@@ -126,34 +119,21 @@ impl Export {
             let placed = |(index, item): (u32, &Item)| {
                 let when = item.moment.map(|moment| (moment.seconds(own, in_utc), moment.has_time));
                 let span = when.map(|(when, has_time)| [when, if has_time { when } else { when + DAY - 1 }]);
-                let fit = directory.find(self.texts.get(item.trip), self.texts.get(item.truck), span);
-                let odometer = item.odometer.filter(|_| has_odometers).map(f32::to_bits);
-                (
-                    fit,
-                    when.map(|when| (when.0, odometer)),
-                    if is_newest_first { u32::MAX - index } else { index },
-                    index,
-                )
+                let fit = directory.find(self.texts.get(item.keys[0]), self.texts.get(item.keys[1]), span);
+                let moment = when.map(|when| (when.0, item.odometer.filter(|_| has_odometers).map(f32::to_bits)));
+                let turn = if is_newest_first { u32::MAX - index } else { index };
+                (fit.map_or((u32::MAX, None, index), |route| (route, moment, turn)), (fit, index))
             };
             let mut all: Vec<_> = (0..).zip(&self.items).map(placed).collect();
-            all.sort_unstable_by_key(|&(fit, when, turn, index)| {
-                fit.map_or((u32::MAX, None, index), |route| (route, when, turn))
-            });
-            all.into_iter().map(|(fit, _, _, index)| (fit, index)).collect::<Vec<(Fit, u32)>>()
+            all.sort_unstable_by_key(|placed| placed.0);
+            all.into_iter().map(|placed| placed.1).collect::<Vec<(Fit, u32)>>()
         };
         let (own, theirs) = (Moment::orders(made(), self.date_order), Moment::orders(starts(), chosen));
         let fits = reading(own[0], theirs[0]);
-        if own
-            .iter()
-            .flat_map(|&own| theirs.iter().map(move |&theirs| (own, theirs)))
-            .skip(1)
-            .any(|(own, theirs)| reading(own, theirs) != fits)
-        {
-            bail!(
-                "the dates could be day or month first, which changes the purchases' routes or their order; \
-                 say --date-order dmy or mdy"
-            );
-        }
+        let mut others = own.iter().flat_map(|&own| theirs.iter().map(move |&theirs| (own, theirs))).skip(1);
+        let is_clear = others.all(|(own, theirs)| reading(own, theirs) == fits);
+        let problem = "the dates could be day or month first, which changes the purchases' routes or their order";
+        ensure!(is_clear, "{problem}; say --date-order dmy or mdy");
         let (mut order, mut strays) = (Vec::with_capacity(fits.len()), Vec::new());
         for (fit, index) in fits {
             let (item, Tally { assigned, unassigned, .. }) = (&self.items[index as usize], &mut self.tally);
@@ -189,19 +169,16 @@ impl Assigned {
         let purchase = |(index, item): (usize, &Item)| {
             if item.problem != 0 {
                 let message = format_args!("{}, line {}: {}", self.file(), item.line, texts.get(item.problem));
-                return Err(RouteError::worded(
-                    ErrorKind::Invalid,
-                    FieldPath::element("purchases", index).within("actual"),
-                    message,
-                ));
+                let field = FieldPath::element("purchases", index).within("actual");
+                return Err(RouteError::worded(ErrorKind::Invalid, field, message));
             }
             let date = item.moment.and_then(|moment| {
                 let when = Timestamp::from_second(moment.seconds(self.date_order, false)).ok()?;
                 Some(("date", when.strftime(if moment.has_time { "%F %R" } else { "%F" }).to_string()))
             });
             Ok(Purchase {
-                station_id: texts.get(item.station_id).into(),
-                name: texts.get(item.name).into(),
+                station_id: texts.get(item.site[0]).into(),
+                name: texts.get(item.site[1]).into(),
                 quantity: item.quantity,
                 price: (item.price * 1e6).round() / 1e6,
                 recoverable_tax: item.recoverable_tax,

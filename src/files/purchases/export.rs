@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::guess::PURCHASES;
 use super::item::{Item, Text, Texts};
@@ -33,23 +33,18 @@ impl Export {
     /// Reads an export. `wanted` is what the user calls the truck's fuel.
     pub fn read(source: &Source, options: &TableOptions, mut wanted: Wanted) -> Result<Self> {
         let table = PURCHASES.open(source, options)?;
-        if let (Some((_, product)), false) =
-            (table.columns_of("product").find(|found| !found.1.values.is_empty()), wanted.is_its_own)
-        {
+        let product = table.columns_of("product").find(|found| !found.1.values.is_empty() && !wanted.is_its_own);
+        if let Some((_, product)) = product {
             wanted = Wanted { names: product.values.clone(), is_its_own: true };
         }
         let mut reader = Reader::new(&table, Group::all_of(&table)?);
         let ([trip, truck, station_id, name, date, ..], file) = (reader.columns, &table.name);
-        ensure!(
-            trip.is_some() || (truck.is_some() && date.is_some()),
-            "{file} needs a column for the trip, or for the truck and the date; name them with --column trip=HEADER, \
-             truck=HEADER or date=HEADER"
-        );
+        let advice = "name them with --column trip=HEADER, truck=HEADER or date=HEADER";
+        let has_keys = trip.or(truck.and(date)).is_some();
+        ensure!(has_keys, "{file} needs a column for the trip, or for the truck and the date; {advice}");
         let (mut items, mut tally, mut warnings) = (Vec::new(), Tally::default(), table.warnings.clone());
-        if station_id.or(name).is_none() {
-            warnings
-                .push(format!("{file}: no column names the site, so no purchase is placed; say --column name=HEADER"));
-        }
+        let unplaced = format!("{file}: no column names the site, so no purchase is placed; say --column name=HEADER");
+        warnings.extend(station_id.or(name).is_none().then_some(unplaced));
         for row in table.rows()? {
             ensure!(tally.rows < MOST_ROWS, "{file} has more than {MOST_ROWS} rows; audit a shorter time");
             tally.void += usize::from(!reader.read(&row?, tally.rows, &mut items));
@@ -82,10 +77,8 @@ impl Export {
         tally.without_fuel = tally.rows.saturating_sub(tally.void + rows_with_fuel);
         tally.void += of_nothing;
         let others: Vec<&String> = tally.left_out.keys().take(12).collect();
-        ensure!(
-            !self.items.is_empty() || others.is_empty(),
-            "none of {others:?} looks like a truck's fuel; say --product purchases=NAME, or --column quantity=HEADER"
-        );
+        let advice = "say --product purchases=NAME, or --column quantity=HEADER";
+        ensure!(!self.items.is_empty() || others.is_empty(), "none of {others:?} looks like a truck's fuel; {advice}");
         Ok(())
     }
 
@@ -93,50 +86,40 @@ impl Export {
         if let Some(item) = self.items.iter().find(|item| item.price_problem != 0) {
             bail!("line {}: {}", item.line, self.texts.get(item.price_problem));
         }
-        if self.items.iter().all(|item| item.problem != 0) {
-            let first =
-                self.items.first().map(|item| format!("; line {}: {}", item.line, self.texts.get(item.problem)));
-            bail!("no purchase of fuel could be read{}", first.unwrap_or_default());
-        }
+        let first = self.items.first().map(|item| format!("; line {}: {}", item.line, self.texts.get(item.problem)));
+        let any_is_read = self.items.iter().any(|item| item.problem == 0);
+        ensure!(any_is_read, "no purchase of fuel could be read{}", first.unwrap_or_default());
         let mut stated = self.items.iter().filter(|item| item.units != 0);
-        if let Some(first) = stated.next() {
+        if let Some(first @ Item { line, .. }) = stated.next() {
             let words = |item: &Item| self.texts.get(item.units).replace('\n', " ");
-            let other =
-                stated.find(|item| item.units != first.units && squeeze(&words(item)) != squeeze(&words(first)));
-            if let Some(other) = other {
+            let (units, place) = (words(first), format!("line {line} of {}", self.name));
+            if let Some(other) =
+                stated.find(|item| item.units != first.units && squeeze(&words(item)) != squeeze(&units))
+            {
                 bail!(
-                    "line {} is in {:?}, but line {} in {:?}, and nothing is converted",
-                    first.line,
-                    words(first),
+                    "line {line} is in {units:?}, but line {} in {:?}, and nothing is converted",
                     other.line,
                     words(other)
                 );
             }
-            self.units.agree(&Units::in_text(
-                &words(first).replace("GA", "gal"),
-                &format!("line {} of {}", first.line, self.name),
-            ))?;
+            self.units.agree(&Units::in_text(&units.replace("GA", "gal"), &place))?;
         }
-        let differing: Vec<u32> =
-            self.items.iter().filter(|item| item.is_confirmed == Some(false)).map(|item| item.line).collect();
-        let Some(first) = differing.first() else { return Ok(()) };
-        let problem = format!(
-            "in {} of {} rows, from line {first} on, the amount is not the quantity times the price",
-            differing.len(),
-            self.items.len()
-        );
-        let advice = "say which was paid with --column price=HEADER or amount=HEADER";
+        let mut differing = self.items.iter().filter(|item| item.is_confirmed == Some(false));
+        let Some(Item { line, .. }) = differing.next() else { return Ok(()) };
+        let (count, all) = (1 + differing.count(), self.items.len());
+        let problem =
+            format!("in {count} of {all} rows, from line {line} on, the amount is not the quantity times the price");
+        ensure!(2 * count <= all, "{problem}; say which was paid with --column price=HEADER or amount=HEADER");
         self.warnings.push(format!("{}: {problem}; using the price", self.name));
-        if 2 * differing.len() > self.items.len() { Err(anyhow!("{problem}; {advice}")) } else { Ok(()) }
+        Ok(())
     }
 
     /// Each reversal takes with it the nearest purchase in time that is the same in all else. Of the rows that are
     /// left, those that only repeat another go too, as when two downloads overlap.
     fn cancel_reversals_and_repeats(&mut self) {
         let order = Moment::orders(self.items.iter().filter_map(|item| item.moment), self.date_order)[0];
-        let key = |item: &Item| {
-            (item.truck, item.name, item.station_id, item.quantity.abs().to_bits(), (item.price * 100.0).round() as i64)
-        };
+        let key =
+            |item: &Item| (item.keys[1], item.site, item.quantity.abs().to_bits(), (item.price * 100.0).round() as i64);
         let (items, mut gone) = (&self.items, vec![false; self.items.len()]);
         let mut alike: HashMap<_, Vec<usize>> =
             items.iter().filter(|item| item.quantity < 0.0).map(|item| (key(item), Vec::new())).collect();
@@ -147,7 +130,7 @@ impl Export {
             const MOST_COMPARED: usize = 1000;
             let when = |item: &Item| item.moment.map_or(0, |moment| moment.seconds(order, true));
             let rank = |other: &Item| {
-                (other.trip != reversal.trip, when(other) > when(reversal), when(other).abs_diff(when(reversal)))
+                (other.keys != reversal.keys, when(other) > when(reversal), when(other).abs_diff(when(reversal)))
             };
             let Some(purchases) = alike.get_mut(&key(reversal)) else { continue };
             if let Some(at) = (0..purchases.len().min(MOST_COMPARED)).min_by_key(|&at| rank(&items[purchases[at]])) {
@@ -157,8 +140,8 @@ impl Export {
         }
         let paired = items.iter().zip(&gone).filter(|(item, is_gone)| **is_gone && item.quantity < 0.0);
         let identity = |item: &Item| Some(item.fingerprint?.get() ^ u64::from(item.product));
-        let (mut known, mut gone) =
-            (paired.filter_map(|(item, _)| identity(item)).collect::<HashSet<_>>(), gone.into_iter());
+        let mut known: HashSet<_> = paired.filter_map(|(item, _)| identity(item)).collect();
+        let mut gone = gone.into_iter();
         self.items.retain(|_| gone.next() == Some(false));
         let repeats = self.items.extract_if(.., |item| identity(item).is_some_and(|identity| !known.insert(identity)));
         self.tally.repeated = repeats.map(|item| item.line).collect();

@@ -1,23 +1,21 @@
 //! Guesses what the columns of an export hold. Whatever an audit does not need is left unread.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use crate::catalog::median;
+use crate::catalog::{any_among, median};
 use crate::files::products::{Class, class_of};
-use crate::files::table::{Field, Guess, IGNORED, Kind, Reason, TableKind, roughly, yes_or_no};
+use crate::files::table::{Field, Guess, IGNORED, Kind, Reason, TableKind, could_both_be, roughly, yes_or_no};
+use crate::files::table::{LARGE_PRICE, Row};
 use crate::files::words::{Words, entry, is_in};
 
-/// These come once, or once for each product. A deduction is taken off for each unit or in all, and may be in the price.
+/// These come once, or once for each product. A deduction is for each unit or in all, and may be in the price.
 pub const FIGURES: [&str; 7] = ["quantity", "own_price", "price", "discount", "deduction", "net_amount", "amount"];
-/// No fuel costs this much for each unit, unless it is priced in cents.
-const LARGE_PRICE: f64 = 30.0;
 
 pub const PURCHASES: TableKind = TableKind {
     name: "purchases",
     fields: || {
-        let named = "truck trip name time station_id product odometer transaction_id"
-            .split(' ')
-            .map(|name| Field::new(name, Kind::Text));
+        let named = ["truck", "trip", "name", "time", "station_id", "product", "odometer", "transaction_id"];
+        let named = named.map(|name| Field::new(name, Kind::Text));
         let texts = ["status", "void", "reversal", "unit", "currency"].map(|name| Field::by_rule(name, Kind::Text));
         let others = [Field::new("date", Kind::Time), Field::RECOVERABLE_TAX].into_iter();
         others.chain(named).chain(texts).chain(FIGURES.map(|name| Field::by_rule(name, Kind::Price))).collect()
@@ -26,7 +24,7 @@ pub const PURCHASES: TableKind = TableKind {
     guess: |table| {
         find_figures(table)?;
         find_total_in_price(table)?;
-        table.open().into_iter().for_each(|(column, header)| find_other(table, column, &Words::of(&header)));
+        table.open().for_each(|(column, header)| find_other(table, column, &Words::of(&header)));
         Ok(())
     },
 };
@@ -36,8 +34,7 @@ fn role(header: &str) -> Option<(&'static str, Option<String>)> {
     let words = Words::of(header);
     let is_known = |word: &&String| is_in(word, "quantity unit_price amount as_paid retail deduction beside_a_figure");
     let product = words.iter().filter(|word| !is_known(word)).cloned().collect::<Vec<_>>().join(" ");
-    let (has, says) =
-        (|lists| words.iter().any(|word| is_in(word, lists)), |list| crate::catalog::any_among(&words, list));
+    let (has, says) = (|lists| words.iter().any(|word| is_in(word, lists)), |list| any_among(&words, list));
     let is_rate = has("unit_price") || (has("amount") && says("unit per"));
     let figure = match () {
         _ if header.contains('%') || (!product.is_empty() && class_of(&product) == Class::Unknown) => return None,
@@ -57,12 +54,12 @@ fn find_figures(table: &mut Guess) -> Result<()> {
     for (at, column) in table.layout.columns.clone().into_iter().enumerate() {
         // "Tractor gallons" has been taken for a truck's number with a unit.
         let is_misread = column.reason == Reason::Header && role(&column.header).is_some();
-        if is_misread || (is_told && matches!(column.reason, Reason::Publisher(_)) && FIGURES.contains(&&*column.field))
-        {
+        let is_overruled = is_told && matches!(column.reason, Reason::Publisher(_));
+        if is_misread || (is_overruled && FIGURES.contains(&&*column.field)) {
             table.reopen(at);
         }
     }
-    let mut found: Vec<_> = table.open().into_iter().filter_map(|(at, header)| Some((at, role(&header)?))).collect();
+    let mut found: Vec<_> = table.open().filter_map(|(at, header)| Some((at, role(&header)?))).collect();
     let quantities = found.iter().filter(|found| found.1.0 == "quantity").map(|found| found.1.1.clone());
     let products: Vec<String> =
         quantities.chain(table.columns_of("quantity").map(|known| known.1.product.clone())).flatten().collect();
@@ -74,10 +71,9 @@ fn find_figures(table: &mut Guess) -> Result<()> {
         // The tractor's columns hold all of its fuel, which the columns for each grade only repeat.
         let tractor = products.iter().find(|name| Words::of(name).any("tractor") && class_of(name) != Class::Other);
         let is_all_other = products.iter().all(|name| class_of(name) == Class::Other);
+        let counts = |name: &String| tractor.is_none_or(|own| own == name || class_of(name) == Class::Other);
         found.retain_mut(|(_, (figure, product))| match product {
-            Some(name) => {
-                products.contains(name) && tractor.is_none_or(|own| own == name || class_of(name) == Class::Other)
-            }
+            Some(name) => products.contains(name) && counts(name),
             None if is_all_other => product.replace("tractor".into()).is_none(),
             None => figure.ends_with("price"),
         });
@@ -97,16 +93,12 @@ fn find_figures(table: &mut Guess) -> Result<()> {
     found.sort_by_key(|found| is_retail(table, found.0));
     for (at, (figure, product)) in found {
         let must_be_one = figure.ends_with("price") || figure == "quantity" || (figure == "amount" && !has_listed);
-        match table.column_for(figure, product.as_deref()) {
-            None => table.assign(at, figure, Reason::Header).product = product,
-            Some(other)
-                if must_be_one && !is_retail(table, at) && table.layout.columns[other].reason == Reason::Header =>
-            {
-                let ([first, second], figure) =
-                    ([other, at].map(|at| table.header(at)), figure.trim_start_matches("own_"));
-                bail!("{first:?} and {second:?} could both be the {figure}; choose with --column {figure}=HEADER")
-            }
-            Some(_) => {}
+        let Some(other) = table.column_for(figure, product.as_deref()) else {
+            table.assign(at, figure, Reason::Header).product = product;
+            continue;
+        };
+        if must_be_one && !is_retail(table, at) && table.layout.columns[other].reason == Reason::Header {
+            return Err(could_both_be(figure.trim_start_matches("own_"), table.header(other), table.header(at)));
         }
     }
     Ok(())
@@ -114,24 +106,16 @@ fn find_figures(table: &mut Guess) -> Result<()> {
 
 /// A column headed "price" holds the whole fill's cost if it is large, and steadier once it is divided by the quantity.
 fn find_total_in_price(table: &mut Guess) -> Result<()> {
-    let [Some(quantity), Some(price), None, None] =
-        ["quantity", "price", "amount", "net_amount"].map(|field| table.column_for(field, None))
-    else {
-        return Ok(());
-    };
-    let rows =
-        table.rows()?.take(200).flatten().filter_map(|row| roughly(row.text(price)).zip(roughly(row.text(quantity))));
-    let (mut prices, mut ratios): (Vec<f64>, Vec<f64>) =
-        rows.filter(|row| row.0 > 0.0 && row.1 > 0.0).map(|row| (row.0, row.0 / row.1)).unzip();
+    let columns = ["quantity", "price", "amount", "net_amount"].map(|field| table.column_for(field, None));
+    let ([Some(quantity), Some(price), None, None], false) = (columns, table.is_given("price")) else { return Ok(()) };
+    let number = |row: &Row, column: usize| roughly(row.text(column)).filter(|&number| number > 0.0);
+    let rows = table.rows()?.take(200).flatten().filter_map(|row| number(&row, price).zip(number(&row, quantity)));
+    let (mut prices, mut ratios): (Vec<f64>, Vec<f64>) = rows.map(|row| (row.0, row.0 / row.1)).unzip();
     let spread = |values: &mut [f64]| {
         let middle = median(values);
         median(&mut values.iter().map(|value| (value / middle - 1.0).abs()).collect::<Vec<_>>())
     };
-    if !table.is_given("price")
-        && !prices.is_empty()
-        && median(&mut prices) > LARGE_PRICE
-        && spread(&mut ratios) < spread(&mut prices)
-    {
+    if !prices.is_empty() && median(&mut prices) > LARGE_PRICE && spread(&mut ratios) < spread(&mut prices) {
         table.assign(price, "amount", Reason::Values);
     }
     Ok(())

@@ -36,10 +36,10 @@ impl Texts {
 pub struct Item {
     pub line: u32,
     pub row: u32,
-    pub trip: Text,
-    pub truck: Text,
-    pub station_id: Text,
-    pub name: Text,
+    /// The trip and the truck.
+    pub keys: [Text; 2],
+    /// The site's id and its name.
+    pub site: [Text; 2],
     /// The product's names, a line each. `units` are those that the row states.
     pub product: Text,
     pub units: Text,

@@ -14,3 +14,6 @@ mod tally;
 pub use assigning::{Assigned, RouteKey};
 pub use export::Export;
 pub use guess::PURCHASES;
+
+#[cfg(test)]
+mod tests;

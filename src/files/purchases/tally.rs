@@ -61,11 +61,7 @@ impl Tally {
         ];
         let parts = parts.into_iter().filter(|part| part.0 > 0).map(|(count, what)| format!("  {count} {what}"));
         let more = (more > 0).then(|| format!("Left out: {} of other products", counted(more, "item")));
-        [format!("{file} has {}:", counted(self.rows, "row"))]
-            .into_iter()
-            .chain(parts)
-            .chain(products)
-            .chain(more)
-            .collect()
+        let title = format!("{file} has {}:", counted(self.rows, "row"));
+        [title].into_iter().chain(parts).chain(products).chain(more).collect()
     }
 }

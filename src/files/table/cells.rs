@@ -33,6 +33,14 @@ impl<'a> Cells<'a> {
         self.table.layout.columns[self.table.column(field.name)?].unit.as_deref()
     }
 
+    /// Reads a field's number, times `scale`, and checks its range.
+    fn scaled(&self, field: Field, scale: f64) -> Result<Option<f64>, RouteError> {
+        let Some(column) = self.table.column(field.name) else { return Ok(None) };
+        let number = self.table.number(self.row, column).map_err(|problem| self.fault(field, problem))?;
+        let check = |number| if field.kind == Kind::Degrees { Ok(number) } else { checked(field.name, number * scale) };
+        number.map(check).transpose().map_err(|problem| self.fault(field, problem))
+    }
+
     fn cell(&self, field: Field) -> &'a str {
         self.row.text(self.table.column(field.name))
     }
@@ -44,13 +52,7 @@ impl Values for Cells<'_> {
     }
 
     fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
-        let Some(column) = self.table.column(field.name) else { return Ok(None) };
-        match self.table.number(self.row, column).map_err(|problem| self.fault(field, problem))? {
-            Some(number) if field.kind != Kind::Degrees => {
-                checked(field.name, number).map(Some).map_err(|problem| self.fault(field, problem))
-            }
-            other => Ok(other),
-        }
+        self.scaled(field, 1.0)
     }
 
     fn percent(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
@@ -59,15 +61,8 @@ impl Values for Cells<'_> {
 
     fn hours(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
         let in_hours = TIMES.iter().find(|unit| Some(unit.0) == self.unit(field)).map_or(1.0, |unit| unit.1);
-        match hours_in(self.cell(field)) {
-            _ if field.kind == Kind::Clock && is_overdue(self.cell(field)) => Ok(Some(0.0)),
-            None => {
-                let number = self.table.column(field.name).map_or(Ok(None), |at| self.table.number(self.row, at));
-                let hours = number.map_err(|problem| self.fault(field, problem))?.map(|number| number * in_hours);
-                hours.map(|hours| checked(field.name, hours)).transpose().map_err(|problem| self.fault(field, problem))
-            }
-            hours => Ok(hours),
-        }
+        let overdue = (field.kind == Kind::Clock && is_overdue(self.cell(field))).then_some(0.0);
+        overdue.or(hours_in(self.cell(field))).map_or_else(|| self.scaled(field, in_hours), |hours| Ok(Some(hours)))
     }
 
     fn level(&mut self, field: Field) -> Result<Option<Level>, RouteError> {
@@ -86,19 +81,13 @@ impl Values for Cells<'_> {
     }
 
     fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError> {
-        match self.cell(field) {
-            "" => Ok(None),
-            text => yes_or_no(text)
-                .map(Some)
-                .ok_or_else(|| self.fault(field, format_args!("{text:?} is neither yes nor no"))),
-        }
+        let Some(text) = self.text(field) else { return Ok(None) };
+        yes_or_no(&text).map(Some).ok_or_else(|| self.fault(field, format_args!("{text:?} is neither yes nor no")))
     }
 
     fn fault(&self, field: Field, problem: impl Display) -> RouteError {
-        let place = match self.table.column(field.name) {
-            Some(column) => self.table.place(self.row, column),
-            None => self.table.origin(self.row.line),
-        };
+        let column = self.table.column(field.name);
+        let place = column.map_or_else(|| self.table.origin(self.row.line), |at| self.table.place(self.row, at));
         // Such a column often holds a town's name.
         let remedy = if field.kind == Kind::Place { "; --column label=HEADER makes it a label" } else { "" };
         RouteError::worded(ErrorKind::Invalid, field.name, format_args!("{place}: {problem}{remedy}"))

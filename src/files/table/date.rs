@@ -9,20 +9,9 @@ use crate::catalog::{fold, is_among};
 
 pub const DAY: i64 = 86_400;
 /// How each month's name can begin, in English, Spanish, Italian, French, German and Portuguese.
-const MONTHS: [&str; 12] = [
-    "jan ene gen",
-    "feb fev",
-    "mar mrz maer",
-    "apr abr avr",
-    "may mag mai",
-    "jun giu juin",
-    "jul lug juil",
-    "aug ago aou",
-    "sep set",
-    "oct ott okt out",
-    "nov",
-    "dec dic dez",
-];
+/// The beginnings of each month's names.
+const MONTHS: &str = "jan ene gen,feb fev,mar mrz maer,apr abr avr,may mag mai,jun giu juin,jul lug juil,aug ago aou,\
+                      sep set,oct ott okt out,nov,dec dic dez";
 const WEEKDAYS: &str =
     "mon tue wed thu fri sat sun lun mie mer jue jeu gio vie ven sab sam dom dim die mit don fre son";
 const FILLERS: &str = "t st nd rd th er o of at on de del a las le h um uhr am pm mo di mi do fr sa so";
@@ -156,14 +145,12 @@ fn without_clock(text: &str) -> Option<(String, Option<i64>)> {
 
 fn days(text: &str) -> Readings {
     let digits: Vec<&str> = text.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
-    let Ok(numbers) = digits.iter().map(|part| part.parse::<u16>().map(i64::from)).collect::<Result<Vec<_>, _>>()
-    else {
-        return [None; 2];
-    };
+    let numbers = digits.iter().map(|part| part.parse::<u16>().map(i64::from)).collect::<Result<Vec<_>, _>>();
+    let Ok(numbers) = numbers else { return [None; 2] };
     let mut month = None;
     for word in text.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty()) {
         let begins = |list: &str| list.split(' ').any(|start| word.starts_with(start));
-        match MONTHS.iter().position(|names| begins(names)) {
+        match MONTHS.split(',').position(begins) {
             // Of two names of months, the first is really a Tuesday: `mar`.
             Some(index) => month = Some(index as i64 + 1),
             None if begins(WEEKDAYS) || is_among(word, FILLERS) || is_among(word, ZONES[0].0) => {}

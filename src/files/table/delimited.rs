@@ -50,10 +50,8 @@ impl Records {
     /// Whether there are at least `count` lines ahead.
     fn read_ahead(&mut self, count: usize) -> Result<bool> {
         while self.ahead.len() < count {
-            let Some(line) = self.lines.next_line().with_context(|| format!("cannot read {}", self.source.name))?
-            else {
-                return Ok(false);
-            };
+            let line = self.lines.next_line().with_context(|| format!("cannot read {}", self.source.name))?;
+            let Some(line) = line else { return Ok(false) };
             let Lines { is_too_long, number, .. } = self.lines;
             ensure!(!is_too_long, "{}, line {number}: too long to be a row of a table", self.source.name);
             self.ahead.push_back(line);
@@ -99,7 +97,9 @@ impl Records {
         let row = match self.parse(&text) {
             Some(row) if row.width() >= self.width.unwrap_or(0) => row,
             // Two stray quotes can pair up and merge the cells between them.
-            Some(row) if self.has_loose_quote(&text) => self.without_stray_quote(&text).unwrap_or(row),
+            Some(row) if self.ends_in_quotes(&text, false, true).is_none() => {
+                self.without_stray_quote(&text).unwrap_or(row)
+            }
             Some(row) => row,
             None => match self.spanning_lines(&text)? {
                 Some(row) => row,
@@ -107,11 +107,6 @@ impl Records {
             },
         };
         Ok(Some(Row { line, ..row }))
-    }
-
-    /// Whether a quote stands in the middle of a cell, where well-formed CSV has none.
-    fn has_loose_quote(&self, text: &str) -> bool {
-        self.ends_in_quotes(text, false, true).is_none()
     }
 
     /// Follows the quotes through `text`, from `inside` them or not. It is `None` if one is not at a cell's edge.
@@ -146,14 +141,11 @@ impl Records {
                 break;
             }
             text.extend(["\n", &self.ahead[count - 1]]);
-            if self.ends_in_quotes(&self.ahead[count - 1], true, true) != Some(true)
-                && let Some(row) = self.parse(&text)
-            {
-                if self.has_loose_quote(&text) || text.len() > LONGEST_LINE {
-                    break;
-                }
-                self.ahead.drain(..count);
-                return Ok(Some(row));
+            let may_end = self.ends_in_quotes(&self.ahead[count - 1], true, true) != Some(true);
+            if let Some(row) = may_end.then(|| self.parse(&text)).flatten() {
+                let is_whole = self.ends_in_quotes(&text, false, true).is_some() && text.len() <= LONGEST_LINE;
+                self.ahead.drain(..if is_whole { count } else { 0 });
+                return Ok(is_whole.then_some(row));
             }
         }
         Ok(None)
@@ -168,13 +160,11 @@ impl Records {
     }
 
     fn without_stray_quote(&mut self, text: &str) -> Option<Row> {
-        let width = self.width?;
-        let delimiter = self.delimiter;
-        let opening =
-            text.match_indices('"').map(|(at, _)| at).filter(|&at| at == 0 || text[..at].ends_with(delimiter));
-        opening
-            .take(SUSPECTS)
-            .find_map(|at| self.parse(&[&text[..at], &text[at + 1..]].concat()).filter(|row| row.width() == width))
+        let (width, delimiter) = (self.width?, self.delimiter);
+        let opening = text.match_indices('"').filter(|&(at, _)| at == 0 || text[..at].ends_with(delimiter));
+        let mut rows =
+            opening.take(SUSPECTS).filter_map(|(at, _)| self.parse(&[&text[..at], &text[at + 1..]].concat()));
+        rows.find(|row| row.width() == width)
     }
 }
 

@@ -1,6 +1,8 @@
 //! JSON or GeoJSON as tables: one for each list of objects in it, with nested names joined by dots.
 
-use std::collections::HashMap;
+use std::hash::RandomState;
+
+use hashbrown::HashMap;
 
 use anyhow::{Result, ensure};
 
@@ -30,7 +32,7 @@ pub fn lists(source: &Source) -> Result<Vec<Sheet>> {
     } else {
         let mut list = List::new("", Values::new());
         std::iter::once(Ok(first)).chain(values).try_for_each(|entry| list.add(entry?, &mut allowance))?;
-        lists.push(list.finish(&mut allowance)?);
+        lists.push(list.sheet.finish(&mut allowance)?);
     }
     ensure!(!lists.is_empty(), "it holds no list of objects");
     Ok(lists)
@@ -48,7 +50,7 @@ fn find_lists(
         allowance.take(size_of::<Sheet>() + name.len(), 0)?;
         let mut list = List::new(name, dates.clone());
         json.each(|entry| list.add(entry, allowance))?;
-        lists.push(list.finish(allowance)?);
+        lists.push(list.sheet.finish(allowance)?);
     } else if depth < DEEPEST {
         let Object(members) = json.object()?;
         let is_date = |(key, value): &&(String, Json)| value.raw().len() < 100 && has_word(key, DATE_WORDS);
@@ -66,7 +68,7 @@ fn has_word(key: &str, list: &str) -> bool {
 
 struct List {
     sheet: Sheet,
-    columns: HashMap<String, u32>,
+    columns: HashMap<String, u32, RandomState>,
     for_every_row: Values,
     entries: u32,
 }
@@ -76,7 +78,7 @@ impl List {
         let mut sheet = Sheet::named(name);
         // The first row is the header, which has the number 0.
         sheet.numbers.push(0);
-        Self { sheet, columns: HashMap::new(), for_every_row, entries: 0 }
+        Self { sheet, columns: HashMap::default(), for_every_row, entries: 0 }
     }
 
     fn add(&mut self, entry: Json, allowance: &mut Allowance) -> Result<()> {
@@ -98,22 +100,15 @@ impl List {
         allowance.take(size_of::<u32>(), 0)?;
         self.sheet.numbers.push(self.entries);
         for (name, cell) in own.iter().chain(offer) {
-            let column = match self.columns.get(name) {
-                Some(&column) => column,
-                None => {
-                    let column = self.columns.len() as u32;
-                    ensure!(self.columns.len() < MAX_COLUMNS, "its entries have more than {MAX_COLUMNS} names");
-                    self.sheet.put((0, column), &Cell::text(name), allowance)?;
-                    *self.columns.entry(name.clone()).or_insert(column)
-                }
-            };
+            let next = self.columns.len() as u32;
+            let column = *self.columns.entry_ref(name).or_insert(next);
+            if column == next {
+                ensure!(self.columns.len() <= MAX_COLUMNS, "its entries have more than {MAX_COLUMNS} names");
+                self.sheet.put((0, column), &Cell::text(name), allowance)?;
+            }
             self.sheet.put((row, column), cell, allowance)?;
         }
         Ok(())
-    }
-
-    fn finish(self, allowance: &mut Allowance) -> Result<Sheet> {
-        self.sheet.finish(allowance)
     }
 }
 
@@ -135,29 +130,17 @@ fn flatten<'a>(
         let object = json.object()?;
         let kind = object.get("type").text();
         if kind.as_deref() == Some("Point") {
-            let degrees: Vec<f64> = serde_json::from_str(
-                Some(object.get("coordinates").raw()).filter(|raw| raw.len() < 200).unwrap_or_default(),
-            )
-            .unwrap_or_default();
+            let degrees = object.get("coordinates").short_list().into_iter().filter_map(Json::number);
             let halves = ["longitude", "latitude"].iter().zip(degrees);
             values.extend(halves.map(|(half, degrees)| (inner(half), Cell::number(degrees))));
             return Ok(());
         }
-        let members = object.0.iter().filter(|(key, _)| key != "type" || kind.as_deref() != Some("Feature"));
-        return members
-            .into_iter()
-            .try_for_each(|(key, value)| flatten(*value, &inner(key), depth + 1, values, offers));
+        let mut members = object.0.iter().filter(|(key, _)| key != "type" || kind.as_deref() != Some("Feature"));
+        return members.try_for_each(|(key, value)| flatten(*value, &inner(key), depth + 1, values, offers));
     }
-    let names_a_price = || {
-        let has_a_price = json
-            .first_object()?
-            .unwrap_or_default()
-            .0
-            .iter()
-            .any(|member| has_word(&member.0, PRICE_WORDS) || member.0 == "valeur");
-        anyhow::Ok(has_a_price || has_word(name, PRICE_WORDS))
-    };
-    if offers.is_none() && json.is_list_of_objects() && names_a_price()? {
+    let is_price = |key: &str| has_word(key, PRICE_WORDS) || key == "valeur";
+    let first = if offers.is_none() { json.first_object()? } else { None };
+    if first.is_some_and(|first| is_price(name) || first.0.iter().any(|member| is_price(&member.0))) {
         *offers = Some((name.to_owned(), json));
     } else if !json.is_absent() && json.raw() != "[]" {
         // A number keeps its own digits: a long id does not fit a double.

@@ -41,30 +41,25 @@ impl Form {
         text.retain(|byte| !byte.is_ascii_whitespace());
         let has = |sign: &str| memchr::memmem::find(&text, sign.as_bytes()).is_some();
         let is_markup = text.starts_with(b"<") && ["<?xml", "<!", "</", "/>", "><", "=\""].into_iter().any(has);
+        let (name, holds_json) = (&source.name, has("{\""));
+        let delimited = |delimiter| Self::Delimited(source.clone(), delimiter, Arc::default());
         match text[..] {
-            _ if is_markup => {
-                bail!("{} is XML or HTML, which is not read: ask for CSV, JSON or a workbook", source.name)
-            }
-            [b'`' | b'/', ..] if memchr::memmem::find(&text, b"{\"").is_some() => {
-                bail!("{} is JSON with a comment or a Markdown fence before it: remove that", source.name)
+            _ if is_markup => bail!("{name} is XML or HTML, which is not read: ask for CSV, JSON or a workbook"),
+            [b'`' | b'/', ..] if holds_json => {
+                bail!("{name} is JSON with a comment or a Markdown fence before it: remove that")
             }
             [b'{', b'"', ..] | [b'[', b'{', ..] => {
                 let lists = feed::lists(source).with_context(|| format!("cannot read {} as JSON", source.name))?;
                 Ok(lists.into_iter().map(|list| Self::Feed(Arc::new(list))).collect())
             }
-            _ => Ok(b",;\t|"
-                .iter()
-                .map(|&delimiter| Self::Delimited(source.clone(), delimiter, Arc::default()))
-                .collect()),
+            _ => Ok(b",;\t|".map(delimited).into()),
         }
     }
 
     /// Reads the rows. `width` is the header's, once that is known.
     pub fn rows(&self, width: Option<usize>) -> Result<Rows> {
         Ok(match self {
-            Self::Delimited(source, delimiter, is_valid) => {
-                Box::new(delimited::Records::open(source, *delimiter, width, is_valid)?)
-            }
+            Self::Delimited(source, by, is_valid) => Box::new(delimited::Records::open(source, *by, width, is_valid)?),
             Self::Sheet(sheet) | Self::Feed(sheet) => Box::new(Arc::clone(sheet).rows().map(Ok)),
         })
     }

@@ -7,9 +7,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::field::{Field, Kind, Name};
 use super::format::Form;
 use super::header::{Header, candidates};
-use super::layout::{Column, IGNORED, LABEL, Layout, Reason, UNKNOWN, publishers};
-use super::number::{is_absent, looks_numeric};
-use super::options::{SavedLayout, TableOptions};
+use super::layout::{Column, LABEL, Layout, Reason, UNKNOWN, publishers};
+use super::number::{is_absent, looks_numeric, roughly};
+use super::options::{SavedLayout, TableOptions, could_both_be, either};
 use super::reader::Table;
 use super::study::study;
 use super::units::unit_of;
@@ -61,16 +61,10 @@ impl TableKind {
 
     /// Opens the table that one of the forms of the file `name` holds.
     pub fn open_among(&self, name: &str, forms: &[Form], options: &TableOptions) -> Result<Table> {
-        let (saved, mut headers) = match self.saved_layout(name, forms, options)? {
-            Some((saved, header)) => (Some(saved), vec![header]),
-            None => (None, self.headers(forms, options)?),
-        };
-        let examples = || (self.fields)().iter().take(4).map(|field| field.name).collect::<Vec<_>>().join(", ");
-        ensure!(
-            !headers.is_empty(),
-            "{name} has no header row: none of its first rows names {}, or the like",
-            examples()
-        );
+        let (saved, header) = options.saved_layout(self.name, name, forms)?.unzip();
+        let mut headers = header.map_or_else(|| self.headers(forms, options), |header| Ok(vec![header]))?;
+        let examples = (self.fields)().iter().take(4).map(|field| field.name).collect::<Vec<_>>().join(", ");
+        ensure!(!headers.is_empty(), "{name} has no header row: none of its first rows names {examples}, or the like");
         let best = headers.remove(0);
         let alike = headers.iter().filter(|other| other.rank() == best.rank());
         let alike = alike.filter_map(|other| Some(other.form.sheet()?.name.clone())).collect();
@@ -88,64 +82,26 @@ impl TableKind {
         study(&mut guess.table, options).map(|()| guess.table)
     }
 
-    /// Finds the saved layout that the file fits. It is an error if the file is evidently one's, but does not fit it.
-    fn saved_layout<'a>(
-        &self,
-        name: &str,
-        forms: &[Form],
-        options: &'a TableOptions,
-    ) -> Result<Option<(&'a SavedLayout, Header)>> {
-        let mut misfit = None;
-        for saved in options.layouts.iter().filter(|saved| saved.layout.kind == self.name) {
-            let Layout { sheet, header_line, columns, .. } = &saved.layout;
-            let mut headers = candidates(forms, *header_line, |text| saved.layout.lists(text))?;
-            let is_its_own =
-                headers.first().is_some_and(|best| 2 * best.score >= columns.len() && saved.tables().is_empty());
-            let other_sheet =
-                |form: &Form| sheet.is_some() && form.sheet().is_some_and(|own| Some(&own.name) != sheet.as_ref());
-            headers.retain(|header| forms.len() == 1 || !other_sheet(&header.form));
-            let problem = match headers.into_iter().next().map(|header| (saved.layout.fit(&header.texts).err(), header))
-            {
-                Some((None, header)) => {
-                    saved.tables().insert(name.to_owned());
-                    return Ok(Some((saved, header)));
-                }
-                Some((Some(problem), _)) => problem,
-                None => {
-                    sheet.as_ref().map_or("it lacks the header".into(), |sheet| format!("it lacks the sheet {sheet:?}"))
-                }
-            };
-            if is_its_own || saved.tables().contains(name) {
-                misfit.get_or_insert(format!("{name} no longer fits the layout {}: {problem}", saved.file.display()));
-            }
-        }
-        misfit.map_or(Ok(None), |misfit| bail!("{misfit}; see what `fuelplan inspect` makes of it"))
-    }
-
     fn guess_the_rest(&self, guess: &mut Guess) -> Result<()> {
         guess.take_samples()?;
         for layout in publishers(self.name) {
             guess.follow(layout, &Reason::Publisher(layout.publisher.clone().unwrap_or_default()))?;
         }
         guess.match_names(self.also_knows)?;
-        for (column, header) in guess.open() {
-            let is_code = |text: &str| Words::of(text).is("currency_code");
-            if guess.kind_of("currency").is_some()
-                && !guess.is_given("currency")
-                && (Words::of_header(&header).only("currency", "filler price") || guess.mostly(column, is_code))
-            {
+        let lacks_currency = guess.kind_of("currency").is_some() && guess.column("currency").is_none();
+        for (column, header) in guess.open().filter(|_| lacks_currency) {
+            let has_codes = guess.mostly(column, |text| Words::of(text).is("currency_code"));
+            if has_codes || Words::of_header(&header).only("currency", "filler price") {
                 guess.assign(column, "currency", Reason::Header);
             }
         }
         (self.guess)(guess)?;
-        for (column, _) in guess.open().into_iter().filter(|(_, header)| Words::of_header(header).any("address")) {
+        for (column, _) in guess.open().filter(|(_, header)| Words::of_header(header).any("address")) {
             guess.assign(column, LABEL, Reason::Header);
         }
-        let is_guessed =
-            |column: &Column| matches!(column.reason, Reason::Header | Reason::Values | Reason::Publisher(_));
         for (field, column) in guess.fields.clone() {
             let column = &mut guess.layout.columns[column];
-            if is_guessed(column) && column.unit.is_none() {
+            if !matches!(column.reason, Reason::Flag | Reason::Saved(_)) && column.unit.is_none() {
                 column.unit = unit_of(field, column)?;
             }
         }
@@ -155,9 +111,9 @@ impl TableKind {
 
 impl Guess {
     /// The columns that are not yet understood, with their headers.
-    pub fn open(&self) -> Vec<(usize, String)> {
+    pub fn open(&self) -> std::vec::IntoIter<(usize, String)> {
         let open = self.columns_of(UNKNOWN).filter(|(_, column)| column.reason == Reason::Nothing);
-        open.map(|(at, column)| (at, column.header.clone())).collect()
+        open.map(|(at, column)| (at, column.header.clone())).collect::<Vec<_>>().into_iter()
     }
 
     /// Whether a column has values, and at least half of them fit.
@@ -211,16 +167,14 @@ impl Guess {
     /// Takes the columns of a layout, if it fits, apart from those that the user has settled otherwise.
     fn follow(&mut self, layout: &Layout, reason: &Reason) -> Result<()> {
         let Ok(mut placed) = layout.fit(&self.headers()) else { return Ok(()) };
-        let is_plain = |column: &Column| [LABEL, UNKNOWN, IGNORED].contains(&&*column.field);
         placed.retain(|&(at, column)| {
-            self.layout.columns[at].reason == Reason::Nothing && (is_plain(column) || !self.is_given(&column.field))
+            self.layout.columns[at].reason == Reason::Nothing && (column.is_plain() || !self.is_given(&column.field))
         });
         for (at, column @ Column { header, field, .. }) in placed {
             let kind = &layout.kind;
-            ensure!(is_plain(column) || self.kind_of(field).is_some(), "{header:?} is {field:?}, which {kind} lack");
-            let unknown =
-                column.unit.iter().flat_map(|unit| unit.split(' ')).find(|unit| entry("units", unit).is_none());
-            ensure!(unknown.is_none(), "{header:?} is in {:?}, which is no unit", unknown.unwrap_or_default());
+            ensure!(column.is_plain() || self.kind_of(field).is_some(), "{header:?} is {field:?}, which {kind} lack");
+            let mut units = column.unit.iter().flat_map(|unit| unit.split(' '));
+            ensure!(units.all(|unit| entry("units", unit).is_some()), "the unit of {header:?} is not known");
             let header = self.layout.columns[at].header.clone();
             *self.assign(at, field, Reason::Nothing) = Column { header, reason: reason.clone(), ..column.clone() };
         }
@@ -231,31 +185,27 @@ impl Guess {
     /// Gives each field the column whose header is closest to its name.
     fn match_names(&mut self, also_knows: fn(&str) -> bool) -> Result<()> {
         let names: Vec<Name> = self.headers().iter().map(|header| Name::new(header)).collect();
-        let lacking = |guess: &Self| {
-            guess.known.iter().copied().filter(|field| guess.column(field.name).is_none()).collect::<Vec<_>>()
-        };
+        let lacking =
+            |it: &Self| Vec::from_iter(it.known.iter().filter(|field| it.column(field.name).is_none()).copied());
         for field @ Field { name, .. } in lacking(self) {
             // Some feeds have scaled coordinates under the plain names, and real ones beside them.
-            let is_scaled = |at| {
-                field.kind == Kind::Degrees
-                    && self.mostly(at, |text| text.parse().is_ok_and(|degrees: f64| degrees.abs() > 360.0))
-            };
+            let is_scaled =
+                |at| field.kind == Kind::Degrees && self.mostly(at, |text| roughly(text).map(f64::abs) > Some(360.0));
             let rank = |(at, header)| Some(((is_scaled(at), field.rank(&self.layout.kind, &names[at])?), at, header));
-            let mut ranked: Vec<_> = self.open().into_iter().filter_map(rank).collect();
+            let mut ranked: Vec<_> = self.open().filter_map(rank).collect();
             ranked.sort_unstable();
             match &ranked[..] {
-                [(rank, _, first), (next, _, second), ..] if rank == next => bail!(
-                    "the columns {first:?} and {second:?} could both be {name}; choose with --column {name}=HEADER, or rename one"
-                ),
+                [(rank, _, first), (next, _, second), ..] if rank == next => {
+                    return Err(could_both_be(name, first, second));
+                }
                 [(_, at, _), ..] => _ = self.assign(*at, name, Reason::Header),
                 [] => {}
             }
         }
         let lacking: Vec<_> = lacking(self).into_iter().filter(|field| field.goes_by_name).collect();
-        for (at, header) in self.open().into_iter().filter(|(_, header)| !also_knows(header)) {
+        for (at, header) in self.open().filter(|(_, header)| !also_knows(header)) {
             if let Some(meant) = nearest_name(&names[at].without_units, lacking.iter().map(|field| field.name)) {
-                let advice = format!("If not, say --column \"label={header}\"");
-                bail!("column {} is headed {header:?}: did you mean {meant}? {advice}", at + 1);
+                bail!("column {} is headed {header:?}: did you mean {meant}? {}", at + 1, either(meant, &header));
             }
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Finds a table's header: the row, under any separator and on any sheet, that names the most columns.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 
 use super::format::Form;
@@ -35,11 +37,9 @@ pub fn candidates(forms: &[Form], line: Option<usize>, knows: impl Fn(&str) -> b
                 best.has_numbers = true;
                 continue;
             }
-            let mut known: Vec<_> =
-                texts.iter().filter(|text| (1..=200).contains(&text.len()) && knows(text)).collect();
-            known.sort_unstable();
-            known.dedup();
-            let (score, texts) = (known.len(), texts.iter().map(|&text| text.to_owned()).collect());
+            let known = texts.iter().filter(|text| (1..=200).contains(&text.len()) && knows(text));
+            let (score, texts) =
+                (HashSet::<_>::from_iter(known).len(), texts.iter().map(|&text| text.into()).collect());
             if score + usize::from(score > 0 && line == Some(row.line)) > best.as_ref().map_or(0, |best| best.score) {
                 best = Some(Header { form: form.clone(), line: row.line, texts, score, has_numbers: false });
             }

@@ -90,6 +90,13 @@ pub fn publishers(kind: &str) -> impl Iterator<Item = &'static Layout> {
     ALL.iter().filter(move |layout| layout.kind == kind)
 }
 
+impl Column {
+    /// Whether the column is no field, so that a table reads the same without it.
+    pub fn is_plain(&self) -> bool {
+        [LABEL, UNKNOWN, IGNORED].contains(&&*self.field)
+    }
+}
+
 impl Layout {
     pub fn lists(&self, header: &str) -> bool {
         let header = fold(header);
@@ -104,7 +111,7 @@ impl Layout {
             let wanted = fold(&column.header);
             match free.iter().position(|header| *header == wanted) {
                 Some(at) => free[placed.push_mut((at, column)).0].clear(),
-                None if [LABEL, UNKNOWN, IGNORED].contains(&&*column.field) => {}
+                None if column.is_plain() => {}
                 None => return Err(format!("it lacks the column {:?}", column.header)),
             }
         }

@@ -31,9 +31,13 @@ pub use format::Form;
 pub use guess::{Guess, TableKind};
 pub use layout::{Column, IGNORED, LABEL, Layout, Reason, UNKNOWN};
 pub use number::{DecimalMark, Unreadable, looks_numeric, roughly};
-pub use options::{ColumnChoice, SavedLayout, TableOptions};
+pub use options::{ColumnChoice, SavedLayout, TableOptions, could_both_be, either};
 pub use reader::Table;
 pub use rivals::{Rivals, check_rivals};
 pub use row::{Row, Rows};
+pub use study::LARGE_PRICE;
 pub use units::Units;
 pub use values::{Values, fields_read_by};
+
+#[cfg(test)]
+mod tests;

@@ -5,13 +5,21 @@ use unicode_normalization::UnicodeNormalization;
 use self::DecimalMark::{Comma, Point};
 use super::field::Kind;
 
-const CURRENCIES: [&str; 22] = [
+const CURRENCIES: [&str; 23] = [
     "US$", "CA$", "C$", "A$", "R$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CHF", "CAD", "MXN", "PLN", "zł",
-    "kr", "¢", "ct", "p",
+    "kr", "¢", "ct", "c", "p",
 ];
 /// Signs that stand for the same money as the code beside them.
-const SAME_CURRENCY: [(&str, &str); 7] =
-    [("US$", "USD"), ("$", "USD"), ("CA$", "CAD"), ("C$", "CAD"), ("€", "EUR"), ("£", "GBP"), ("zł", "PLN")];
+const SAME_CURRENCY: [(&str, &str); 8] = [
+    ("US$", "USD"),
+    ("$", "USD"),
+    ("CA$", "CAD"),
+    ("C$", "CAD"),
+    ("€", "EUR"),
+    ("£", "GBP"),
+    ("zł", "PLN"),
+    ("c", "¢"),
+];
 const PER_UNIT: [&str; 7] = ["l", "lt", "litre", "liter", "gal", "gallon", "kg"];
 const ABSENT: [&str; 14] = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "n.d.", "null", "none", "nan", "\\n"];
 

@@ -6,9 +6,11 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::date::DateOrder;
+use super::format::Form;
+use super::header::{Header, candidates};
 use super::layout::{Layout, parse};
 use super::number::DecimalMark;
 use crate::catalog::words;
@@ -23,6 +25,36 @@ pub struct TableOptions {
 }
 
 impl TableOptions {
+    /// Finds the saved layout that the file `name` fits. It is an error if the file is evidently one's, but does not.
+    pub(super) fn saved_layout(
+        &self,
+        kind: &str,
+        name: &str,
+        forms: &[Form],
+    ) -> Result<Option<(&SavedLayout, Header)>> {
+        let mut misfit = None;
+        for saved @ SavedLayout { file, layout, .. } in self.layouts.iter().filter(|saved| saved.layout.kind == kind) {
+            let headers = candidates(forms, layout.header_line, |text| layout.lists(text))?;
+            let is_alike = headers.first().is_some_and(|best| 2 * best.score >= layout.columns.len());
+            let is_its_sheet =
+                |form: &Form| form.sheet().zip(layout.sheet.as_ref()).is_none_or(|(own, it)| own.name == *it);
+            let header = headers.into_iter().find(|header| forms.len() == 1 || is_its_sheet(&header.form));
+            let header = header.ok_or_else(|| "it lacks the header, or its sheet".to_owned());
+            let mut tables = saved.tables();
+            match header.and_then(|header| layout.fit(&header.texts).map(|_| header)) {
+                Ok(header) => {
+                    tables.insert(name.to_owned());
+                    return Ok(Some((saved, header)));
+                }
+                Err(problem) if tables.contains(name) || (is_alike && tables.is_empty()) => {
+                    misfit.get_or_insert(anyhow!("{name} no longer fits the layout {}: {problem}", file.display()));
+                }
+                Err(_) => {}
+            }
+        }
+        misfit.map_or(Ok(None), Err)
+    }
+
     /// Fails if a layout or a choice of column has fitted none of the tables that have been opened.
     pub fn check_used(&self) -> Result<()> {
         for saved @ SavedLayout { file, layout: Layout { kind, .. }, .. } in &self.layouts {
@@ -83,4 +115,13 @@ impl ColumnChoice {
     pub fn is_used(&self) -> bool {
         self.used.load(Ordering::Relaxed)
     }
+}
+
+/// Says how to settle a column that may or may not hold `field`.
+pub fn either(field: &str, header: &str) -> String {
+    format!("If it is the {field}, say --column \"{field}={header}\"; if not, --column \"label={header}\"")
+}
+
+pub fn could_both_be(field: &str, first: &str, second: &str) -> anyhow::Error {
+    anyhow!("the columns {first:?} and {second:?} could both be {field}; choose with --column {field}=HEADER")
 }

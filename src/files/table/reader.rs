@@ -22,15 +22,15 @@ pub struct Table {
     /// The fields that this kind of table can have.
     pub(super) known: Vec<Field>,
     /// The fields that have a column. Each cell that is read is looked up here.
-    pub(super) fields: Vec<(Field, usize)>,
+    pub fields: Vec<(Field, usize)>,
 }
 
 impl Table {
     /// A table of which no column is understood yet. `other_sheets` have as good a header as this one.
     pub(super) fn new(name: &str, kind: &str, known: Vec<Field>, header: Header, other_sheets: Vec<String>) -> Self {
         let Header { form, line, texts, .. } = header;
-        let (sheet, mut warnings) =
-            (form.sheet().map(|sheet| sheet.name.clone()).filter(|name| !name.is_empty()), Vec::new());
+        let sheet = form.sheet().map(|sheet| sheet.name.clone()).filter(|name| !name.is_empty());
+        let mut warnings = Vec::new();
         if let (Some(sheet), [_, ..]) = (&sheet, &other_sheets[..]) {
             warnings.push(format!("{name}: reading only the sheet {sheet:?}, not {other_sheets:?}"));
         }
@@ -40,10 +40,9 @@ impl Table {
             warnings.push(format!("{name}: skipping {rows}, from line {first} on; show a row to use it"));
         }
         let field = |header: &str| if header.is_empty() { IGNORED } else { UNKNOWN }.to_owned();
-        let columns =
-            texts.into_iter().map(|header| Column { field: field(&header), header, ..Column::default() }).collect();
-        let layout =
-            Layout { kind: kind.into(), sheet, header_line: (line > 0).then_some(line), columns, ..Layout::default() };
+        let column = |header: String| Column { field: field(&header), header, ..Column::default() };
+        let (columns, header_line) = (texts.into_iter().map(column).collect(), (line > 0).then_some(line));
+        let layout = Layout { kind: kind.into(), sheet, header_line, columns, ..Layout::default() };
         Self { name: name.into(), layout, warnings, units: Units::default(), form, known, fields: Vec::new() }
     }
 
@@ -68,9 +67,9 @@ impl Table {
         self.layout.columns.iter().map(|column| column.header.clone()).collect()
     }
 
-    /// The name of each field that has a column, with the column's header.
-    pub fn fields(&self) -> impl Iterator<Item = (&'static str, String)> {
-        self.fields.iter().map(|&(field, column)| (field.name, self.header(column).to_owned()))
+    /// The products that have a price column of their own.
+    pub fn products(&self) -> Vec<String> {
+        self.columns_of("price").filter_map(|(_, price)| price.product.clone()).collect()
     }
 
     /// The first column that holds a field.
@@ -82,11 +81,7 @@ impl Table {
 
     /// The columns that hold any of `fields`, which are separated by spaces.
     pub fn columns_of<'a>(&'a self, fields: &'a str) -> impl Iterator<Item = (usize, &'a Column)> + Clone {
-        self.layout
-            .columns
-            .iter()
-            .enumerate()
-            .filter(move |(_, column)| fields.split(' ').any(|field| field == column.field))
+        (0..).zip(&self.layout.columns).filter(move |(_, column)| fields.split(' ').any(|field| field == column.field))
     }
 
     /// The column that holds a field for one product, or for all of them.
@@ -100,15 +95,14 @@ impl Table {
     }
 
     pub fn require(&self, field: &str) -> Result<usize> {
-        let (name, advice) = (&self.name, format!("name one with --column {field}=HEADER"));
-        self.column(field)
-            .with_context(|| format!("{name} has no column for {field} among {:?}; {advice}", self.headers()))
+        let problem = || format!("{} has no column for {field} among {:?}", self.name, self.headers());
+        self.column(field).with_context(|| format!("{}; name one with --column {field}=HEADER", problem()))
     }
 
     /// The rows below the header that hold anything, and are not hidden.
     pub fn rows(&self) -> Result<Rows> {
-        let (header_line, headers, sheet) =
-            (self.layout.header_line.unwrap_or(0), self.headers(), self.form.sheet().cloned());
+        let (header_line, headers) = (self.layout.header_line.unwrap_or(0), self.headers());
+        let sheet = self.form.sheet().cloned();
         let rows = self.form.rows(Some(headers.len()))?;
         let is_data = move |row: &Row| {
             let is_hidden = sheet.as_ref().is_some_and(|sheet| sheet.hides(row.line));
@@ -139,12 +133,8 @@ impl Table {
         let cells = row.texts().rposition(|text| !text.is_empty()).map_or(0, |last| last + 1);
         let last_number = self.fields.iter().filter(|(field, _)| field.kind.is_numeric()).map(|(_, at)| *at).max();
         let if_shifted = row.text(last_number.map(|last| last + cells.saturating_sub(width)));
-        match cells > width && (if_shifted.is_empty() || looks_numeric(if_shifted)) {
-            true => {
-                Err(format!("has {cells} cells under {width} headers: a value that holds the separator needs quotes"))
-            }
-            false => Ok(()),
-        }
+        let problem = format!("has {cells} cells under {width} headers: a value that holds the separator needs quotes");
+        if cells > width && (if_shifted.is_empty() || looks_numeric(if_shifted)) { Err(problem) } else { Ok(()) }
     }
 
     /// The header and the text of each of `columns` that the row fills.

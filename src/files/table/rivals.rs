@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 
 use super::date::is_date;
 use super::layout::UNKNOWN;
+use super::options::either;
 use super::reader::Table;
 use super::row::Row;
 use crate::catalog::fold;
@@ -52,9 +53,7 @@ pub fn check_rivals(table: &Table, mut pairs: Vec<Rivals>) -> Result<()> {
     let Some((_, header, values, [line, other_line])) = telling.min() else { return Ok(()) };
     let [first, second] = values.map(|value| &value[..value.floor_char_boundary(60)]);
     let field = if is_date(first) && table.kind_of("date").is_some() { "date" } else { "product" };
-    bail!(
-        "{} and {other_line}: one site has two prices for a product, and only {header:?} tells them apart, with {first:?} \
-         and {second:?}. If it is the {field}, say --column \"{field}={header}\"; if the cheaper is to count, --column \"label={header}\"",
-        table.origin(line)
-    )
+    let (origin, advice) = (table.origin(line), either(field, header));
+    let problem = format!("one site has two prices, and only {header:?} tells them apart: {first:?} and {second:?}");
+    bail!("{origin} and {other_line}: {problem}. {advice}, and the cheaper counts")
 }

@@ -12,7 +12,7 @@ use super::reader::Table;
 use super::units::Units;
 
 /// No fuel costs this much in whole dollars, euros or pounds.
-const LARGE_PRICE: f64 = 30.0;
+pub const LARGE_PRICE: f64 = 30.0;
 
 pub fn study(table: &mut Table, options: &TableOptions) -> Result<()> {
     let numeric = table.fields.iter().filter(|(field, _)| field.kind.is_numeric());
@@ -23,15 +23,10 @@ pub fn study(table: &mut Table, options: &TableOptions) -> Result<()> {
         let row = row?;
         numbers.iter_mut().for_each(|(at, kind, evidence)| evidence.note(row.text(*at), row.stored_number(*at), *kind));
         // Only the day can show the order, and most rows share theirs with the row before.
-        for day in
-            dates.iter().filter_map(|&at| row.text(at).split(' ').next()).filter(|day| day.find(['/', '-']) < Some(3))
-        {
-            if day != last_day
-                && let [day_first, month_first] = readings(day)
-                && day_first.xor(month_first).is_some()
-            {
-                orders[usize::from(month_first.is_some())] = true;
-            }
+        let days = dates.iter().filter_map(|&at| row.text(at).split(' ').next());
+        for day in days.filter(|day| day.find(['/', '-']) < Some(3)) {
+            let [day_first, month_first] = if day == last_day { [None; 2] } else { readings(day) };
+            orders[usize::from(month_first.is_some())] |= day_first.xor(month_first).is_some();
             day.clone_into(&mut last_day);
         }
     }
@@ -48,10 +43,8 @@ pub fn study(table: &mut Table, options: &TableOptions) -> Result<()> {
     for &(at, kind, evidence) in &numbers {
         let Column { header, decimal_mark, .. } = &mut table.layout.columns[at];
         let advice = "give them all in one, or put the currency in a column and give each its price_factor in --terms";
-        ensure!(
-            !evidence.mixes_currencies,
-            "{name}: the column {header:?} mixes currencies, and nothing is converted; {advice}"
-        );
+        let is_one_currency = !evidence.mixes_currencies;
+        ensure!(is_one_currency, "{name}: the column {header:?} mixes currencies, and nothing is converted; {advice}");
         let is_as_saved = options.decimal_mark.is_some() || decimal_mark.is_none_or(|mark| evidence.allows(mark, kind));
         ensure!(is_as_saved, "{name} no longer fits its layout: the column {header:?} has another decimal mark");
         let shown = evidence.mark_among(in_file, kind, matches!(table.form, Form::Delimited(_, b';', _)));

@@ -1,7 +1,7 @@
 //! The units of columns. Times and gauges are read in theirs. Nothing else is converted, so a header that says that its
 //! numbers mean something else stops the run.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::field::{Field, Kind};
 use super::layout::Column;
@@ -27,16 +27,14 @@ fn unit_words(header: &str) -> Words {
 /// Finds the unit that a column's header states, and fails if the field cannot have it.
 pub fn unit_of(field: Field, Column { header, product, .. }: &Column) -> Result<Option<String>> {
     let all = unit_words(&product.as_ref().map_or(header.clone(), |product| header.replace(product, "product")));
-    let (first_of, after_name) =
-        (|units: &[&'static str]| units.iter().copied().find(|unit| all.any(unit)), all.get(1..).unwrap_or_default());
+    let after_name = all.get(1..).unwrap_or_default();
     let has = |list: &str| any_among(after_name, list);
-    let is_fraction =
-        all.any("fraction") || ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
+    let has_fraction = ["/4", "/8", "/10", "/16", "⅛", "¼"].iter().any(|part| header.contains(part));
+    let is_fraction = has_fraction || all.any("fraction");
     let contradicts = match field.kind {
-        Kind::Text | Kind::Time | Kind::Flag | Kind::Place | Kind::Percent => return Ok(None),
-        Kind::Gauge if is_fraction || all.any("percent") => {
-            return Ok(first_of(&["percent"]).or(Some("fraction")).map(str::to_owned));
-        }
+        Kind::Text | Kind::Time | Kind::Flag | Kind::Place | Kind::Percent | Kind::Degrees => return Ok(None),
+        Kind::Gauge if all.any("percent") => return Ok(Some("percent".into())),
+        Kind::Gauge if is_fraction => return Ok(Some("fraction".into())),
         _ if has("percent pct thousands thousand 000 000s x1000 hundredths tenths") => true,
         Kind::Hours | Kind::Clock => return Ok(TIMES.iter().find(|unit| all.any(unit.0)).map(|unit| unit.0.into())),
         Kind::Fuel | Kind::Gauge => is_fraction || has("km mi miles kilometers kilometres"),
@@ -46,12 +44,10 @@ pub fn unit_of(field: Field, Column { header, product, .. }: &Column) -> Result<
         Kind::Price => has("100 100l 1000 1000l hl m3"),
         Kind::Speed => has("knots s"),
         Kind::Number | Kind::Count => false,
-        Kind::Degrees => return Ok(None),
     };
     let (name, advice) = (field.name, format!("put it right, or say --column \"label={header}\""));
     ensure!(!contradicts, "the column {header:?} has a unit that {name} does not, and nothing is converted; {advice}");
-    let units: Vec<_> =
-        DIMENSIONS.iter().filter_map(|units| Some(units.iter().find(|unit| all.any(unit.0))?.0)).collect();
+    let units: Vec<_> = Units::in_text(&all.join(" "), "").0.into_iter().flatten().map(|unit| unit.0.0).collect();
     Ok((!units.is_empty()).then(|| units.join(" ")))
 }
 
@@ -74,27 +70,23 @@ impl Units {
     /// Adds the units of `other`, and fails if they differ from these.
     pub fn agree(&mut self, other: &Self) -> Result<()> {
         for (known, new) in self.0.iter_mut().zip(&other.0) {
-            match (&known, new) {
-                (Some(((unit, _), place)), Some(((other_unit, _), other_place))) if unit != other_unit => {
-                    bail!("{place} is in {unit}, but {other_place} is in {other_unit}, and nothing is converted")
-                }
-                (None, _) => known.clone_from(new),
-                _ => {}
+            if let (Some(((unit, _), place)), Some(((other, _), other_place))) = (&known, new) {
+                ensure!(
+                    unit == other,
+                    "{place} is in {unit}, but {other_place} is in {other}, and nothing is converted"
+                );
             }
+            *known = known.take().or_else(|| new.clone());
         }
         Ok(())
     }
 
     /// Fails if these are in a small unit that `main`, the table's prices and positions, are not in.
     pub fn check_scale(&self, main: &Self, prices_are_large: bool) -> Result<()> {
-        for (((unit, _), place), main) in
-            self.0.iter().zip(&main.0).filter_map(|(own, main)| Some((own.as_ref()?, main)))
-        {
+        let only_here = self.0.iter().zip(&main.0).filter_map(|(own, main)| own.as_ref().filter(|_| main.is_none()));
+        for ((unit, _), place) in only_here {
             let is_small = *unit == "metres" || (*unit == "cents" && !prices_are_large);
-            ensure!(
-                main.is_some() || !is_small,
-                "{place} is in {unit}, but the other numbers are not, and nothing is converted"
-            );
+            ensure!(!is_small, "{place} is in {unit}, but the other numbers are not, and nothing is converted");
         }
         Ok(())
     }

@@ -131,17 +131,11 @@ fn read_marks(stream: &[u8], allowance: &mut Allowance) -> Result<Vec<Marks>> {
             let shown_so =
                 (0..numbers).filter(|index| styles.get(usize::from(short(content, 4 + 6 * index))) == Some(&true));
             marks.percentages.extend(shown_so.map(|index| (row, column + index as u32)));
+            let result = [6, 10, 16].map(|at| long(content, at));
             match kind {
                 ROW if short(content, 12) & 0x20 != 0 => marks.sheet.hide(row..=row, allowance)?,
                 // A library leaves the result as an empty text or a 0, and Excel is the one that fills in the chain.
-                FORMULA
-                    if matches!(
-                        (long(content, 6), long(content, 10), long(content, 16)),
-                        (0, 0, 0) | (3, 0xFFFF_0000, 0)
-                    ) =>
-                {
-                    marks.uncalculated.push((row, column));
-                }
+                FORMULA if matches!(result, [0, 0, 0] | [3, 0xFFFF_0000, 0]) => marks.uncalculated.push((row, column)),
                 _ => {}
             }
         }
