@@ -167,13 +167,12 @@ impl Corridor {
     pub(crate) fn take_crossings(&mut self, distance: Option<f64>) -> Vec<[f64; 2]> {
         let taken = self.distance_unit.and_then(|unit| Some((unit, self.geometry.as_mut()?.crossings.take()?)));
         let Some((unit, crossings)) = taken else { return Vec::new() };
-        let distance =
-            distance.filter(|given| (0.0..=1e9).contains(given)).unwrap_or(crossings.0 * unit.earth_radius());
+        let (length, shares) = &*crossings;
+        let distance = distance.filter(|given| (0.0..=1e9).contains(given)).unwrap_or(length * unit.earth_radius());
         let as_driven =
             |&[from, to]: &[f64; 2]| if self.reverse == Some(true) { [1.0 - to, 1.0 - from] } else { [from, to] };
         // The last quay stays short of the end, which is rounded on its own.
-        crossings
-            .1
+        shares
             .iter()
             .map(|ends| as_driven(ends).map(|share| (share * distance).min(distance - 1e-5).max(0.0)))
             .collect()

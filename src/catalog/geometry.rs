@@ -50,7 +50,7 @@ impl Geometry {
     /// Marks the ferries of a list of points, each by the shares of the length at which it begins and ends.
     pub(crate) fn with_crossings(self, mut shares: Vec<[f64; 2]>) -> Self {
         shares.retain(|&[from, to]| 0.0 <= from && from < to);
-        let places = self.places(usize::MAX).ok().filter(|_| !shares.is_empty());
+        let places = (!shares.is_empty()).then(|| self.places(usize::MAX).ok()).flatten();
         Self { crossings: places.map(|all| Arc::new((Path::new(all.iter().copied()).length(), shares))), ..self }
     }
 

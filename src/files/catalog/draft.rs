@@ -176,7 +176,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Adds a quote for each price in a row, and returns the newest of their dates.
+    /// Adds a quote for each price in a row, which comes `at` its place in the table. Returns their newest date.
     fn add_quotes(&mut self, site: usize, file: &CatalogTable, at: (usize, &Row), rules: SiteRules) -> Option<i64> {
         let (count, row) = at;
         let (origin, rules) = ((self.price_file, row.line), (rules != SiteRules::default()).then(|| Rc::new(rules)));

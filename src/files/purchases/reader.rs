@@ -34,7 +34,7 @@ impl<'a> Reader<'a> {
         Self { table, groups, columns, products, statuses, units, cards, texts: Texts::default() }
     }
 
-    /// Takes a cell's text without any card's number, should one have got into it.
+    /// Joins the texts of some cells, without any card's number, should one have got into them.
     fn masked(&self, row: &Row, columns: &[usize]) -> String {
         const LONG_NUMBER: usize = 12;
         let cells = columns.iter().map(|&column| shortened(row.text(column))).filter(|text| !text.is_empty());

@@ -9,7 +9,6 @@ use crate::catalog::{fold, is_among};
 
 pub const DAY: i64 = 86_400;
 /// How each month's name can begin, in English, Spanish, Italian, French, German and Portuguese.
-/// The beginnings of each month's names.
 const MONTHS: &str = "jan ene gen,feb fev,mar mrz maer,apr abr avr,may mag mai,jun giu juin,jul lug juil,aug ago aou,\
                       sep set,oct ott okt out,nov,dec dic dez";
 const WEEKDAYS: &str =
