@@ -124,7 +124,7 @@ impl FactIndex {
             all.sort_unstable();
             all
         });
-        let wanted = hash(value);
+        let wanted = hash(whole(value));
         &postings
             [postings.partition_point(|found| found.0 < wanted)..postings.partition_point(|found| found.0 <= wanted)]
     }

@@ -271,7 +271,9 @@ impl Catalog {
         let is_scoped = listing.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
         let labels = if is_scoped { labels.collect() } else { listing.labels.clone() };
         let [id, name, brand] = [listing.id(), listing.name(), listing.brand()].map(str::to_owned);
-        Identity { id, name, brand, location: Some(listing.location), labels }
+        // A station's other texts are empty, since a catalog has none of them.
+        let named = Identity { id, name, brand, ..Identity::default() };
+        Identity { location: Some(listing.location), labels, ..named }
     }
 
     /// Lists a site's prices for `product`, except those from before the time `oldest`.

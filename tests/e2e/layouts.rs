@@ -61,3 +61,13 @@ fn currencies_never_mix_unless_a_term_converts_them() {
     let results = folder.run(&format!("{line} --terms terms.csv")).results();
     assert_eq!(plan_of(&results[0]).stops[0].station.as_ref().unwrap().id, "111");
 }
+
+#[test]
+fn an_id_is_excluded_with_a_point_and_a_zero_or_without() {
+    let folder = Folder::new();
+    folder.write("road.json", r#"{"type": "LineString", "coordinates": [[9, 45], [9, 46]]}"#);
+    folder.write("sites.csv", "id,lat,lon,price\n111.0,45.1,9,1.5\n112.0,45.1,9,1.6\n113,45.1,9,1.7\n114,45.1,9,1.8\n");
+    let line = "plan --path road.json --catalog sites.csv --distance-unit km --max-offset 1 --tank-capacity 50 \
+                --start-fuel 10 --distance-per-fuel 10 --exclude-ids 111.0,112,113.0";
+    assert_eq!(plan_of(&folder.run(line).results()[0]).stops[0].station.as_ref().unwrap().id, "114");
+}
