@@ -115,7 +115,8 @@ impl Lists {
 /// Converts a route. If that fails, the trip is unreadable, and keeps what names it.
 pub fn trip_of(route: pb::Route, limits: &Limits) -> Trip {
     let identity = identity_of(&route);
-    Lists::default().into_trip(route, limits).unwrap_or_else(|error| Trip::unreadable(identity, error))
+    let lists = Lists { stations: StationList::with_capacity(route.stations.len()), terms: Vec::new() };
+    lists.into_trip(route, limits).unwrap_or_else(|error| Trip::unreadable(identity, error))
 }
 
 /// Reads an encoded `Route`. If that fails, the trip is unreadable, and keeps what names it.
