@@ -7,8 +7,7 @@ use prost::Message;
 
 const SEED: &str = include_str!("seed.json");
 /// Small, so that inputs of this size reach them.
-const LIMITS: Limits =
-    Limits { stations: 12, path_points: 6, legs: 3,..Limits::DEFAULT };
+const LIMITS: Limits = Limits { stations: 12, path_points: 6, legs: 3, ..Limits::DEFAULT };
 const WORK: u64 = 20_000;
 
 libfuzzer_sys::fuzz_target!(init: write_seeds(), |bytes: &[u8]| check(bytes));

@@ -1,11 +1,19 @@
 //! Where in a route a fault lies.
 
-use derive_more::{Display, From};
+use std::fmt;
+
+use derive_more::From;
 
 /// The way from a route to one of its fields. It prints as `stations[3].price`, and is empty for the whole route.
-#[derive(Clone, Debug, Default, Display, From, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, From, PartialEq, Eq)]
 #[from(&str)]
 pub struct FieldPath(String);
+
+impl fmt::Display for FieldPath {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
 
 impl FieldPath {
     /// The path of one element of a list.
