@@ -13,7 +13,8 @@ pub const AROUND: &str = "for_how_long site filler";
 pub fn find_restriction(table: &mut Guess, column: usize, header: &str) {
     // A shortage of a fuel that has no price column is no shortage of the others.
     let all = Words::of_header(header);
-    let fuel = all.iter().find(|word| is_pumped(word) && all.any("sold_out available")).cloned();
+    let mut phrases = all.windows(1).chain(all.windows(2)).map(|phrase| phrase.join(" "));
+    let fuel = phrases.find(|phrase| is_pumped(phrase) && all.any("sold_out available"));
     let named = table.products().into_iter().chain(fuel).filter_map(|name| Some((without(header, &name)?, Some(name))));
     let (words, product) = named.min_by_key(|named| named.0.len()).unwrap_or((all, None));
     let sample = &table.samples[column];
