@@ -7,7 +7,7 @@ use crate::support::*;
 
 #[test]
 fn a_crossing_burns_nothing_and_has_no_stations_in_either_direction() {
-    let (folder, server) = (Folder::new(), Server::start(&[]));
+    let (folder, server) = (Folder::with_defaults(), Server::start(&[]));
     let step =
         |mode, from, to| json!({"mode": mode, "geometry": {"type": "LineString", "coordinates": [[from, 1], [to, 1]]}});
     let steps = [step("driving", 0, 1), step("ferry", 1, 3), step("driving", 3, 5), step("ferry", 5, 6)];
