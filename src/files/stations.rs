@@ -162,7 +162,7 @@ impl StationTable {
             }
         }
 
-        check_rivals(&table, rivals)?;
+        check_rivals(&table, || rivals)?;
 
         // Both of these are valid, but are usually mistakes.
         let (mut warnings, name) = (table.warnings.clone(), &table.name);

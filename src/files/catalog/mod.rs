@@ -110,7 +110,7 @@ impl LoadedCatalog {
         let files: Vec<_> = open_tables(&sources, &options.table)?.into_iter().map(CatalogTable::new).collect();
         let order = files.last().and_then(|prices| prices.layout.date_order);
         let draft = Draft::read(&files, order.unwrap_or(DateOrder::DayFirst))?;
-        check_rivals(&files[draft.price_file], draft.rivals())?;
+        check_rivals(&files[draft.price_file], || draft.rivals())?;
         let ambiguous = draft.ambiguous_date.clone().filter(|_| order.is_none());
         let loaded = Self::from_draft(draft, &files, options);
         if let Some(date) = ambiguous {

@@ -11,8 +11,8 @@ use crate::files::Source;
 use crate::files::products::is_pumped;
 use crate::files::table::{Column, Form, Reason, Table, TableOptions, UNKNOWN};
 
-/// These fields are labels as well, so that terms can name them and results show them.
-const ALSO_LABELS: &str = "own_price currency location date time closed status members_only sold_out prefer";
+/// These fields and the restrictions are labels as well, so that terms can name them and results show them.
+const ALSO_LABELS: &str = "own_price currency location date time";
 
 /// Opens a catalog's tables, with the sites first. One file may have a list or a sheet of sites, and another of prices.
 pub fn open_tables(sources: &[Source], options: &TableOptions) -> Result<Vec<Table>> {
@@ -84,7 +84,8 @@ impl CatalogTable {
         };
         // A term may name a store's number by its header.
         let store_number = table.column("id").filter(|&id| id_rank(table.header(id)) == Some(1));
-        let labels = table.label_columns().into_iter().chain(table.columns_of(ALSO_LABELS).map(|also| also.0));
+        let also_labels = table.columns_of(ALSO_LABELS).chain(table.columns_of(RESTRICTIONS));
+        let labels = table.label_columns().into_iter().chain(also_labels.map(|also| also.0));
         let restrictions = table.columns_of(RESTRICTIONS).map(|(at, about)| (at, about.clone()));
         let (prices, restrictions) = (table.columns_of("price").map(price).collect(), restrictions.collect());
         Self { prices, restrictions, labels: labels.chain(store_number).collect(), table }

@@ -26,25 +26,31 @@ pub fn is_ferry(part: &Object) -> bool {
     pairs(MARKS).any(|(path, word)| bare(part.at(path)) == word)
 }
 
-/// Adds the crossings that `part` gives as the indices of points, counted from the point `first` of the line.
-pub fn add_by_index(part: &Object, first: usize, line: &mut Line) -> Result<()> {
-    let mut add = |from: Json, to: Json| match from.number().zip(to.number()) {
-        Some((from, to)) => line.add_crossing([from, to].map(|index| first.saturating_add(index as usize))),
-        None => Ok(()),
-    };
+/// Adds a crossing by the indices of its ends, counted from the point `first` of the line, if both are given.
+fn add([from, to]: [Json; 2], first: usize, line: &mut Line) -> Result<()> {
+    let Some((from, to)) = from.number().zip(to.number()) else { return Ok(()) };
+    line.add_crossing([from, to].map(|index| first.saturating_add(index as usize)))
+}
+
+/// Adds the ferries in a list of maneuvers, sections or instructions, whose indices count from the point `first`.
+pub fn add_listed(list: Json, first: usize, line: &mut Line) -> Result<()> {
+    list.each(|stretch| {
+        let Some(ferry) = Some(stretch.object()?).filter(is_ferry) else { return Ok(()) };
+        ferry.get("interval").short_list().first_chunk().map_or(Ok(()), |&ends| add(ends, first, line))?;
+        add(["begin_shape_index", "end_shape_index"].map(|end| ferry.get(end)), first, line)?;
+        add(["startPointIndex", "endPointIndex"].map(|end| ferry.get(end)), first, line)
+    })
+}
+
+/// Adds the crossings that a route gives as indices into its whole line.
+pub fn add_of_route(route: &Object, line: &mut Line) -> Result<()> {
     for (path, kind) in pairs(DETAILS) {
-        part.at(path).each(|way| match way.short_list()[..] {
-            [from, to, own] if bare(own) == kind => add(from, to),
+        route.at(path).each(|way| match way.short_list()[..] {
+            [from, to, own] if bare(own) == kind => add([from, to], 0, line),
             _ => Ok(()),
         })?;
     }
-    let mut add_if_ferry = |stretch: Json| {
-        let Some(ferry) = Some(stretch.object()?).filter(is_ferry) else { return Ok(()) };
-        ferry.get("interval").short_list().first_chunk().map_or(Ok(()), |&[from, to]| add(from, to))?;
-        add(ferry.get("begin_shape_index"), ferry.get("end_shape_index"))?;
-        add(ferry.get("startPointIndex"), ferry.get("endPointIndex"))
-    };
-    ["maneuvers", "sections", "instructions"].into_iter().try_for_each(|list| part.get(list).each(&mut add_if_ferry))
+    ["sections", "instructions"].into_iter().try_for_each(|list| add_listed(route.get(list), 0, line))
 }
 
 /// Gives the crossings as shares of the route, from the lengths of its `steps` or from PTV's events.

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use self::PieceForm::{File, Flexible, Plain};
 
-use super::ferries::{add_by_index, by_length, is_ferry};
+use super::ferries::{add_listed, add_of_route, by_length, is_ferry};
 use super::geojson::{add_lines, add_points};
 use super::line::{Line, MOST_CROSSINGS, READABLE};
 use super::polyline::{Encoding, Precision, flexible, shows_elevation};
@@ -53,7 +53,7 @@ fn length(part: &Object) -> Option<f64> {
     LENGTH.split(' ').find_map(|path| part.at(path).number())
 }
 
-/// Reads the road's points, and the shares of its length at which each ferry crossing begins and ends.
+/// Reads the road, with its ferries.
 pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     // PC*Miler answers with a list of reports, of which one has the path.
     let reports = reply.0.iter().filter(|member| member.0.is_empty()).filter_map(|member| member.1.object().ok());
@@ -68,11 +68,11 @@ pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String
     if routes.is_empty() || (is_geojson && members(from_ref(reply), "features").map_or(true, |all| all.len() > 1)) {
         routes = vec![reply.clone()];
     }
-    let (stated, legs) = (stated_km(reply, &routes)?, members(&routes, "legs")?);
+    let (legs, mut sections) = (members(&routes, "legs")?, members(&routes, "sections")?);
+    let stated = stated_km(reply, [&routes, &legs, &sections]);
     let steps = members(&legs, "steps")?;
     let directions = members(reply.get("directions").first_object()?.as_slice(), "features")?;
     let lengths = Vec::from_iter(steps.iter().chain(&directions).map(|step| (length(step), is_ferry(step))));
-    let mut sections = members(&routes, "sections")?;
     sections.retain(|section| !geometry(section).is_absent());
     // An overview may be simplified, so the smallest parts come first.
     let choices = [(steps, Plain), (legs, Plain), (sections, Flexible), (routes.clone(), Plain)].into_iter();
@@ -104,7 +104,7 @@ pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String
         bail!("the path is {km:.1} km long, but its reply says {:.1}: ask for the full geometry{or_else}", stated[0]);
     }
     warnings.append(&mut notes);
-    add_by_index(&routes[0], 0, &mut line)?;
+    add_of_route(&routes[0], &mut line)?;
     let shares = line.crossing_shares();
     let crossings = if shares.is_empty() { by_length(reply, &lengths)? } else { shares };
     ensure!(crossings.len() <= MOST_CROSSINGS, "it has more than {MOST_CROSSINGS} ferries");
@@ -136,18 +136,17 @@ fn members<'a>(objects: &[Object<'a>], list: &str) -> Result<Vec<Object<'a>>> {
     Ok(all)
 }
 
-/// Lists what the reply's length can mean in km, the likeliest first.
-fn stated_km(reply: &Object, routes: &[Object]) -> Result<Vec<f64>> {
+/// Lists what the reply's length can mean in km, the likeliest first. The first of `levels` to state one counts.
+fn stated_km(reply: &Object, levels: [&[Object]; 3]) -> Vec<f64> {
     let total = |parts: &[Object]| parts.iter().map(length).sum::<Option<f64>>().filter(|&length| length > 0.0);
-    let parts = total(&members(routes, "legs")?).or(total(&members(routes, "sections")?));
-    let Some(length) = total(routes).or(parts) else { return Ok(Vec::new()) };
+    let Some(length) = levels.into_iter().find_map(total) else { return Vec::new() };
     let unit = ["trip.units", "metadata.query.units"].iter().find_map(|path| reply.at(path).text());
-    Ok(match unit.as_deref() {
+    match unit.as_deref() {
         Some("km" | "kilometers") => vec![length],
         Some("mi" | "miles") => vec![length * KM_PER_MILE],
         // Files that people put together use any unit.
         _ => vec![length / 1000.0, length, length * KM_PER_MILE],
-    })
+    }
 }
 
 /// Lists the encodings to try, the likeliest first.
@@ -182,7 +181,7 @@ impl Pieces<'_> {
             if is_ferry(part) && line.points.len() > first {
                 line.add_crossing([first, line.points.len() - 1])?;
             }
-            add_by_index(part, first, &mut line)?;
+            add_listed(part.get("maneuvers"), first, &mut line)?;
         }
         Ok(line)
     }

@@ -50,11 +50,11 @@ fn role(header: &str) -> Option<(&'static str, Option<String>)> {
 }
 
 fn find_figures(table: &mut Guess) -> Result<()> {
-    let is_told = FIGURES.iter().any(|figure| table.is_given(figure));
+    let has_given_figure = FIGURES.iter().any(|figure| table.is_given(figure));
     for (at, column) in table.layout.columns.clone().into_iter().enumerate() {
         // "Tractor gallons" has been taken for a truck's number with a unit.
         let is_misread = column.reason == Reason::Header && role(&column.header).is_some();
-        let is_overruled = is_told && matches!(column.reason, Reason::Publisher(_));
+        let is_overruled = has_given_figure && matches!(column.reason, Reason::Publisher(_));
         if is_misread || (is_overruled && FIGURES.contains(&&*column.field)) {
             table.reopen(at);
         }

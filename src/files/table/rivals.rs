@@ -21,8 +21,10 @@ const SAME_SITTING: i64 = 3600;
 /// Two rows with different prices for one product at one site, each as its place among the rows and its time.
 pub type Rivals = [(usize, i64); 2];
 
-pub fn check_rivals(table: &Table, mut pairs: Vec<Rivals>) -> Result<()> {
-    if pairs.is_empty() || table.columns_of(UNKNOWN).next().is_none() {
+/// `pairs` is called only if the table has a column that is not understood, since finding them sorts every price.
+pub fn check_rivals(table: &Table, pairs: impl FnOnce() -> Vec<Rivals>) -> Result<()> {
+    let mut pairs = table.columns_of(UNKNOWN).next().map(|_| pairs()).unwrap_or_default();
+    if pairs.is_empty() {
         return Ok(());
     }
     pairs.sort_by_key(|[first, second]| first.1.abs_diff(second.1));
