@@ -62,7 +62,7 @@ def check_cases(address: str) -> None:
     if not SHARED.is_dir():
         print("no case files beside the project")
         return
-    cases = [*SHARED.glob("cases/*.jsonl"), *SHARED.glob("cases/hours/*.jsonl")]
+    cases = [*SHARED.glob("cases/*.jsonl"), *SHARED.glob("cases/hours/*.jsonl"), *SHARED.glob("cases/time/*.jsonl")]
     judge = [sys.executable, str(SHARED / "tools/judge.py"), BINARY, *map(str, sorted(cases))]
     subprocess.check_call(judge)
     subprocess.check_call([*judge, "--", "--server", address])

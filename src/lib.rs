@@ -60,8 +60,8 @@ mod wire;
 
 pub use audit::{Audit, AuditedPurchase, Finding, Purchase};
 pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
+pub use model::{Appointment, Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Distance, Fuel, Hours, Money, Price};
-pub use model::{Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};
 pub use model::{ErrorKind, FieldPath, RouteError};
 pub use model::{Event, EventKind, Infeasible, InfeasibleReason, Outcome, Plan, Stop};

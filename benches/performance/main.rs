@@ -38,6 +38,9 @@ struct Options {
     /// The same, for routes with a driver
     #[arg(long)]
     driven_routes: Option<PathBuf>,
+    /// The same, for tours with appointments
+    #[arg(long)]
+    tours: Option<PathBuf>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
@@ -67,7 +70,7 @@ fn main() {
     }
     let parts: [(Part, &dyn Fn()); 9] = [
         (Part::Solver, &solver::run),
-        (Part::Hours, &|| hours::run(options.driven_routes.as_deref())),
+        (Part::Hours, &|| hours::run(options.driven_routes.as_deref(), options.tours.as_deref())),
         (Part::Advice, &|| advice::run(options.routes.as_deref())),
         (Part::Audit, &audit::run),
         (Part::Corridor, &corridor::run),

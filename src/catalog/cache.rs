@@ -53,12 +53,16 @@ impl Weighter<(PathKey, Question), Entry> for ByBytes {
     }
 }
 
-#[derive(derive_more::Debug)]
-#[debug("LaneCache({} bytes)", self.bytes())]
 pub struct LaneCache {
     entries: Cache<(PathKey, Question), Entry, ByBytes>,
     /// How many searches for sites were answered from here, and how many had to be made.
     searches: [AtomicU64; 2],
+}
+
+impl std::fmt::Debug for LaneCache {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "LaneCache({} bytes)", self.bytes())
+    }
 }
 
 impl LaneCache {

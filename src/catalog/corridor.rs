@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::geometry::Geometry;
+use super::geometry::{Crossing, Geometry};
 use super::named_paths::NamedPaths;
 use super::names::some_of;
 use super::set::catalog_name;
@@ -164,7 +164,7 @@ impl Corridor {
     }
 
     /// Takes the ferries from the path, as the positions of their quays in a trip of this `distance`.
-    pub(crate) fn take_crossings(&mut self, distance: Option<f64>) -> Vec<[f64; 2]> {
+    pub(crate) fn take_crossings(&mut self, distance: Option<f64>) -> Vec<Crossing> {
         let taken = self.distance_unit.and_then(|unit| Some((unit, self.geometry.as_mut()?.crossings.take()?)));
         let Some((unit, crossings)) = taken else { return Vec::new() };
         let (length, shares) = &*crossings;
@@ -172,10 +172,8 @@ impl Corridor {
         let as_driven =
             |&[from, to]: &[f64; 2]| if self.reverse == Some(true) { [1.0 - to, 1.0 - from] } else { [from, to] };
         // The last quay stays short of the end, which is rounded on its own.
-        shares
-            .iter()
-            .map(|ends| as_driven(ends).map(|share| (share * distance).min(distance - 1e-5).max(0.0)))
-            .collect()
+        let position = |share: f64| (share * distance).min(distance - 1e-5).max(0.0);
+        shares.iter().map(|ferry| Crossing { quays: as_driven(&ferry.quays).map(position), ..*ferry }).collect()
     }
 
     /// Replaces the name of a lane with that lane's path.

@@ -54,7 +54,7 @@ pub fn combined(mut digests: Vec<&str>) -> String {
 }
 
 fn short_hex(hash: Sha256) -> String {
-    hex::encode(&hash.finalize()[..16])
+    hash.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub fn hash_of_text(prefix: &str, text: &str) -> Hash {

@@ -14,8 +14,16 @@ use crate::model::{ErrorKind, LatLng, RouteError};
 pub struct Geometry {
     pub(crate) shape: Shape,
     digest: Arc<OnceLock<Option<Hash>>>,
-    /// The path's length in radians, and the shares of it at which each ferry crossing begins and ends.
-    pub(super) crossings: Option<Arc<(f64, Vec<[f64; 2]>)>>,
+    /// The path's length in radians, and its ferries, whose quays are at shares of that length.
+    pub(super) crossings: Option<Arc<(f64, Vec<Crossing>)>>,
+}
+
+/// The part of a path on which a ferry or a train carries the vehicle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crossing {
+    pub quays: [f64; 2],
+    /// How long the crossing takes, if the routing engine says so.
+    pub hours: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,9 +55,25 @@ impl Geometry {
         Self { shape, digest: Arc::default(), crossings: None }
     }
 
-    /// Marks the ferries of a list of points, each by the shares of the length at which it begins and ends.
-    pub(crate) fn with_crossings(self, mut shares: Vec<[f64; 2]>) -> Self {
-        shares.retain(|&[from, to]| 0.0 <= from && from < to);
+    /// The path of a lane with this name, which may be a path's `digest`.
+    pub(crate) fn of_lane(name: &str, digest: Option<Hash>) -> Self {
+        Self { digest: Arc::new(digest.into()), ..Self::of(Shape::Lane(name.into())) }
+    }
+
+    /// Marks the ferries of a list of points. Their quays are at shares of its length.
+    pub(crate) fn with_crossings(self, mut shares: Vec<Crossing>) -> Self {
+        shares.retain(|&Crossing { quays: [from, to], .. }| 0.0 <= from && from < to);
+        shares.sort_by(|a, b| a.quays[0].total_cmp(&b.quays[0]));
+        // An engine may give one crossing as several steps, or mark it in two ways.
+        shares.dedup_by(|next, Crossing { quays: [_, end], hours }| {
+            const TOUCHING: f64 = 1e-9;
+            let gap = next.quays[0] - *end;
+            if gap <= TOUCHING {
+                *hours = if gap < -TOUCHING { hours.or(next.hours) } else { hours.zip(next.hours).map(|(a, b)| a + b) };
+                *end = end.max(next.quays[1]);
+            }
+            gap <= TOUCHING
+        });
         let places = (!shares.is_empty()).then(|| self.places(usize::MAX).ok()).flatten();
         Self { crossings: places.map(|all| Arc::new((Path::new(all.iter().copied()).length(), shares))), ..self }
     }
@@ -80,8 +104,7 @@ impl Geometry {
             Shape::Polyline(text) => Some(hash_of_text("polyline:", text)),
             Shape::Polyline6(text) => Some(hash_of_text("polyline6:", text)),
             Shape::Points(points) => Some(hash_of_places("path:", points.iter().copied())),
-            Shape::Lane(name) => hex::FromHex::from_hex(&**name).ok(),
-            Shape::Unreadable(_) => None,
+            Shape::Lane(_) | Shape::Unreadable(_) => None,
         })
     }
 

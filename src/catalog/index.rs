@@ -140,8 +140,6 @@ impl CatalogBuilder {
 }
 
 /// A price list with a spatial index. Build it once, and share it between trips and threads.
-#[derive(derive_more::Debug)]
-#[debug("Catalog({digest})")]
 pub struct Catalog {
     pub(super) sites: Vec<IndexedSite>,
     offers: Vec<IndexedOffer>,
@@ -155,6 +153,12 @@ pub struct Catalog {
     pub(super) newest_price: Option<u32>,
     pub(super) max_price_age: f64,
     fact_index: FactIndex,
+}
+
+impl std::fmt::Debug for Catalog {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Catalog({})", self.digest)
+    }
 }
 
 impl Catalog {

@@ -65,7 +65,8 @@ impl Corridor {
             // A station on a boundary belongs to the leg before, so one that this leg passes must lie past it.
             let earliest = before.replace(end).map_or(0.0, |before| Distance::round(before).to_f64() + 1e-6);
             let middle = part.map_or(end / 2.0, |[from, to]| from.midpoint(to));
-            if route.legs.get(route.legs.partition_point(|leg| leg.end_position < middle)).is_some_and(Leg::is_ferry) {
+            if route.legs.get(route.legs.partition_point(|leg| leg.end_position < middle)).is_some_and(Leg::is_carried)
+            {
                 continue;
             }
             for (source, (&Source { catalog, oldest_price, .. }, &product)) in sources.iter().zip(&products).enumerate()

@@ -31,7 +31,7 @@ pub(crate) use cache::LaneCache;
 pub(crate) use corridor::{CatalogChoice, MOST_CATALOGS, ONLY_ROW_NUMBERS};
 pub(crate) use digest::Hash;
 pub(crate) use facts::{Facts, Key};
-pub(crate) use geometry::{Shape, decode_polyline, ends_a_number};
+pub(crate) use geometry::{Crossing, Shape, decode_polyline, ends_a_number};
 pub(crate) use index::{CatalogBuilder, FOR_PRODUCT, MAX_PRICE_AGE, median};
 pub(crate) use lane::Along;
 pub(crate) use listing::{Listing, SiteRules};

@@ -43,7 +43,11 @@ impl TryFrom<TableFlags> for CatalogOptions {
     fn try_from(flags: TableFlags) -> anyhow::Result<Self> {
         let TableFlags { layout, column: columns, decimal_mark, date_order, max_price_age, keep_outliers } = flags;
         let layouts = layout.iter().map(|file| SavedLayout::all_in(file)).collect::<Result<Vec<_>, _>>()?.concat();
-        Ok(Self { table: TableOptions { layouts, columns, decimal_mark, date_order }, max_price_age, keep_outliers })
+        Ok(Self {
+            table: TableOptions { layouts, columns, decimal_mark, date_order, lacks_driver: false },
+            max_price_age,
+            keep_outliers,
+        })
     }
 }
 
@@ -77,7 +81,7 @@ flag_values!(Format {
 /// The flags that give `options`, as they would be typed.
 pub fn as_typed(options: &CatalogOptions) -> String {
     let CatalogOptions {
-        table: TableOptions { layouts, columns, decimal_mark, date_order },
+        table: TableOptions { layouts, columns, decimal_mark, date_order, .. },
         keep_outliers,
         max_price_age,
     } = options;

@@ -9,6 +9,8 @@
 //! ```
 
 mod api;
+mod appointment_guess;
+pub(crate) mod appointments;
 pub(crate) mod catalog;
 pub(crate) mod json;
 pub(crate) mod path;

@@ -15,13 +15,16 @@ pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number)
     .within("driver")
     .help("What an hour of the trip costs; with it, breaks and rests are planned too");
 
+pub const WEEK_LEFT: Field =
+    Field::by_rule("week_left", Kind::Clock).within("driver").help("The hours left until a restart must begin");
+
 /// Reads what names a route. Its labels are left to the caller.
 pub fn read_identity(values: &mut impl Values) -> TripIdentity {
     let mut text = |name, kind, help| values.text(Field::new(name, kind).help(help)).unwrap_or_default();
     TripIdentity {
         id: text("id", Kind::Text, "The route's id"),
         truck: text("truck", Kind::Text, "The vehicle's name or number"),
-        start_time: text("start_time", Kind::Time, "When the trip begins, so that times are shown by the clock"),
+        start_time: text("start_time", Kind::Time, "When the trip begins, with its zone if you like"),
         labels: Default::default(),
     }
 }
@@ -124,6 +127,10 @@ pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
         drive_left: values.hours(clock("drive_left", "The driving left before a rest"))?,
         shift_left: values.hours(clock("shift_left", "What is left of the shift"))?,
         cycle_left: values.hours(clock("cycle_left", "The driving and work left before a restart"))?,
+        work_left: values.hours(clock("work_left", "The driving and work left before a break"))?,
+        week_left: values.hours(WEEK_LEFT)?,
+        long_days_left: values.count(new("long_days_left", Kind::Count, "How many days may be long ones"))?,
+        short_rests_left: values.count(new("short_rests_left", Kind::Count, "How many rests may be short ones"))?,
         break_after: values.hours(hours("break_after", "The most driving between pauses"))?,
         drive_limit: values.hours(hours("drive_limit", "The most driving between rests"))?,
         shift_limit: values.hours(hours("shift_limit", "No driving this long after a rest"))?,
@@ -132,5 +139,13 @@ pub fn read_driver(values: &mut impl Values) -> Result<Driver, RouteError> {
         rest_hours: values.hours(hours("rest_hours", "The length of a rest"))?,
         restart_hours: values.hours(hours("restart_hours", "The length of a restart"))?,
         work_counts_as_break: values.flag(new("work_counts_as_break", Kind::Flag, "Work shortens a break"))?,
+        work_limit: values.hours(hours("work_limit", "The most driving and work between pauses"))?,
+        week_limit: values.hours(hours("week_limit", "A restart begins within this long of the last"))?,
+        strict_shift: values.flag(new("strict_shift", Kind::Flag, "The shift's limit binds while standing too"))?,
+        long_drive_limit: values.hours(hours("long_drive_limit", "The most driving on a long day"))?,
+        short_rest_hours: values.hours(hours("short_rest_hours", "The length of a short rest"))?,
+        new_week_hour: values
+            .hours(hours("new_week_hour", "The hours to the next calendar week [default: by --start-time]"))?,
+        new_week_cycle: values.hours(hours("new_week_cycle", "What a restart in that week raises the cycle to"))?,
     })
 }

@@ -4,6 +4,7 @@
 
 use anyhow::{Result, ensure};
 
+use super::route_fields::WEEK_LEFT;
 use super::table::hours::{hours_in, is_overdue};
 use super::table::share::share;
 use super::table::{Guess, Reason, either, looks_numeric};
@@ -13,6 +14,10 @@ const CLOCKS: [&str; 4] = ["until_break", "cycle_left", "shift_left", "drive_lef
 const BESIDE_A_CLOCK: &str = "left duration clock filler drive_left milliseconds seconds minutes";
 
 pub fn clocks_and_gauges(table: &mut Guess) -> Result<()> {
+    // A tachograph's "Week left" is what is left of the week's driving, so only the field's very name is that field.
+    if let Some((column, _)) = table.open().find(|(_, header)| header == WEEK_LEFT.name) {
+        table.assign(column, WEEK_LEFT.name, Reason::Header);
+    }
     // "Shift" alone may be anything, but beside "Drive" and "Cycle" it is a clock.
     let is_named =
         |clock: &&&str| table.open().any(|(_, header)| Words::of_header(&header).only(clock, BESIDE_A_CLOCK));

@@ -5,9 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::appointment_guess::appointments;
+use super::appointments::Appointments;
 use super::path::{Precision, SharedPaths, read_path};
 use super::purchases::RouteKey;
-use super::route_fields::{read_identity, read_route};
+use super::route_fields::{HOURLY_COST, WEEK_LEFT, read_identity, read_route};
+use super::route_guess::clocks_and_gauges;
 use super::source::Source;
 use super::table::{Cells, Field, Kind, Row, Rows, Table, TableKind, TableOptions, Values, fields_read_by};
 use super::text::shortened;
@@ -23,15 +26,27 @@ const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees);
 
 pub const ROUTES: TableKind = TableKind {
     name: "routes",
-    fields: || [fields_read_by(read_route), vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE]].concat(),
-    also_knows: |_| false,
-    guess: super::route_guess::clocks_and_gauges,
+    fields: || {
+        [
+            fields_read_by(read_route),
+            fields_read_by(Appointments::read),
+            vec![PATH, REVERSE, START_LATITUDE, START_LONGITUDE],
+        ]
+        .concat()
+    },
+    also_knows: |header| header == WEEK_LEFT.name,
+    guess: |table| {
+        let has_driver = !table.lacks_driver || table.column(HOURLY_COST.name).is_some();
+        appointments(table, !has_driver).and_then(|()| clocks_and_gauges(table))
+    },
 };
 
 /// The route in one row. A trip that cannot be read still has its id.
+#[derive(Default)]
 pub struct RouteRow {
     pub line: usize,
     pub trip: Trip,
+    pub appointments: Appointments,
     /// The bytes of the route's path, unless an earlier row brought that path.
     pub path_bytes: usize,
 }
@@ -113,15 +128,13 @@ impl RoutesTable {
     pub fn next_route(&mut self) -> Result<Option<RouteRow>> {
         while let Some(row) = self.rows.next().transpose()? {
             if let Some(identity) = self.identity(&row, &self.labels) {
-                let trip = match self.trip(&row) {
-                    Ok(trip) => Trip { identity, ..trip },
-                    Err(error) => Trip::unreadable(identity, error),
+                let appointments = Appointments::read(&mut Cells::unchecked(&self.table, &row));
+                let (trip, appointments) = match self.trip(&row).and_then(|trip| Ok((trip, appointments?))) {
+                    Ok((trip, appointments)) => (Trip { identity, ..trip }, appointments),
+                    Err(error) => (Trip::unreadable(identity, error), Appointments::default()),
                 };
-                return Ok(Some(RouteRow {
-                    line: row.line,
-                    trip,
-                    path_bytes: std::mem::take(&mut self.paths.new_bytes),
-                }));
+                let path_bytes = std::mem::take(&mut self.paths.new_bytes);
+                return Ok(Some(RouteRow { line: row.line, trip, appointments, path_bytes }));
             }
             let warning =
                 format!("{}, line {}: taking this for a row of totals, not a route", self.table.name, row.line);

@@ -101,6 +101,8 @@ pub struct RouteBuilder {
     pub(super) distance: f64,
     pub(super) start_position: f64,
     pub(super) end_position: Option<f64>,
+    pub(super) opens_hour: Option<f64>,
+    pub(super) closes_hour: Option<f64>,
     pub(super) vehicle: Vehicle,
     pub(super) policy: Policy,
     pub(super) stations: RoundedStations,
@@ -116,6 +118,8 @@ impl Route {
             distance,
             start_position: 0.0,
             end_position: None,
+            opens_hour: None,
+            closes_hour: None,
             vehicle,
             policy: Policy::new(),
             stations: RoundedStations::default(),
@@ -132,6 +136,10 @@ impl RouteBuilder {
         start_position: f64,
         /// Ends the trip early. Later stations and legs are ignored.
         end_position: f64,
+        /// The work at the destination begins no earlier than this many hours from the start. It needs a driver.
+        opens_hour: f64,
+        /// The work at the destination begins no later than this many hours from the start. It needs a driver.
+        closes_hour: f64,
         /// Sets the rules that the plan must keep.
         policy: Policy,
         /// Also finds the cheapest plan for each smaller number of stops.

@@ -12,7 +12,8 @@ pub struct Event {
     pub position: Distance,
     /// At a station, this counts stations as [`Stop::station_index`](crate::Stop::station_index) does.
     pub station_index: Option<usize>,
-    /// The index of the trip's leg that leads here. It is absent past the last of them.
+    /// The index of the trip's leg that leads here, or of the ferry that leaves here. It is absent past the last leg,
+    /// and at the destination's gate.
     pub leg_index: Option<usize>,
     /// The fuel on board on arrival.
     pub arrival_fuel: Fuel,
@@ -48,6 +49,10 @@ pub struct Event {
     pub pause: Option<PauseKind>,
     /// The hours that the pause adds.
     pub pause_hours: Hours,
+    /// At the gate of an appointment, the hour from which the work or the sailing may begin.
+    pub opens_hour: Option<Hours>,
+    /// At the gate of an appointment, the hour by which it must begin, if there is such an hour.
+    pub closes_hour: Option<Hours>,
 }
 
 /// The kinds of place at which an [`Event`] happens.
@@ -67,12 +72,20 @@ pub enum EventKind {
     LegEnd,
     /// The trip ends here.
     Destination,
+    /// The vehicle reports for an appointment, or pauses before some work. What it came for is the next event.
+    Gate,
+    /// The vehicle is on a ferry or a train. The crossing is this event's pause.
+    OnBoard,
 }
 
 impl Event {
     /// The hours from the start until the work here is done, and any pause begins.
     pub(crate) fn pause_start(&self) -> Hours {
         self.arrival_hour.unwrap_or_default() + self.work_hours
+    }
+
+    pub(crate) fn pause_end(&self) -> Hours {
+        self.pause_start() + self.pause_hours
     }
 
     pub(crate) fn fills_tank(&self) -> bool {

@@ -1,7 +1,7 @@
 //! A stretch of the route, both as it is given and once it is checked.
 
 use super::rate::BurnRate;
-use super::{Distance, FineFuel, Fuel, RouteStation, setters};
+use super::{Distance, FineFuel, Fuel, Gate, RouteStation, setters};
 
 /// How fast fuel burns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,20 +22,28 @@ pub struct Leg {
     pub(crate) max_fuel: Option<f64>,
     pub(crate) speed: Option<f64>,
     pub(crate) work_hours: f64,
+    pub(crate) opens_hour: Option<f64>,
+    pub(crate) closes_hour: Option<f64>,
+    pub(crate) ferry_hours: Option<f64>,
 }
 
 impl Leg {
+    /// A leg of this length leads to a gate that the vehicle already stands at.
+    pub(crate) const SHORTEST: f64 = 1e-6;
+
     /// A leg from the end of the one before to `end_position`.
     pub fn new(end_position: f64) -> Self {
-        Self { end_position, economy: None, reserve: None, max_fuel: None, speed: None, work_hours: 0.0 }
+        let (economy, reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours) = Default::default();
+        Self { end_position, economy, reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours }
     }
 
-    pub(crate) fn is_ferry(&self) -> bool {
-        self.economy == Some(Economy::FuelPerHundred(0.0))
+    /// Whether something else carries the vehicle, so that no site along the leg can be reached.
+    pub(crate) fn is_carried(&self) -> bool {
+        self.ferry_hours.is_some() || self.economy == Some(Economy::FuelPerHundred(0.0))
     }
 
     setters! {
-        /// Replaces the vehicle's economy. On a ferry it is `FuelPerHundred(0.0)`.
+        /// Replaces the vehicle's economy.
         economy: Economy,
         /// Replaces the policy's reserve.
         reserve: f64,
@@ -45,6 +53,12 @@ impl Leg {
         speed: f64,
         /// With a driver, the hours of loading or unloading at the end of this leg.
         work_hours: f64,
+        /// The work, or the sailing, begins no earlier than this many hours from the start. It needs a driver.
+        opens_hour: f64,
+        /// The work, or the sailing, begins no later than this many hours from the start. It needs a driver.
+        closes_hour: f64,
+        /// Makes the leg a ferry or a train that takes this long. It burns nothing, and its stations are ignored.
+        ferry_hours: f64,
     }
 }
 
@@ -59,6 +73,7 @@ pub(crate) struct RouteLeg {
     /// Neither the leg nor the policy sets the reserve.
     pub has_default_reserve: bool,
     pub ceiling: Fuel,
+    pub gate: Gate,
     /// The leg's index among those that the caller gave. The stretch past the last of them has none.
     pub index: Option<u32>,
 }

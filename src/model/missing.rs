@@ -30,7 +30,7 @@ impl Missing {
         let Some(driver) = driver else { return };
         self.add_if(driver.hourly_cost.is_none(), "driver.hourly_cost");
         // Whether legs with speeds of their own cover the whole trip is known only once they are resolved.
-        let has_speed = vehicle.speed.is_some() || legs.iter().any(|leg| leg.speed.is_some());
+        let has_speed = vehicle.speed.is_some() || legs.iter().any(|leg| leg.speed.or(leg.ferry_hours).is_some());
         self.add_if(!has_speed, "vehicle.speed (for the driver's hours)");
         self.add_if(!driver.has_rules(), "driver.rules (us, eu, or none to drive without any limit)");
     }

@@ -58,7 +58,11 @@ pub struct Plan {
     pub reserve_lowered: bool,
     /// With a driver, the breaks and rests, in driving order.
     pub pauses: Vec<Pause>,
-    /// With a driver, the hours of driving, work and pauses from the start to the arrival.
+    /// With a driver, each ferry and each place that has a window, in driving order.
+    pub appointments: Vec<Appointment>,
+    /// How many days drive for longer than `drive_limit`.
+    pub long_days: u32,
+    /// With a driver, the hours from the start until the work at the destination can begin.
     pub hours: Option<Hours>,
     /// With a driver, what the trip's hours cost.
     pub time_cost: Option<Money>,
@@ -68,7 +72,21 @@ pub struct Plan {
     pub(crate) halts: Vec<Halt>,
 }
 
-/// A break, a rest or a restart.
+/// When a vehicle comes to a place that has a window, or to a ferry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Appointment {
+    /// The index of the leg whose work or sailing this is. The destination has none.
+    pub leg_index: Option<usize>,
+    /// The position of the leg's end, or of the ferry's start.
+    pub position: Distance,
+    /// The hours from the start until the vehicle arrives.
+    pub arrival_hour: Hours,
+    /// The hours from the start until the work or the sailing begins.
+    pub start_hour: Hours,
+}
+
+/// A wait, a break, a rest or a restart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pause {
@@ -99,10 +117,14 @@ pub enum PausePlace {
     Start,
     /// The pause is at the station with this index, which counts as [`Stop::station_index`] does.
     Station(usize),
-    /// The pause follows the work at the end of the leg with this index.
+    /// The pause follows the work at the end of the leg with this index, or its ferry's landing.
     LegEnd(usize),
     /// The pause is on the route itself.
     Roadside,
+    /// The pause comes before the work or the sailing of the leg with this index, or else at the destination.
+    Gate(Option<usize>),
+    /// The pause is the crossing of the ferry whose leg has this index.
+    OnBoard(usize),
 }
 
 /// One purchase of fuel in a plan.
@@ -161,11 +183,18 @@ pub enum InfeasibleReason {
         /// The fewest stops of any plan.
         min_stops: u32,
     },
-    /// A plan exists without `max_stops` and the driver's `max_hours`.
+    /// A plan exists without `max_stops` and any deadline. This is the first deadline that no plan keeps together with
+    /// those before it.
     #[non_exhaustive]
     TooLate {
-        /// The least hours that any such plan takes.
+        /// The earliest hour at which such a plan begins the work there.
         min_hours: Hours,
+        /// By how many hours that misses the deadline.
+        late_hours: Hours,
+        /// The index of the leg whose window is missed. The destination has none.
+        leg_index: Option<usize>,
+        /// The position of that leg's end, or of its ferry's start.
+        to_position: Distance,
     },
     /// A plan exists without `max_stops` and the driver.
     #[non_exhaustive]

@@ -76,10 +76,10 @@ pub(crate) struct Pace {
 }
 
 impl Pace {
-    /// The pace from `start` on, after the leg `earlier`. `speed` lies in `10^-6..=10^9`.
-    pub fn new(speed: f64, start: Distance, earlier: Option<Self>) -> Self {
+    /// The pace from `start` on, after the leg `earlier`. `speed` lies in `10^-6..=10^9`, and a ferry has none.
+    pub fn new(speed: Option<f64>, start: Distance, earlier: Option<Self>) -> Self {
         let before = earlier.map(|earlier| earlier.up_to(start)).unwrap_or_default();
-        Self { start, rate: BurnRate::from_distance_per_fuel(speed), before }
+        Self { start, rate: speed.map_or(BurnRate(0), BurnRate::from_distance_per_fuel), before }
     }
 
     fn up_to(self, position: Distance) -> FineFuel {

@@ -1,8 +1,7 @@
 //! Drives a route with the purchases and pauses that were decided. Every level, hour and cost comes from here.
 
-use super::{
-    Event, EventKind, Fuel, Halt, Logbook, Money, Pause, PausePlace, Plan, Route, RouteDriver, Spot, Stop, Visit,
-};
+use super::{Appointment, Event, EventKind, Fuel, Halt, Hours, Logbook, Money, Pause, PauseKind, PausePlace, Plan};
+use super::{Route, RouteDriver, Spot, Stop, Visit};
 
 /// What the solver decides for one stop.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +78,10 @@ impl Route {
     /// The plan that makes `halts`, with the driver's pauses and the cost of the time.
     pub(crate) fn replay_halts(&self, driver: &RouteDriver, halts: &[Halt]) -> Plan {
         let mut plan = Plan { halts: halts.to_vec(), ..self.replay(halts.iter().filter_map(Halt::visit)) };
-        let events = self.events(&plan);
+        let mut log = Logbook::new(driver);
+        let events = self.logged_events(&plan, Some(&mut log));
+        plan.long_days = log.long_days;
+        plan.appointments = events.iter().filter_map(appointment_of).collect();
         let stop_events = events.iter().filter(|event| event.kind == EventKind::Stop);
         plan.stops.iter_mut().zip(stop_events).for_each(|(stop, event)| stop.arrival_hour = event.arrival_hour);
         plan.pauses = events.iter().filter_map(pause_of).collect();
@@ -91,14 +93,14 @@ impl Route {
 
     /// The halts of a plan, with the start and the end of every leg among them, each after the number of its leg.
     fn all_halts(&self, plan: &Plan) -> Vec<(usize, Halt)> {
-        let passing = |spot| Halt { spot, pause: None };
+        let passing = Halt::without_pause;
         let visit = |stop: &Stop| Visit { station: stop.station_index as u32, quantity: Some(stop.quantity) };
         let stops = if self.driver.is_some() { &[][..] } else { &plan.stops };
         let halts = stops.iter().map(|stop| passing(Spot::Station(visit(stop)))).chain(plan.halts.iter().copied());
         let (mut halts, last_leg) = (halts.peekable(), self.legs.len() - 1);
         let start = halts.next_if(|first| first.spot == Spot::Start).unwrap_or(passing(Spot::Start));
         let (mut all, mut leg) = (vec![(0, start)], 0);
-        for halt in halts.chain([passing(Spot::LegEnd(last_leg))]) {
+        for halt in halts.chain([passing(Spot::Destination)]) {
             let own_leg = self.locate(halt.spot).0.max(leg);
             all.extend((leg..own_leg).map(|passed| (passed, passing(Spot::LegEnd(passed)))));
             all.push((own_leg, halt));
@@ -109,10 +111,14 @@ impl Route {
 
     /// All that happens on the trip of one of this route's plans, from its start to its destination.
     pub(crate) fn events(&self, plan: &Plan) -> Vec<Event> {
+        self.logged_events(plan, self.driver.as_deref().map(Logbook::new).as_mut())
+    }
+
+    fn logged_events(&self, plan: &Plan, mut log: Option<&mut Logbook>) -> Vec<Event> {
         let (halts, driver) = (self.all_halts(plan), self.driver.as_deref());
-        let (mut supply, mut position, mut log) = (self.start_fuel, self.start_position, driver.map(Logbook::new));
+        let (mut supply, mut position) = (self.start_fuel, self.start_position);
         let timing = |spot| driver.map(|driver| self.timing(driver, spot));
-        let event = |(index, &(leg, Halt { spot, pause })): (usize, &(usize, Halt))| {
+        let event = |(index, &(leg, halt @ Halt { spot, .. })): (usize, &(usize, Halt))| {
             let (leg, next) = (&self.legs[leg], halts.get(index + 1).map(|(_, next)| next.spot));
             // Rounding must not move a pause on the road past the halt before it, or the one after.
             let is_beside = |next: &Spot| matches!(spot, Spot::Roadside(road) if timing(*next).is_some_and(|next| next.road == road));
@@ -124,24 +130,42 @@ impl Route {
                 Spot::Start => on_the_road(EventKind::Start),
                 Spot::Station(visit) => self.visit(visit, &mut supply),
                 Spot::Roadside(_) => Event { stop_cost: roadside_cost, ..on_the_road(EventKind::Roadside) },
-                Spot::LegEnd(_) => on_the_road(if next.is_some() { EventKind::LegEnd } else { EventKind::Destination }),
+                Spot::Gate(gate) => {
+                    let window = driver.and_then(|driver| driver.gates[gate].window);
+                    let closes_hour = window.map(|window| window.closes).filter(|&closes| closes < Hours::UNLIMITED);
+                    Event { opens_hour: window.map(|window| window.opens), closes_hour, ..on_the_road(EventKind::Gate) }
+                }
+                Spot::OnBoard(_) => on_the_road(EventKind::OnBoard),
+                Spot::LegEnd(_) => on_the_road(EventKind::LegEnd),
+                Spot::Destination => on_the_road(EventKind::Destination),
             };
             let [work, paused] =
-                log.as_mut().zip(timing(spot)).map(|(log, at)| log.halt(at, pause)).unwrap_or_default();
-            Event {
+                log.as_mut().zip(timing(spot)).map(|(log, at)| log.halt(&at, halt)).unwrap_or_default();
+            let event = Event {
                 position,
-                leg_index: leg.index.map(|index| index as usize),
+                leg_index: if spot == Spot::Gate(self.legs.len()) {
+                    None
+                } else {
+                    leg.index.map(|index| index as usize)
+                },
                 reserve: leg.reserve,
                 ceiling: leg.ceiling,
                 arrival_hour: driver.map(|_| work.start),
                 work_hours: work.end - work.start,
-                pause,
+                pause: (halt.pause != PauseKind::Wait || !paused.is_empty()).then_some(halt.pause),
                 pause_hours: paused.end - paused.start,
                 ..event
-            }
+            };
+            (event.kind != EventKind::Gate || event.opens_hour.is_some() || event.pause.is_some()).then_some(event)
         };
-        halts.iter().enumerate().map(event).collect()
+        halts.iter().enumerate().filter_map(event).collect()
     }
+}
+
+fn appointment_of(gate: &Event) -> Option<Appointment> {
+    let Event { leg_index, position, .. } = *gate;
+    let arrival_hour = gate.opens_hour.and(gate.arrival_hour)?;
+    Some(Appointment { leg_index, position, arrival_hour, start_hour: gate.pause_end() })
 }
 
 fn pause_of(event: &Event) -> Option<Pause> {
@@ -149,6 +173,8 @@ fn pause_of(event: &Event) -> Option<Pause> {
         (_, Some(station)) => PausePlace::Station(station),
         (EventKind::Start, _) => PausePlace::Start,
         (EventKind::Roadside, _) => PausePlace::Roadside,
+        (EventKind::Gate, _) => PausePlace::Gate(event.leg_index),
+        (EventKind::OnBoard, _) => PausePlace::OnBoard(event.leg_index.unwrap_or_default()),
         _ => PausePlace::LegEnd(event.leg_index.unwrap_or_default()),
     };
     let Event { position, pause_hours: hours, .. } = *event;

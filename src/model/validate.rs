@@ -1,10 +1,11 @@
 //! Checks and rounds every number of a route, once. The solver does not check again.
 
 use super::check::{Checked, LARGEST_INPUT, at_most, optional};
+use super::gate::{check_ashore, paces};
 use super::rate::BurnRate;
 use super::station::PurchaseRules;
 use super::{Distance, Economy, FineFuel, Fuel, Leg, Policy, Price, Route, RouteBuilder};
-use super::{Missing, RouteError, RouteLeg, checked};
+use super::{Driver, Gate, Missing, RouteDriver, RouteError, RouteLeg, Window, checked};
 
 const SMALLEST_ECONOMY: f64 = 1e-6;
 
@@ -52,7 +53,7 @@ fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>, dist
     Ok(RouteLeg {
         end: at_most("end_position", end, distance, "the route's distance")?,
         rate: match leg.economy {
-            Some(Economy::FuelPerHundred(0.0)) => BurnRate::from_fuel_per_hundred(0.0),
+            _ if leg.is_carried() => BurnRate::from_fuel_per_hundred(0.0),
             other => other.map_or(Ok(whole.rate), burn_rate)?,
         },
         reserve: match optional("reserve", leg.reserve, Fuel::round)? {
@@ -65,16 +66,19 @@ fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>, dist
     })
 }
 
-fn legs_ahead(given: &[Leg], whole: RouteLeg, distance: Distance) -> Checked<Vec<RouteLeg>> {
+fn legs_ahead(given: &[Leg], whole: RouteLeg, distance: Distance, has_driver: bool) -> Checked<Vec<RouteLeg>> {
     let mut legs = Vec::with_capacity(given.len() + 1);
     let mut previous_end = None;
     for (index, leg) in given.iter().enumerate() {
-        let leg =
-            resolve_leg(leg, &whole, previous_end, distance).map_err(|fault| fault.within_element("legs", index))?;
+        let within = |fault: RouteError| fault.within_element("legs", index);
+        let (leg, gate) = (resolve_leg(leg, &whole, previous_end, distance), Gate::of(leg, has_driver));
+        let (leg, gate) = (leg.map_err(within)?, gate.map_err(within)?);
         previous_end = Some(leg.end);
         let end = leg.end.min(whole.end);
         if end > legs.last().map_or(whole.start, |last: &RouteLeg| last.end) {
-            legs.push(RouteLeg { end, index: Some(index as u32), ..leg });
+            // A trip that ends early does not reach the work at the end of its last leg.
+            let gate = if end == leg.end { gate } else { Gate::default() };
+            legs.push(RouteLeg { end, gate, index: Some(index as u32), ..leg });
         }
     }
     if legs.last().is_none_or(|last| last.end < whole.end) {
@@ -90,6 +94,24 @@ fn legs_ahead(given: &[Leg], whole: RouteLeg, distance: Distance) -> Checked<Vec
         }
     }
     Ok(legs)
+}
+
+fn without_stations_afloat(mut route: Route) -> Checked<Route> {
+    if !route.legs.iter().any(|leg| leg.gate.is_ferry()) {
+        return Ok(route);
+    }
+    for index in 0..route.stations.len() {
+        let position = route.stations[index].position;
+        if position >= route.start_position && route.leg_at(position).gate.is_ferry() {
+            let station = &mut route.stations[index];
+            if station.required {
+                let fault = RouteError::invalid("required", "is set, but the station lies on a ferry's crossing");
+                return Err(fault.within_element("stations", index));
+            }
+            (station.sells, station.parking) = (false, false);
+        }
+    }
+    Ok(route)
 }
 
 fn route(given: RouteBuilder) -> Checked<Route> {
@@ -118,11 +140,24 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         reserve: policy.reserve.map_or(Ok(tank.tenth()), |_| within_tank("policy.reserve", policy.reserve, tank))?,
         has_default_reserve: policy.reserve.is_none(),
         ceiling: tank,
+        gate: Gate::default(),
         index: None,
     };
-    let legs = legs_ahead(&given.legs, whole, distance)?;
-    let driver = given.driver.map(|driver| driver.resolve(vehicle.speed, &given.legs, &legs)).transpose()?;
-    Ok(Route {
+    let legs = legs_ahead(&given.legs, whole, distance, given.driver.is_some())?;
+    check_ashore("start_position", start_position, &given.legs)?;
+    check_ashore("end_position", end, &given.legs)?;
+    let window = Window::given(given.opens_hour, given.closes_hour, given.driver.is_some())?;
+    let on_the_route = |driver: Driver| {
+        let driver = driver.resolve()?;
+        Ok::<_, RouteError>(RouteDriver {
+            paces: paces(vehicle.speed, &given.legs, &legs)?,
+            gates: Gate::all(&legs, window),
+            ..driver
+        })
+    };
+    let driver = given.driver.map(on_the_route).transpose()?;
+
+    without_stations_afloat(Route {
         driver: driver.map(Box::new),
         distance: end,
         start_position,

@@ -68,7 +68,7 @@ impl Defaults {
 
     /// Fills a trip. The terms stay here, so that all trips share their index. Filling twice changes nothing.
     pub(crate) fn fill(&self, trip: &Trip) -> Trip {
-        let mut filled = or(trip, &self.values);
+        let mut filled = or(trip, &self.values).with_calendar_week();
         filled.vehicle = filled.vehicle.map(Vehicle::with_gauge_read);
         if trip.corridor.is_none() && !self.gives_a_corridor {
             return Trip { corridor: None, ..filled };

@@ -1,4 +1,4 @@
-//! What tells people which trip is meant. It is echoed with the answer, and changes no plan.
+//! What tells people which trip is meant. It is echoed with the answer.
 
 use crate::model::{Labels, RouteError, check_text};
 

@@ -54,6 +54,8 @@ impl<'a> Setting<'a> {
             .alternatives(trip.report.alternatives == Some(true))
             .legs(trip.legs.iter().copied());
         let route = trip.driver.into_iter().fold(route, RouteBuilder::driver);
+        let route = trip.opens_hour.into_iter().fold(route, RouteBuilder::opens_hour);
+        let route = trip.closes_hour.into_iter().fold(route, RouteBuilder::closes_hour);
         let own = if revised.is_empty() { trip.stations.runs().collect() } else { vec![&revised[..]] };
         let route = own.into_iter().fold(route, |route, run| route.stations(run.iter().copied()));
         let route = matched.iter().map(Matched::stations).fold(route, RouteBuilder::stations).build()?;
@@ -125,7 +127,7 @@ impl<'a> Setting<'a> {
 fn splits(trip: &Trip) -> Vec<f64> {
     let tank = trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0);
     let ceiling = |index: usize| trip.legs.get(index).and_then(|leg| leg.max_fuel).map_or(tank, |most| most.min(tank));
-    let state = |index: usize| (ceiling(index), trip.legs.get(index).is_some_and(Leg::is_ferry));
+    let state = |index: usize| (ceiling(index), trip.legs.get(index).is_some_and(Leg::is_carried));
     let changes = trip.legs.iter().enumerate().filter(|(index, _)| state(*index) != state(index + 1));
     changes.map(|(_, leg)| leg.end_position).collect()
 }

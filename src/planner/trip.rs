@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use jiff::ZonedDateTime;
+
 use super::TripIdentity;
 use crate::audit::Purchase;
 use crate::catalog::{Catalogs, Corridor};
 use crate::model::{Driver, Labels, LatLng, Leg, Missing, NamedStation, Policy, RouteError, Vehicle};
-use crate::model::{StationList, Stations, optional_fields, setters};
+use crate::model::{StationList, Stations, iso_time, optional_fields, setters};
 use crate::terms::{Term, Terms};
 
 optional_fields! {
@@ -50,6 +52,10 @@ pub struct Trip {
     pub(crate) start_position: Option<f64>,
     pub(crate) start_location: Option<LatLng>,
     pub(crate) end_position: Option<f64>,
+    pub(crate) opens_hour: Option<f64>,
+    pub(crate) closes_hour: Option<f64>,
+    /// The `start_time` as the command has read it, which takes more forms than ISO 8601.
+    pub(crate) departure: Option<ZonedDateTime>,
     pub(crate) vehicle: Option<Vehicle>,
     pub(crate) policy: Policy,
     pub(crate) stations: Stations,
@@ -80,6 +86,10 @@ impl Trip {
         start_location: LatLng,
         /// Ends the trip early. Later stations and legs are ignored, and positions stay absolute.
         end_position: f64,
+        /// The work at the destination begins no earlier than this many hours from the start. It needs a driver.
+        opens_hour: f64,
+        /// The work at the destination begins no later than this many hours from the start. It needs a driver.
+        closes_hour: f64,
         /// The vehicle as it is at the start.
         vehicle: Vehicle,
         /// Sets the rules that the plan must keep.
@@ -99,7 +109,8 @@ impl Trip {
         id: impl Into<String>,
         /// The vehicle's name or number, which a server echoes.
         truck: &str,
-        /// When the trip begins, such as `2031-03-02T06:00:00-06:00`. A server echoes it.
+        /// When the trip begins, in ISO 8601, such as `2031-03-02T06:00[Europe/Berlin]`. Under the EU's rules it says
+        /// when the calendar week ends.
         start_time: &str,
         /// Any other texts for a server to echo, such as the driver or the load.
         labels: Labels,
@@ -136,6 +147,12 @@ impl Trip {
 
     pub(crate) fn unreadable(identity: TripIdentity, error: RouteError) -> Self {
         Self { identity, unreadable: Some(error), ..Self::default() }
+    }
+
+    /// Tells the driver when the calendar week ends, if the rules have one and the start's date is known.
+    pub(crate) fn with_calendar_week(self) -> Self {
+        let start = || self.departure.clone().or_else(|| iso_time(&self.identity.start_time));
+        Self { driver: self.driver.map(|driver| driver.starting_at(start)), ..self }
     }
 
     /// Lists the required values that the trip lacks, once its defaults are filled.

@@ -2,16 +2,19 @@
 
 use std::str::FromStr;
 
-use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Span, ZonedDateTime};
 
-use crate::files::table::date::{DAY, wall_clock};
+use crate::files::table::date::DateOrder;
+use crate::files::table::when::When;
 use crate::model::Hours;
+use crate::planner::Trip;
 
-/// When a trip begins, by the clock at its start. Later times stay in that zone, as a logbook's do.
-#[derive(Clone, Copy, Debug)]
+/// When a trip begins. Later times stay in its zone, as a logbook's do, and follow a named one through daylight saving.
+#[derive(Clone, Debug)]
 pub struct Departure {
-    /// The seconds since 1970 or, where the date is not known, since midnight.
-    seconds: i64,
+    start: ZonedDateTime,
     has_date: bool,
 }
 
@@ -20,35 +23,45 @@ impl FromStr for Departure {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let time = text.trim_start_matches("1899-12-31").trim_start_matches("1899-12-30");
-        let undated = |seconds: i64| Self { seconds: seconds % DAY, has_date: false };
-        match wall_clock(text) {
-            [Some(day_first), Some(month_first)] if day_first != month_first => Ok(undated(day_first)),
-            [Some(seconds), _] | [_, Some(seconds)] => Ok(Self { seconds, has_date: true }),
-            _ => match wall_clock(&format!("2000-01-01 {time}")) {
-                [Some(seconds), _] if !time.trim().is_empty() => Ok(undated(seconds)),
-                _ => Err("expected a time, such as 06:00 or 2031-03-02 06:00"),
-            },
+        let undated = |when: When| Self {
+            start: when.wall.to_zoned_datetime(TimeZone::UTC).unwrap_or_default(),
+            has_date: false,
+        };
+        let time_alone = || When::read(&format!("2000-01-01 {time}"), None).ok().filter(|when| when.has_clock);
+        match When::read(text, None) {
+            Ok(when) => Ok(Self { start: when.at(&TimeZone::UTC), has_date: true }),
+            Err(_) => (When::read(text, Some(DateOrder::DayFirst)).ok().or_else(time_alone).map(undated))
+                .ok_or("expected a time, such as 06:00, 2031-03-02 06:00 or 2031-03-02 06:00 America/Chicago"),
         }
     }
 }
 
 impl Departure {
-    /// The hours since midnight at the start.
-    pub fn hour_of_day(self) -> f64 {
-        (self.seconds % DAY) as f64 / 3600.0
+    pub fn of(trip: &Trip) -> Option<Self> {
+        let dated = trip.departure.clone().map(|start| Self { start, has_date: true });
+        dated.or_else(|| trip.identity.start_time.parse().ok())
+    }
+
+    fn on_the_wall(&self, hours: Hours) -> DateTime {
+        self.start.saturating_add(SignedDuration::from_mins(minutes(hours))).datetime()
+    }
+
+    /// Gives what the clock shows after `hours`, counted in hours from the midnight before the start.
+    pub fn hours_since_midnight(&self, hours: Hours) -> f64 {
+        self.on_the_wall(hours).duration_since(self.start.datetime().start_of_day()).as_secs_f64() / 3600.0
     }
 
     /// Names the day that comes `days` after that of the departure.
-    pub fn day(self, days: i64) -> String {
-        match Timestamp::from_second(self.seconds + days * DAY) {
+    pub fn day(&self, days: i64) -> String {
+        match Span::new().try_days(days).and_then(|days| self.start.date().checked_add(days)) {
             Ok(date) if self.has_date => date.strftime("%a %-d %b").to_string(),
             _ => format!("day {}", days + 1),
         }
     }
 
-    pub fn after(self, hours: Hours) -> String {
-        let minutes = self.seconds % DAY / 60 + minutes(hours);
-        format!("{} {:02}:{:02}", self.day(minutes / 1440), minutes / 60 % 24, minutes % 60)
+    pub fn after(&self, hours: Hours) -> String {
+        let day = self.day((self.hours_since_midnight(hours) / 24.0) as i64);
+        format!("{day} {}", self.on_the_wall(hours).strftime("%H:%M"))
     }
 }
 

@@ -2,13 +2,15 @@
 
 use super::departure::length;
 use super::wording::{Voice, titled};
-use crate::model::{Event, EventKind, Fuel, Order, PauseKind, orders};
+use crate::model::{Event, EventKind, Fuel, Hours, Leg, Order, PauseKind, orders};
 
 pub fn pause_name(kind: PauseKind) -> &'static str {
     match kind {
         PauseKind::Break => "break",
         PauseKind::Rest => "rest",
         PauseKind::Restart => "restart",
+        PauseKind::ShortRest => "short rest",
+        PauseKind::Wait => "wait",
     }
 }
 
@@ -33,7 +35,11 @@ impl Voice<'_> {
     /// Gives the cells of each row. Those of a stop come after its number among the stops, which counts from 0.
     pub fn rows(&self) -> impl Iterator<Item = (Option<usize>, Vec<String>)> {
         let mut orders = orders(&self.answer.events, self.style.step).into_iter().enumerate();
-        let shown = self.answer.events.iter().filter(|event| event.kind == EventKind::Stop || event.pause.is_some());
+        let shown = self
+            .answer
+            .events
+            .iter()
+            .filter(|event| matches!(event.kind, EventKind::Stop | EventKind::Gate) || event.pause.is_some());
         shown.map(move |event| {
             let (number, order) = if event.kind == EventKind::Stop { orders.next() } else { None }.unzip();
             let figures = order.map(|order| figures(event, order)).unwrap_or_default();
@@ -51,6 +57,8 @@ impl Voice<'_> {
     }
 
     fn place(&self, event: &Event) -> String {
+        let is_ferry =
+            event.leg_index.and_then(|leg| self.trip.legs.get(leg)).is_some_and(|leg| leg.ferry_hours.is_some());
         match (event.kind, event.station_index) {
             (EventKind::Stop, Some(index)) => {
                 let date = self.price_date(index).map(|date| format!(", price of {date}"));
@@ -59,7 +67,25 @@ impl Voice<'_> {
             (_, Some(index)) => self.station_name(index),
             (EventKind::Start, _) => "before setting out".into(),
             (EventKind::Roadside, _) => "by the road".into(),
+            (EventKind::OnBoard, _) => "on the ferry".into(),
+            (EventKind::Gate, _) => match event.leg_index {
+                None => "the destination".to_owned() + &self.window(event),
+                Some(_) if is_ferry => "the ferry's quay".to_owned() + &self.window(event),
+                Some(_) if event.position.to_f64() <= Leg::SHORTEST => "the pickup".to_owned() + &self.window(event),
+                Some(leg) => format!("the gate at the end of leg {}{}", leg + 1, self.window(event)),
+            },
+            _ if is_ferry => "after landing".into(),
             _ => format!("after the work at the end of leg {}", event.leg_index.unwrap_or_default() + 1),
+        }
+    }
+
+    fn window(&self, gate: &Event) -> String {
+        match (gate.opens_hour.filter(|&opens| opens > Hours::ZERO), gate.closes_hour) {
+            (Some(opens), Some(closes)) if opens == closes => format!(", due at {}", self.time(opens)),
+            (Some(opens), Some(closes)) => format!(", due {} to {}", self.time(opens), self.time(closes)),
+            (Some(opens), None) => format!(", open from {}", self.time(opens)),
+            (None, Some(closes)) => format!(", due by {}", self.time(closes)),
+            (None, None) => String::new(),
         }
     }
 }

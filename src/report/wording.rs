@@ -3,8 +3,9 @@
 use super::departure::{Departure, length};
 use crate::catalog::{fold, squeeze};
 use crate::files::catalog::date_rank;
+use crate::files::counted;
 use crate::files::table::date::is_date;
-use crate::model::{Fuel, Hours, Identity, Money, NamedStation, Plan};
+use crate::model::{EventKind, Fuel, Hours, Identity, Money, NamedStation, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
 
 pub const AGAINST: &str = "against the same trip at the route's typical price";
@@ -79,7 +80,7 @@ pub struct Voice<'a> {
 
 impl<'a> Voice<'a> {
     pub fn new(style: &'a Style, trip: &'a Trip, answer: &'a Answer) -> Self {
-        Self { trip, answer, departure: trip.identity.start_time.parse().ok(), style }
+        Self { trip, answer, departure: Departure::of(trip), style }
     }
 
     pub fn distance_unit(&self) -> &str {
@@ -92,7 +93,7 @@ impl<'a> Voice<'a> {
     }
 
     pub fn time(&self, hours: Hours) -> String {
-        self.departure.map_or_else(|| length(hours), |departure| departure.after(hours))
+        self.departure.as_ref().map_or_else(|| length(hours), |departure| departure.after(hours))
     }
 
     /// What a driver looks for: the name or id, the address if the labels have one, and the detour.
@@ -127,12 +128,15 @@ impl<'a> Voice<'a> {
     }
 
     pub fn arrival(&self, plan: &Plan) -> String {
-        let when = plan.hours.map(|hours| match self.departure {
+        let gate = self.answer.events.iter().rev().nth(1).filter(|last| last.kind == EventKind::Gate);
+        let begins = gate.and_then(|gate| gate.pause).zip(plan.hours).map(|(_, hours)| self.time(hours));
+        let begins = begins.map(|time| format!(" The work there begins at {time}.")).unwrap_or_default();
+        let when = gate.map_or(plan.hours, |gate| gate.arrival_hour).map(|hours| match &self.departure {
             Some(departure) => format!(", {} (after {} hours)", departure.after(hours), length(hours)),
             None => format!(", after {} hours", length(hours)),
         });
         let (at, left) = (self.distance(plan.distance.to_f64()), self.style.fuel(plan.end_fuel));
-        format!("Arrive at {at} with {left}{}.", when.unwrap_or_default())
+        format!("Arrive at {at} with {left}{}.{begins}", when.unwrap_or_default())
     }
 
     /// What the plan saves, and against what.
@@ -161,7 +165,9 @@ impl<'a> Voice<'a> {
             0 => "Low on fuel: this plan arrives with less than the policy asks, within its tolerance.".to_owned(),
             _ => "Low on fuel: this plan dips into the reserve before its first stop.".to_owned(),
         });
-        [advice, low, self.answer.note.clone(), no_alternative].into_iter().flatten()
+        let long =
+            (plan.long_days > 0).then(|| format!("This plan uses {}.", counted(plan.long_days as usize, "long day")));
+        [advice, low, long, self.answer.note.clone(), no_alternative].into_iter().flatten()
     }
 }
 

@@ -5,6 +5,8 @@ use crate::model::{Fuel, Money, Price};
 
 /// The cost `at_zero - supply * slope`: each unit of fuel on board saves `slope`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Aligned as its 128 bits would like, a piece would take a third more memory.
+#[repr(Rust, packed(8))]
 pub struct Line {
     pub at_zero: Money,
     pub slope: Price,

@@ -1,6 +1,6 @@
 //! The rules that can stand between a vehicle and a plan. They have names, so that a message can blame one.
 
-use crate::model::{ErrorKind, Fuel, Hours, Price, Route, RouteError};
+use crate::model::{ErrorKind, Fuel, Hours, Price, Route, RouteDriver, RouteError};
 
 /// A rule that `RULES_CONFLICT` can blame.
 pub struct Rule {
@@ -65,7 +65,7 @@ pub fn too_hard(route: &Route) -> RouteError {
         station.max_purchase < route.tank_capacity && station.min_purchase + station.min_purchase > station.max_purchase
     });
     let driver = route.driver.as_deref();
-    let driving = driver.map(|driver| route.arrival(driver).road).unwrap_or_default();
+    let driving = driver.map(|driver| route.driving_hours(driver)).unwrap_or_default();
     let is_tight = |cycle: Hours| cycle >= driving && cycle - driving <= Hours(driving.0 / 8);
     let (field, advice) = if route.fill_only && limits_purchases(route) {
         ("policy.fill_only", "fill_only under a tight max_purchase fixes the amounts; drop one of the two")
@@ -77,6 +77,8 @@ pub fn too_hard(route: &Route) -> RouteError {
         ("driver", "its limits need very many pauses on this trip; split the route")
     } else if driver.is_some_and(|driver| driver.max_hours.is_some()) {
         ("driver.max_hours", "there are too many arrival times to compare; raise hourly_cost in place of a deadline")
+    } else if driver.is_some_and(RouteDriver::watches_the_time) {
+        ("legs", "there are too many arrival times to compare; split the route, or send fewer stations")
     } else if route.alternatives {
         ("report.alternatives", "there are too many numbers of stops to compare; do without alternatives")
     } else if route.max_stops.is_some() {

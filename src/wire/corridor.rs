@@ -51,7 +51,7 @@ fn geometry_of(path: Path) -> Geometry {
     Geometry::of(match path {
         Path::Polyline(text) => Shape::Polyline(text.into()),
         Path::Polyline6(text) => Shape::Polyline6(text.into()),
-        Path::Lane(name) => Shape::Lane(name.into()),
+        Path::Lane(name) => return Geometry::of_lane(&name, hex::FromHex::from_hex(&name).ok()),
         Path::Path(path) => points(&path.points).map_or_else(Shape::Unreadable, Shape::Points),
     })
 }

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::convert::{Convert, converted, same_variants};
+use super::convert::{Convert, converted, same_fields, same_variants};
 use super::generated::pb::{self, InfeasibleReason as Reason};
 use super::station::{station_message, station_of};
-use crate::model::{Event, EventKind, Infeasible, InfeasibleReason, NamedStation};
+use crate::model::{Appointment, Event, EventKind, Infeasible, InfeasibleReason, NamedStation};
 use crate::model::{Pause, PauseKind, PausePlace, Plan, RouteStation, Stop};
 use crate::planner::Answer;
 
-same_variants!(PauseKind = pb::PauseKind { Break, Rest, Restart });
-same_variants!(EventKind = pb::EventKind { Start, Stop, Parking, Roadside, LegEnd, Destination });
+same_variants!(PauseKind = pb::PauseKind { Break, Rest, Restart, ShortRest, Wait });
+same_variants!(EventKind = pb::EventKind { Start, Stop, Parking, Roadside, LegEnd, Destination, Gate, OnBoard });
+same_fields!(Appointment = pb::Appointment { leg_index, position, arrival_hour, start_hour });
 
 /// The stations that a server's result speaks of, by their index.
 #[derive(Default)]
@@ -37,13 +38,18 @@ pub fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
         converted!(pause => pb::Pause {
             kind, position, start_hour, hours;
             station_index: pause.station_index().convert(), station: answer.pause_station(pause).cloned().map(station_message),
-            leg_index: if let PausePlace::LegEnd(index) = pause.place { Some(index as u32) } else { None },
-            roadside: pause.place == PausePlace::Roadside
+            leg_index: match pause.place {
+                PausePlace::LegEnd(index) | PausePlace::OnBoard(index) | PausePlace::Gate(Some(index)) => Some(index as u32),
+                _ => None,
+            },
+            roadside: pause.place == PausePlace::Roadside, at_gate: matches!(pause.place, PausePlace::Gate(_)),
+            on_board: matches!(pause.place, PausePlace::OnBoard(_))
         })
     };
     converted!(plan => pb::Plan {
         total_cost, fuel_cost, tax_credit, stop_cost, detour_cost, end_fuel_credit, distance, fuel_bought, end_fuel,
-        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost;
+        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost, long_days;
+        appointments: plan.appointments[..].convert(),
         stops: plan.stops.iter().map(stop).collect(), pauses: plan.pauses.iter().map(pause).collect()
     })
 }
@@ -53,7 +59,8 @@ pub fn plan_of(mut plan: pb::Plan, stations: &mut Named) -> Option<Plan> {
     let pauses = plan.pauses.drain(..).map(|pause| pause_of(pause, stations)).collect::<Option<_>>()?;
     Some(converted!(plan => Plan {
         total_cost, fuel_cost, tax_credit, stop_cost, detour_cost, end_fuel_credit, distance, fuel_bought, end_fuel,
-        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost; stops, pauses, halts: Vec::new()
+        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost, long_days;
+        stops, pauses, appointments: plan.appointments[..].convert(), halts: Vec::new()
     }))
 }
 
@@ -69,6 +76,8 @@ fn stop_of(stop: pb::Stop, stations: &mut Named) -> Option<Stop> {
 fn pause_of(pause: pb::Pause, stations: &mut Named) -> Option<Pause> {
     let place = match (pause.station_index, pause.leg_index) {
         (Some(index), _) => PausePlace::Station(stations.add(index, pause.station)?.0),
+        (None, index) if pause.at_gate => PausePlace::Gate(index.convert()),
+        (None, Some(index)) if pause.on_board => PausePlace::OnBoard(index as usize),
         (None, Some(index)) => PausePlace::LegEnd(index as usize),
         (None, None) if pause.roadside => PausePlace::Roadside,
         (None, None) => PausePlace::Start,
@@ -81,7 +90,7 @@ pub fn event_message(event: &Event) -> pb::Event {
     converted!(event => pb::Event {
         position, station_index, leg_index, arrival_fuel, quantity, departure_fuel, reserve, ceiling, min_purchase,
         max_purchase, price, recoverable_tax, fuel_cost, tax_credit, stop_cost, detour_cost, arrival_hour, work_hours,
-        pause_hours, kind, pause
+        pause_hours, opens_hour, closes_hour, kind, pause
     })
 }
 
@@ -90,7 +99,7 @@ pub fn event_of(event: &pb::Event) -> Option<Event> {
     Some(converted!(event => Event {
         position, station_index, leg_index, arrival_fuel, quantity, departure_fuel, reserve, ceiling, min_purchase,
         max_purchase, price, recoverable_tax, fuel_cost, tax_credit, stop_cost, detour_cost, arrival_hour, work_hours,
-        pause_hours; kind: kind?, pause: pause.map_or(Some(None), |known| known.map(Some))?
+        pause_hours, opens_hour, closes_hour; kind: kind?, pause: pause.map_or(Some(None), |known| known.map(Some))?
     }))
 }
 
@@ -101,8 +110,10 @@ pub fn infeasible_message(why: &Infeasible) -> pb::Infeasible {
         InfeasibleReason::TooFewStops { min_stops } => {
             (reason, message.min_stops) = (Reason::TooFewStops, Some(min_stops))
         }
-        InfeasibleReason::TooLate { min_hours } => {
-            (reason, message.min_hours) = (Reason::TooLate, Some(min_hours.to_f64()))
+        InfeasibleReason::TooLate { min_hours, late_hours, leg_index, to_position } => {
+            [message.min_hours, message.late_hours] = [min_hours, late_hours].map(|hours| Some(hours.to_f64()));
+            (reason, message.leg_index, message.to_position) =
+                (Reason::TooLate, leg_index.convert(), Some(to_position.to_f64()));
         }
         InfeasibleReason::RulesConflict { to_position: to } => {
             (reason, message.to_position) = (Reason::RulesConflict, to.convert())
@@ -123,7 +134,12 @@ pub fn infeasible_of(why: pb::Infeasible) -> Option<Infeasible> {
     let reason = match why.reason() {
         Reason::Unspecified => return None,
         Reason::TooFewStops => InfeasibleReason::TooFewStops { min_stops: why.min_stops? },
-        Reason::TooLate => InfeasibleReason::TooLate { min_hours: why.min_hours?.convert() },
+        Reason::TooLate => InfeasibleReason::TooLate {
+            min_hours: why.min_hours?.convert(),
+            late_hours: why.late_hours.unwrap_or_default().convert(),
+            leg_index: why.leg_index.convert(),
+            to_position: to_position.unwrap_or_default(),
+        },
         Reason::OutOfHours => InfeasibleReason::OutOfHours { from_position, to_position },
         Reason::RulesConflict => InfeasibleReason::RulesConflict { to_position },
         Reason::OutOfRange => {

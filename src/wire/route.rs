@@ -42,11 +42,14 @@ conversions! {
     };
     Vehicle => pb::Vehicle: |vehicle| converted!(vehicle => pb::Vehicle { tank_capacity, start_fuel, economy, speed });
     Leg => pb::Leg: |leg| {
-        converted!(leg => pb::Leg { economy, reserve, max_fuel, speed, work_hours; end_position: Some(leg.end_position) })
+        converted!(leg => pb::Leg {
+            economy, reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours; end_position: Some(leg.end_position) })
     };
     Driver => pb::Driver: |driver| converted!(driver => pb::Driver {
         hourly_cost, fuelling_hours, roadside_cost, max_hours, break_after, drive_limit, shift_limit, cycle_limit, rules,
-        break_hours, rest_hours, restart_hours, work_counts_as_break, until_break, drive_left, shift_left, cycle_left
+        break_hours, rest_hours, restart_hours, work_counts_as_break, until_break, drive_left, shift_left, cycle_left,
+        work_limit, work_left, week_limit, week_left, strict_shift, long_drive_limit, long_days_left, short_rest_hours,
+        short_rests_left, new_week_hour, new_week_cycle
     });
     Advice => pb::Advice: |advice| match advice {
         Advice::NextStop(id) => pb::Advice { next: Some(Next::NextStopId(id.clone())) },
@@ -95,7 +98,7 @@ impl Lists {
         let corridor = route.corridor.take().map(|corridor| corridor_of(corridor, limits)).transpose();
         let purchases = route.actual.as_ref().map(|actual| each("actual.purchases", &actual.purchases, purchase_of));
         Ok(converted!(route => Trip {
-            distance, end_position;
+            distance, end_position, opens_hour, closes_hour;
             identity: identity_of(&route),
             start_position: (route.start_position != 0.0).then_some(route.start_position),
             start_location: place_of(route.start_location, "start_location")?,
@@ -107,7 +110,7 @@ impl Lists {
             corridor: corridor.map_err(|error| error.within("corridor"))?,
             actual: purchases.transpose()?.map(Into::into),
             advice: route.advice.and_then(advice_of),
-            stations, terms: self.terms.into_iter().collect(), unreadable: None
+            stations, terms: self.terms.into_iter().collect(), departure: None, unreadable: None
         }))
     }
 }
@@ -169,7 +172,7 @@ pub fn route_message(trip: &Trip) -> Result<pb::Route, RouteError> {
     trip.unreadable.clone().map_or(Ok(()), Err)?;
     let TripIdentity { id, truck, start_time, labels } = trip.identity.clone();
     Ok(converted!(trip => pb::Route {
-        distance, start_location, end_position, vehicle, driver, advice;
+        distance, start_location, end_position, opens_hour, closes_hour, vehicle, driver, advice;
         id, truck, start_time, labels: labels.convert(),
         start_position: trip.start_position.unwrap_or(0.0),
         policy: (trip.policy != Policy::default()).then(|| trip.policy.convert()),
@@ -211,7 +214,10 @@ fn vehicle_of(vehicle: pb::Vehicle) -> Vehicle {
 
 fn leg_of(leg: &pb::Leg) -> Result<Leg, RouteError> {
     let end_position = leg.end_position.ok_or_else(|| RouteError::missing("end_position"))?;
-    Ok(converted!(leg => Leg { reserve, max_fuel, speed, work_hours; end_position, economy: economy_of(leg.economy) }))
+    Ok(converted!(leg => Leg {
+        reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours;
+        end_position, economy: economy_of(leg.economy)
+    }))
 }
 
 fn driver_of(driver: pb::Driver) -> Result<Driver, RouteError> {
@@ -221,7 +227,9 @@ fn driver_of(driver: pb::Driver) -> Result<Driver, RouteError> {
     };
     Ok(converted!(driver => Driver {
         hourly_cost, fuelling_hours, roadside_cost, max_hours, break_after, drive_limit, shift_limit, cycle_limit,
-        break_hours, rest_hours, restart_hours, work_counts_as_break, until_break, drive_left, shift_left, cycle_left;
+        break_hours, rest_hours, restart_hours, work_counts_as_break, until_break, drive_left, shift_left, cycle_left,
+        work_limit, work_left, week_limit, week_left, strict_shift, long_drive_limit, long_days_left, short_rest_hours,
+        short_rests_left, new_week_hour, new_week_cycle;
         rules: driver.rules.filter(|&number| number != 0).map(rules).transpose()?
     }))
 }

@@ -69,6 +69,8 @@ pub fn driven(rng: &mut ChaCha8Rng, stations: usize, miles: f64) -> pb::Route {
         shift_left: drive_left.map(|hours| hours + 1.0),
         until_break: drive_left.map(|hours| hours / 2.0),
         cycle_left: drive_left.and(sometimes(10.0, 35.0)),
+        new_week_hour: (!is_us).then_some(60.0),
+        new_week_cycle: (!is_us).then_some(56.0),
         ..Default::default()
     });
     route.vehicle.as_mut().unwrap().speed = Some(58.0);
@@ -131,13 +133,16 @@ pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::RouteErr
     });
     let legs = route.legs.iter().map(|given| {
         let leg = set!(Leg::new(given.end_position()).work_hours(given.work_hours), given, reserve, max_fuel, speed);
+        let leg = set!(leg, given, opens_hour, closes_hour, ferry_hours);
         given.economy.map_or(leg, |given| leg.economy(economy(given)))
     });
     let driver = route.driver.map(|given| {
         let driver = set!(Driver::default(), given, hourly_cost, fuelling_hours, roadside_cost, max_hours);
         let driver = set!(driver, given, break_after, drive_limit, shift_limit, cycle_limit, work_counts_as_break);
         let driver = set!(driver, given, break_hours, rest_hours, restart_hours);
-        let driver = set!(driver, given, until_break, drive_left, shift_left, cycle_left);
+        let driver = set!(driver, given, until_break, drive_left, shift_left, cycle_left, work_left, week_left);
+        let driver = set!(driver, given, work_limit, week_limit, strict_shift, new_week_hour, new_week_cycle);
+        let driver = set!(driver, given, long_drive_limit, long_days_left, short_rest_hours, short_rests_left);
         match given.rules() {
             pb::HoursRules::Unspecified => driver,
             pb::HoursRules::None => driver.rules(HoursRules::None),
@@ -146,7 +151,7 @@ pub fn to_model(route: &pb::Route) -> Result<fuelplan::Route, fuelplan::RouteErr
         }
     });
     let truck = Vehicle::new(vehicle.tank_capacity(), vehicle.start_fuel(), economy(vehicle.economy.unwrap()));
-    let builder = Route::builder(route.distance(), set!(truck, vehicle, speed));
+    let builder = set!(Route::builder(route.distance(), set!(truck, vehicle, speed)), route, opens_hour, closes_hour);
     driver
         .map_or(builder.clone(), |driver| builder.driver(driver))
         .start_position(route.start_position)

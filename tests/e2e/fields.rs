@@ -97,6 +97,22 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("driver.drive_left", json!(3), 519.6),
         ("driver.shift_left", json!(3), 519.6),
         ("driver.cycle_left", json!(12), 533.975),
+        ("driver.work_limit", json!(5), 510.35),
+        ("driver.work_left", json!(1), 510.475),
+        ("driver.week_limit", json!(15), 533.975),
+        ("driver.week_left", json!(15), 533.975),
+        ("driver.strict_shift", json!(true), 519.975),
+        ("driver.long_drive_limit", json!(19), 500.475),
+        ("driver.long_days_left", json!(1), 500.475),
+        ("driver.short_rest_hours", json!(8), 507.975),
+        ("driver.short_rests_left", json!(1), 507.975),
+        ("driver.new_week_hour", json!(60), 549.35),
+        ("driver.new_week_cycle", json!(30), 533.975),
+        ("opens_hour", json!(40), 520.75),
+        ("closes_hour", json!(29.2), 513.75),
+        ("legs.opens_hour", json!(30), 526.35),
+        ("legs.closes_hour", json!(9), 514.6),
+        ("legs.ferry_hours", json!(12), 251.1),
         ("terms.where", json!({"id": "D"}), 473.0),
         ("terms.discount", json!(0.25), 458.25),
         ("terms.recoverable_tax", json!(0.5), 435.75),
@@ -144,13 +160,32 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
 /// What the field is added to: a route, with the catalog's sites beside its fields.
 fn base(field: &str) -> Value {
     let mut route = without_driver(field);
-    if ["driver", "speed", "work_hours", "parking"].iter().any(|part| field.contains(part)) {
+    if ["driver", "speed", "_hour", "parking"].iter().any(|part| field.contains(part)) {
         route["vehicle"]["speed"] = json!(if field.starts_with("sites") { 15 } else { 50 });
         route["driver"] =
             json!({"hourly_cost": 1, "rules": "HOURS_RULES_US", "fuelling_hours": 0.125, "roadside_cost": 9});
     }
+    if field.contains("long_d") {
+        route["driver"]["shift_limit"] = json!(20);
+    }
     match field {
         "driver.restart_hours" => route["driver"]["cycle_left"] = json!(12),
+        "driver.work_left" => route["driver"]["work_limit"] = json!(9),
+        "driver.week_left" => route["driver"]["week_limit"] = json!(100),
+        "driver.long_days_left" => route["driver"]["long_drive_limit"] = json!(19),
+        "driver.short_rests_left" => route["driver"]["short_rest_hours"] = json!(8),
+        "driver.long_drive_limit" => {
+            (route["driver"]["long_days_left"], route["driver"]["long_drive_limit"]) = (json!(1), json!(12))
+        }
+        "driver.short_rest_hours" => {
+            (route["driver"]["short_rests_left"], route["driver"]["short_rest_hours"]) = (json!(1), json!(9))
+        }
+        "driver.new_week_hour" => route["driver"]["cycle_left"] = json!(12),
+        "driver.new_week_cycle" => {
+            let week = [("cycle_left", 12), ("new_week_hour", 0), ("new_week_cycle", 1)];
+            week.into_iter().for_each(|(field, hours)| route["driver"][field] = json!(hours));
+        }
+        "driver.strict_shift" => route["legs"] = json!([{"end_position": 900, "work_hours": 13}]),
         "driver.roadside_cost" => route["driver"]["break_after"] = json!(3),
         // A clock that is left out follows from the others, so these are given in full.
         "driver.drive_left" | "driver.shift_left" => {
@@ -392,6 +427,7 @@ async fn every_field_changes_the_answer_and_means_the_same_through_every_way_in(
         let route = with(base(field), field, &value);
         let expected: pb::RouteResult = over_grpc(&requests(route.clone())[0]).await;
         assert_ne!(expected, over_grpc(&requests(base(field))[0]).await, "{field} changes nothing");
+
         assert!((plan_of(&expected).total_cost - cost).abs() < 1e-3, "{field}: {expected:?}");
 
         let mut lines = command_lines(&folder, route.clone());

@@ -27,7 +27,7 @@ fn any_of_a_drivers_cells_makes_a_driver() {
     let results = run.results();
     assert_eq!(
         results.iter().map(pauses).collect::<Vec<_>>(),
-        [&[("Lay-by", 0.5)][..], &[], &[("", 10.0), ("Lay-by", 0.5)]]
+        [&[("Lay-by", 0.5)][..], &[], &[("", 0.5), ("Lay-by", 10.0)]]
     );
     assert_eq!(plan_of(&results[1]).hours, None);
     let without_cost = "distance,speed,rules\n520,50,us\n";
@@ -102,9 +102,49 @@ fn the_events_are_the_whole_trip_and_agree_with_its_plan() {
     let (plan, events) = (plan_of(&result), &result.events);
     let of_kind = |kind| events.iter().filter(move |event| event.kind() == kind);
     let (first, last) = (&events[0], &events[events.len() - 1]);
-    assert_eq!((first.kind(), first.pause_hours, last.kind()), (Start, 10.0, Destination));
+    assert_eq!((first.kind(), first.pause_hours, last.kind()), (Start, 0.5, Destination));
     assert_eq!((last.arrival_fuel, last.arrival_hour), (plan.end_fuel, plan.hours));
-    assert_eq!(of_kind(Parking).map(|event| event.pause_hours).collect::<Vec<_>>(), [0.5]);
+    assert_eq!(of_kind(Parking).map(|event| event.pause_hours).collect::<Vec<_>>(), [10.0]);
     assert!(of_kind(Stop).map(|event| event.quantity).eq(plan.stops.iter().map(|stop| stop.quantity)));
     assert!(events.is_sorted_by_key(|event| event.position) && events.is_sorted_by_key(|event| event.arrival_hour));
+}
+
+#[test]
+fn a_dispatch_systems_appointments_are_kept_and_shown_by_the_clock() {
+    let (folder, server) = (Folder::new(), Server::start(&[]));
+    let loads = "Trip,Miles,PU Appt,Del Appt Start,Del Appt End\n\
+                 early,300,3/14/2031 06:00,3/14/2031 14:00,3/14/2031 15:00\n\
+                 late,300,3/14/2031 06:00,3/14/2031 07:00,3/14/2031 07:15\n";
+    folder.write("loads.csv", loads);
+    let truck = "plan loads.csv --tank-capacity 100 --start-fuel 100 --distance-per-fuel 6";
+    let line = format!("{truck} --hourly-cost 60 --speed 50 --rules us");
+    for line in [line.clone(), format!("{line} --server {}", server.address)] {
+        let results = folder.run(&line).results();
+        let delivery = plan_of(&results[0]).appointments.last().copied().unwrap();
+        assert_eq!((delivery.arrival_hour, delivery.start_hour), (6.0, 8.0));
+        let Some(pb::route_result::Outcome::Infeasible(why)) = &results[1].outcome else { panic!("{results:?}") };
+        assert_eq!((why.reason(), why.late_hours), (pb::InfeasibleReason::TooLate, Some(4.75)));
+        let table = folder.run(&format!("{line} --format table")).stdout;
+        assert_has(&table, "the destination, due Fri 14 Mar 14:00 to Fri 14 Mar 15:00");
+        assert_has(&table, "Fri 14 Mar 12:00 (after 6:00 hours). The work there begins at Fri 14 Mar 14:00.");
+    }
+    // Without a driver a plan has no times, and such columns stay the labels that they were.
+    assert_eq!(folder.run(truck).results()[0].labels["PU Appt"], "3/14/2031 06:00");
+    assert_has(&error_of(&folder.run(&format!("{truck} --delivery-by 9")).results()[0]).message, "--hourly-cost");
+}
+
+#[test]
+fn times_follow_a_named_zone_through_daylight_saving() {
+    let folder = Folder::new();
+    let line = "plan --distance 420 --tank-capacity 120 --start-fuel 120 --distance-per-fuel 6.5 --hourly-cost 60 \
+                --speed 60 --rules us --format table --start-time";
+    for (start, arrival) in [
+        ("2031-03-08T20:00:00-06:00[America/Chicago]", "Sun 9 Mar 04:00"),
+        ("2031-03-08T20:00[America/Chicago]", "Sun 9 Mar 04:00"),
+        ("2031-03-08T20:00:00-06:00", "Sun 9 Mar 03:00"),
+    ] {
+        assert_has(&folder.run(&format!("{line} {start}")).stdout, arrival);
+    }
+    let late = folder.run(&format!("{line} 2031-03-08T20:00[America/Chicago] --delivery-by 2031-03-09T03:30"));
+    assert_has(&late.stdout, "missed by 0.5 hours");
 }

@@ -96,13 +96,18 @@ async fn the_budget_holds_against_many_such_clients_at_once() {
 
 #[tokio::test]
 async fn a_route_that_is_too_hard_stays_within_200_mib() {
-    let server = Server::start(&[]);
     let alternatives =
         pb::Route { report: Some(pb::Report { alternatives: Some(true), ..Default::default() }), ..np_hard(2) };
+    let both = Server::start(&[]);
     for route in [np_hard(1), alternatives] {
-        assert_has(plan_one(server.channel().await, route).await.unwrap_err().message(), "min_purchase");
+        let alone = Server::start(&[]);
+        for server in [&alone, &both] {
+            assert_has(plan_one(server.channel().await, route.clone()).await.unwrap_err().message(), "min_purchase");
+        }
+        assert_peak_under(&alone.child, 200.0);
     }
-    assert_peak_under(&server.child, 200.0);
+    // The allocator keeps some of the first route's memory for its thread, and the second may run on another.
+    assert_peak_under(&both.child, 300.0);
 }
 
 #[test]

@@ -20,13 +20,7 @@ pub fn answer(route: &pb::Route) -> Answer {
 fn best(trip: &Trip) -> Option<(usize, f64)> {
     let ways = trip.driver.map_or_else(
         || frontier(trip),
-        |driver| {
-            arrivals(trip)
-                .iter()
-                .filter(|way| way.2 <= driver.max_hours.unwrap_or(1e9))
-                .map(|way| (way.0, way.1))
-                .collect()
-        },
+        |_| arrivals(trip, trip.legs.len() + 1).iter().map(|way| (way.stops, way.cost)).collect(),
     );
     let allowed = ways.into_iter().filter(|way| way.0 <= trip.policy.max_stops.unwrap_or(99) as usize);
     allowed.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)))

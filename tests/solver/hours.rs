@@ -20,8 +20,8 @@ fn best(route: &pb::Route) -> Option<Plan> {
 /// Fails unless `outcome` is what brute force finds. Returns the kind of outcome.
 fn verify(route: &pb::Route, found: &Outcome) -> &'static str {
     let (trip, context) = (Trip::new(route), || format!("{}\n{found:#?}", serde_json::to_string(route).unwrap()));
-    let (all, deadline) = (arrivals(&trip), route.driver.unwrap().max_hours.unwrap_or(f64::INFINITY));
-    let mut in_time: Vec<(usize, f64)> = all.iter().filter(|way| way.2 <= deadline).map(|way| (way.0, way.1)).collect();
+    let in_time = arrivals(&trip, trip.legs.len() + 1);
+    let mut in_time: Vec<(usize, f64)> = in_time.iter().map(|way| (way.stops, way.cost)).collect();
     in_time.sort_by(|a, b| a.partial_cmp(b).unwrap());
     in_time.dedup_by(|more, fewer| more.1 >= fewer.1);
     let allowed: Vec<_> =
@@ -36,15 +36,23 @@ fn verify(route: &pb::Route, found: &Outcome) -> &'static str {
         }
         Outcome::Infeasible(why) => why.reason,
     };
-    let mut alone = pb::Route { driver: None, ..route.clone() };
+    let mut alone = pb::Route { driver: None, opens_hour: None, closes_hour: None, ..route.clone() };
     alone.policy.as_mut().unwrap().max_stops = None;
-    let least_hours = all.iter().map(|way| way.2).reduce(f64::min);
+    alone.legs.iter_mut().for_each(|leg| (leg.opens_hour, leg.closes_hour) = (None, None));
+    let all = arrivals(&trip, 0);
     let (is_right, kind) = match why {
         InfeasibleReason::TooFewStops { min_stops, .. } => {
             (in_time.first().is_some_and(|fewest| fewest.0 == min_stops as usize), "too few stops")
         }
-        InfeasibleReason::TooLate { min_hours, .. } => {
-            (in_time.is_empty() && least_hours == Some(min_hours.to_f64()), "too late")
+        InfeasibleReason::TooLate { min_hours, late_hours, leg_index, .. } => {
+            let number = trip.legs.iter().position(|leg| Some(leg.index) == leg_index).unwrap_or(trip.legs.len());
+            let closes = trip.legs.get(number).map_or(trip.destination, |leg| leg.gate).window.map(|window| window[1]);
+            let closes = closes.into_iter().chain(route.driver.unwrap().max_hours.filter(|_| leg_index.is_none()));
+            let earliest = arrivals(&trip, number).iter().map(|way| way.began).reduce(f64::min);
+            let late = earliest.zip(closes.reduce(f64::min)).map(|(earliest, closes)| earliest - closes);
+            let is_right =
+                earliest == Some(min_hours.to_f64()) && late == Some(late_hours.to_f64()) && late > Some(0.0);
+            (is_right, if leg_index.is_some() { "too late for a leg" } else { "too late" })
         }
         InfeasibleReason::OutOfHours { .. } => (all.is_empty() && best(&alone).is_some(), "out of hours"),
         _ => (all.is_empty() && outcome(&alone) == *found, "as without a driver"),
@@ -53,7 +61,7 @@ fn verify(route: &pb::Route, found: &Outcome) -> &'static str {
     kind
 }
 
-type Lift = fn(&mut pb::Route, &mut pb::Driver);
+pub type Lift = fn(&mut pb::Route, &mut pb::Driver);
 const RULES: [(&str, Lift); 15] = [
     ("until_break", |_, driver| (driver.break_after, driver.until_break) = (None, None)),
     ("drive_left", |_, driver| (driver.drive_limit, driver.drive_left) = (None, None)),
@@ -72,10 +80,10 @@ const RULES: [(&str, Lift); 15] = [
     ("leg speed", |route, _| route.legs.iter_mut().for_each(|leg| leg.speed = None)),
 ];
 
-#[test]
-fn every_clock_pause_and_place_matches_brute_force() {
+/// Counts the kinds of outcome, the places of the pauses, and the rules that change a plan.
+pub fn check_against_brute_force(routes: impl Iterator<Item = pb::Route>, rules: &[(&'static str, Lift)]) -> Tally {
     let mut tally = Tally::default();
-    for route in routes(small::with_a_driver, 5000) {
+    for route in routes {
         let found = outcome(&route);
         tally.count(verify(&route, &found));
         let Outcome::Planned { plan, alternatives, .. } = found else { continue };
@@ -85,10 +93,12 @@ fn every_clock_pause_and_place_matches_brute_force() {
                 PausePlace::Start => "at the start",
                 PausePlace::Station(_) => "at a station",
                 PausePlace::LegEnd(_) => "after loading",
+                PausePlace::Gate(_) => "at a gate",
+                PausePlace::OnBoard(_) => "on board",
                 _ => "on the road",
             });
         }
-        for (rule, lift) in RULES {
+        for &(rule, lift) in rules {
             let (mut without, mut driver) = (route.clone(), route.driver.unwrap());
             lift(&mut without, &mut driver);
             without.driver = Some(driver);
@@ -97,6 +107,12 @@ fn every_clock_pause_and_place_matches_brute_force() {
             }
         }
     }
+    tally
+}
+
+#[test]
+fn every_clock_pause_and_place_matches_brute_force() {
+    let tally = check_against_brute_force(routes(small::with_a_driver, 5000), &RULES);
     tally.assert_common(RULES.map(|(rule, _)| rule).into_iter().filter(|&rule| rule != "max_hours"));
     tally.assert_common(["at the start", "at a station", "after loading", "on the road", "alternative"]);
     tally.assert_common(["plan", "too few stops", "too late", "out of hours", "as without a driver"]);

@@ -1,148 +1,122 @@
-//! The clocks, written once more in plain floating point, and a replay of a plan against them.
+//! A replay of a plan against the clocks and the windows.
 
-use fuelplan::internal::pb;
-use fuelplan::{Pause, PauseKind, PausePlace, Plan};
+use fuelplan::{Appointment, Pause, PauseKind, PausePlace, Plan};
 
-use crate::trip::Trip;
+use crate::clocks::{Driver, KINDS, Log, SLACK};
+use crate::trip::{Gate, Trip};
 
-pub const KINDS: [PauseKind; 3] = [PauseKind::Break, PauseKind::Rest, PauseKind::Restart];
-const SLACK: f64 = 1e-4;
-
-/// Until a break, of driving, of the shift, and of the cycle.
-pub type Clocks = [f64; 4];
-
-pub struct Driver {
-    pub given: pb::Driver,
-    limits: Clocks,
-    pub start: Clocks,
-    lengths: [Option<f64>; 3],
-    work_counts: bool,
-}
-
-impl Driver {
-    pub fn new(given: pb::Driver) -> Self {
-        let preset = match given.rules() {
-            pb::HoursRules::Us => [8.0, 11.0, 14.0, 70.0, 0.5, 10.0, 34.0].map(Some),
-            pb::HoursRules::Eu => [4.5, 9.0, 13.0, 56.0, 0.75, 11.0, 45.0].map(Some),
-            pb::HoursRules::Unspecified | pb::HoursRules::None => [None; 7],
-        };
-        let own = [given.break_after, given.drive_limit, given.shift_limit, given.cycle_limit];
-        let limits = [0, 1, 2, 3].map(|clock| own[clock].or(preset[clock]).unwrap_or(f64::INFINITY));
-        let left = [given.until_break, given.drive_left, given.shift_left, given.cycle_left];
-        let driven = (0..3).filter_map(|clock| Some(limits[clock] - left[clock]?)).fold(0.0, f64::max);
-        Self {
-            given,
-            limits,
-            start: [0, 1, 2, 3].map(|clock| left[clock].unwrap_or((limits[clock] - driven).max(0.0))),
-            lengths: [
-                given.break_hours.or(preset[4]),
-                given.rest_hours.or(preset[5]),
-                given.restart_hours.or(preset[6]),
-            ],
-            work_counts: given.work_counts_as_break.unwrap_or(given.rules() == pb::HoursRules::Us),
-        }
-    }
-
-    /// The clocks after work and then a pause, and the hours that the pause adds. `None` if it cannot be taken.
-    pub fn stand(
-        &self,
-        [until_break, drive, shift, cycle]: Clocks,
-        work: f64,
-        pause: Option<PauseKind>,
-    ) -> Option<(Clocks, f64)> {
-        let (shift, cycle, limits) = (shift - work, cycle - work, self.limits);
-        Some(match pause {
-            None => ([until_break, drive, shift, cycle], 0.0),
-            Some(PauseKind::Break) => {
-                let hours = (self.lengths[0]? - if self.work_counts { work } else { 0.0 }).max(0.0);
-                ([limits[0], drive, shift - hours, cycle], hours)
-            }
-            Some(PauseKind::Rest) => ([limits[0], limits[1], limits[2], cycle], self.lengths[1]?),
-            Some(_) => (limits, self.lengths[2]?),
-        })
-    }
-}
-
-pub fn drive(clocks: Clocks, hours: f64) -> Option<Clocks> {
-    Some(clocks.map(|left| left - hours)).filter(|after| hours < SLACK || after.iter().all(|&left| left > -SLACK))
-}
-
-struct Log<'a> {
+struct Replay<'a> {
     driver: &'a Driver,
     pauses: &'a [Pause],
-    clocks: Clocks,
-    hour: f64,
+    appointments: &'a [Appointment],
+    log: Log,
     position: f64,
 }
 
-impl Log<'_> {
-    fn drive(&mut self, hours: f64) -> Result<(), String> {
-        self.clocks =
-            drive(self.clocks, hours).ok_or_else(|| format!("drives past a clock after {}", self.position))?;
-        self.hour += hours;
+fn are_close(shown: [f64; 3], replayed: [f64; 3]) -> bool {
+    shown.iter().zip(replayed).all(|(shown, replayed)| (shown - replayed).abs() < SLACK)
+}
+
+impl Replay<'_> {
+    fn take(&mut self, log: Option<Log>) -> Result<(), String> {
+        self.log = log.ok_or_else(|| format!("a clock runs out after {:?}, at {}", self.log, self.position))?;
         Ok(())
     }
 
-    fn stand(&mut self, work: f64, place: PausePlace, parking: bool) -> Result<(), String> {
-        let pause = self.pauses.first().filter(|pause| pause.place == place);
-        let (clocks, hours) =
-            self.driver.stand(self.clocks, work, pause.map(|pause| pause.kind)).ok_or("no such pause")?;
-        if let Some(pause) = pause {
-            let shown = [pause.position.to_f64(), pause.start_hour.to_f64(), pause.hours.to_f64()];
-            let is_right =
-                shown.iter().zip([self.position, self.hour + work, hours]).all(|(a, b)| (a - b).abs() < SLACK);
-            if !is_right || (hours > 0.0 && !parking) {
-                return Err(format!("{pause:?} is wrong at hour {}", self.hour));
-            }
-            self.pauses = &self.pauses[1..];
+    /// Takes the next pause, if it is at this place.
+    fn pause(&mut self, place: PausePlace, work: f64, crossing: f64, parking: bool) -> Result<(), String> {
+        let Some(pause) = self.pauses.first().filter(|pause| pause.place == place) else {
+            return if crossing > 0.0 { Err("the crossing is not listed".into()) } else { Ok(()) };
+        };
+        let (driver, hours) = (self.driver, pause.hours.to_f64());
+        let least = driver.least(pause.kind, work, crossing).ok_or("no such pause")?;
+        let may_wait = matches!(place, PausePlace::Start | PausePlace::Gate(_) | PausePlace::OnBoard(_));
+        let counted = if crossing > 0.0 { crossing } else { hours };
+        let mut longer = KINDS.into_iter().skip_while(|&kind| kind != pause.kind).skip(1);
+        // Listed as a longer kind, a pause can use up the new week's raise, or split a long day into two.
+        let is_mislisted = driver.given.new_week_hour.is_none()
+            && driver.given.long_days_left() == 0
+            && Some(counted) > driver.length(pause.kind)
+            && longer.any(|kind| {
+                kind != PauseKind::ShortRest && driver.length(kind).is_some_and(|length| length <= counted)
+            });
+        let shown = [pause.position.to_f64(), pause.start_hour.to_f64(), hours.min(least)];
+        if !are_close(shown, [self.position, self.log.hour, least])
+            || (hours > 0.0 && !parking)
+            || (pause.kind == PauseKind::Wait && !may_wait)
+            || is_mislisted
+        {
+            return Err(format!("{pause:?} is wrong at hour {}", self.log.hour));
         }
-        (self.clocks, self.hour) = (clocks, self.hour + work + hours);
-        Ok(())
+        self.pauses = &self.pauses[1..];
+        self.take(driver.pause(self.log, pause.kind, hours, place == PausePlace::Start))
     }
 
     fn go_to(&mut self, position: f64, pace: f64) -> Result<(), String> {
         while let Some(pause) = self.pauses.first().filter(|pause| pause.place == PausePlace::Roadside)
             && pause.position.to_f64() <= position
-            && pause.start_hour.to_f64() <= self.hour + (position - self.position) * pace + SLACK
+            && self.appointments.first().is_none_or(|next| pause.start_hour < next.arrival_hour)
+            && pause.start_hour.to_f64() <= self.log.hour + (position - self.position) * pace + SLACK
         {
-            self.drive((pause.position.to_f64() - self.position) * pace)?;
+            self.take(self.driver.drive(self.log, (pause.position.to_f64() - self.position) * pace))?;
             self.position = pause.position.to_f64();
-            self.stand(0.0, PausePlace::Roadside, self.driver.given.roadside_cost.is_some())?;
+            self.pause(PausePlace::Roadside, 0.0, 0.0, self.driver.given.roadside_cost.is_some())?;
         }
-        self.drive((position - self.position) * pace)?;
+        self.take(self.driver.drive(self.log, (position - self.position) * pace))?;
         self.position = position;
         Ok(())
+    }
+
+    fn pass(&mut self, gate: &Gate, leg_index: Option<usize>) -> Result<(), String> {
+        let arrival = self.log.hour;
+        self.pause(PausePlace::Gate(leg_index), leg_index.map_or(0.0, |_| gate.work), 0.0, gate.halts())?;
+        let Some([opens, closes]) = gate.window else { return Ok(()) };
+        let (listed, rest) = self.appointments.split_first().ok_or("an appointment is not listed")?;
+        let shown = [listed.position.to_f64(), listed.arrival_hour.to_f64(), listed.start_hour.to_f64()];
+        self.appointments = rest;
+        let is_kept = (opens - SLACK..=closes + SLACK).contains(&self.log.hour);
+        let is_right = listed.leg_index == leg_index && are_close(shown, [self.position, arrival, self.log.hour]);
+        if is_kept && is_right { Ok(()) } else { Err(format!("{listed:?} is wrong at hour {}", self.log.hour)) }
     }
 }
 
 /// Returns what the time and the pauses on the road cost.
 pub fn replay(trip: &Trip, driver: &Driver, plan: &Plan) -> Result<f64, String> {
-    let mut log = Log { driver, pauses: &plan.pauses, clocks: driver.start, hour: 0.0, position: trip.legs[0].start };
-    log.stand(0.0, PausePlace::Start, true)?;
+    let (pauses, appointments) = (&plan.pauses[..], &plan.appointments[..]);
+    let mut at = Replay { driver, pauses, appointments, log: driver.start, position: trip.legs[0].start };
+    at.pause(PausePlace::Start, 0.0, 0.0, true)?;
     for leg in &trip.legs {
         for pump in &leg.pumps {
             let stop = plan.stops.iter().find(|stop| stop.station_index == pump.index);
-            if stop.is_none() && log.pauses.iter().all(|pause| pause.station_index() != Some(pump.index)) {
+            if stop.is_none() && at.pauses.iter().all(|pause| pause.station_index() != Some(pump.index)) {
                 continue;
             }
-            log.go_to(pump.station.position(), leg.pace)?;
-            log.drive(pump.station.detour * leg.pace)?;
-            if stop.is_some_and(|stop| (stop.arrival_hour.unwrap().to_f64() - log.hour).abs() > SLACK) {
-                return Err(format!("{stop:?} is reached at hour {}", log.hour));
+            at.go_to(pump.station.position(), leg.pace)?;
+            at.take(driver.drive(at.log, pump.station.detour * leg.pace))?;
+            if stop.is_some_and(|stop| (stop.arrival_hour.unwrap().to_f64() - at.log.hour).abs() > SLACK) {
+                return Err(format!("{stop:?} is reached at hour {}", at.log.hour));
             }
             let work = stop.map_or(0.0, |_| driver.given.fuelling_hours());
-            log.stand(work, PausePlace::Station(pump.index), pump.station.parking != Some(false))?;
-            log.drive(pump.station.detour * leg.pace)?;
+            at.take(driver.work(at.log, work))?;
+            at.pause(PausePlace::Station(pump.index), work, 0.0, pump.station.parking != Some(false))?;
+            at.take(driver.drive(at.log, pump.station.detour * leg.pace))?;
         }
-        log.go_to(leg.end, leg.pace)?;
-        if leg.work > 0.0 {
-            log.stand(leg.work, PausePlace::LegEnd(leg.index), true)?;
-        }
+        let Gate { work, crossing, .. } = leg.gate;
+        at.go_to(if crossing > 0.0 { leg.start } else { leg.end }, leg.pace)?;
+        at.pass(&leg.gate, Some(leg.index))?;
+        at.pause(PausePlace::OnBoard(leg.index), 0.0, crossing, crossing > 0.0)?;
+        at.position = leg.end;
+        at.take(driver.work(at.log, work))?;
+        at.pause(PausePlace::LegEnd(leg.index), work, 0.0, leg.gate.halts())?;
     }
-    let is_late = driver.given.max_hours.is_some_and(|most| log.hour > most + SLACK);
-    if !log.pauses.is_empty() || is_late || (plan.hours.unwrap().to_f64() - log.hour).abs() > SLACK {
-        return Err(format!("arrives at hour {} with the pauses {:?} left", log.hour, log.pauses));
+    at.pass(&trip.destination, None)?;
+    let Log { hour, long_days, .. } = at.log;
+    at.take(driver.work(at.log, trip.destination.work))?;
+    let is_late = driver.given.max_hours.is_some_and(|most| hour > most + SLACK);
+    let is_misreported = (plan.hours.unwrap().to_f64() - hour).abs() > SLACK || plan.long_days != long_days;
+    if !at.pauses.is_empty() || !at.appointments.is_empty() || is_late || is_misreported {
+        return Err(format!("arrives at hour {hour} with the pauses {:?} left", at.pauses));
     }
     let roadside = plan.pauses.iter().filter(|pause| pause.place == PausePlace::Roadside).count() as f64;
-    Ok(log.hour * driver.given.hourly_cost() + roadside * driver.given.roadside_cost())
+    Ok(hour * driver.given.hourly_cost() + roadside * driver.given.roadside_cost())
 }

@@ -2,9 +2,11 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod advice;
+mod appointments;
 mod audit;
 mod brute_force;
 mod brute_force_hours;
+mod clocks;
 mod extremes;
 #[allow(dead_code, reason = "shared with the other tests")]
 #[path = "../common/generate.rs"]

@@ -130,6 +130,7 @@ pub fn with_a_driver(rng: &mut ChaCha8Rng) -> pb::Route {
         drive_left,
         shift_left,
         cycle_left,
+        ..Default::default()
     });
     route.vehicle.as_mut().unwrap().speed = Some(1.0);
     for leg in &mut route.legs {
@@ -145,6 +146,69 @@ pub fn with_a_driver(rng: &mut ChaCha8Rng) -> pb::Route {
         }
     }
     in_whole_units(route)
+}
+
+/// Adds windows, ferries, strict clocks, concessions and a calendar week to a shorter route.
+pub fn with_times(rng: &mut ChaCha8Rng) -> pb::Route {
+    let is_short = |route: &pb::Route| route.distance() <= 12.0 && route.stations.len() <= 5 && route.legs.len() <= 3;
+    let mut route = std::iter::repeat_with(|| with_a_driver(rng)).find(is_short).unwrap();
+    let (mut dice, mut driver, distance) = (Dice(rng), route.driver.unwrap(), route.distance());
+    // Most routes should have a plan, so that the rules have something to change.
+    if dice.0.random_bool(0.7) {
+        let (tank, policy) = (route.vehicle.unwrap().tank_capacity, route.policy.as_mut().unwrap());
+        (policy.max_stops, policy.end_fuel, driver.max_hours) = (None, None, None);
+        route.legs.iter_mut().for_each(|leg| leg.max_fuel = None);
+        route.vehicle.as_mut().unwrap().start_fuel = tank;
+        driver.roadside_cost = driver.roadside_cost.or(dice.maybe(0.6, 0.0, 6.0));
+    }
+    let window = |dice: &mut Dice, chance, at: f64| {
+        let opens = dice.maybe(chance, at, 2.0 * at + 6.0);
+        (opens, dice.maybe(chance, opens.unwrap_or(at), opens.unwrap_or(2.0 * at) + 4.0))
+    };
+    (route.opens_hour, route.closes_hour) = window(&mut dice, 0.25, distance);
+    let mut start = 0.0;
+    for leg in &mut route.legs {
+        (leg.opens_hour, leg.closes_hour) = window(&mut dice, 0.4, leg.end_position());
+        let end = leg.end_position();
+        leg.ferry_hours =
+            dice.maybe(if (start..end).contains(&(route.start_position - 0.5)) { 0.0 } else { 0.2 }, 1.0, 6.0);
+        if leg.ferry_hours.is_some() {
+            leg.work_hours = 0.0;
+            route
+                .stations
+                .iter_mut()
+                .for_each(|station| station.required &= !(start..=end).contains(&station.position()));
+        }
+        start = end;
+    }
+    let mut clock = |chance, low, high| {
+        let limit = dice.maybe(chance, low, high);
+        (limit, limit.and_then(|limit| dice.maybe(0.4, 0.0, limit)))
+    };
+    [(driver.work_limit, driver.work_left), (driver.week_limit, driver.week_left)] =
+        [clock(0.35, 3.0, 7.0), clock(0.3, 7.0, 20.0)];
+    driver.strict_shift = Some(dice.0.random_bool(0.5));
+    if let Some(limit) = driver.drive_limit.filter(|_| dice.0.random_bool(0.4)) {
+        (driver.long_drive_limit, driver.long_days_left) = (Some(limit + dice.roll(1.0, 3.0)), Some(1));
+    }
+    if driver.rest_hours > Some(driver.break_hours.unwrap_or(1.0)) && dice.0.random_bool(0.4) {
+        driver.short_rest_hours = Some(dice.roll(driver.break_hours.unwrap_or(1.0), driver.rest_hours() - 1.0));
+        driver.short_rests_left = Some(if dice.0.random_bool(0.8) { 1 } else { 2 });
+    }
+    if let Some(limit) = driver.cycle_limit.filter(|_| dice.0.random_bool(0.6)) {
+        (driver.new_week_hour, driver.new_week_cycle) = (dice.maybe(0.9, 0.0, 20.0), Some(dice.roll(2.0, limit)));
+    }
+    pb::Route { driver: Some(driver), ..route }
+}
+
+/// The cycle runs out on the way, and the new week is some time off.
+pub fn late_in_the_week(rng: &mut ChaCha8Rng) -> pb::Route {
+    let mut route = with_times(rng);
+    let (mut dice, driver) = (Dice(rng), route.driver.as_mut().unwrap());
+    (driver.cycle_limit, driver.cycle_left) = (Some(20.0), Some(dice.roll(0.0, 9.0)));
+    (driver.new_week_hour, driver.new_week_cycle) = (Some(dice.roll(5.0, 22.0)), Some(dice.roll(4.0, 14.0)));
+    (driver.restart_hours, driver.roadside_cost) = (Some(4.0), Some(dice.roll(0.0, 3.0)));
+    route
 }
 
 /// Where a stop is of use in itself, as a break or to keep advice, it may buy a millionth more than its detour burns.

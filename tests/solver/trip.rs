@@ -3,13 +3,14 @@
 use fuelplan::Plan;
 use fuelplan::internal::pb;
 
-use crate::logbook::Driver;
+use crate::clocks::Driver;
 
 pub struct Trip {
     pub start_fuel: f64,
     pub policy: pb::Policy,
     pub driver: Option<pb::Driver>,
     pub legs: Vec<Leg>,
+    pub destination: Gate,
     /// The reserve before the first stop is at most this.
     pub lowered: f64,
     /// Advice to keep: the index of the first stop, or that there is none.
@@ -26,8 +27,27 @@ pub struct Leg {
     pub pumps: Vec<Pump>,
     /// Hours a unit of distance.
     pub pace: f64,
-    pub work: f64,
+    pub gate: Gate,
     pub index: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Gate {
+    pub work: f64,
+    pub crossing: f64,
+    pub window: Option<[f64; 2]>,
+}
+
+impl Gate {
+    pub fn halts(&self) -> bool {
+        self.work > 0.0 || self.window.is_some()
+    }
+
+    fn also_within(self, opens: Option<f64>, closes: Option<f64>) -> Self {
+        let [from, to] = self.window.unwrap_or([0.0, f64::INFINITY]);
+        let both = opens.or(closes).map(|_| [from.max(opens.unwrap_or(from)), to.min(closes.unwrap_or(to))]);
+        Self { window: both.or(self.window), ..self }
+    }
 }
 
 pub struct Pump {
@@ -59,14 +79,20 @@ impl Trip {
                 start: legs.last().map_or(start, |before| before.end),
                 end: leg.end_position(),
                 rate: match leg.economy.or(vehicle.economy).unwrap().rate.unwrap() {
+                    _ if leg.ferry_hours.is_some() => 0.0,
                     pb::economy::Rate::DistancePerFuel(economy) => 1.0 / economy,
                     pb::economy::Rate::FuelPerHundred(economy) => economy / 100.0,
                 },
                 reserve: leg.reserve.unwrap_or(policy.reserve()),
                 ceiling: vehicle.tank_capacity().min(leg.max_fuel.unwrap_or(f64::INFINITY)),
                 pumps: Vec::new(),
-                pace: 1.0 / leg.speed.unwrap_or(vehicle.speed()),
-                work: if leg.end_position() < route.distance() { leg.work_hours } else { 0.0 },
+                pace: if leg.ferry_hours.is_some() { 0.0 } else { 1.0 / leg.speed.unwrap_or(vehicle.speed()) },
+                gate: Gate {
+                    work: leg.work_hours,
+                    crossing: leg.ferry_hours(),
+                    window: leg.ferry_hours.map(|_| [0.0, f64::INFINITY]),
+                }
+                .also_within(leg.opens_hour, leg.closes_hour),
                 index: route.legs.iter().take_while(|given| **given != leg).count(),
             });
         }
@@ -84,7 +110,10 @@ impl Trip {
                 station: station.clone(),
             });
         }
+        legs.iter_mut().filter(|leg| leg.gate.crossing > 0.0).for_each(|ferry| ferry.pumps.clear());
+        let last = legs.last_mut().filter(|last| last.gate.crossing == 0.0).map(|last| std::mem::take(&mut last.gate));
         let trip = Self {
+            destination: last.unwrap_or_default().also_within(route.opens_hour, route.closes_hour),
             start_fuel: vehicle.start_fuel(),
             policy,
             driver: route.driver,

@@ -13,6 +13,7 @@ use super::route_flags::{CorridorFlags, Extra, RouteFlags, report};
 use super::setting::{Place, Setting};
 use crate::catalog::Corridor;
 use crate::cli::shell::{open, tell};
+use crate::files::appointments::Appointments;
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
 use crate::files::routes::{Given, RoutesTable};
 use crate::files::stations::StationTable;
@@ -41,7 +42,7 @@ pub struct InputFlags {
     #[arg(long, value_delimiter = ',', value_name = "WHAT")]
     report: Vec<Extra>,
     #[command(flatten)]
-    route: RouteFlags,
+    pub route: RouteFlags,
     #[command(flatten)]
     pub corridor: CorridorFlags,
 }
@@ -52,6 +53,7 @@ pub struct Input {
     pub setting: Arc<Setting>,
     /// The route that the flags describe.
     pub flags: Trip,
+    pub appointments: Appointments,
     pub stations: Option<StationTable>,
     pub term_origins: Vec<String>,
     pub units: Units,
@@ -64,7 +66,7 @@ pub struct Input {
 impl Input {
     pub fn open(mut flags: InputFlags, options: &CatalogOptions, place: Place) -> Result<Self> {
         let wanted = flags.stations.as_ref().map(|_| flags.corridor.take_products("stations=")).unwrap_or_default();
-        let InputFlags { file, route: RouteFlags(route), corridor, .. } = &flags;
+        let InputFlags { file, route: RouteFlags { trip: route, appointments }, corridor, .. } = &flags;
         let terms =
             flags.terms.as_deref().map(|file| TermsTable::read(&Source::file(file)?, &options.table)).transpose()?;
         terms.iter().flat_map(|table| &table.warnings).for_each(tell);
@@ -103,7 +105,18 @@ impl Input {
         let files = [file, &flags.stations, &flags.terms, &corridor.path].into_iter().flatten();
         let files =
             files.chain(catalogs).chain(options.table.layouts.iter().map(|saved| &saved.file)).cloned().collect();
-        Ok(Self { name, routes, setting, flags: trip, stations, term_origins, units, progress, files })
+        Ok(Self {
+            name,
+            routes,
+            setting,
+            flags: trip,
+            appointments: appointments.clone(),
+            stations,
+            term_origins,
+            units,
+            progress,
+            files,
+        })
     }
 
     /// The files that output must not overwrite.

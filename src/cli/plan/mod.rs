@@ -113,7 +113,8 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let secrets = args.remote.files();
     let remote = args.remote.caller()?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
-    let options: CatalogOptions = args.tables.try_into()?;
+    let mut options: CatalogOptions = args.tables.try_into()?;
+    options.table.lacks_driver = args.input.route.trip.driver.is_none();
     let read = |file| audit::read_export(file, &options.table, args.input.corridor.take_products("purchases="));
     let export = purchases.map(read).transpose()?;
     let mut input = Input::open(args.input, &options, place)?;
@@ -134,6 +135,7 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
         field_names: input.routes.field_names(),
         input_name: input.name.clone(),
         flags: input.flags,
+        appointments: input.appointments,
         stations: input.stations,
         term_origins: input.term_origins,
         purchases,

@@ -48,8 +48,8 @@ pub struct Item {
 pub enum Content {
     /// The text of a route, which a worker parses.
     Json(String),
-    /// A route that is already read, with the bytes of its path unless an earlier route brought that path.
-    Trip(Box<Trip>, usize),
+    /// A route that is already read.
+    Row(Box<RouteRow>),
 }
 
 impl Item {
@@ -57,8 +57,8 @@ impl Item {
     pub fn size(&self) -> usize {
         let own = match &self.content {
             Content::Json(text) => text.len(),
-            Content::Trip(trip, path_bytes) => {
-                size_of::<Trip>() + trip.identity.id.len() + trip.identity.labels.bytes() + path_bytes
+            Content::Row(row) => {
+                size_of::<RouteRow>() + row.trip.identity.id.len() + row.trip.identity.labels.bytes() + row.path_bytes
             }
         };
         self.setting.defaults_bytes + own
@@ -78,7 +78,7 @@ impl Reader {
         let mut sink = Sink { name: name.clone(), lots, lot: Vec::new(), bytes: 0, flags, setting, request };
         let thread = std::thread::Builder::new().name("fuelplan-reader".into()).spawn(move || {
             let read = match routes {
-                Routes::FromFlags => sink.push(Content::Trip(Box::default(), 0), 0),
+                Routes::FromFlags => sink.push(Content::Row(Box::default()), 0),
                 Routes::Json(text) => json::read(text, &name, &mut sink),
                 Routes::Table(table) => sink.push_rows(*table),
             };
@@ -116,8 +116,8 @@ impl Sink {
         loop {
             let row = table.next_route();
             table.take_warnings().iter().for_each(tell);
-            let Some(RouteRow { line, trip, path_bytes }) = row? else { return Ok(()) };
-            self.push(Content::Trip(Box::new(trip), path_bytes), line)?;
+            let Some(row @ RouteRow { line, .. }) = row? else { return Ok(()) };
+            self.push(Content::Row(Box::new(row)), line)?;
         }
     }
 }
@@ -129,7 +129,8 @@ impl JsonSink for Sink {
 
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()> {
         let error = RouteError::worded(ErrorKind::Invalid, "", format_args!("{}, line {line}: {problem}", self.name));
-        self.push(Content::Trip(Box::new(Trip::unreadable(Default::default(), error)), 0), line)
+        let trip = Trip::unreadable(Default::default(), error);
+        self.push(Content::Row(Box::new(RouteRow { trip, ..RouteRow::default() })), line)
     }
 
     fn request(&mut self, request: RequestSetting) -> Result<()> {

@@ -9,10 +9,12 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_pars
 
 use crate::catalog::{CatalogChoice, Corridor, DEFAULT_CATALOG, DistanceUnit, catalog_name};
 use crate::cli::shell::tell;
+use crate::files::appointments::{Appointments, DELIVERY};
 use crate::files::catalog::CatalogSpec;
 use crate::files::path::{Precision, read_path};
 use crate::files::products::Wanted;
 use crate::files::route_fields::read_route;
+use crate::files::table::date::DateOrder;
 use crate::files::table::hours::{hours_in, is_overdue};
 use crate::files::table::share::{Level, share};
 use crate::files::table::{Field, Kind, Units, Values, fields_read_by};
@@ -21,7 +23,10 @@ use crate::planner::{Report, Trip};
 use crate::report::Departure;
 
 /// A flag for each of a route's own fields, and the trip that they describe.
-pub struct RouteFlags(pub Trip);
+pub struct RouteFlags {
+    pub trip: Trip,
+    pub appointments: Appointments,
+}
 
 fn flag_name(field: Field) -> String {
     field.name.replace('_', "-")
@@ -32,6 +37,8 @@ fn flag(field: Field) -> Arg {
     let number = |name| flag.clone().value_name(name).value_parser(value_parser!(f64)).allow_negative_numbers(true);
     match field.kind {
         Kind::Text => flag.value_name(field.name.to_uppercase()).allow_negative_numbers(true),
+        Kind::Time if field.name == DELIVERY[0].name => flag.value_name("TIME").alias("opens-hour"),
+        Kind::Time if field.name == DELIVERY[1].name => flag.value_name("TIME").alias("closes-hour"),
         Kind::Time => {
             let checked = |text: &str| text.parse::<Departure>().map(|_| text.to_owned());
             flag.value_name("TIME").value_parser(checked).visible_alias("depart")
@@ -68,7 +75,8 @@ impl Args for RouteFlags {
         let command = command.next_help_heading("Route (fills what a route leaves unset)").allow_negative_numbers(true);
         let (driver, route): (Vec<_>, _) =
             fields_read_by(read_route).into_iter().partition(|field| field.parent == "driver");
-        command.args(route.into_iter().map(flag)).next_help_heading("Driver hours").args(driver.into_iter().map(flag))
+        let driver = DELIVERY[..2].iter().copied().chain(driver);
+        command.args(route.into_iter().map(flag)).next_help_heading("Driver hours").args(driver.map(flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -79,7 +87,7 @@ impl Args for RouteFlags {
 impl FromArgMatches for RouteFlags {
     fn from_arg_matches(mut matches: &ArgMatches) -> Result<Self, clap::Error> {
         read_route(&mut matches)
-            .map(Self)
+            .and_then(|trip| Ok(Self { trip, appointments: Appointments::read(&mut matches)? }))
             .map_err(|error| clap::Error::raw(clap::error::ErrorKind::InvalidValue, error))
     }
 
@@ -90,7 +98,12 @@ impl FromArgMatches for RouteFlags {
 
 impl Values for &ArgMatches {
     fn text(&mut self, field: Field) -> Option<String> {
-        self.get_one(field.name).cloned()
+        // Some columns have no flag.
+        self.try_get_one(field.name).ok()?.cloned()
+    }
+
+    fn date_order(&self) -> Option<DateOrder> {
+        self.try_get_one("date_order").ok()?.copied()
     }
 
     fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError> {

@@ -8,6 +8,7 @@ use super::field_names::FieldNames;
 use super::reader::{Content, Item};
 use super::setting::Setting;
 use crate::batch::Job;
+use crate::files::appointments::Appointments;
 use crate::files::purchases::Assigned;
 use crate::files::stations::StationTable;
 use crate::model::RouteError;
@@ -21,6 +22,7 @@ pub struct Stages {
     pub field_names: FieldNames,
     /// What the flags set, which decides whether an error calls a field by its flag.
     pub flags: Trip,
+    pub appointments: Appointments,
     pub stations: Option<StationTable>,
     /// The file and the line of each term of `--terms`.
     pub term_origins: Vec<String>,
@@ -39,16 +41,21 @@ pub struct Prepared {
 
 impl Stages {
     pub fn prepare(&self, index: u64, Item { content, line, setting }: Item) -> Prepared {
-        let is_typed = matches!(content, Content::Trip(..));
-        let mut trip = setting.planner.defaults.fill(&match content {
-            Content::Trip(trip, _) => *trip,
+        let is_typed = matches!(content, Content::Row(_));
+        let (trip, appointments) = match content {
+            Content::Row(row) => (row.trip, row.appointments),
             Content::Json(text) => {
                 let trip = trip_from_json(&text, line, &setting.planner.limits);
                 let in_file = |error: RouteError| error.reworded(format_args!("{}, {error}", self.input_name));
-                Trip { unreadable: trip.unreadable.map(in_file), ..trip }
+                (Trip { unreadable: trip.unreadable.map(in_file), ..trip }, Appointments::default())
             }
-        });
+        };
+        let mut trip = setting.planner.defaults.fill(&trip);
         trip.driver = trip.driver.map(|driver| if is_typed { driver.without_extensions() } else { driver });
+        if let Err(error) = appointments.give_to(&self.appointments, &mut trip) {
+            trip.unreadable.get_or_insert(self.at_line(error, line));
+        }
+        let mut trip = trip.with_calendar_week();
         // Even a route that cannot be planned claims its rows of the table.
         let has_driver = trip.driver.is_some();
         let added =
@@ -82,13 +89,15 @@ impl Stages {
             .and_then(|(table, index)| table.origin(&route.trip.stations, index))
             .or_else(|| self.origin_of_term(route, &error))
             .or_else(|| self.origin_of_purchase(route, &error));
-        match (origin, route.line) {
-            (Some(origin), _) => error.at(origin),
-            (None, 0) => self.field_names.reword(error, &self.flags),
-            (None, line) => {
-                self.field_names.reword(error, &self.flags).at(format_args!("{}, line {line}", self.input_name))
-            }
+        match origin {
+            Some(origin) => error.at(origin),
+            None => self.at_line(self.field_names.reword(error, &self.flags), route.line),
         }
+    }
+
+    /// A route that is made of flags has no line.
+    fn at_line(&self, error: RouteError, line: usize) -> RouteError {
+        if line == 0 { error } else { error.at(format_args!("{}, line {line}", self.input_name)) }
     }
 
     /// The table's terms come last among those of the defaults.

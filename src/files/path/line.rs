@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
-use crate::catalog::length_km;
+use crate::catalog::{Crossing, length_km};
 use crate::model::LatLng;
 
 pub const READABLE: &str = "a path can be GeoJSON, GPX, KML, an encoded polyline, or a reply of OSRM, Mapbox, \
@@ -21,8 +21,8 @@ pub struct Line {
     pub points: Vec<LatLng>,
     /// Where each piece but the first begins.
     breaks: Vec<usize>,
-    /// The first and the last point of each ferry crossing.
-    crossings: Vec<[usize; 2]>,
+    /// The first and the last point of each ferry crossing, and its hours if they are stated.
+    crossings: Vec<([usize; 2], Option<f64>)>,
 }
 
 impl Line {
@@ -69,21 +69,24 @@ impl Line {
         km
     }
 
-    pub fn add_crossing(&mut self, ends: [usize; 2]) -> Result<()> {
-        self.crossings.push(ends);
+    pub fn add_crossing(&mut self, ends: [usize; 2], hours: Option<f64>) -> Result<()> {
+        self.crossings.push((ends, hours));
         ensure!(self.crossings.len() <= MOST_CROSSINGS, "it has more than {MOST_CROSSINGS} ferries");
         Ok(())
     }
 
     /// Gives the shares of the line's length at which each crossing begins and ends.
-    pub fn crossing_shares(&self) -> Vec<[f64; 2]> {
+    pub fn crossing_shares(&self) -> Vec<Crossing> {
         let (mut along, mut last) = (BTreeMap::new(), (0, 0.0));
         let end = self.crossings.first().map(|_| &usize::MAX);
-        for &point in BTreeSet::from_iter(self.crossings.iter().flatten().chain(end)) {
+        for &point in BTreeSet::from_iter(self.crossings.iter().flat_map(|crossing| &crossing.0).chain(end)) {
             last = (point, last.1 + self.km(last.0..point));
             along.insert(point, last.1);
         }
-        self.crossings.iter().map(|ends| ends.map(|point| along[&point] / last.1)).collect()
+        self.crossings
+            .iter()
+            .map(|&(ends, hours)| Crossing { quays: ends.map(|point| along[&point] / last.1), hours })
+            .collect()
     }
 
     /// Measures the line between two points in steps, so that a long one is never held twice.

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use self::PieceForm::{File, Flexible, Plain};
 
-use super::ferries::{add_listed, add_of_route, by_length, is_ferry};
+use super::ferries::{add_listed, add_of_route, by_length, hours, is_ferry};
 use super::geojson::{add_lines, add_points};
 use super::line::{Line, MOST_CROSSINGS, READABLE};
 use super::polyline::{Encoding, Precision, flexible, shows_elevation};
@@ -25,7 +25,7 @@ const LENGTH: &str = "distance distanceMeters distance.value summary.distance su
                       travelSummary.length properties.summary.distance properties.distance TDistance \
                       attributes.Total_Kilometers attributes.Total_Miles attributes.length";
 /// What else is read of a leg, a step or a section.
-const ALSO_READ: &str = "legs steps mode maneuver maneuvers navigationInstruction transport";
+const ALSO_READ: &str = "legs steps mode maneuver maneuvers navigationInstruction transport duration staticDuration";
 
 const GEOJSON: [&str; 5] = ["LineString", "MultiLineString", "Feature", "FeatureCollection", "GeometryCollection"];
 
@@ -72,7 +72,12 @@ pub fn read(reply: &Object, chosen: Option<Precision>, warnings: &mut Vec<String
     let stated = stated_km(reply, [&routes, &legs, &sections]);
     let steps = members(&legs, "steps")?;
     let directions = members(reply.get("directions").first_object()?.as_slice(), "features")?;
-    let lengths = Vec::from_iter(steps.iter().chain(&directions).map(|step| (length(step), is_ferry(step))));
+    let lengths = Vec::from_iter(
+        steps
+            .iter()
+            .chain(&directions)
+            .map(|step| (length(step), is_ferry(step), is_ferry(step).then(|| hours(step)).flatten())),
+    );
     sections.retain(|section| !geometry(section).is_absent());
     // An overview may be simplified, so the smallest parts come first.
     let choices = [(steps, Plain), (legs, Plain), (sections, Flexible), (routes.clone(), Plain)].into_iter();
@@ -179,7 +184,7 @@ impl Pieces<'_> {
                 None => bail!("it holds a geometry of no kind that is known; {READABLE}"),
             }
             if is_ferry(part) && line.points.len() > first {
-                line.add_crossing([first, line.points.len() - 1])?;
+                line.add_crossing([first, line.points.len() - 1], hours(part))?;
             }
             add_listed(part.get("maneuvers"), first, &mut line)?;
         }

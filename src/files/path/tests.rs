@@ -13,7 +13,7 @@ fn encoded(longitudes: std::ops::RangeInclusive<u8>, decimals: u32) -> String {
 fn quays(reply: &Value) -> Vec<[f64; 2]> {
     let path = from_text(&reply.to_string(), None, &mut Vec::new()).unwrap();
     let crossings = Corridor::new(path, DistanceUnit::Kilometers, 1.0).take_crossings(Some(400.0));
-    crossings.into_iter().map(|ends| ends.map(f64::round)).collect()
+    crossings.into_iter().map(|ferry| ferry.quays.map(f64::round)).collect()
 }
 
 #[test]

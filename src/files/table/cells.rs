@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::date::DateOrder;
 use super::field::{Field, Kind};
 use super::hours::{hours_in, is_overdue};
 use super::share::{Level, percentage, share};
@@ -48,7 +49,12 @@ impl<'a> Cells<'a> {
 
 impl Values for Cells<'_> {
     fn text(&mut self, field: Field) -> Option<String> {
-        Some(self.cell(field)).filter(|text| !text.is_empty()).map(str::to_owned)
+        let text = Some(self.cell(field)).filter(|text| !text.is_empty())?;
+        let is_midnight = field.kind == Kind::Time
+            && !field.goes_by_name
+            && text.len() == "2031-03-02".len()
+            && self.table.column(field.name).is_some_and(|column| self.table.hides_midnight.contains(&column));
+        Some(if is_midnight { format!("{text} 00:00") } else { text.to_owned() })
     }
 
     fn number(&mut self, field: Field) -> Result<Option<f64>, RouteError> {
@@ -83,6 +89,14 @@ impl Values for Cells<'_> {
     fn flag(&mut self, field: Field) -> Result<Option<bool>, RouteError> {
         let Some(text) = self.text(field) else { return Ok(None) };
         yes_or_no(&text).map(Some).ok_or_else(|| self.fault(field, format_args!("{text:?} is neither yes nor no")))
+    }
+
+    fn date_order(&self) -> Option<DateOrder> {
+        self.table.layout.date_order
+    }
+
+    fn may_be_a_clock_time(&self, field: Field) -> bool {
+        !self.table.column(field.name).is_some_and(|column| self.table.header(column).to_lowercase().contains("hour"))
     }
 
     fn fault(&self, field: Field, problem: impl Display) -> RouteError {

@@ -39,6 +39,8 @@ pub struct Guess {
     table: Table,
     /// The first distinct values of each column.
     pub samples: Vec<Vec<String>>,
+    /// Whether the flags give routes no driver.
+    pub lacks_driver: bool,
 }
 
 impl TableKind {
@@ -69,7 +71,11 @@ impl TableKind {
         let alike = headers.iter().filter(|other| other.rank() == best.rank());
         let alike = alike.filter_map(|other| Some(other.form.sheet()?.name.clone())).collect();
         let place = if best.line == 0 { name.to_owned() } else { format!("{name}, line {}", best.line) };
-        let mut guess = Guess { table: Table::new(name, self.name, (self.fields)(), best, alike), samples: Vec::new() };
+        let mut guess = Guess {
+            table: Table::new(name, self.name, (self.fields)(), best, alike),
+            samples: Vec::new(),
+            lacks_driver: options.lacks_driver,
+        };
 
         guess.follow_choices(options).context(place.clone())?;
         if let Some(SavedLayout { file, layout, .. }) = saved {

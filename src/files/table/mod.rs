@@ -23,6 +23,7 @@ mod sheet;
 mod study;
 mod units;
 mod values;
+pub mod when;
 mod workbook;
 
 pub use cells::{Cells, applies, parking_in, yes_or_no};

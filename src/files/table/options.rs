@@ -22,6 +22,8 @@ pub struct TableOptions {
     pub columns: Vec<ColumnChoice>,
     pub decimal_mark: Option<DecimalMark>,
     pub date_order: Option<DateOrder>,
+    /// The flags give routes no driver. Unless its table does, a route's times then mean nothing to its plan.
+    pub lacks_driver: bool,
 }
 
 impl TableOptions {

@@ -19,6 +19,8 @@ pub struct Table {
     pub warnings: Vec<String>,
     pub units: Units,
     pub(super) form: Form,
+    /// The columns of a workbook that have times of day. A cell there that reads as a date alone is at midnight.
+    pub(super) hides_midnight: Vec<usize>,
     /// The fields that this kind of table can have.
     pub(super) known: Vec<Field>,
     /// The fields that have a column. Each cell that is read is looked up here.
@@ -43,7 +45,8 @@ impl Table {
         let column = |header: String| Column { field: field(&header), header, ..Column::default() };
         let (columns, header_line) = (texts.into_iter().map(column).collect(), (line > 0).then_some(line));
         let layout = Layout { kind: kind.into(), sheet, header_line, columns, ..Layout::default() };
-        Self { name: name.into(), layout, warnings, units: Units::default(), form, known, fields: Vec::new() }
+        let (units, hides_midnight, fields) = Default::default();
+        Self { name: name.into(), layout, warnings, units, form, hides_midnight, known, fields }
     }
 
     /// Says what a column holds.

@@ -22,6 +22,10 @@ pub fn study(table: &mut Table, options: &TableOptions) -> Result<()> {
     for row in table.rows()? {
         let row = row?;
         numbers.iter_mut().for_each(|(at, kind, evidence)| evidence.note(row.text(*at), row.stored_number(*at), *kind));
+        if table.form.sheet().is_some() {
+            let is_new = |at: &&usize| row.text(**at).contains(':') && !table.hides_midnight.contains(at);
+            table.hides_midnight.extend(dates.iter().filter(is_new).copied().collect::<Vec<_>>());
+        }
         // Only the day can show the order, and most rows share theirs with the row before.
         let days = dates.iter().filter_map(|&at| row.text(at).split(' ').next());
         for day in days.filter(|day| day.find(['/', '-']) < Some(3)) {

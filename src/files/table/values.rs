@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 
+use super::date::DateOrder;
 use super::field::Field;
 use super::place::read_place;
 use super::share::Level;
+use super::when::When;
 use crate::model::{LatLng, RouteError};
 
 /// Where the values of one record come from: a row, or flags. An absent or empty value is `None`.
@@ -29,6 +31,21 @@ pub trait Values {
         let place = read_place(&text, false)
             .ok_or_else(|| self.fault(field, format_args!("{text:?} is not LATITUDE,LONGITUDE")));
         place?.checked().map(Some).map_err(|error| self.fault(field, error))
+    }
+
+    /// How dates such as 02/03/2031 are written here, if that is known.
+    fn date_order(&self) -> Option<DateOrder> {
+        None
+    }
+
+    /// Reads `text`, which is a field's value or a part of it, as a date and a time.
+    fn when(&self, field: Field, text: &str) -> Result<When, RouteError> {
+        When::read(text, self.date_order()).map_err(|problem| self.fault(field, format_args!("{text:?} {problem}")))
+    }
+
+    /// Whether a plain number such as 1400 may be a time of day here, and not a count of hours.
+    fn may_be_a_clock_time(&self, _: Field) -> bool {
+        false
     }
 
     /// An error that says where the field's value was given.

@@ -97,7 +97,7 @@ fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
         @if !alternatives.is_empty() { (charts::alternatives(voice.style, plan, alternatives)) }
         div .beside {
             div {
-                @if let Some(hours) = plan.hours { (timeline::draw(hours, &answer.events, voice.departure)) }
+                @if let Some(hours) = plan.hours { (timeline::draw(hours, &answer.events, voice.departure.as_ref())) }
                 (charts::level(voice, along.clone()))
                 @if let Some(prices) = charts::prices(voice, along, None) { (prices) }
             }
@@ -117,6 +117,7 @@ fn infeasible(voice: &Voice, why: &Infeasible) -> Markup {
             (Some(from.to_f64()..to.to_f64()), Some(to))
         }
         InfeasibleReason::RulesConflict { to_position } => (None, to_position),
+        InfeasibleReason::TooLate { to_position, .. } => (None, Some(to_position)),
         _ => (None, None),
     };
     let farthest =

@@ -8,20 +8,24 @@ use crate::report::itinerary::pause_name;
 
 /// No real trip has more days than this.
 const MOST_DAYS: i64 = 40;
-const KEY: [&str; 5] = ["driving", "work", "break", "rest", "restart"];
+const KEY: [&str; 8] = ["driving", "work", "wait", "break", "short rest", "rest", "restart", "window"];
 
 /// With a departure, rows run from midnight to midnight.
-pub fn draw(hours: Hours, events: &[Event], departure: Option<Departure>) -> Markup {
-    let offset = departure.map_or(0.0, Departure::hour_of_day);
+pub fn draw(hours: Hours, events: &[Event], departure: Option<&Departure>) -> Markup {
+    let on_the_clock = |hour: Hours| departure.map_or(hour.to_f64(), |departure| departure.hours_since_midnight(hour));
+    let windows = events.iter().filter_map(|gate| match (gate.opens_hour?, gate.closes_hour) {
+        (Hours::ZERO, None) => None,
+        (opens, closes) => Some((opens..closes.unwrap_or(hours).max(opens + Hours::round(0.02)), "window", "window")),
+    });
     let standing = events.iter().flat_map(|event| {
         let (start, work) = (event.pause_start(), if event.kind == EventKind::Stop { "fuelling" } else { "loading" });
         let pause = event.pause.map(|kind| (start..start + event.pause_hours, pause_name(kind), pause_name(kind)));
         [(start - event.work_hours..start, "work", work)].into_iter().chain(pause).filter(|span| !span.0.is_empty())
     });
     // The time that the vehicle stands is drawn over the driving.
-    let spans: Vec<_> = [(Hours::ZERO..hours, KEY[0], "the trip")].into_iter().chain(standing).collect();
-    let days = (((offset + hours.to_f64()) / 24.0).ceil() as i64).clamp(1, MOST_DAYS);
-    let percent = |hour: Hours, day: i64| ((offset + hour.to_f64()) / 24.0 - day as f64).clamp(0.0, 1.0) * 100.0;
+    let spans: Vec<_> = [(Hours::ZERO..hours, KEY[0], "the trip")].into_iter().chain(standing).chain(windows).collect();
+    let days = ((on_the_clock(hours) / 24.0).ceil() as i64).clamp(1, MOST_DAYS);
+    let percent = |hour: Hours, day: i64| (on_the_clock(hour) / 24.0 - day as f64).clamp(0.0, 1.0) * 100.0;
     html! {
         figure .timeline {
             figcaption {

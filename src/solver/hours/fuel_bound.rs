@@ -4,7 +4,7 @@
 //! a pause's detour burns counts as thrown away.
 
 use super::road::{Kind, Road};
-use crate::model::RouteDriver;
+use crate::model::{Hours, RouteDriver};
 use crate::solver::course::Pump;
 use crate::solver::so_far::{CostSoFar, Costs, MAX_LAYERS, Walk};
 use crate::solver::{Budget, Interrupt};
@@ -20,22 +20,25 @@ impl FuelBound {
         road: &Road,
         driver: &RouteDriver,
         max_stops: Option<u32>,
+        end_of_waiting: usize,
         budget: &mut Budget,
     ) -> Result<Self, Interrupt> {
         let max_stops = max_stops.filter(|&most| most < MAX_LAYERS);
         let layers = max_stops.map_or(1, |most| most as usize + 1);
         let mut walk = Walk::new(road.course.route.start_fuel, layers);
-        for place in &road.places {
+        for (index, place) in road.places.iter().enumerate() {
             walk.keep(budget)?;
             match place.kind {
                 Kind::LegEnd { end, .. } => walk.pass(&end),
                 Kind::Station { pump, sells, .. } if sells || pump.required => {
-                    let pump = Pump { fixed_cost: driver.fuelling * driver.hourly_cost, ..pump };
+                    // Before a vehicle has done its waiting, the time for a stop may turn out to be free.
+                    let paid = if index < end_of_waiting { Hours::ZERO } else { driver.fuelling };
+                    let pump = Pump { fixed_cost: paid * road.hourly_cost(index, driver), ..pump };
                     for layer in (0..layers).rev() {
                         walk.stop_or_pass(&pump, layer, layer.checked_sub(max_stops.is_some().into()));
                     }
                 }
-                Kind::Station { .. } => {}
+                Kind::Station { .. } | Kind::Halt(_) => {}
             }
         }
         walk.keep(budget).map(|()| Self { costs: walk.finish(), max_stops })

@@ -1,37 +1,56 @@
 //! The ways to finish a trip from one point, without those that another beats.
 
 use super::needs::Needs;
-use crate::model::{Fuel, Hours};
-use crate::solver::piecewise::Piece;
+use crate::model::{Fuel, Hours, Money, Price};
+use crate::solver::piecewise::{Line, Piece};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Label {
-    /// The piece's cost leaves out the time on the route itself, which is the same for all labels.
+    /// The piece's cost leaves out waiting, and the time on the route itself, which is the same for all labels.
     pub piece: Piece,
     pub needs: Needs,
-    /// The hours spent on detours, work and pauses.
-    pub hours: Hours,
     /// Whether the label has the trip's first stop already, so that no purchase may come before it.
     pub has_first_stop: bool,
 }
 
-/// Hours and stops set two labels apart only under a limit on them.
+/// What sets two labels apart at one place, beside their costs and their clocks.
 #[derive(Clone, Copy)]
-pub struct Limited {
-    pub hours: bool,
-    pub stops: bool,
+pub struct Contest {
+    pub counts_stops: bool,
+    /// Whether needs can differ in their times or their concessions.
+    pub is_timed: bool,
+    /// No vehicle comes here with less delay than this.
+    pub earliest: Hours,
+    pub hourly_cost: Price,
 }
 
 impl Label {
+    #[inline]
+    pub fn dearer(&self, needs: Needs, cost: Money) -> Self {
+        let line = Line { at_zero: self.piece.line.at_zero + cost, ..self.piece.line };
+        Self { piece: Piece { line, ..self.piece }, needs, ..*self }
+    }
+
     /// Whether this label can follow whatever `other` can follow, at some supply.
     #[inline]
-    fn can_replace(&self, other: &Self, limited: Limited) -> bool {
-        other.needs.0.covers(self.needs.0)
-            && self.piece.from <= other.piece.to
+    fn can_replace(&self, other: &Self, contest: &Contest) -> bool {
+        self.piece.from <= other.piece.to
             && other.piece.from <= self.piece.to
+            && other.needs.clocks.covers(self.needs.clocks)
             && self.has_first_stop == other.has_first_stop
-            && (!limited.hours || self.hours <= other.hours)
-            && (!limited.stops || self.piece.stops <= other.piece.stops)
+            && (!contest.is_timed || self.needs.ask_no_more_than(&other.needs, contest.earliest))
+            && (!contest.counts_stops || self.piece.stops <= other.piece.stops)
+    }
+
+    /// Gives this label's piece with the most waiting that it can have beyond that of `other`, however late they begin.
+    #[inline]
+    fn against(&self, other: &Self, contest: &Contest) -> Piece {
+        let (own, others) = (self.needs.trip_waits_for, other.needs.trip_waits_for);
+        if own == others {
+            return self.piece;
+        }
+        let more = |delay: Hours| own.max(delay) - others.max(delay);
+        self.dearer(self.needs, more(contest.earliest).max(more(other.needs.latest)) * contest.hourly_cost).piece
     }
 
     /// Gives up the supplies at which `rival` costs no more, if they reach one of its ends. Cutting out its middle
@@ -53,16 +72,16 @@ impl Label {
 }
 
 /// Adds what is left of `new` beside `labels`, which in turn give up the supplies at which it does better.
-pub fn admit(labels: &mut Vec<Label>, mut new: Label, limited: Limited) -> Option<&mut Label> {
+pub fn admit<'a>(labels: &'a mut Vec<Label>, mut new: Label, contest: &Contest) -> Option<&'a mut Label> {
     loop {
         let (before, mut has_hole) = (new.piece, false);
         for old in labels.iter().rev() {
-            if old.can_replace(&new, limited) {
+            if old.can_replace(&new, contest) {
                 // Of two labels that are alike, the new one wins a tie unless the old covers all of it. Else both would
                 // splinter.
                 let is_wider = new.piece.from < old.piece.from || new.piece.to > old.piece.to;
-                let stops = old.piece.stops + u32::from(is_wider && new.can_replace(old, limited));
-                has_hole |= new.yield_to(&Piece { stops, ..old.piece });
+                let stops = old.piece.stops + u32::from(is_wider && new.can_replace(old, contest));
+                has_hole |= new.yield_to(&Piece { stops, ..old.against(&new, contest) });
                 if new.is_empty() {
                     return None;
                 }
@@ -73,8 +92,8 @@ pub fn admit(labels: &mut Vec<Label>, mut new: Label, limited: Limited) -> Optio
         }
     }
     labels.retain_mut(|old| {
-        if new.can_replace(old, limited) {
-            old.yield_to(&new.piece);
+        if new.can_replace(old, contest) {
+            old.yield_to(&new.against(old, contest));
         }
         !old.is_empty()
     });
