@@ -206,8 +206,21 @@ pub fn late_in_the_week(rng: &mut ChaCha8Rng) -> pb::Route {
     let mut route = with_times(rng);
     let (mut dice, driver) = (Dice(rng), route.driver.as_mut().unwrap());
     (driver.cycle_limit, driver.cycle_left) = (Some(20.0), Some(dice.roll(0.0, 9.0)));
-    (driver.new_week_hour, driver.new_week_cycle) = (Some(dice.roll(5.0, 22.0)), Some(dice.roll(4.0, 14.0)));
+    (driver.new_week_hour, driver.new_week_cycle) = (Some(dice.roll(5.0, 22.0)), Some(dice.roll(2.0, 8.0)));
     (driver.restart_hours, driver.roadside_cost) = (Some(4.0), Some(dice.roll(0.0, 3.0)));
+    route
+}
+
+/// The shift is likely to end during some work.
+pub fn with_long_loading(rng: &mut ChaCha8Rng) -> pb::Route {
+    let has_work = |route: &pb::Route| route.legs.iter().any(|leg| leg.ferry_hours.is_none());
+    let mut route = std::iter::repeat_with(|| with_times(rng)).find(has_work).unwrap();
+    let (mut dice, driver) = (Dice(rng), route.driver.as_mut().unwrap());
+    (driver.strict_shift, driver.shift_limit, driver.shift_left) = (Some(true), Some(dice.roll(5.0, 9.0)), None);
+    (driver.rest_hours, driver.roadside_cost) = (driver.rest_hours.or(Some(3.0)), Some(dice.roll(0.0, 3.0)));
+    for leg in route.legs.iter_mut().filter(|leg| leg.ferry_hours.is_none()) {
+        leg.work_hours = dice.roll(2.0, 4.0);
+    }
     route
 }
 
