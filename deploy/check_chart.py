@@ -161,6 +161,8 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
         "ca.crt": (folder / "tls.crt").read_text(),
         "tls.key": (folder / "tls.key").read_text(),
         "tokens": TOKEN,
+        "fuelplan.toml": 'terms = "terms.csv"\nstop-cost = 12.25\n',
+        "terms.csv": "discount\n0.125\n",
         "sites.csv": (EXAMPLES / "prices.csv").read_text(),
         "prices.csv": (EXAMPLES / "prices.csv").read_text(),
     }
@@ -197,7 +199,9 @@ def start_as_rendered(binary: str, container: Json, folder: Path) -> None:
         wait_until(lambda: probe("startupProbe"))
         probe("livenessProbe")
         probe("readinessProbe")
-        run(*plan, *token)
+        has_settings = any(argument.startswith("--settings") for argument in arguments)
+        if ('"discount":0.125' in run(*plan, *token)) != has_settings:
+            raise FailedError("the plan does not show whether the server has the terms of its settings")
         if token:
             expect_refusal(lambda: run(*plan), "token")
         server.terminate()
@@ -225,7 +229,8 @@ def main(binary: str, folder: Path) -> None:
         def accept(manifests: str) -> str:
             return kubectl("apply", "--dry-run=server", "--warnings-as-errors", "-o=json", "-f", "-", stdin=manifests)
 
-        choices = {"default": [], "mesh": ["--set=tokens.generate=false"], "full": [f"-f={DEPLOY}/full-values.yaml"]}
+        mesh = ["--set=tokens.generate=false", "--set=settings.configMapName=fleet"]
+        choices = {"default": [], "mesh": mesh, "full": [f"-f={DEPLOY}/full-values.yaml"]}
         for name, flags in choices.items():
             objects = json.loads(accept(render(*flags)))["items"]
             ports = [port for found in objects if found["kind"] == "Service" for port in found["spec"]["ports"]]
@@ -241,6 +246,7 @@ def main(binary: str, folder: Path) -> None:
         # The checks above mean something only if these fail.
         expect_refusal(lambda: accept(render().replace("runAsNonRoot: true", "runAsNonRoot: false")), "PodSecurity")
         expect_refusal(lambda: render("--set=worker=4"), "worker")
+        expect_refusal(lambda: render(*mesh, "--set=settings.secretName=fleet"), "not both")
         check_token_survives_upgrades(folder)
 
 

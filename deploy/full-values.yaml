@@ -10,6 +10,7 @@ service:
   annotations: {example.com/team: fleet}
 tls: {secretName: fuelplan-tls, clientCaSecretName: fuelplan-clients}
 tokens: {secretName: fuelplan-tokens}
+settings: {secretName: fleet}
 catalogs:
   - name: default
     files: [prices.csv]

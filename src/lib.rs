@@ -47,6 +47,8 @@ mod client;
 pub mod files;
 #[cfg(feature = "grpc")]
 pub mod grpc;
+#[cfg(feature = "server")]
+mod http_client;
 mod model;
 mod planner;
 #[cfg(feature = "cli")]

@@ -159,7 +159,7 @@ fn single_calls(folder: &Folder, polyline: String, listed: &Value) {
         let calls = async {
             let mut client = PlannerServiceClient::new(server.channel().await);
             for _ in 0..CALLS {
-                client.plan_route(pb::PlanRouteRequest { route: route.clone() }).await.unwrap();
+                client.plan_route(pb::PlanRouteRequest { route: route.clone(), defaults: None }).await.unwrap();
             }
         };
         seconds(calls) / CALLS as f64

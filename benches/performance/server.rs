@@ -77,6 +77,32 @@ pub fn calls() {
     for stations in [30, 1000] {
         latency_under_load(&server, &messages(100), stations);
     }
+    latency_behind_hard_routes(&server);
+}
+
+/// The easy route is too large to be planned in place, so it needs a worker.
+fn latency_behind_hard_routes(server: &Server) {
+    let easy = single_requests(1000).remove(0);
+    let hard = |seed| pb::PlanRouteRequest { route: Some(crate::generate::np_hard(seed)), defaults: None };
+    let [easy_seconds, hard_seconds] = block_on(async {
+        let (channel, began) = (server.channel().await, Instant::now());
+        let call = async |seed| {
+            PlannerServiceClient::new(channel.clone()).plan_route(Encoded(hard(seed).encode_to_vec().into())).await
+        };
+        let timed = async {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+            let mut slowest = 0.0_f64;
+            for _ in 0..200 {
+                let began = Instant::now();
+                plan_one(channel.clone(), &easy).await;
+                slowest = slowest.max(began.elapsed().as_secs_f64());
+            }
+            slowest
+        };
+        [tokio::join!(timed, join_all((0..8).map(call))).0, began.elapsed().as_secs_f64()]
+    });
+    let what = "the slowest of 200 easy calls behind eight hard ones on two workers, in ms";
+    row(what, easy_seconds * 1e3, Goal::AtMost(100.0), format!("the hard ones take {}", duration(hard_seconds)));
 }
 
 fn bare_loop(messages: &[Bytes], routes: usize) {
@@ -96,7 +122,11 @@ fn bare_loop(messages: &[Bytes], routes: usize) {
 fn single_requests(stations: usize) -> Vec<Bytes> {
     let mut rng = rng(2);
     (0..200)
-        .map(|_| pb::PlanRouteRequest { route: Some(interstate(&mut rng, stations, 1.0)) }.encode_to_vec().into())
+        .map(|_| {
+            pb::PlanRouteRequest { route: Some(interstate(&mut rng, stations, 1.0)), defaults: None }
+                .encode_to_vec()
+                .into()
+        })
         .collect()
 }
 

@@ -55,6 +55,13 @@ tokens:
 #       persistentVolumeClaim: {claimName: prices}
 catalogs: []
 
+# The fleet's rules: a settings file, beside the terms that it names. They are reloaded when they change. Name a Secret,
+# since terms are confidential, or else a ConfigMap. The chart's other values win over the file.
+settings:
+  secretName: ""
+  configMapName: ""
+  key: fuelplan.toml
+
 # Any other setting of `fuelplan serve`, such as {name: FUELPLAN_MAX_STATIONS, value: "100000"}.
 extraEnv: []
 

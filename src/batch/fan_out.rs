@@ -29,6 +29,8 @@ const CHUNKS_PER_WORKER: usize = 8;
 struct Chunk<J: Job> {
     first: u64,
     items: VecDeque<J::Item>,
+    /// Whether the first item has turned out to be hard.
+    is_hard: bool,
 }
 
 /// What a turn on a worker made of the items from `first` up to those in `rest`.
@@ -82,13 +84,18 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
             let Some(chunk) = chunk else { return };
             let (workers, job, cancelled) = (self.workers.clone(), Arc::clone(&self.job), self.cancel.flag());
             let largest = chunk.items.iter().map(J::size).max().unwrap_or(0);
-            self.running.push(self.workers.spawn(largest, move || take_turn(&workers, &*job, chunk, &cancelled)));
+            let (is_hard, turn) = (chunk.is_hard, move || take_turn(&workers, &*job, chunk, &cancelled));
+            self.running.push(if is_hard {
+                self.workers.spawn_hard(largest, turn)
+            } else {
+                self.workers.spawn(largest, turn)
+            });
         }
     }
 
     /// Takes the items that are there now, up to a chunk's worth. It never waits for more.
     fn take_chunk(&mut self, cx: &mut Context) -> Option<Chunk<J>> {
-        let (mut chunk, mut bytes) = (Chunk { first: self.taken, items: VecDeque::new() }, 0);
+        let (mut chunk, mut bytes) = (Chunk { first: self.taken, items: VecDeque::new(), is_hard: false }, 0);
         while bytes < CHUNK_BYTES
             && let Some(items) = &mut self.items
         {
@@ -106,10 +113,13 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
     }
 
     fn accept(&mut self, Turn { first, output, mut rest }: Turn<J>) {
-        self.finished.insert(first, (output, rest.first));
+        if rest.first > first {
+            self.finished.insert(first, (output, rest.first));
+        }
         // The rest of the chunk is slower than it looked, so its halves are spread over the workers.
-        let half = rest.items.len().div_ceil(2);
-        let second = Chunk { first: rest.first + half as u64, items: rest.items.split_off(half) };
+        // A hard item goes alone.
+        let half = if rest.is_hard { 1 } else { rest.items.len().div_ceil(2) };
+        let second = Chunk { first: rest.first + half as u64, items: rest.items.split_off(half), is_hard: false };
         self.waiting
             .extend([rest, second].into_iter().filter(|half| !half.items.is_empty()).map(|half| (half.first, half)));
     }
@@ -124,11 +134,20 @@ impl<J: Job, S: Stream<Item = J::Item> + Unpin> FanOut<J, S> {
 }
 
 fn take_turn<J: Job>(workers: &Workers, job: &J, mut rest: Chunk<J>, cancelled: &AtomicBool) -> Turn<J> {
-    let (began, first, mut output) = (Instant::now(), rest.first, J::Output::default());
+    let (began, first, is_hard, mut output) = (Instant::now(), rest.first, rest.is_hard, J::Output::default());
     while let Some(item) = rest.items.pop_front().filter(|_| !cancelled.load(Ordering::Relaxed)) {
-        let flow = job.run(rest.first, item, &mut output, cancelled);
+        let flow = match std::mem::take(&mut rest.is_hard) {
+            true => Ok(job.run(rest.first, item, &mut output, cancelled)),
+            false => job.run_if_easy(rest.first, item, &mut output, cancelled),
+        };
+        let Ok(flow) = flow.map_err(|hard| rest.items.push_front(hard)) else {
+            rest.is_hard = true;
+            break;
+        };
         rest.first += 1;
-        workers.run_one_urgent();
+        if !is_hard {
+            workers.run_one_urgent();
+        }
         if flow.is_break() || began.elapsed() > TURN {
             break;
         }

@@ -14,6 +14,17 @@ pub trait Job: Send + Sync + 'static {
 
     /// Adds the item's result to `output`. `Break` says that `output` is large enough to leave.
     fn run(&self, index: u64, item: Self::Item, output: &mut Self::Output, cancelled: &AtomicBool) -> ControlFlow<()>;
+
+    /// Does what `run` does, or soon gives the item back if it is hard. It is then run where it holds up no easy one.
+    fn run_if_easy(
+        &self,
+        index: u64,
+        item: Self::Item,
+        output: &mut Self::Output,
+        cancelled: &AtomicBool,
+    ) -> Result<ControlFlow<()>, Self::Item> {
+        Ok(self.run(index, item, output, cancelled))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,4 +1,6 @@
 //! The threads that plan. They have a runtime of their own, so that planning can never starve I/O.
+//!
+//! Hard routes have a second set of threads, at a still lower priority, so that they never hold up easy ones.
 
 use std::io;
 use std::sync::Arc;
@@ -18,18 +20,18 @@ const MOST_MIB_PER_ROUTE: usize = 96;
 
 /// Owns the threads. Dropping it does not wait for them.
 pub struct WorkerPool {
-    runtime: Option<Runtime>,
+    runtimes: Vec<Runtime>,
     workers: Workers,
 }
 
 impl WorkerPool {
     /// `memory` is shared by the large routes that are being planned at one time.
     pub fn start(count: usize, memory: usize) -> io::Result<Self> {
-        let runtime = Builder::new_multi_thread()
-            .worker_threads(count)
-            .thread_name("fuelplan-worker")
-            .on_thread_start(yield_to_io_threads)
-            .build()?;
+        let runtime = |name, niceness| {
+            let lower = move || lower_priority(niceness);
+            Builder::new_multi_thread().worker_threads(count).thread_name(name).on_thread_start(lower).build()
+        };
+        let (easy, hard) = (runtime("fuelplan-worker", 5)?, runtime("fuelplan-hard", 15)?);
         let mib = (memory / MIB).clamp(1, u32::MAX as usize);
         let shared = Shared {
             memory: Semaphore::new(mib),
@@ -37,8 +39,9 @@ impl WorkerPool {
             queued: AtomicUsize::new(0),
             urgent: SegQueue::new(),
         };
-        let workers = Workers { handle: runtime.handle().clone(), count, shared: Arc::new(shared) };
-        Ok(Self { runtime: Some(runtime), workers })
+        let workers =
+            Workers { easy: easy.handle().clone(), hard: hard.handle().clone(), count, shared: Arc::new(shared) };
+        Ok(Self { runtimes: vec![easy, hard], workers })
     }
 
     pub fn workers(&self) -> Workers {
@@ -48,22 +51,22 @@ impl WorkerPool {
 
 impl Drop for WorkerPool {
     fn drop(&mut self) {
-        if let Some(runtime) = self.runtime.take() {
-            runtime.shutdown_background();
-        }
+        self.runtimes.drain(..).for_each(Runtime::shutdown_background);
     }
 }
 
 /// With every core busy, the kernel would make a woken I/O thread wait milliseconds for a worker's time slice.
-fn yield_to_io_threads() {
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables, reason = "only Linux has a priority for each thread"))]
+fn lower_priority(niceness: i32) {
     // On Linux this affects the calling thread alone. A failure costs only latency.
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(5);
+    let _ = rustix::process::nice(niceness);
 }
 
 #[derive(Clone)]
 pub struct Workers {
-    handle: Handle,
+    easy: Handle,
+    hard: Handle,
     count: usize,
     shared: Arc<Shared>,
 }
@@ -87,9 +90,27 @@ impl Workers {
 
     /// Queues `work`, whose largest input has `size` bytes. Tasks start in the order queued.
     pub fn spawn<T: Send + 'static>(&self, size: usize, work: impl FnOnce() -> T + Send + 'static) -> JoinHandle<T> {
+        self.spawn_on(&self.easy, size, work)
+    }
+
+    /// Queues work that may take seconds, behind other such work.
+    pub fn spawn_hard<T: Send + 'static>(
+        &self,
+        size: usize,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> JoinHandle<T> {
+        self.spawn_on(&self.hard, size, work)
+    }
+
+    fn spawn_on<T: Send + 'static>(
+        &self,
+        threads: &Handle,
+        size: usize,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> JoinHandle<T> {
         let shared = Arc::clone(&self.shared);
         shared.queued.fetch_add(1, Ordering::Relaxed);
-        self.handle.spawn(async move {
+        threads.spawn(async move {
             // Waiting here holds no worker, and cannot deadlock: whoever has memory is running.
             let _memory = match (size.saturating_mul(MEMORY_PER_BYTE) / MIB).min(shared.most_mib) {
                 0 => None,

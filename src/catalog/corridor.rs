@@ -163,6 +163,11 @@ impl Corridor {
         Self { brands, exclude_ids: unless_shared(self.exclude_ids, &defaults.exclude_ids), ..self }
     }
 
+    /// Whether the path has ferries that have not yet been taken.
+    pub(crate) fn has_crossings(&self) -> bool {
+        self.geometry.as_ref().is_some_and(|path| path.crossings.is_some())
+    }
+
     /// Takes the ferries from the path, as the positions of their quays in a trip of this `distance`.
     pub(crate) fn take_crossings(&mut self, distance: Option<f64>) -> Vec<Crossing> {
         let taken = self.distance_unit.and_then(|unit| Some((unit, self.geometry.as_mut()?.crossings.take()?)));

@@ -53,7 +53,7 @@ pub fn combined(mut digests: Vec<&str>) -> String {
     if let [only] = digests[..] { only.to_owned() } else { short_hex(Sha256::new_with_prefix(digests.concat())) }
 }
 
-fn short_hex(hash: Sha256) -> String {
+pub fn short_hex(hash: Sha256) -> String {
     hash.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

@@ -1,6 +1,5 @@
 //! The stations that its catalogs give a route.
 
-use super::digest::combined;
 use super::facts::Facts;
 use super::index::{Catalog, IndexedSite};
 use super::sources::Source;
@@ -34,10 +33,6 @@ pub struct Matched<'c> {
 impl Matched<'_> {
     pub fn catalogs(&self) -> impl Iterator<Item = &Catalog> + Clone {
         self.sources.iter().map(|source| source.catalog)
-    }
-
-    pub fn digest(&self) -> String {
-        combined(self.catalogs().map(Catalog::digest).collect())
     }
 
     pub fn stations(&self) -> impl ExactSizeIterator<Item = Station> {

@@ -29,7 +29,7 @@ pub use site::{Offer, Site};
 
 pub(crate) use cache::LaneCache;
 pub(crate) use corridor::{CatalogChoice, MOST_CATALOGS, ONLY_ROW_NUMBERS};
-pub(crate) use digest::Hash;
+pub(crate) use digest::{Hash, combined, short_hex};
 pub(crate) use facts::{Facts, Key};
 pub(crate) use geometry::{Crossing, Shape, decode_polyline, ends_a_number};
 pub(crate) use index::{CatalogBuilder, FOR_PRODUCT, MAX_PRICE_AGE, median};

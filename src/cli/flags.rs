@@ -23,6 +23,11 @@ pub struct TableFlags {
     /// Say which column holds a field; `label=HEADER` keeps a column from being read as one
     #[arg(long, value_name = "FIELD=HEADER")]
     column: Vec<ColumnChoice>,
+    // One settings file serves several commands, so what it says of a table is no mistake in a run without that table.
+    #[arg(long, hide = true)]
+    layout_from_settings: Vec<PathBuf>,
+    #[arg(long, hide = true)]
+    column_from_settings: Vec<ColumnChoice>,
     /// How to read a number such as 1,040 where the file itself does not show it
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
@@ -41,13 +46,14 @@ impl TryFrom<TableFlags> for CatalogOptions {
     type Error = anyhow::Error;
 
     fn try_from(flags: TableFlags) -> anyhow::Result<Self> {
-        let TableFlags { layout, column: columns, decimal_mark, date_order, max_price_age, keep_outliers } = flags;
-        let layouts = layout.iter().map(|file| SavedLayout::all_in(file)).collect::<Result<Vec<_>, _>>()?.concat();
-        Ok(Self {
-            table: TableOptions { layouts, columns, decimal_mark, date_order, lacks_driver: false },
-            max_price_age,
-            keep_outliers,
-        })
+        let TableFlags { decimal_mark, date_order, max_price_age, keep_outliers, .. } = flags;
+        let typed = flags.layout.iter().map(|file| SavedLayout::all_in(file, true));
+        let shared = flags.layout_from_settings.iter().map(|file| SavedLayout::all_in(file, false));
+        let layouts = typed.chain(shared).collect::<Result<Vec<_>, _>>()?.concat();
+        let columns =
+            flags.column.into_iter().chain(flags.column_from_settings.into_iter().map(ColumnChoice::optional));
+        let table = TableOptions { layouts, columns: columns.collect(), decimal_mark, date_order, lacks_driver: false };
+        Ok(Self { table, max_price_age, keep_outliers })
     }
 }
 

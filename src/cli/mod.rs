@@ -4,12 +4,17 @@
 
 mod catalog;
 mod classic;
+mod corridor_flags;
 mod demo;
 mod flags;
+mod init;
 mod inspect;
 mod log;
 mod plan;
+mod route_flags;
+mod rules;
 mod serve;
+mod settings;
 mod shell;
 mod signals;
 
@@ -17,7 +22,10 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::files::Source;
+use settings::CommandLine;
 
 use shell::{Exit, tell};
 
@@ -43,6 +51,8 @@ enum Command {
     Audit(Box<plan::AuditArgs>),
     /// Run the gRPC server
     Serve(Box<serve::ServeArgs>),
+    /// Write a settings file to begin from
+    Init(init::InitArgs),
     /// Stream a built-in fleet through a real server, and print the plans
     Demo,
     /// Show what a price file is understood to hold
@@ -58,17 +68,7 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let exit = match Cli::parse().command {
-        Command::Plan(args) => plan::run(*args, None),
-        Command::Audit(args) => plan::run(args.plan, Some(&args.purchases)),
-        Command::Serve(args) => serve::run(*args),
-        Command::Demo => demo::run(),
-        Command::Catalog(args) => catalog::run(args),
-        Command::Inspect(args) => inspect::run(args),
-        Command::Classic(args) => classic::run(&args),
-        Command::Completions { shell } => completions(shell),
-    };
-    let exit = exit.unwrap_or_else(|error| {
+    let exit = run_command(CommandLine::new(Cli::command(), std::env::args_os().collect())).unwrap_or_else(|error| {
         // A closed pipe means that a reader such as `head` has seen enough.
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             return Exit::Success;
@@ -77,6 +77,22 @@ pub fn run() -> ExitCode {
         Exit::RunFailed
     });
     ExitCode::from(exit as u8)
+}
+
+fn run_command(line: CommandLine) -> Result<Exit> {
+    let settings = line.settings_file().map(Source::file).transpose()?;
+    let cli = line.parse(settings.as_ref())?.and_then(|matches| Cli::from_arg_matches(&matches));
+    match cli.unwrap_or_else(|error| error.format(&mut Cli::command()).exit()).command {
+        Command::Plan(args) => plan::run(*args, None),
+        Command::Audit(args) => plan::run(args.plan, Some(&args.purchases)),
+        Command::Serve(args) => serve::run(*args, line),
+        Command::Init(args) => init::run(args),
+        Command::Demo => demo::run(),
+        Command::Catalog(args) => catalog::run(args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Classic(args) => classic::run(&args),
+        Command::Completions { shell } => completions(shell),
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit> {

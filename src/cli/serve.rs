@@ -4,7 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Arg, ArgAction, Args};
+
+use super::rules::{Reader, RuleFlags};
+use super::settings::{CommandLine, SettingsFlag};
 use tracing::level_filters::LevelFilter;
 
 use super::flags::{TableFlags, bytes, positive_seconds, seconds, worker_count};
@@ -19,49 +22,46 @@ use crate::solver::DEFAULT_WORK;
 
 const EXAMPLES: &str = "\
 Examples:
-  fuelplan serve
+  fuelplan serve --settings fuelplan.toml
   fuelplan serve --listen 0.0.0.0:50051 --admin-listen 0.0.0.0:9090 --catalog prices.csv \\
     --tls-cert tls.crt --tls-key tls.key --token-file tokens";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("layout", |flag| flag.env("FUELPLAN_LAYOUT").value_delimiter(';')))]
-#[command(mut_arg("column", |flag| flag.env("FUELPLAN_COLUMN").value_delimiter(';')))]
-#[command(mut_arg("decimal_mark", |flag| flag.env("FUELPLAN_DECIMAL_MARK")))]
-#[command(mut_arg("date_order", |flag| flag.env("FUELPLAN_DATE_ORDER")))]
-#[command(mut_arg("max_price_age", |flag| flag.env("FUELPLAN_MAX_PRICE_AGE")))]
-#[command(mut_arg("keep_outliers", |flag| flag.env("FUELPLAN_KEEP_OUTLIERS")))]
+#[command(mut_args(with_variable))]
 pub struct ServeArgs {
+    #[command(flatten)]
+    _settings: SettingsFlag,
     /// Where to serve gRPC and JSON; [::]:PORT is every address, with IPv6 or without
-    #[arg(long, env = "FUELPLAN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:50051")]
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:50051")]
     listen: String,
     /// Where to serve /metrics, /healthz and /readyz, over plain HTTP
-    #[arg(long, env = "FUELPLAN_ADMIN_LISTEN", value_name = "ADDR")]
+    #[arg(long, value_name = "ADDR")]
     admin_listen: Option<String>,
     /// Threads that plan [default: one a core]
-    #[arg(long, env = "FUELPLAN_WORKERS", value_name = "N", value_parser = worker_count)]
+    #[arg(long, value_name = "N", value_parser = worker_count)]
     workers: Option<usize>,
     /// A price list to match corridors against; repeat it, or separate several with `;`
-    #[arg(long, env = "FUELPLAN_CATALOG", value_name = "[NAME=]FILE[,FILE]", value_delimiter = ';')]
+    #[arg(long, value_name = "[NAME=]FILE[,FILE]", value_delimiter = ';')]
     catalog: Vec<CatalogSpec>,
     /// Take a changed catalog for half-written if it has lost more than this share of its sites
-    #[arg(long, env = "FUELPLAN_MAX_CATALOG_SHRINK", value_name = "PERCENT", default_value_t = 20)]
+    #[arg(long, value_name = "PERCENT", default_value_t = 20)]
     max_catalog_shrink: u8,
-    /// How often to look at catalogs, certificates and tokens; a change is loaded once two looks agree
-    #[arg(long, env = "FUELPLAN_RELOAD_INTERVAL", value_name = "SECONDS")]
+    /// How often to look at catalogs, settings, terms, certificates and tokens; a change is loaded once two looks agree
+    #[arg(long, value_name = "SECONDS")]
     #[arg(default_value = "1", value_parser = positive_seconds)]
     reload_interval: Duration,
     /// The form of log lines, which go to standard error
-    #[arg(long, env = "FUELPLAN_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
     log_format: LogFormat,
     /// The least level that is logged: off, error, warn or info
-    #[arg(long, env = "FUELPLAN_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    #[arg(long, value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
     /// After SIGTERM, keep taking calls this long while not ready (at most half the drain timeout)
-    #[arg(long, env = "FUELPLAN_DRAIN_DELAY", value_name = "SECONDS", default_value = "2", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
     drain_delay: Duration,
     /// After SIGTERM, exit within this time
-    #[arg(long, env = "FUELPLAN_DRAIN_TIMEOUT", value_name = "SECONDS", default_value = "25", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "25", value_parser = seconds)]
     drain_timeout: Duration,
     #[command(flatten)]
     security: SecurityFlags,
@@ -69,66 +69,89 @@ pub struct ServeArgs {
     limits: LimitFlags,
     #[command(flatten)]
     tables: TableFlags,
+    #[command(flatten)]
+    _rules: RuleFlags,
+}
+
+/// Gives a flag its variable, in which `;` separates the values of a list.
+fn with_variable(flag: Arg) -> Arg {
+    let name = format!("FUELPLAN_{}", flag.get_id().as_str().to_uppercase());
+    let lacks_delimiter = matches!(flag.get_action(), ArgAction::Append) && flag.get_value_delimiter().is_none();
+    match flag {
+        flag if flag.is_hide_set() => flag,
+        flag if lacks_delimiter => flag.env(name).value_delimiter(';'),
+        flag => flag.env(name),
+    }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Security")]
 struct SecurityFlags {
     /// Serve TLS with this PEM certificate chain
-    #[arg(long, env = "FUELPLAN_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    #[arg(long, value_name = "FILE", requires = "tls_key")]
     tls_cert: Option<PathBuf>,
     /// The certificate's PEM private key
-    #[arg(long, env = "FUELPLAN_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
     /// Require a client certificate signed by one of these PEM authorities
-    #[arg(long, env = "FUELPLAN_TLS_CLIENT_CA", value_name = "FILE", requires = "tls_cert")]
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_client_ca: Option<PathBuf>,
     /// Require one of these bearer tokens, one a line
-    #[arg(long, env = "FUELPLAN_TOKEN_FILE", value_name = "FILE")]
+    #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
-    /// Serve catalogs beyond loopback without tokens or client certificates, as behind a mesh that checks callers
-    #[arg(long, env = "FUELPLAN_ALLOW_ANYONE", value_parser = clap::builder::BoolishValueParser::new())]
+    /// Let a page from this origin call from a browser, as in https://dispatch.example.com
+    #[arg(long, value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
+    allow_origin: Vec<String>,
+    /// Serve catalogs and terms beyond loopback without tokens or client certificates, as behind a mesh that checks callers
+    #[arg(long, value_parser = clap::builder::BoolishValueParser::new())]
     allow_anyone: bool,
+}
+
+/// Gives an origin as a browser would send it.
+fn origin(text: &str) -> Result<String, &'static str> {
+    let url = reqwest::Url::parse(text).ok().filter(|url| url.path() == "/" && url.origin().is_tuple());
+    let url = url.filter(|_| !text.contains('*')).ok_or("expected a scheme and a host, such as https://example.com")?;
+    Ok(url.origin().ascii_serialization())
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
 struct LimitFlags {
     /// The memory for all calls together
-    #[arg(long, env = "FUELPLAN_MEMORY_BUDGET", value_name = "SIZE", default_value = "200MiB", value_parser = bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "200MiB", value_parser = bytes)]
     memory_budget: usize,
     /// The largest request message, once it is inflated
-    #[arg(long, env = "FUELPLAN_MAX_REQUEST_BYTES", value_name = "SIZE", default_value = "32MiB", value_parser = bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "32MiB", value_parser = bytes)]
     max_request_bytes: usize,
     /// The largest result, and the largest response message
-    #[arg(long, env = "FUELPLAN_MAX_RESULT_BYTES", value_name = "SIZE")]
+    #[arg(long, value_name = "SIZE")]
     #[arg(default_value_t = Limits::DEFAULT.result_bytes, value_parser = bytes)]
     max_result_bytes: usize,
     /// The longest id, name or label
-    #[arg(long, env = "FUELPLAN_MAX_TEXT_BYTES", value_name = "SIZE")]
+    #[arg(long, value_name = "SIZE")]
     #[arg(default_value_t = Limits::DEFAULT.text_bytes, value_parser = bytes)]
     max_text_bytes: usize,
     /// The most stations in a route
-    #[arg(long, env = "FUELPLAN_MAX_STATIONS", value_name = "N", default_value_t = Limits::DEFAULT.stations)]
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.stations)]
     max_stations: usize,
     /// The most points in a path
-    #[arg(long, env = "FUELPLAN_MAX_PATH_POINTS", value_name = "N", default_value_t = Limits::DEFAULT.path_points)]
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.path_points)]
     max_path_points: usize,
     /// The most legs in a route
-    #[arg(long, env = "FUELPLAN_MAX_LEGS", value_name = "N", default_value_t = Limits::DEFAULT.legs)]
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.legs)]
     max_legs: usize,
     /// The most steps of matching and solving for a route; the default is a few seconds of a core
-    #[arg(long, env = "FUELPLAN_MAX_WORK", value_name = "STEPS", default_value_t = DEFAULT_WORK)]
+    #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
     /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long
-    #[arg(long, env = "FUELPLAN_STALL_TIMEOUT", value_name = "SECONDS")]
+    #[arg(long, value_name = "SECONDS")]
     #[arg(default_value = "60", value_parser = positive_seconds)]
     stall_timeout: Duration,
     /// The most open connections
-    #[arg(long, env = "FUELPLAN_MAX_CONNECTIONS", value_name = "N", default_value_t = 1000)]
+    #[arg(long, value_name = "N", default_value_t = 1000)]
     max_connections: usize,
     /// Ask a client to reconnect after this long; calls under way go on
-    #[arg(long, env = "FUELPLAN_MAX_CONNECTION_AGE", value_name = "SECONDS")]
+    #[arg(long, value_name = "SECONDS")]
     #[arg(default_value = "300", value_parser = positive_seconds)]
     max_connection_age: Duration,
 }
@@ -148,6 +171,8 @@ impl ServeArgs {
             tls: security.tls_cert.zip(security.tls_key).map(tls),
             token_file: security.token_file,
             allows_anyone: security.allow_anyone,
+            allowed_origins: security.allow_origin,
+            rules: None,
             reload_interval: self.reload_interval,
             drain_delay: self.drain_delay,
             drain_timeout: self.drain_timeout,
@@ -171,13 +196,15 @@ impl ServeArgs {
     }
 }
 
-pub fn run(args: ServeArgs) -> Result<Exit> {
+pub fn run(args: ServeArgs, line: CommandLine) -> Result<Exit> {
     let _flush_on_exit = log::start(args.log_format, args.log_level)?;
-    let config = args.into_config()?;
+    let mut config = args.into_config()?;
+    let (catalogs, options) = (config.catalogs.clone(), config.catalog_options.clone());
+    config.rules = Some(std::sync::Arc::new(Reader { line, catalogs, options }));
     // Bulk streams need a tenth of a core for each worker. Single calls, planned in place, can use more.
     block_on(config.workers.div_ceil(2), async {
         let mut signals = Signals::catch()?;
-        let server = Server::bind(config).await?;
+        let server = Server::bind(config).await?.with_traces_from_the_environment()?;
         // Ctrl-C comes from a person, so there is no load balancer to wait for.
         server.run(async { signals.next().await == Signal::Terminate }).await?;
         Ok(Exit::Success)

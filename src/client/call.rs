@@ -24,6 +24,12 @@ impl RequestStart {
     pub fn bytes(&self) -> usize {
         self.0.iter().map(Bytes::len).sum()
     }
+
+    /// Names the larger part. The defaults come first.
+    pub fn describe(&self) -> &'static str {
+        let is_mostly_defaults = self.0.first().is_some_and(|defaults| 2 * defaults.len() > self.bytes());
+        if is_mostly_defaults { "the terms, or the path," } else { "the catalogs" }
+    }
 }
 
 /// A call's encoded responses, and then `None` if it ends well.

@@ -43,8 +43,8 @@ impl Batch {
             (Failure::TooLarge | Failure::TooLargeOrBusy | Failure::Busy, []) if call.routes.is_empty() => {
                 let is_the_start =
                     failure == Failure::TooLarge || (failure != Failure::Busy && self.start.bytes() > 1 << 20);
-                let advice = format!("{}; give the catalog to `fuelplan serve`", status.message());
-                ensure!(!is_the_start, "the catalogs or the path are too large to send: {advice}");
+                let (parts, advice) = (self.start.describe(), "give them to `fuelplan serve`, or raise its limits");
+                ensure!(!is_the_start, "{parts} are too large to send: {}; {advice}", status.message());
                 self.suspect = None;
                 call.server.health().failed();
             }

@@ -10,6 +10,13 @@ use super::words::Words;
 
 const IN_SUCH_A_HEADER: &str = "pickup delivery appointment opens closes calendar_day planned filler";
 
+/// Whether a column of times under this header would be those of a pickup or a delivery.
+pub fn names_a_stop(header: &str) -> bool {
+    let words = Words::of_header(header);
+    let is_appointment = words.any("appointment") || ["opens", "closes"].contains(&&*words.concat());
+    is_appointment || words.only("pickup delivery", IN_SUCH_A_HEADER)
+}
+
 /// Assigns the columns of appointments. With `by_name_only`, it leaves all that lack a field's very name.
 pub fn appointments(table: &mut Guess, by_name_only: bool) -> Result<()> {
     for (column, header) in table.open() {
@@ -22,9 +29,7 @@ pub fn appointments(table: &mut Guess, by_name_only: bool) -> Result<()> {
     }
     for (column, header) in table.open().filter(|_| !by_name_only) {
         let words = Words::of_header(&header);
-        let is_appointment = words.any("appointment") || ["opens", "closes"].contains(&&*words.concat());
-        let is_of_a_stop = words.only("pickup delivery", IN_SUCH_A_HEADER);
-        if !(is_appointment || is_of_a_stop) || !table.mostly(column, looks_like_a_time) {
+        if !names_a_stop(&header) || !table.mostly(column, looks_like_a_time) {
             continue;
         }
         let [from, by, at, date] = if words.any("pickup") { PICKUP } else { DELIVERY };

@@ -9,7 +9,7 @@
 //! ```
 
 mod api;
-mod appointment_guess;
+pub(crate) mod appointment_guess;
 pub(crate) mod appointments;
 pub(crate) mod catalog;
 pub(crate) mod json;
@@ -31,5 +31,5 @@ mod words;
 pub use api::{FileError, Reading, read_catalog, read_path, read_terms};
 
 pub(crate) use source::{LARGEST_PIPED_TABLE, Source};
-pub(crate) use text::{Lines, counted, decode, printable};
+pub(crate) use text::{Lines, counted, decode, printable, whole_text};
 pub(crate) use tokens::read_tokens;

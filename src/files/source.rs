@@ -42,6 +42,14 @@ impl Source {
         Ok(Self { name, content: Content::Pipe(Arc::new(Mutex::new(copy))) })
     }
 
+    /// Reads a whole file, of up to 1 GiB.
+    pub fn content_of(path: &Path) -> Result<Bytes> {
+        const LARGEST_FILE: usize = 1 << 30;
+        let source = Self::file(path)?;
+        anyhow::ensure!(source.length()? <= LARGEST_FILE as u64, "{} is larger than 1 GiB", path.display());
+        Ok(source.start(LARGEST_FILE)?.into())
+    }
+
     pub fn memory(name: String, content: Bytes) -> Self {
         Self { name, content: Content::Memory(content) }
     }

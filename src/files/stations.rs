@@ -221,7 +221,7 @@ impl StationTable {
     /// Gives a warning about the terms that apply to no row. One route alone cannot tell which those are.
     pub fn unused_terms(&self, terms: &Terms) -> Result<Option<String>, RouteError> {
         let (none, mut budget) = (Terms::default(), Budget::default());
-        let mut applying = Applying::new(terms, &none)?;
+        let mut applying = Applying::new(None, terms, &none)?;
         for index in 0..if applying.is_empty() { 0 } else { self.lines.len() } {
             // What is wrong with a station is its own route's error.
             let _ = applying.listed(&self.list.named(index), &mut budget);

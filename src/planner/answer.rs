@@ -11,7 +11,7 @@ use crate::solver::Engine;
 pub struct Answer {
     /// The plan, or why there is none.
     pub outcome: Outcome,
-    /// A hash of the sites of the catalogs that the trip was matched against, if any.
+    /// A hash of the sites of the catalogs that the trip was matched against, and of a server's rules, if any.
     pub catalog_digest: Option<String>,
     /// If no site of the catalog lies along the path, this says so, whatever the outcome.
     pub note: Option<String>,

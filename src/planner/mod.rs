@@ -5,6 +5,7 @@
 mod answer;
 mod defaults;
 mod ferries;
+mod held;
 mod identity;
 mod limits;
 mod plan;
@@ -19,5 +20,6 @@ pub use plan::Planner;
 pub use trip::{Advice, Report, Trip};
 
 pub(crate) use answer::RouteResult;
+pub(crate) use held::HeldRules;
 pub(crate) use identity::TripIdentity;
 pub(crate) use plan::catching_faults;

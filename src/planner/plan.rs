@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::prepare::Setting;
-use super::{Answer, Defaults, Limits, Trip};
+use super::{Answer, Defaults, HeldRules, Limits, Trip};
 use crate::catalog::{Catalog, Catalogs, LaneCache};
 use crate::model::{ErrorKind, RouteError};
 use crate::solver::Budget;
@@ -16,6 +16,7 @@ use crate::solver::Budget;
 #[derive(Clone, Debug)]
 pub struct Planner {
     pub(crate) defaults: Arc<Defaults>,
+    pub(crate) held: Option<Arc<HeldRules>>,
     pub(crate) catalogs: Catalogs,
     pub(crate) limits: Limits,
     pub(crate) cache: Arc<LaneCache>,
@@ -36,7 +37,7 @@ impl Planner {
     #[doc(hidden)]
     pub fn with_limits(limits: Limits) -> Self {
         let cache = Arc::new(LaneCache::new(limits.cache_bytes));
-        Self { defaults: Arc::default(), catalogs: Catalogs::default(), limits, cache }
+        Self { defaults: Arc::default(), held: None, catalogs: Catalogs::default(), limits, cache }
     }
 
     /// Sets the defaults, which fill what a trip leaves unset.
@@ -66,19 +67,20 @@ impl Planner {
         self.answer(trip, &mut budget)
     }
 
-    /// Gives the same as [`Self::plan`] if the trip has no corridor or terms, and needs fewer than `steps`.
-    pub(crate) fn plan_if_quick(&self, trip: &Trip, steps: u64) -> Option<Result<Answer, RouteError>> {
-        if trip.corridor.is_some() || !trip.terms.list().is_empty() {
-            return None;
-        }
-        let mut budget = Budget::exactly(steps);
+    /// Gives the same as [`Self::plan`] would, unless the trip needs all of `budget` or more.
+    pub(crate) fn plan_if_easy(&self, trip: &Trip, mut budget: Budget) -> Option<Result<Answer, RouteError>> {
         let answer = self.answer(trip, &mut budget);
-        (!budget.is_spent()).then_some(answer)
+        let ran_out = answer.as_ref().is_err_and(|error| error.kind() == ErrorKind::WorkLimitExceeded);
+        (!ran_out && !budget.is_spent()).then_some(answer)
     }
 
     fn answer(&self, trip: &Trip, budget: &mut Budget) -> Result<Answer, RouteError> {
-        let Self { defaults, catalogs, limits, cache } = self;
-        catching_faults(|| Setting { defaults, catalogs, limits, cache }.prepare(trip, budget)?.solve(limits, budget))
+        let Self { defaults, held, catalogs, limits, cache } = self;
+        catching_faults(|| {
+            Setting { defaults, held: held.as_deref(), catalogs, limits, cache }
+                .prepare(trip, budget)?
+                .solve(limits, budget)
+        })
     }
 }
 

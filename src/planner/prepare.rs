@@ -1,8 +1,8 @@
 //! Makes a trip ready to solve: fills its defaults, matches its corridor, applies the terms and checks every value.
 
-use super::{Advice, Defaults, Limits, Trip};
+use super::{Advice, Defaults, HeldRules, Limits, Trip};
 use crate::audit::MOST_PURCHASES;
-use crate::catalog::{Along, Catalogs, LaneCache, Matched};
+use crate::catalog::{Along, Catalog, Catalogs, LaneCache, Matched, combined};
 use crate::model::{CURRENCY, Identity, Leg, NamedStation, Route, RouteBuilder, RouteError, Station, check_text};
 use crate::solver::Budget;
 use crate::terms::{Applying, Exclusions};
@@ -10,6 +10,7 @@ use crate::terms::{Applying, Exclusions};
 /// What a trip is prepared with.
 pub(super) struct Setting<'a> {
     pub defaults: &'a Defaults,
+    pub held: Option<&'a HeldRules>,
     pub catalogs: &'a Catalogs,
     pub limits: &'a Limits,
     pub cache: &'a LaneCache,
@@ -23,13 +24,16 @@ pub(super) struct Prepared<'a> {
     revised: Vec<Station>,
     pub matched: Option<Matched<'a>>,
     pub warnings: Vec<String>,
+    /// The hash of the catalogs and the server's rules that the trip was prepared with.
+    pub digest: Option<String>,
 }
 
 impl<'a> Setting<'a> {
     pub fn prepare(&self, trip: &Trip, budget: &mut Budget) -> Result<Prepared<'a>, RouteError> {
-        let trip = self.defaults.fill(trip);
+        let trip = self.held.iter().fold(self.defaults.fill(trip), |trip, held| held.defaults.fill(&trip));
         self.check_outline(&trip)?;
-        let mut terms = Applying::new(&self.defaults.values.terms, &trip.terms)?;
+        let held_terms = self.held.map(|held| &held.defaults.values.terms);
+        let mut terms = Applying::new(held_terms, &self.defaults.values.terms, &trip.terms)?;
         let matched = self.matched(&trip, &mut terms, budget)?;
         let revise = |(index, named): (usize, NamedStation)| {
             // A station's own fault is not hidden by a term, nor blamed on one.
@@ -60,7 +64,10 @@ impl<'a> Setting<'a> {
         let route = own.into_iter().fold(route, |route, run| route.stations(run.iter().copied()));
         let route = matched.iter().map(Matched::stations).fold(route, RouteBuilder::stations).build()?;
         trip.stations.check_identities(self.limits.text_bytes)?;
-        Ok(Prepared { trip, route, revised, matched, warnings })
+        let digests = matched.iter().flat_map(Matched::catalogs).map(Catalog::digest);
+        let digests: Vec<&str> = digests.chain(self.held.and_then(|held| held.digest.as_deref())).collect();
+        let digest = (!digests.is_empty()).then(|| combined(digests));
+        Ok(Prepared { trip, route, revised, matched, warnings, digest })
     }
 
     /// Refuses what can be refused before any work is done.

@@ -42,7 +42,7 @@ impl Prepared<'_> {
             },
             audit,
             outcome,
-            catalog_digest: matched.map(|matched| matched.digest()),
+            catalog_digest: self.digest.clone(),
             note: matched.and_then(|matched| matched.note.clone()),
             warnings: self.warnings.clone(),
             start_position: matched.and_then(|matched| matched.start_position),

@@ -50,6 +50,12 @@ pub fn watch(reloader: &mut Reloader, spec: &CatalogSpec, config: &Config) -> Re
     reloader.watch_and_confirm("catalog", move || files.read(), build, confirm)
 }
 
+/// In UTF-16 a zero byte may follow the line end. A workbook or JSON that is cut cannot be read at all.
+pub fn ends_a_line(content: &Bytes) -> bool {
+    let is_whole_anyway = matches!(content[..], [b'P', b'K', ..] | [0xD0, 0xCF, ..] | [.., b'}' | b']']);
+    is_whole_anyway || matches!(content[..], [.., b'\n' | b'\r'] | [.., b'\n', 0])
+}
+
 fn written(spec: &CatalogSpec) -> Option<SystemTime> {
     spec.files.last()?.metadata().and_then(|file| file.modified()).ok()
 }
@@ -77,11 +83,6 @@ impl Served {
         };
         let (written, newest_price) =
             (ArcSwap::from_pointee(written(spec).unwrap_or(now)), loaded.newest.map(|date| date.0));
-        // In UTF-16 a zero byte may follow the line end. A workbook or JSON that is cut cannot be read at all.
-        let ends_a_line = |content: &Bytes| {
-            let is_whole_anyway = matches!(content[..], [b'P', b'K', ..] | [0xD0, 0xCF, ..] | [.., b'}' | b']']);
-            is_whole_anyway || matches!(content[..], [.., b'\n' | b'\r'] | [.., b'\n', 0])
-        };
         let ends_its_last_line = contents.iter().map(ends_a_line).collect();
         Ok(Self { catalog: Arc::new(catalog), info, written, newest_price, ends_its_last_line })
     }

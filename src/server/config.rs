@@ -1,11 +1,24 @@
 //! What a server is started with.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
+
+use anyhow::Result;
+use bytes::Bytes;
 
 use super::tls::TlsFiles;
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
-use crate::planner::Limits;
+use crate::planner::{HeldRules, Limits};
+
+/// The files that hold the fleet's rules.
+pub trait RuleFiles: Send + Sync {
+    /// Gives the contents of the settings, and of the terms. A file that is not named is empty.
+    fn read(&self) -> Result<Vec<Bytes>>;
+
+    /// Gives the rules that those contents hold, and any warnings.
+    fn build(&self, contents: &[Bytes]) -> Result<(HeldRules, Vec<String>)>;
+}
 
 pub struct Config {
     pub listen: String,
@@ -17,8 +30,11 @@ pub struct Config {
     pub max_catalog_shrink: f64,
     pub tls: Option<TlsFiles>,
     pub token_file: Option<PathBuf>,
-    /// Whether the operator means the catalogs to be open to every caller that reaches the port.
+    /// Whether the operator means the catalogs and terms to be open to every caller that reaches the port.
     pub allows_anyone: bool,
+    /// The origins of the pages that may call from a browser.
+    pub allowed_origins: Vec<String>,
+    pub rules: Option<Arc<dyn RuleFiles>>,
     pub reload_interval: Duration,
     pub drain_delay: Duration,
     pub drain_timeout: Duration,

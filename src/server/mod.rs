@@ -11,14 +11,16 @@ mod handlers;
 mod memory;
 mod metrics;
 mod reload;
+mod rules;
 mod state;
 mod tls;
 mod tokens;
+mod traces;
 mod transport;
 
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -28,7 +30,7 @@ use tokio_util::sync::CancellationToken;
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-pub use config::Config;
+pub use config::{Config, RuleFiles};
 pub use tls::TlsFiles;
 
 use crate::batch::WorkerPool;
@@ -54,15 +56,22 @@ pub struct Server {
 impl Server {
     /// Loads every file and opens the ports, so that all that can fail has failed before serving begins.
     pub async fn bind(config: Config) -> Result<Self> {
-        access::check(&config).await?;
+        let exposure = access::exposure(&config).await?;
+        if let (Some(exposure), false) = (&exposure, config.catalogs.is_empty()) {
+            anyhow::bail!("{exposure}");
+        }
         // Routes being planned may wait for memory, and calls being admitted may not. Apart, neither blocks the other.
         let for_planning = config.memory_budget / 5 * 2;
         let pool = WorkerPool::start(config.workers, for_planning.saturating_sub(config.limits.cache_bytes))
             .context("cannot start the workers")?;
         let metrics = Arc::new(Metrics::new()?);
         let mut reloader = Reloader::new(Arc::clone(&metrics));
-        let catalogs =
+        let catalogs: Vec<_> =
             config.catalogs.iter().map(|spec| catalogs::watch(&mut reloader, spec, &config)).collect::<Result<_>>()?;
+        let in_service = catalogs.clone();
+        let catalogs_now = Box::new(move || catalogs::snapshot(&in_service));
+        let checks = rules::Checks { exposure, max_shrink: config.max_catalog_shrink, catalogs: catalogs_now };
+        let rules = config.rules.as_ref().map(|files| rules::watch(&mut reloader, files, checks)).transpose()?;
         config.catalog_options.table.check_used()?;
         let tls = config.tls.as_ref().map(|files| tls::watch(&mut reloader, files)).transpose()?;
         let tokens = config.token_file.as_ref().map(|file| tokens::watch(&mut reloader, file)).transpose()?;
@@ -78,6 +87,8 @@ impl Server {
             memory: Memory::new(config.memory_budget - for_planning),
             metrics,
             catalogs,
+            rules,
+            traces: OnceLock::new(),
             tls,
             tokens,
             ready: AtomicBool::new(true),
@@ -85,6 +96,12 @@ impl Server {
             config,
         };
         Ok(Self { listener, admin, state: Arc::new(state), reloader, _pool: pool })
+    }
+
+    /// Sends a span for each call, if OpenTelemetry's standard variables name a collector.
+    pub fn with_traces_from_the_environment(self) -> Result<Self> {
+        traces::Traces::from_environment()?.into_iter().for_each(|traces| _ = self.state.traces.set(traces));
+        Ok(self)
     }
 
     pub fn address(&self) -> Result<SocketAddr> {
@@ -124,6 +141,9 @@ impl Server {
             Ok(_) => tracing::info!("drained"),
             Err(_) => tracing::warn!(calls = state.metrics.calls_in_flight.get(), "the drain timeout cut calls short"),
         }
+        let flushing = tokio::task::spawn_blocking(move || state.traces.get().map(traces::Traces::flush));
+        // The last spans are lost if their collector is slow, and the server still exits in time.
+        let _ = timeout_at(deadline, flushing).await;
         Ok(())
     }
 }

@@ -1,19 +1,21 @@
 //! What all calls share.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use tokio_util::sync::CancellationToken;
 
-use super::catalogs::Served;
+use super::catalogs::{Served, snapshot};
 use super::config::Config;
 use super::memory::Memory;
 use super::metrics::Metrics;
 use super::reload::Live;
+use super::rules;
 use super::tokens::Tokens;
+use super::traces::Traces;
 use crate::batch::Workers;
+use crate::catalog::Catalogs;
 use crate::planner::Planner;
-use crate::solver::Budget;
 
 pub struct State {
     pub config: Config,
@@ -23,6 +25,8 @@ pub struct State {
     pub memory: Arc<Memory>,
     pub metrics: Arc<Metrics>,
     pub catalogs: Vec<Live<Served>>,
+    pub rules: Option<Live<rules::Served>>,
+    pub traces: OnceLock<Traces>,
     pub tls: Option<Live<tokio_rustls::TlsAcceptor>>,
     pub tokens: Option<Live<Tokens>>,
     pub ready: AtomicBool,
@@ -31,9 +35,12 @@ pub struct State {
 }
 
 impl State {
-    /// The work that one route may take.
-    pub fn budget<'a>(&self, cancelled: &'a AtomicBool) -> Budget<'a> {
-        Budget::new(self.config.max_work).cancelled_by(cancelled)
+    /// A planner with one whole version of the server's rules and of each catalog, and a call's own catalogs.
+    pub fn planner_with(&self, own: &Catalogs) -> Planner {
+        let rules = self.rules.as_ref().map(|live| live.load());
+        let held =
+            rules.as_ref().and_then(|rules| Some(Arc::clone(&rules.held.as_ref()?[usize::from(own.count() > 0)])));
+        Planner { held, catalogs: own.over(&snapshot(&self.catalogs)), ..self.planner.clone() }
     }
 
     /// The metrics in the Prometheus text format, with the gauges as they are now.

@@ -1,4 +1,4 @@
-//! Applies the defaults' terms and a trip's own terms to the trip's stations.
+//! Applies a server's terms, those of the defaults and a trip's own to the trip's stations, in that order.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -11,6 +11,8 @@ use crate::model::{CURRENCY, ErrorKind, FieldPath, Identity, NamedStation, Route
 use crate::solver::Budget;
 
 const TERMS_NAMED: usize = 5;
+/// Errors call a server's own terms this. They are confidential, so no warning to a caller describes them.
+const HELD: &str = "settings";
 
 struct List<'a> {
     /// The path of the message that holds the list.
@@ -49,9 +51,9 @@ pub struct Applying<'a> {
 }
 
 impl<'a> Applying<'a> {
-    pub fn new(defaults: &'a Terms, own: &'a Terms) -> Result<Self, RouteError> {
+    pub fn new(held: Option<&'a Terms>, defaults: &'a Terms, own: &'a Terms) -> Result<Self, RouteError> {
         let mut lists = Vec::new();
-        for (parent, terms) in [("defaults", defaults), ("", own)] {
+        for (parent, terms) in held.map(|held| (HELD, held)).into_iter().chain([("defaults", defaults), ("", own)]) {
             let index = terms.index().map_err(|error| error.within(parent))?;
             let (lookup, used) = Default::default();
             lists.extend(index.map(|index| List { parent, terms, index, lookup, used }));
@@ -154,7 +156,7 @@ impl<'a> Applying<'a> {
 
     /// Warns of conditions that are probably mistyped. With a corridor, a label that no station has is an error.
     pub fn finish(mut self, catalogs: &Catalogs, has_corridor: bool) -> Result<Vec<String>, RouteError> {
-        for list in &self.lists {
+        for list in self.lists.iter().filter(|list| has_corridor || list.parent != HELD) {
             let review = list.terms.review(catalogs);
             let unknown = review.unknown_labels.iter().filter(|(_, name)| !self.labels.contains_key(&squeeze(name)));
             for (term, name) in unknown.take(TERMS_NAMED) {
@@ -171,7 +173,7 @@ impl<'a> Applying<'a> {
                 }
                 self.warnings.push(error.to_string());
             }
-            if let (Some(term), true) = (review.by_row, has_corridor) {
+            if let (Some(term), true) = (review.by_row, has_corridor && list.parent != HELD) {
                 self.warnings.push(format!("{} names an id, {ONLY_ROW_NUMBERS}", list.describe(term)));
             }
         }
@@ -182,7 +184,8 @@ impl<'a> Applying<'a> {
 
     /// Warns of each list's terms that apply to no site, and have applied to no listed station.
     pub fn unused(&self, catalogs: &Catalogs, with_defaults: bool) -> impl Iterator<Item = String> {
-        self.lists.iter().filter(move |list| with_defaults || list.parent.is_empty()).filter_map(|list| {
+        let is_reviewed = move |list: &&List| list.parent.is_empty() || (with_defaults && list.parent != HELD);
+        self.lists.iter().filter(is_reviewed).filter_map(|list| {
             let review = list.terms.review(catalogs);
             let unused = review.unused.iter().filter(|&&term| !list.used.contains(&(term as u32)));
             Some(format!("no site meets the conditions of {}", some_of(unused, |&term| list.describe(term))?))

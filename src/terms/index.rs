@@ -11,11 +11,11 @@ use crate::catalog::{Facts, Key};
 #[derive(Debug, Default)]
 pub struct Index {
     /// Each key that some term uses, with the number of each of its values.
-    keys: Vec<(Key, HashMap<String, u32>)>,
+    keys: Vec<(Key, HashMap<Box<str>, u32>)>,
     /// The numbers of each term's conditions.
     conditions: Vec<Box<[u32]>>,
-    /// The terms that are filed under each condition.
-    filed: Vec<Vec<u32>>,
+    /// Each term after the condition that it is filed under, in rising order.
+    filed: Vec<(u32, u32)>,
     unconditional: Vec<u32>,
     pub allows_parking: bool,
 }
@@ -42,20 +42,21 @@ impl Index {
                     index.keys.push((key.clone(), HashMap::new()));
                     index.keys.len() - 1
                 });
-                let condition = *index.keys[key].1.entry(value).or_insert(uses.len() as u32);
+                let condition = *index.keys[key].1.entry(value.into()).or_insert(uses.len() as u32);
                 uses.resize(uses.len().max(condition as usize + 1), 0);
                 uses[condition as usize] += 1;
                 conditions.push(condition);
             }
             index.conditions.push(conditions.into());
         }
-        index.filed.resize(uses.len(), Vec::new());
+
         for (term, conditions) in (0..).zip(&index.conditions) {
             match conditions.iter().min_by_key(|&&condition| uses[condition as usize]) {
-                Some(&rarest) => index.filed[rarest as usize].push(term),
+                Some(&rarest) => index.filed.push((rarest, term)),
                 None => index.unconditional.push(term),
             }
         }
+        index.filed.sort_unstable();
         index
     }
 
@@ -68,11 +69,12 @@ impl Index {
         }
         terms.clone_from(&self.unconditional);
         let mut steps = terms.len() + self.keys.len() * (4 + facts.labels.bytes() / 4);
-        for filed in met.iter().map(|&condition| &self.filed[condition as usize]) {
-            steps += filed.len() * met.len();
-            terms.extend(
-                filed.iter().filter(|&&term| self.conditions[term as usize].iter().all(|wanted| met.contains(wanted))),
-            );
+        for &condition in &*met {
+            let later = &self.filed[self.filed.partition_point(|filed| filed.0 < condition)..];
+            for &(_, term) in later.iter().take_while(|filed| filed.0 == condition) {
+                steps += met.len();
+                terms.extend(self.conditions[term as usize].iter().all(|wanted| met.contains(wanted)).then_some(term));
+            }
         }
         terms.sort_unstable();
         steps

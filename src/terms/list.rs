@@ -47,7 +47,7 @@ impl Terms {
     }
 
     /// Checks and indexes the terms, once. It gives `None` if there are no terms.
-    pub(super) fn index(&self) -> Result<Option<&Index>, RouteError> {
+    pub fn index(&self) -> Result<Option<&Index>, RouteError> {
         let Some(Shared { terms, index, .. }) = self.0.as_deref() else { return Ok(None) };
         let check =
             |(number, term): (usize, &Term)| term.check().map_err(|error| error.within_element("terms", number));

@@ -32,6 +32,13 @@ pub enum Method {
     ListCatalogs,
 }
 
+impl Method {
+    /// Whether the responses are a stream.
+    pub fn is_stream(self) -> bool {
+        !matches!(self, Self::PlanRoute | Self::ListCatalogs)
+    }
+}
+
 pub const METHODS: [(Method, &str); 4] = [
     (Method::PlanRoute, "PlanRoute"),
     (Method::PlanBatch, "PlanBatch"),

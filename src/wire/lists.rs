@@ -20,8 +20,8 @@ const LISTS: [List; 12] = [
     ("brands", "entries", |limits| limits.stations, 64),
     ("exclude_ids", "entries", |limits| limits.stations, 64),
     ("more_catalogs", "entries", |_| MOST_CATALOGS, 64),
-    ("terms", "terms", |_| MOST_TERMS, 256),
-    ("where", "conditions", |_| MOST_CONDITIONS, 192),
+    ("terms", "terms", |_| MOST_TERMS, 224),
+    ("where", "conditions", |_| MOST_CONDITIONS, 96),
     ("purchases", "purchases", |_| MOST_PURCHASES, 128),
 ];
 

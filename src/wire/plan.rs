@@ -20,26 +20,21 @@ pub struct Planned {
 
 /// Plans an encoded `Route`. There is no result only if it was cancelled.
 pub fn plan_encoded(planner: &Planner, index: u64, route: &[u8], budget: Budget) -> Option<Planned> {
-    let is_wanted =
-        |answer: &Result<_, RouteError>| !matches!(answer, Err(error) if error.kind() == ErrorKind::Cancelled);
-    plan(planner, index, route, |trip| Some(planner.plan_with(trip, budget)).filter(is_wanted))
+    plan_read(planner, index, || read_trip(route, &planner.limits), |trip| Some(planner.plan_with(trip, budget)))
 }
 
-/// Gives the same result, if the route has no corridor and needs fewer than `steps`.
-pub fn plan_encoded_if_quick(planner: &Planner, route: &[u8], steps: u64) -> Option<Planned> {
-    plan(planner, 0, route, |trip| planner.plan_if_quick(trip, steps))
-}
-
-fn plan(
+/// Plans the trip that `read` gives. There is no result if `answer` gives none, or was cancelled.
+pub fn plan_read(
     planner: &Planner,
     index: u64,
-    route: &[u8],
+    read: impl FnOnce() -> Trip,
     answer: impl FnOnce(&Trip) -> Option<Result<Answer, RouteError>>,
 ) -> Option<Planned> {
     let limits = &planner.limits;
-    let trip = catching_faults(|| Ok(read_trip(route, limits)));
-    let trip = trip.unwrap_or_else(|fault| Trip::unreadable(TripIdentity::default(), fault));
-    let (answer, mut identity) = (answer(&trip)?, trip.identity);
+    let trip = catching_faults(|| Ok(read())).unwrap_or_else(|fault| Trip::unreadable(TripIdentity::default(), fault));
+    let is_wanted =
+        |answer: &Result<_, RouteError>| !matches!(answer, Err(error) if error.kind() == ErrorKind::Cancelled);
+    let (answer, mut identity) = (answer(&trip).filter(is_wanted)?, trip.identity);
     if identity.check(limits.text_bytes).is_err() || identity.labels.bytes() > limits.result_bytes / 2 {
         identity.id.truncate(if identity.id.len() > LONGEST_ECHOED_ID.max(limits.text_bytes) { 0 } else { usize::MAX });
         let error = answer.err().unwrap_or_else(|| limits.result_too_large());

@@ -14,7 +14,7 @@ use super::route::read_defaults;
 use crate::model::RouteError;
 use crate::planner::Planner;
 
-/// These are the field numbers of `PlanBatchRequest` and `PlanStreamRequest`. The first is also that of a single route.
+/// These are the field numbers of `PlanBatchRequest` and `PlanStreamRequest`. `PlanRouteRequest` has the first two.
 pub const ROUTES: u32 = 1;
 pub const DEFAULTS: u32 = 2;
 pub const KEEP_ORDER: u32 = 3;
@@ -99,12 +99,12 @@ impl Iterator for Routes {
     }
 }
 
-/// The encoded route in a `PlanRouteRequest`.
-pub fn route_of(request: &Bytes) -> Result<Bytes, RouteError> {
+/// The encoded route in a `PlanRouteRequest`, and its encoded defaults if it has any.
+pub fn single_request(request: &Bytes) -> Result<(Bytes, Option<Bytes>), RouteError> {
     let check = |field: Field| match field.number {
-        ROUTES => Ok(field.check_is_message()?),
+        ROUTES | DEFAULTS => Ok(field.check_is_message()?),
         unknown => Err(unknown_field(unknown)),
     };
     fields(request).try_for_each(|field| check(field?)).map_err(|error| error.within("request"))?;
-    Ok(joined(request, ROUTES).unwrap_or_default())
+    Ok((joined(request, ROUTES).unwrap_or_default(), joined(request, DEFAULTS)))
 }

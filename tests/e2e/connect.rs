@@ -94,3 +94,89 @@ fn a_call_under_way_is_answered_while_the_server_drains() {
     assert!(status == 400 && error["message"].as_str().unwrap().contains("more work"), "{error}");
     assert!(server.wait_for_exit().success());
 }
+
+fn http_client() -> reqwest::blocking::Client {
+    #[expect(deprecated, reason = "it is the provider that the product is built with")]
+    let _ = tokio_rustls::rustls::crypto::ring::default_provider().install_default();
+    reqwest::blocking::Client::builder().no_proxy().tls_certs_only([]).build().unwrap()
+}
+
+fn url(server: &Server, method: &str) -> String {
+    format!("http://{}/fuelplan.v1.PlannerService/{method}", server.address)
+}
+
+/// Gives the results of a Connect stream, and its last message.
+fn post_batch(server: &Server, request: &str) -> (Vec<Value>, Value) {
+    let body = [&[0][..], &(request.len() as u32).to_be_bytes(), request.as_bytes()].concat();
+    let call = http_client().post(url(server, "PlanBatch")).header("content-type", "application/connect+json");
+    let (body, mut results) =
+        (call.body(body).send().unwrap().error_for_status().unwrap().bytes().unwrap(), Vec::new());
+    let mut rest = &body[..];
+    loop {
+        let (flags, length) = (rest[0], u32::from_be_bytes(rest[1..5].try_into().unwrap()) as usize);
+        let message: Value = serde_json::from_slice(&rest[5..5 + length]).unwrap();
+        rest = &rest[5 + length..];
+        if flags == 2 {
+            assert!(rest.is_empty());
+            return (results, message);
+        }
+        results.extend(message["results"].as_array().unwrap().clone());
+    }
+}
+
+#[test]
+fn a_batch_is_a_stream_in_which_a_bad_route_costs_only_itself() {
+    let server = Server::start(&[]);
+    let bare = fuelplan::internal::pb::Route { vehicle: None, ..small_route("a") };
+    let mut routes = vec![json!(bare); 500];
+    (routes[1], routes[2]) = (json!({"id": "b", "distanse": 5}), json!(7));
+    let request = json!({"routes": routes, "keepOrder": true, "defaults": {"vehicle": small_route("").vehicle}});
+    let (results, end) = post_batch(&server, &serde_json::to_string_pretty(&request).unwrap());
+    assert_eq!((results.len(), end, &results[1]["id"]), (500, json!({}), &json!("b")));
+    assert_has(&results[1]["error"]["message"].to_string(), "did you mean distance");
+    assert_eq!(results.iter().filter(|result| result["plan"]["totalCost"] == SMALL_COST).count(), 498);
+
+    assert_eq!(post_batch(&server, r#"{"routes": [ ]}"#), (Vec::new(), json!({})));
+    for broken in [r#"{"routes": [{}], "default": {}}"#, r#"{"routes": [{}"#, r#"{"routes": 1}"#] {
+        assert_eq!(post_batch(&server, broken).1["error"]["code"], "invalid_argument");
+    }
+    server.wait_for_metric("calls_total{code=\"OK\",method=\"PlanBatch\"", |calls| calls == 2.0);
+    server.wait_for_metric("admitted_bytes", |bytes| bytes == 0.0);
+}
+
+#[test]
+fn an_empty_body_is_never_inflated_and_a_get_is_not_allowed() {
+    let server = Server::start(&[]);
+    assert_eq!(post(&server, "ListCatalogs", "content-encoding: gzip\r\n", "").0, 200);
+    assert_eq!(http_client().get(url(&server, "ListCatalogs")).send().unwrap().status(), 405);
+}
+
+#[test]
+fn only_a_named_origin_may_call_from_a_browser() {
+    let server = Server::start(&["--allow-origin", "https://Dispatch.example.com/"]);
+    let headers_for = |method, origin| {
+        let call = http_client().request(method, url(&server, "ListCatalogs")).header("origin", origin);
+        let response = call.header("content-type", "application/json").send().unwrap();
+        let header = |name| response.headers().get(name).map(|value| value.to_str().unwrap().to_owned());
+        (response.status().as_u16(), header("access-control-allow-origin"), header("access-control-expose-headers"))
+    };
+    let named = "https://dispatch.example.com";
+    let shown = |status| (status, Some(named.into()), Some("fuelplan-revision".into()));
+    assert_eq!(
+        [http::Method::OPTIONS, http::Method::POST].map(|method| headers_for(method, named)),
+        [204, 200].map(shown)
+    );
+    assert_eq!(headers_for(http::Method::OPTIONS, "https://example.com"), (405, None, None));
+}
+
+#[test]
+fn a_body_that_drips_is_cut_off() {
+    let server = Server::start(&["--stall-timeout", "0.5"]);
+    let mut socket = TcpStream::connect(&server.address).unwrap();
+    let head = "POST /fuelplan.v1.PlannerService/PlanRoute HTTP/1.1\r\nhost: test\r\ncontent-type: application/json";
+    write!(socket, "{head}\r\ncontent-length: 100000\r\n\r\n").unwrap();
+    crate::process::eventually("the call has stalled", || {
+        let _ = socket.write_all(b" ");
+        (server.metric("stalls_total") == 1.0).then_some(())
+    });
+}

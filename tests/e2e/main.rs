@@ -16,6 +16,7 @@ mod fields;
 #[path = "../common/generate.rs"]
 mod generate;
 mod grpc;
+mod held_rules;
 mod hours;
 #[cfg(target_os = "linux")]
 mod huge_files;
@@ -38,8 +39,10 @@ mod protocol;
 mod proxy;
 mod roads;
 mod security;
+mod settings;
 mod support;
 mod tables;
 mod terms;
+mod traces;
 mod unknown_fields;
 mod workbooks;

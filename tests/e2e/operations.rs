@@ -77,7 +77,8 @@ fn a_catalogs_age_follows_its_file_and_its_date_follows_its_prices() {
 #[test]
 fn every_flag_of_serve_has_its_variable() {
     let help = Folder::new().run("serve --help").stdout;
-    let flags: Vec<&str> = help.lines().filter_map(|line| line.strip_prefix("      --")?.split(' ').next()).collect();
+    let flags: Vec<&str> =
+        help.lines().filter_map(|line| line.strip_prefix("      --")?.split([' ', '[']).next()).collect();
     assert!(flags.len() > 20);
     for flag in flags {
         assert_has(&help, &format!("FUELPLAN_{}", flag.to_uppercase().replace('-', "_")));

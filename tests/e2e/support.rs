@@ -92,7 +92,9 @@ pub async fn read_all(mut responses: Streaming<pb::PlanStreamResponse>) -> (Vec<
 }
 
 pub async fn plan_one(channel: Channel, route: pb::Route) -> Result<pb::RouteResult, Status> {
-    let response = PlannerServiceClient::new(channel).plan_route(pb::PlanRouteRequest { route: Some(route) }).await?;
+    let response = PlannerServiceClient::new(channel)
+        .plan_route(pb::PlanRouteRequest { route: Some(route), defaults: None })
+        .await?;
     Ok(response.into_inner().result.unwrap())
 }
 

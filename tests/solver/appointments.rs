@@ -34,15 +34,19 @@ const RULES: [(&str, Lift); 13] = [
 #[test]
 fn every_window_strict_clock_and_concession_matches_brute_force() {
     let tally = check_against_brute_force(routes(small::with_times, 6000), &RULES);
-    let is_tested_apart = |rule: &&str| rule.ends_with("closing") || rule.starts_with("new_week") || *rule == "strict_shift";
+    let is_tested_apart =
+        |rule: &&str| rule.ends_with("closing") || rule.starts_with("new_week") || *rule == "strict_shift";
     tally.assert_common(RULES.map(|(rule, _)| rule).into_iter().filter(|rule| !is_tested_apart(rule)));
     tally.assert_common(["at a gate", "on board", "too late", "too late for a leg", "out of hours"]);
 }
 
 #[test]
 fn a_restart_that_waits_for_the_new_week_matches_brute_force() {
-    check_against_brute_force(routes(small::late_in_the_week, 1500), &RULES)
-        .assert_common(["new_week_hour", "new_week_cycle", "on the road"]);
+    check_against_brute_force(routes(small::late_in_the_week, 5000), &RULES).assert_common([
+        "new_week_hour",
+        "new_week_cycle",
+        "on the road",
+    ]);
 }
 
 #[test]

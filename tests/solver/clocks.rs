@@ -114,7 +114,7 @@ impl Driver {
             ShortRest | Rest => &[UNTIL_BREAK, WORK, DRIVE, SHIFT],
             _ => &[UNTIL_BREAK, WORK, DRIVE, SHIFT, WEEK],
         };
-        let runs = |clock: &usize| !set_back.contains(clock) && !(is_resting && is_full(clock));
+        let runs = |clock: &usize| !(set_back.contains(clock) || (is_resting && is_full(clock)));
         let mut log = self.run(log, &[SHIFT, WEEK].into_iter().filter(runs).collect::<Vec<_>>(), hours)?;
         set_back.iter().for_each(|&clock| log.clocks[clock] = self.limits[clock]);
         let raised = self.given.new_week_cycle.unwrap_or(self.limits[CYCLE]);

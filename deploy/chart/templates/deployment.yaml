@@ -1,6 +1,11 @@
 {{- if and .Values.tls.clientCaSecretName (not .Values.tls.secretName) }}
 {{- fail "tls.clientCaSecretName needs tls.secretName" }}
 {{- end }}
+{{- /* Values that are reused from 0.1.0 have no `settings`. */}}
+{{- $settings := .Values.settings | default dict }}
+{{- if and $settings.secretName $settings.configMapName }}
+{{- fail "give settings.secretName or settings.configMapName, not both" }}
+{{- end }}
 apiVersion: apps/v1
 kind: Deployment
 metadata: {{- include "fuelplan.metadata" . | nindent 2 }}
@@ -63,6 +68,9 @@ spec:
             {{- else if not .Values.tls.clientCaSecretName }}
             - --allow-anyone
             {{- end }}
+            {{- if or $settings.secretName $settings.configMapName }}
+            - --settings=/etc/fuelplan/settings/{{ $settings.key | default "fuelplan.toml" }}
+            {{- end }}
             {{- range $index, $catalog := .Values.catalogs }}
             {{- $folder := printf "/etc/fuelplan/catalog-%d/" $index }}
             - {{ printf "--catalog=%s=%s%s" .name $folder (join (printf ",%s" $folder) .files) | quote }}
@@ -95,13 +103,16 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
-          {{- $secrets := dict "tls" .Values.tls.secretName "client-ca" .Values.tls.clientCaSecretName "tokens" (include "fuelplan.tokenSecret" .) }}
+          {{- $secrets := dict "tls" .Values.tls.secretName "client-ca" .Values.tls.clientCaSecretName "tokens" (include "fuelplan.tokenSecret" .) "settings" $settings.secretName }}
           # Whole folders: a file mounted by subPath is never updated.
           volumeMounts:
             {{- range $name, $secret := $secrets }}
             {{- if $secret }}
             - {name: {{ $name }}, mountPath: /etc/fuelplan/{{ $name }}, readOnly: true}
             {{- end }}
+            {{- end }}
+            {{- if $settings.configMapName }}
+            - {name: settings, mountPath: /etc/fuelplan/settings, readOnly: true}
             {{- end }}
             {{- range $index, $_ := .Values.catalogs }}
             - {name: catalog-{{ $index }}, mountPath: /etc/fuelplan/catalog-{{ $index }}, readOnly: true}
@@ -111,6 +122,9 @@ spec:
         {{- if $secret }}
         - {name: {{ $name }}, secret: {secretName: {{ quote $secret }}, defaultMode: 0440}}
         {{- end }}
+        {{- end }}
+        {{- if $settings.configMapName }}
+        - {name: settings, configMap: {name: {{ quote $settings.configMapName }}}}
         {{- end }}
         {{- range $index, $catalog := .Values.catalogs }}
         - {{ merge (dict "name" (printf "catalog-%d" $index)) .volume | toJson }}

@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use clap::Args;
+use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 
 use super::reader::Routes;
-use super::route_flags::{CorridorFlags, Extra, RouteFlags, report};
 use super::setting::{Place, Setting};
 use crate::catalog::Corridor;
+use crate::cli::corridor_flags::{CorridorFlags, PathFlags};
+use crate::cli::route_flags::RouteFlags;
+use crate::cli::rules::TermsFlag;
 use crate::cli::shell::{open, tell};
 use crate::files::appointments::Appointments;
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
@@ -20,6 +22,7 @@ use crate::files::stations::StationTable;
 use crate::files::table::Units;
 use crate::files::terms::TermsTable;
 use crate::files::{LARGEST_PIPED_TABLE, Source, decode};
+use crate::planner::Report;
 use crate::planner::{Defaults, Trip};
 
 /// This much of the input is enough to tell JSON from a table.
@@ -32,9 +35,8 @@ pub struct InputFlags {
     /// A table of stations, given to routes by its route_id column, or to all
     #[arg(long, value_name = "FILE")]
     stations: Option<PathBuf>,
-    /// A table of the fleet's discounts, taxes, limits and exclusions, by brand, site or any label
-    #[arg(long, value_name = "FILE")]
-    terms: Option<PathBuf>,
+    #[command(flatten)]
+    terms: TermsFlag,
     /// A price list to find stations in, along each route's path
     #[arg(long, value_name = "[NAME=]FILE[,FILE]")]
     pub catalog: Vec<CatalogSpec>,
@@ -44,7 +46,28 @@ pub struct InputFlags {
     #[command(flatten)]
     pub route: RouteFlags,
     #[command(flatten)]
+    path: PathFlags,
+    #[command(flatten)]
     pub corridor: CorridorFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Extra {
+    /// The cheapest plan for each smaller number of stops
+    Alternatives,
+    /// Every station that was considered
+    Stations,
+    /// In JSON, the cost at the typical price, and the saving against it
+    Baseline,
+    /// In JSON, all that happens on the trip, with its levels, times and money
+    Events,
+}
+
+fn report(extras: &[Extra]) -> Report {
+    let asked = |extra| extras.contains(&extra).then_some(true);
+    let [alternatives, stations, baseline, events] =
+        [Extra::Alternatives, Extra::Stations, Extra::Baseline, Extra::Events].map(asked);
+    Report { alternatives, stations, baseline, events }
 }
 
 pub struct Input {
@@ -66,21 +89,26 @@ pub struct Input {
 impl Input {
     pub fn open(mut flags: InputFlags, options: &CatalogOptions, place: Place) -> Result<Self> {
         let wanted = flags.stations.as_ref().map(|_| flags.corridor.take_products("stations=")).unwrap_or_default();
-        let InputFlags { file, route: RouteFlags { trip: route, appointments }, corridor, .. } = &flags;
-        let terms =
-            flags.terms.as_deref().map(|file| TermsTable::read(&Source::file(file)?, &options.table)).transpose()?;
+        let InputFlags { file, route: RouteFlags { trip: route, appointments }, corridor, path, .. } = &flags;
+        let terms = flags
+            .terms
+            .terms
+            .as_deref()
+            .map(|file| TermsTable::read(&Source::file(file)?, &options.table))
+            .transpose()?;
         terms.iter().flat_map(|table| &table.warnings).for_each(tell);
         let (terms, term_origins) = terms.map(|table| (table.terms, table.origins)).unwrap_or_default();
         let (default_corridor, catalogs) = corridor.corridor(&flags.catalog)?;
-        let values = Trip { terms, report: report(&flags.report), ..route.clone() }.corridor(default_corridor);
-        let defaults = Defaults { values, gives_a_corridor: corridor.path.is_some(), catalogs, lanes: Arc::default() };
+        let values = Trip { terms, report: report(&flags.report), ..route.clone() }
+            .corridor(default_corridor.or(&path.corridor()?));
+        let defaults = Defaults { values, gives_a_corridor: path.path.is_some(), catalogs, lanes: Arc::default() };
         let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
         let read_stations = |file| StationTable::read(&Source::file(file)?, &options.table, &wanted);
         let stations = flags.stations.as_deref().map(read_stations).transpose()?;
         stations.iter().flat_map(|table| &table.warnings).for_each(tell);
 
         let progress = ProgressBar::hidden();
-        let (name, routes) = if file.is_none() && (corridor.path.is_some() || route.distance.is_some()) {
+        let (name, routes) = if file.is_none() && (path.path.is_some() || route.distance.is_some()) {
             ("the flags".to_owned(), Routes::FromFlags)
         } else {
             let has_input = file.is_some() || !io::stdin().is_terminal();
@@ -91,7 +119,7 @@ impl Input {
             (name, routes)
         };
         options.table.check_used()?;
-        if let (Some(table), [], None) = (&stations, &flags.catalog[..], &corridor.path) {
+        if let (Some(table), [], None) = (&stations, &flags.catalog[..], &path.path) {
             table.unused_terms(&setting.planner.defaults.values.terms)?.iter().for_each(tell);
         }
         let mut units = corridor.units();
@@ -100,9 +128,9 @@ impl Input {
         }
         stations.iter().try_for_each(|table| units.agree(&table.units))?;
 
-        let trip = Trip { corridor: corridor.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
+        let trip = Trip { corridor: path.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
-        let files = [file, &flags.stations, &flags.terms, &corridor.path].into_iter().flatten();
+        let files = [file, &flags.stations, &flags.terms.terms, &path.path].into_iter().flatten();
         let files =
             files.chain(catalogs).chain(options.table.layouts.iter().map(|saved| &saved.file)).cloned().collect();
         Ok(Self {
@@ -159,7 +187,7 @@ impl Routes {
         let source =
             on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole, LARGEST_PIPED_TABLE), Source::file)?;
         let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
-        let given = Given { folder, precision: flags.corridor.path_precision, has_path: flags.corridor.path.is_some() };
+        let given = Given { folder, precision: flags.path.path_precision, has_path: flags.path.path.is_some() };
         Ok(Self::Table(Box::new(RoutesTable::open(&source, given, &options.table)?)))
     }
 }

@@ -11,7 +11,7 @@ mod printer;
 mod reader;
 mod remote;
 mod remote_flags;
-mod route_flags;
+
 mod setting;
 mod sheets;
 mod stages;
@@ -22,13 +22,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Arg, Args};
 use futures_util::{StreamExt, TryStreamExt};
 
 use super::flags::{TableFlags, worker_count};
+use super::settings::SettingsFlag;
 use super::shell::{Exit, available_cores, block_on, tell};
 use super::signals::Interruption;
 use crate::batch::{FanOut, Order, WorkerPool};
+use crate::catalog::is_among;
 use crate::files::catalog::CatalogOptions;
 use crate::report::{Format, Renderer};
 use input::{Input, InputFlags};
@@ -54,10 +56,27 @@ Examples:
 
 Exit codes: 0 every route has a plan; 1 some has none; 3 some has an error; 2 the run itself failed.";
 
+const FIRST_EXAMPLE: &str = "\
+Example:
+  fuelplan plan routes.csv --stations stations.csv --tank-capacity 150 --distance-per-fuel 6.5 --html plans.html
+
+--help lists all the flags, by topic.";
+
+/// The flags that `-h` shows.
+const FIRST_FLAGS: &str = "file settings format output html stations catalog path distance_unit max_offset \
+                           tank_capacity start_fuel distance_per_fuel purchases";
+
+fn for_newcomers(flag: Arg) -> Arg {
+    let is_first = is_among(flag.get_id().as_str(), FIRST_FLAGS);
+    flag.hide_short_help(!is_first)
+}
+
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = FIRST_EXAMPLE, after_long_help = EXAMPLES, mut_args(for_newcomers))]
 pub struct PlanArgs {
-    /// [default: table on a terminal, csv for an --output that ends in .csv, else jsonl]
+    #[command(flatten)]
+    settings: SettingsFlag,
+    /// What to print [default: table on a terminal, csv for an --output that ends in .csv, else jsonl]
     #[arg(long)]
     format: Option<Format>,
     /// Write the results here, not to standard output
@@ -94,7 +113,7 @@ Exit codes: 0 all was audited; 1 some route has no plan; 3 some has an error, or
 2 the run failed.";
 
 #[derive(Args)]
-#[command(after_help = AUDIT_EXAMPLES)]
+#[command(after_help = AUDIT_EXAMPLES, after_long_help = AUDIT_EXAMPLES)]
 pub struct AuditArgs {
     /// A fuel card's export
     #[arg(long, value_name = "FILE")]
@@ -118,7 +137,7 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let read = |file| audit::read_export(file, &options.table, args.input.corridor.take_products("purchases="));
     let export = purchases.map(read).transpose()?;
     let mut input = Input::open(args.input, &options, place)?;
-    input.files.extend(purchases.map(Path::to_owned));
+    input.files.extend(purchases.map(Path::to_owned).into_iter().chain(args.settings.settings));
     let purchases = export.map(|export| audit::assign(export, &mut input, &options.table)).transpose()?;
     let inputs = || Ok([&input.files()?[..], &secrets].concat());
     let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;

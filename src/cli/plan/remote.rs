@@ -16,6 +16,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use super::reader::{Content, Item};
 use super::stages::{Prepared, Stages};
 use crate::batch::{FanOut, Job, Order, Workers};
+use crate::catalog::Corridor;
 use crate::client::{Answered, Batch, Caller, OutboundRoute};
 use crate::model::RouteError;
 use crate::planner::Limits;
@@ -196,6 +197,16 @@ fn render(stages: &Stages, routes: &mut VecDeque<Outgoing>, results: &mut VecDeq
 
 fn encode(stages: &Stages, route: &Prepared) -> Result<OutboundRoute, RouteError> {
     let mut trip = stages.with_extras(&route.trip);
+    // No message has a place for these two, so a server's own settings cannot supply what they need.
+    if trip.vehicle.is_some_and(|vehicle| vehicle.gauge.is_some() && vehicle.tank_capacity.is_none()) {
+        return Err(RouteError::invalid(
+            "vehicle.tank_capacity",
+            "is required here, since start_fuel is a share of it",
+        ));
+    }
+    if trip.corridor.as_ref().is_some_and(Corridor::has_crossings) {
+        return Err(RouteError::invalid("corridor.distance_unit", "is required here, to place the path's ferries"));
+    }
     // Labels are only echoed, which happens here, so a server need not learn of them.
     std::mem::take(&mut trip.identity.labels).check("labels", Limits::LOCAL.text_bytes)?;
     trip.corridor = trip.corridor.map(|corridor| corridor.without_shared(&route.setting.shared_corridor));

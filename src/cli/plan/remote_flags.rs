@@ -11,7 +11,7 @@ use crate::client::{Caller, Servers, Target, Tls, TokenSource};
 use crate::files::read_tokens;
 
 #[derive(Args)]
-#[command(next_help_heading = "Planning on servers")]
+#[command(next_help_heading = crate::cli::settings::REMOTE_HEADING)]
 pub struct RemoteFlags {
     /// HOST:PORT of a server, or a DNS name with many; repeat it for several; https:// trusts the system's authorities
     #[arg(long, value_name = "ADDR", value_delimiter = ',')]

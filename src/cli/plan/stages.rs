@@ -8,14 +8,16 @@ use super::field_names::FieldNames;
 use super::reader::{Content, Item};
 use super::setting::Setting;
 use crate::batch::Job;
-use crate::files::appointments::Appointments;
+use crate::files::appointment_guess::names_a_stop;
+use crate::files::appointments::{Appointments, looks_like_a_time};
 use crate::files::purchases::Assigned;
 use crate::files::stations::StationTable;
+use crate::model::Driver;
 use crate::model::RouteError;
 use crate::planner::{Answer, RouteResult, Trip};
 use crate::report::{Rendered, Renderer};
 use crate::solver::Budget;
-use crate::wire::trip_from_json;
+use crate::wire::trip_from_json_under;
 
 pub struct Stages {
     pub input_name: String,
@@ -39,13 +41,30 @@ pub struct Prepared {
     pub setting: Arc<Setting>,
 }
 
+impl Prepared {
+    /// A server's settings may add a driver, where tables were read as if there were none.
+    fn accept_a_servers_driver(&mut self, answer: &Answer) -> Result<(), RouteError> {
+        if self.trip.driver.is_some() || answer.plan().is_none_or(|plan| plan.hours.is_none()) {
+            return Ok(());
+        }
+        self.trip.driver = Some(Driver::default());
+        let mut labels = self.trip.identity.labels.iter();
+        let Some((header, _)) = labels.find(|(header, text)| names_a_stop(header) && looks_like_a_time(text)) else {
+            return Ok(());
+        };
+        let problem =
+            format_args!("comes from the server, but {header:?} is kept as an appointment only with one given here");
+        Err(RouteError::invalid("driver", problem))
+    }
+}
+
 impl Stages {
     pub fn prepare(&self, index: u64, Item { content, line, setting }: Item) -> Prepared {
         let is_typed = matches!(content, Content::Row(_));
         let (trip, appointments) = match content {
             Content::Row(row) => (row.trip, row.appointments),
             Content::Json(text) => {
-                let trip = trip_from_json(&text, line, &setting.planner.limits);
+                let trip = trip_from_json_under(Some(&setting.planner.defaults), &text, line, &setting.planner.limits);
                 let in_file = |error: RouteError| error.reworded(format_args!("{}, {error}", self.input_name));
                 (Trip { unreadable: trip.unreadable.map(in_file), ..trip }, Appointments::default())
             }
@@ -73,7 +92,8 @@ impl Stages {
         trip.clone().report(self.renderer.extras().or(trip.report))
     }
 
-    pub fn finish(&self, route: Prepared, answer: Result<Answer, RouteError>, output: &mut Rendered) {
+    pub fn finish(&self, mut route: Prepared, answer: Result<Answer, RouteError>, output: &mut Rendered) {
+        let answer = answer.and_then(|answer| route.accept_a_servers_driver(&answer).map(|()| answer));
         let mut answer =
             answer.map_err(|error| route.trip.unreadable.clone().unwrap_or_else(|| self.locate(&route, error)));
         if let Ok(answer) = &mut answer {

@@ -11,7 +11,7 @@ mod sites;
 mod skipped;
 mod table;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Result, bail, ensure};
@@ -31,8 +31,6 @@ use draft::{Draft, DraftSite};
 use skipped::Cause;
 use table::CatalogTable;
 
-const LARGEST_FILE: usize = 1 << 30;
-
 /// A catalog as a flag names it: `[NAME=]FILE[,FILE]`.
 #[derive(Clone, Debug)]
 pub struct CatalogSpec {
@@ -44,28 +42,27 @@ impl FromStr for CatalogSpec {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        // A file's own name may hold `=` or `,`.
-        let exists = |path: &str| PathBuf::from(path).exists();
-        let named = text.split_once('=').filter(|(name, _)| !name.contains(['/', '\\']) && !exists(text));
-        let (name, files) = named.unwrap_or((DEFAULT_CATALOG, text));
-        let files: Vec<PathBuf> =
-            if exists(files) { vec![files.into()] } else { files.split(',').map(PathBuf::from).collect() };
-        if name.is_empty() || files.len() > 2 || files.iter().any(|file| file.as_os_str().is_empty()) {
-            return Err("expected [NAME=]FILE, or [NAME=]SITES,PRICES");
-        }
-        Ok(Self { name: name.to_owned(), files })
+        Self::in_folder(Path::new(""), text)
     }
 }
 
 impl CatalogSpec {
+    /// Reads a flag's value, whose paths count from `folder`.
+    pub fn in_folder(folder: &Path, text: &str) -> Result<Self, &'static str> {
+        // A file's own name may hold `=` or `,`.
+        let exists = |path: &str| folder.join(path).exists();
+        let named = text.split_once('=').filter(|(name, _)| !name.contains(['/', '\\']) && !exists(text));
+        let (name, files) = named.unwrap_or((DEFAULT_CATALOG, text));
+        let files: Vec<&str> = if exists(files) { vec![files] } else { files.split(',').collect() };
+        if name.is_empty() || files.len() > 2 || files.contains(&"") {
+            return Err("expected [NAME=]FILE, or [NAME=]SITES,PRICES");
+        }
+        Ok(Self { name: name.to_owned(), files: files.iter().map(|file| folder.join(file)).collect() })
+    }
+
     /// Reads the files' contents once, so that everything made of them is of one moment.
     pub fn read(&self) -> Result<Vec<Bytes>> {
-        let read = |path: &PathBuf| {
-            let source = Source::file(path)?;
-            ensure!(source.length()? <= LARGEST_FILE as u64, "{} is larger than 1 GiB", path.display());
-            Ok(source.start(LARGEST_FILE)?.into())
-        };
-        self.files.iter().map(read).collect()
+        self.files.iter().map(|file| Source::content_of(file)).collect()
     }
 }
 

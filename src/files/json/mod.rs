@@ -152,7 +152,7 @@ fn read_requests(source: &Source, sink: &mut impl JsonSink) -> Result<()> {
             Ok(())
         })?;
         sink.request(setting)?;
-        walk_request(&mut behind, |field, value| if field == "routes" { sink.route(value) } else { Ok(()) })?;
+        walk_request(&mut behind, |field, value| if field.starts_with("route") { sink.route(value) } else { Ok(()) })?;
     }
     Ok(())
 }
@@ -162,7 +162,7 @@ fn walk_request<R: BufRead>(scanner: &mut Scanner<R>, mut each: impl FnMut(&str,
     scanner.expect(b'{')?;
     scanner.elements(b'}', |scanner| {
         let (key, line) = scanner.value()?;
-        let Some(field) = REQUEST_FIELDS.iter().find(|field| key == format!("\"{field}\"")) else {
+        let Some(field) = REQUEST_FIELDS.iter().chain(&["route"]).find(|field| key == format!("\"{field}\"")) else {
             let fields = "routes, defaults, keep_order, catalogs and lanes";
             bail!("line {line}: unknown field {key:.60}; a request has {fields}");
         };

@@ -36,6 +36,7 @@ impl TableOptions {
     ) -> Result<Option<(&SavedLayout, Header)>> {
         let mut misfit = None;
         for saved @ SavedLayout { file, layout, .. } in self.layouts.iter().filter(|saved| saved.layout.kind == kind) {
+            saved.must_fit.store(true, Ordering::Relaxed);
             let headers = candidates(forms, layout.header_line, |text| layout.lists(text))?;
             let is_alike = headers.first().is_some_and(|best| 2 * best.score >= layout.columns.len());
             let is_its_sheet =
@@ -60,10 +61,18 @@ impl TableOptions {
     /// Fails if a layout or a choice of column has fitted none of the tables that have been opened.
     pub fn check_used(&self) -> Result<()> {
         for saved @ SavedLayout { file, layout: Layout { kind, .. }, .. } in &self.layouts {
-            ensure!(!saved.tables().is_empty(), "--layout {}: no table of {kind} here fits it", file.display());
+            let may_be_unused = !saved.must_fit.load(Ordering::Relaxed);
+            ensure!(
+                may_be_unused || !saved.tables().is_empty(),
+                "--layout {}: no table of {kind} here fits it",
+                file.display()
+            );
         }
         for choice in &self.columns {
-            ensure!(choice.is_used(), "--column {choice}: no table here has both that field and that header");
+            ensure!(
+                choice.is_optional || choice.is_used(),
+                "--column {choice}: no table here has both that field and that header"
+            );
         }
         Ok(())
     }
@@ -75,12 +84,16 @@ pub struct SavedLayout {
     pub file: PathBuf,
     pub layout: Layout,
     tables: Arc<Mutex<HashSet<String>>>,
+    /// Whether some table must fit it. One must in any case, once a table of its kind has been opened.
+    must_fit: Arc<AtomicBool>,
 }
 
 impl SavedLayout {
-    pub fn all_in(file: &Path) -> Result<Vec<Self>> {
+    pub fn all_in(file: &Path, must_fit: bool) -> Result<Vec<Self>> {
         let layouts = parse(&read_text(file)?).with_context(|| format!("{} is not a layout", file.display()))?;
-        Ok(layouts.into_iter().map(|layout| Self { file: file.to_owned(), layout, tables: Arc::default() }).collect())
+        let saved =
+            |layout| Self { file: file.into(), layout, tables: Arc::default(), must_fit: Arc::new(must_fit.into()) };
+        Ok(layouts.into_iter().map(saved).collect())
     }
 
     /// The names of the files that have been read by this layout. A server that reloads one holds it to the layout.
@@ -96,6 +109,7 @@ pub struct ColumnChoice {
     pub(super) field: String,
     pub(super) header: String,
     pub(super) used: Arc<AtomicBool>,
+    is_optional: bool,
 }
 
 impl FromStr for ColumnChoice {
@@ -103,11 +117,21 @@ impl FromStr for ColumnChoice {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (field, header) = text.split_once('=').ok_or("expected FIELD=HEADER, such as price=retail_price")?;
-        Ok(Self { field: words(field).join("_"), header: header.trim().to_owned(), used: Arc::default() })
+        Ok(Self {
+            field: words(field).join("_"),
+            header: header.trim().to_owned(),
+            used: Arc::default(),
+            is_optional: false,
+        })
     }
 }
 
 impl ColumnChoice {
+    /// Makes it no error if the choice fits no table.
+    pub fn optional(self) -> Self {
+        Self { is_optional: true, ..self }
+    }
+
     pub(super) fn names(&self, header: &str) -> bool {
         let wanted = words(&self.header).concat();
         header == self.header || (!wanted.is_empty() && words(header).concat() == wanted)

@@ -6,7 +6,7 @@ mod request;
 mod response;
 mod stall;
 
-pub use record::{Call, code_name, internal};
+pub use record::{Call, Outcomes, connect_code_name, internal};
 pub use request::{RequestBody, STREAM_WINDOW};
 pub use response::ResponseBody;
 pub use stall::StallWatch;

@@ -1,4 +1,4 @@
-//! One call to the planner: its deadline, its refusals, and the one log line that it leaves.
+//! One call to the planner: its deadline, its refusals, and the one log line and span that it leaves.
 
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -14,6 +14,8 @@ use tonic_types::{ErrorDetails, StatusExt};
 use crate::server::memory::{Charge, Full, Traffic};
 use crate::server::metrics::Refusal;
 use crate::server::state::State;
+use crate::server::traces::Ended;
+use crate::wire::pb::{self, route_result::Outcome};
 use crate::wire::{BUDGET_SPENT, NEVER_FITS};
 
 pub struct Call {
@@ -25,7 +27,9 @@ pub struct Call {
     began: Instant,
     deadline: Option<Instant>,
     traceparent: Option<HeaderValue>,
-    routes: AtomicU64,
+    is_connect: bool,
+    /// How many routes have got a plan, had none, and got an error.
+    outcomes: [AtomicU64; 3],
     code: OnceLock<Code>,
     stalled: OnceLock<()>,
 }
@@ -48,7 +52,10 @@ impl Call {
             began,
             deadline: timeout(headers).and_then(|timeout| began.checked_add(timeout)),
             traceparent: traceparent(headers).cloned(),
-            routes: AtomicU64::new(0),
+            is_connect: !headers
+                .get("content-type")
+                .is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")),
+            outcomes: Default::default(),
             code: OnceLock::new(),
             stalled: OnceLock::new(),
         }
@@ -102,8 +109,8 @@ impl Call {
         status
     }
 
-    pub fn count_routes(&self, answered: u64) {
-        self.routes.fetch_add(answered, Ordering::Relaxed);
+    pub fn count_routes(&self, outcomes: Outcomes) {
+        self.outcomes.iter().zip(outcomes.0).for_each(|(total, more)| _ = total.fetch_add(more, Ordering::Relaxed));
     }
 
     /// Records how the call ended. The first code counts, and a call that gets none was cancelled.
@@ -120,17 +127,31 @@ impl Drop for Call {
     fn drop(&mut self) {
         let expired = self.deadline.is_some_and(|deadline| deadline <= Instant::now());
         let code = self.code.get().copied().unwrap_or(if expired { Code::DeadlineExceeded } else { Code::Cancelled });
-        let (code, took, metrics) = (&*code_name(code), self.began.elapsed(), &self.state.metrics);
+        let (took, outcomes) = (self.began.elapsed(), self.outcomes.each_mut().map(|count| *count.get_mut()));
+        let traceparent = self.traceparent.as_ref().and_then(|value| value.to_str().ok());
+        if let Some(traces) = self.state.traces.get() {
+            let connect_code = self.is_connect.then(|| connect_code_name(code));
+            traces.record(Ended {
+                method: self.method,
+                connect_code,
+                code,
+                took,
+                peer: self.peer,
+                traceparent,
+                outcomes,
+            });
+        }
+        let (code, metrics) = (&*code_name(code), &self.state.metrics);
         metrics.calls_in_flight.dec();
         metrics.calls.with_label_values(&[self.method, code]).inc();
         metrics.call_seconds.with_label_values(&[self.method]).observe(took.as_secs_f64());
         tracing::info!(
             method = self.method,
             code,
-            routes = *self.routes.get_mut(),
+            routes = outcomes.iter().sum::<u64>(),
             micros = took.as_micros() as u64,
             peer = %self.peer,
-            traceparent = self.traceparent.as_ref().and_then(|value| value.to_str().ok()),
+            traceparent,
             stalled = self.stalled.get().map(|()| true),
             "call"
         );
@@ -138,8 +159,28 @@ impl Drop for Call {
 }
 
 /// A code's name as gRPC spells it, such as `NOT_FOUND`.
-pub fn code_name(code: Code) -> String {
+fn code_name(code: Code) -> String {
     format!("{code:?}").to_shouty_snake_case()
+}
+
+/// Connect writes its codes in lower case, and spells one of them the American way.
+pub fn connect_code_name(code: Code) -> String {
+    code_name(code).to_lowercase().replace("cancelled", "canceled")
+}
+
+/// How many routes got a plan, had none, and got an error.
+#[derive(Clone, Copy, Default)]
+pub struct Outcomes([u64; 3]);
+
+impl Outcomes {
+    pub fn with(mut self, result: &pb::RouteResult) -> Self {
+        self.0[match result.outcome {
+            Some(Outcome::Plan(_)) => 0,
+            Some(Outcome::Infeasible(_)) => 1,
+            _ => 2,
+        }] += 1;
+        self
+    }
 }
 
 /// The status of a call whose task failed.

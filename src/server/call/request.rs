@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bytes::{Buf, Bytes};
 use flate2::read::MultiGzDecoder;
@@ -28,6 +28,8 @@ const INFLATE_STEP: usize = 256 << 10;
 const MEMORY_RETRIES: usize = 100;
 const MEMORY_RETRY_PAUSE: Duration = Duration::from_millis(20);
 
+/// Each byte of a message earns its sender this much more time, up to the stall timeout. So one that drips is cut off.
+const PATIENCE_PER_BYTE: Duration = Duration::from_millis(1);
 const NOT_GZIP: &str = "the message is not valid gzip";
 
 /// How a body travels through tonic, whose request extensions must be `Clone`.
@@ -39,13 +41,16 @@ pub struct RequestBody {
     is_gzip: bool,
     unread: Bytes,
     messages: usize,
+    /// How much longer the rest of a message is waited for.
+    patience: Duration,
     /// Once the server is stopping, what had already arrived is still taken. That is at most one window.
     left_after_stop: usize,
 }
 
 impl RequestBody {
     pub fn new(body: Incoming, is_gzip: bool, call: Arc<Call>) -> Self {
-        Self { call, body, is_gzip, unread: Bytes::new(), messages: 0, left_after_stop: STREAM_WINDOW }
+        let patience = call.state.config.stall_timeout;
+        Self { call, body, is_gzip, unread: Bytes::new(), messages: 0, patience, left_after_stop: STREAM_WINDOW }
     }
 
     pub fn attach_to(self, extensions: &mut http::Extensions) {
@@ -74,7 +79,8 @@ impl RequestBody {
             None => self.until_end().await?,
         };
         let call = Arc::clone(&self.call);
-        match self.is_gzip {
+        // Connect says that content of no length is never decompressed.
+        match self.is_gzip && !message.is_empty() {
             true => inflated(message, call, |_| Status::invalid_argument(NOT_GZIP)).await,
             false => Ok(message),
         }
@@ -105,12 +111,14 @@ impl RequestBody {
         let prefix = self.take([0; PREFIX_BYTES]).await?;
         let message = self.sized((&prefix[1..]).get_u32() as usize).await?;
         self.messages += 1;
+        self.patience = self.call.state.config.stall_timeout;
         match prefix[0] {
             0 => Ok(Some(message)),
+            1 if self.is_gzip && message.is_empty() => Ok(Some(message)),
             1 if self.is_gzip => {
                 inflated(message, Arc::clone(&self.call), |call| call.malformed(NOT_GZIP)).await.map(Some)
             }
-            _ => Err(self.call.malformed("the message is marked as compressed, but grpc-encoding is not gzip")),
+            _ => Err(self.call.malformed("the message is marked as compressed, but its encoding is not gzip")),
         }
     }
 
@@ -161,18 +169,24 @@ impl RequestBody {
     async fn fill(&mut self, may_idle: bool) -> Result<bool, Status> {
         let state = &self.call.state;
         while self.unread.is_empty() {
+            let began = Instant::now();
             let frame = tokio::select! {
                 biased;
                 frame = self.body.frame(), if self.left_after_stop > 0 => frame,
                 () = state.stopping.cancelled() => return Err(self.call.draining()),
-                () = sleep(state.config.stall_timeout), if !may_idle => {
+                () = sleep(self.patience), if !may_idle => {
                     self.call.mark_stalled();
-                    return Err(Status::cancelled("the client stopped in the middle of its request"));
+                    return Err(Status::cancelled("the client stopped, or all but stopped, in the middle of its request"));
                 }
             };
             let Some(frame) = frame else { return Ok(false) };
             self.unread =
                 frame.map_err(|_| Status::cancelled("the request broke off"))?.into_data().unwrap_or_default();
+            if !may_idle {
+                let earned = PATIENCE_PER_BYTE.saturating_mul(self.unread.len() as u32);
+                self.patience =
+                    (self.patience.saturating_sub(began.elapsed()) + earned).min(state.config.stall_timeout);
+            }
             if state.stopping.is_cancelled() {
                 self.left_after_stop = self.left_after_stop.saturating_sub(self.unread.len());
             }

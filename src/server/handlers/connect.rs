@@ -1,100 +1,93 @@
-//! The unary calls by the Connect protocol: a plain POST of JSON or protobuf, over HTTP/1.1 or HTTP/2.
+//! The calls by the Connect protocol: a plain POST of JSON or protobuf, over HTTP/1.1 or HTTP/2.
 //!
 //! The framing is written here, because request bodies must go through the same memory budget as those of gRPC.
 
 use std::sync::Arc;
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD_NO_PAD;
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use bytes::Bytes;
+use futures_util::{StreamExt, stream};
 use http::header::{CONTENT_TYPE, WWW_AUTHENTICATE};
 use http::{HeaderValue, Response, StatusCode};
-use http_body_util::Full;
+use http_body::Frame;
+use http_body_util::{Full, StreamBody};
 use prost::Message;
-use serde_json::json;
+use serde_json::{Value, json};
 use tonic::body::Body;
 use tonic::{Code, Status};
 
-use super::service::{Handlers, status_of};
-use crate::model::RouteError;
-use crate::server::call::{Call, RequestBody, code_name, internal};
+use super::codec::Codec;
+use super::json::{as_protobuf, convert};
+use super::service::{Handlers, Results, plan_batch, plan_stream};
+use crate::server::call::{Call, RequestBody, connect_code_name, internal};
 use crate::server::memory::tied;
-use crate::wire::{Method, error_message, from_json, pb};
+use crate::wire::{Method, pb};
 
-/// Larger JSON is read and written by a worker.
-const IN_PLACE_BYTES: usize = 16 << 10;
-/// When it comes to memory, parsing an object of JSON counts as planning this many bytes of a route does.
-const OBJECT_BYTES: usize = 48;
-/// A result's JSON is up to about this many times its protobuf. A request's protobuf is at most about its JSON.
+/// A result's JSON is up to about this many times its protobuf.
 const JSON_PER_PROTOBUF: usize = 8;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Codec {
-    Json,
-    Proto,
-}
-
-impl Codec {
-    pub fn content_type(self) -> &'static str {
-        match self {
-            Self::Json => "application/json",
-            Self::Proto => "application/proto",
-        }
-    }
-}
+/// This flag marks the last message of a stream, which says how the call ended.
+const END_OF_STREAM: u8 = 2;
 
 impl Handlers {
-    pub async fn connect(&self, method: Method, codec: Codec, body: RequestBody) -> Result<Response<Body>, Status> {
-        let call = Arc::clone(&body.call);
-        let answer = async {
-            let request = body.whole().await?;
-            let request = if codec == Codec::Json { as_protobuf(request, method, &call).await? } else { request };
-            match method {
-                Method::PlanRoute => {
-                    encode(pb::PlanRouteResponse { result: Some(self.plan_route(request, &call).await?) }, codec, &call)
-                        .await
-                }
-                Method::ListCatalogs => encode(self.list_catalogs(), codec, &call).await,
-                Method::PlanBatch | Method::PlanStream => Err(Status::unimplemented("streams need gRPC")),
+    /// Answers a call. `body` is an error if the call was not admitted.
+    pub async fn connect(
+        &self,
+        method: Method,
+        codec: Codec,
+        body: Result<RequestBody, Status>,
+        call: &Arc<Call>,
+    ) -> Response<Body> {
+        let answer = match (method, body) {
+            (Method::PlanBatch, Ok(body)) => return streamed(plan_batch(body, codec), codec, call),
+            (Method::PlanStream, Ok(body)) => return streamed(plan_stream(body, codec), codec, call),
+            (_, Err(refusal)) if method.is_stream() => {
+                return streamed(stream::iter([Err(refusal)]).boxed(), codec, call);
             }
+            (_, Err(refusal)) => Err(refusal),
+            (Method::PlanRoute, Ok(body)) => call.within_deadline(self.plan_posted_route(body, codec, call)).await,
+            (Method::ListCatalogs, Ok(body)) => call.within_deadline(self.list_posted(body, codec, call)).await,
         };
-        Ok(response(StatusCode::OK, codec, call.within_deadline(answer).await?))
+        call.end(answer.as_ref().map_or_else(Status::code, |_| Code::Ok));
+        match answer {
+            Ok(message) => response(StatusCode::OK, codec.content_type(false), Body::new(Full::new(message))),
+            Err(status) => connect_error(&status),
+        }
+    }
+
+    async fn plan_posted_route(&self, body: RequestBody, codec: Codec, call: &Arc<Call>) -> Result<Bytes, Status> {
+        let request = body.whole().await?;
+        let request =
+            if codec == Codec::Json { as_protobuf::<pb::PlanRouteRequest>(request, call).await? } else { request };
+        encode(pb::PlanRouteResponse { result: Some(self.plan_route(request, call).await?) }, codec, call).await
+    }
+
+    async fn list_posted(&self, body: RequestBody, codec: Codec, call: &Call) -> Result<Bytes, Status> {
+        let request = body.whole().await?;
+        if codec == Codec::Json {
+            as_protobuf::<pb::ListCatalogsRequest>(request, call).await?;
+        }
+        encode(self.list_catalogs(), codec, call).await
     }
 }
 
-/// Runs work on `bytes` of JSON, here or on a worker. There it waits for the memory that a route of `size` bytes takes.
-async fn convert<T: Send + 'static>(
-    [bytes, size]: [usize; 2],
-    call: &Call,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Result<T, Status> {
-    if bytes <= IN_PLACE_BYTES {
-        Ok(work())
-    } else {
-        call.state.workers.spawn_urgent(size, work).await.map_err(internal)
-    }
-}
-
-/// Encodes the request, so that it is planned exactly as one that came as protobuf.
-async fn as_protobuf(json: Bytes, method: Method, call: &Call) -> Result<Bytes, Status> {
-    let (charge, limits) = (call.charge(json.len())?, call.state.config.limits);
-    let size = json.len() + OBJECT_BYTES * memchr::memchr_iter(b'{', &json).count();
-    let read = convert([json.len(), size], call, move || {
-        let text = str::from_utf8(&json).map_err(|_| Status::invalid_argument("the request is not UTF-8"))?;
-        let text = Some(text.trim_start_matches('\u{FEFF}')).filter(|text| !text.is_empty()).unwrap_or("{}");
-        let encoded = match method {
-            Method::PlanRoute => {
-                from_json(text, 1, &limits).map(|request: pb::PlanRouteRequest| request.encode_to_vec())
-            }
-            _ => from_json(text, 1, &limits).map(|pb::ListCatalogsRequest {}| Vec::new()),
+/// A stream's HTTP status is always 200, since its error may come after any number of results.
+fn streamed(results: Results, codec: Codec, call: &Arc<Call>) -> Response<Body> {
+    let envelopes = stream::unfold(Some((results, Arc::clone(call))), |open| async {
+        let (mut results, call) = open?;
+        let ending = match results.next().await {
+            Some(Ok(message)) => return Some(((0, message), Some((results, call)))),
+            Some(Err(status)) => Err(status),
+            None => Ok(()),
         };
-        encoded.map(|encoded| tied(encoded, charge)).map_err(|error: RouteError| {
-            // As in any other error, the field's path starts from the route.
-            let field = error.field().to_string().trim_start_matches("route.").to_owned();
-            status_of(pb::RouteError { field, ..error_message(&error) })
-        })
+        call.end(ending.as_ref().map_or_else(Status::code, |()| Code::Ok));
+        let last = ending.map_or_else(|status| json!({"error": error_json(&status)}), |()| json!({}));
+        Some(((END_OF_STREAM, last.to_string().into()), None))
     });
-    read.await?
+    let frames = envelopes.flat_map(|(flags, message): (u8, Bytes)| {
+        let prefix = [&[flags][..], &(message.len() as u32).to_be_bytes()].concat();
+        stream::iter([prefix.into(), message].map(|part| Ok::<_, Status>(Frame::data(part))))
+    });
+    response(StatusCode::OK, codec.content_type(true), Body::new(StreamBody::new(frames)))
 }
 
 async fn encode(
@@ -111,16 +104,29 @@ async fn encode(
     Ok(tied(encoded, charge))
 }
 
-fn response(status: StatusCode, codec: Codec, body: Bytes) -> Response<Body> {
-    let mut response = Response::new(Body::new(Full::new(body)));
+fn response(status: StatusCode, content_type: &'static str, body: Body) -> Response<Body> {
+    let mut response = Response::new(body);
     *response.status_mut() = status;
-    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(codec.content_type()));
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
     response.headers_mut().insert("x-content-type-options", HeaderValue::from_static("nosniff"));
     response
 }
 
-/// An error is JSON, whatever the request was.
-pub fn connect_error(status: &Status) -> Response<Body> {
+fn error_json(status: &Status) -> Value {
+    let mut error = json!({"code": connect_code_name(status.code()), "message": status.message()});
+    let details = tonic_types::pb::Status::decode(status.details()).unwrap_or_default().details;
+    if !details.is_empty() {
+        let details = details.iter().map(|detail| {
+            let (name, value) = (detail.type_url.rsplit('/').next(), BASE64_STANDARD_NO_PAD.encode(&detail.value));
+            json!({"type": name, "value": value})
+        });
+        error["details"] = details.collect();
+    }
+    error
+}
+
+/// A unary call's error is JSON, whatever the request was.
+fn connect_error(status: &Status) -> Response<Body> {
     let http = match status.code() {
         Code::InvalidArgument | Code::FailedPrecondition | Code::OutOfRange => 400,
         Code::Unauthenticated => 401,
@@ -134,19 +140,8 @@ pub fn connect_error(status: &Status) -> Response<Body> {
         Code::Unavailable => 503,
         Code::DeadlineExceeded => 504,
     };
-    // Connect spells this one code the American way.
-    let code = code_name(status.code()).to_lowercase().replace("cancelled", "canceled");
-    let mut error = json!({"code": code, "message": status.message()});
-    let details = tonic_types::pb::Status::decode(status.details()).unwrap_or_default().details;
-    if !details.is_empty() {
-        let details = details.iter().map(|detail| {
-            let (name, value) = (detail.type_url.rsplit('/').next(), BASE64_STANDARD_NO_PAD.encode(&detail.value));
-            json!({"type": name, "value": value})
-        });
-        error["details"] = details.collect();
-    }
     let http = StatusCode::from_u16(http).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    let mut response = response(http, Codec::Json, error.to_string().into());
+    let mut response = response(http, Codec::Json.content_type(false), Body::new(error_json(status).to_string()));
     if status.code() == Code::Unauthenticated {
         response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     }

@@ -1,16 +1,18 @@
-//! Turns the messages of a batch or a stream into routes, each with the defaults, lanes and catalogs that hold for it.
+//! Turns a call's messages into routes, each with the defaults, lanes and catalogs that hold for it.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
 use tonic::Status;
 
+use super::codec::Codec;
+use super::json::{JsonRoutes, split_batch};
 use crate::batch::Order;
 use crate::catalog::{Catalogs, NamedPaths};
 use crate::planner::{Defaults, Planner};
 use crate::server::call::{Call, internal};
-use crate::server::catalogs::snapshot;
 use crate::server::memory::Charge;
+use crate::wire::single_request;
 use crate::wire::{Request, memory_of, pb, read_catalog, read_defaults, read_lane};
 
 /// A larger message could hold so many fields that walking them would delay other I/O.
@@ -30,6 +32,8 @@ pub struct Task {
 
 pub struct Setting {
     pub planner: Planner,
+    /// The form of the routes, and of their results.
+    pub codec: Codec,
     /// How many bytes of the defaults each route may have to read.
     pub defaults_bytes: usize,
     _charges: [Option<Arc<Charge>>; 2],
@@ -39,6 +43,7 @@ pub struct Setting {
 #[derive(Clone)]
 pub struct Messages {
     call: Arc<Call>,
+    codec: Codec,
     defaults: Arc<Defaults>,
     defaults_bytes: usize,
     defaults_charge: Option<Arc<Charge>>,
@@ -47,17 +52,39 @@ pub struct Messages {
 }
 
 impl Messages {
-    pub fn new(call: Arc<Call>) -> Self {
+    pub fn new(call: Arc<Call>, codec: Codec) -> Self {
         let (defaults, defaults_bytes, defaults_charge, lanes_charge, own_catalogs) = Default::default();
-        Self { call, defaults, defaults_bytes, defaults_charge, lanes_charge, own_catalogs }
+        Self { call, codec, defaults, defaults_bytes, defaults_charge, lanes_charge, own_catalogs }
     }
 
     pub async fn take(&mut self, message: Bytes) -> Result<(Order, impl Iterator<Item = Task> + use<>), Status> {
+        let (message, json_routes) = match self.codec {
+            Codec::Json => split_batch(message, &self.call).await?,
+            Codec::Proto => (message, JsonRoutes::default()),
+        };
         let request = match message.len() {
             ..=SPLIT_IN_PLACE_BYTES => Request::split(message),
             _ => tokio::task::spawn_blocking(|| Request::split(message)).await.map_err(internal)?,
         };
-        let mut request = request.map_err(|_| Status::invalid_argument("the request is not valid protobuf"))?;
+        let request = request.map_err(|_| Status::invalid_argument("the request is not valid protobuf"))?;
+        let (request, setting) = self.setting_after(request).await?;
+        let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
+        Ok((order, request.routes.chain(json_routes).map(move |route| Task { route, setting: Arc::clone(&setting) })))
+    }
+
+    /// Takes a `PlanRouteRequest`.
+    pub async fn take_single(mut self, message: Bytes) -> Result<Task, Status> {
+        let parts = match message.len() {
+            ..=SPLIT_IN_PLACE_BYTES => single_request(&message),
+            _ => tokio::task::spawn_blocking(move || single_request(&message)).await.map_err(internal)?,
+        };
+        let (route, defaults) = parts.map_err(|error| Status::invalid_argument(error.to_string()))?;
+        let (_, setting) = self.setting_after(Request { defaults, ..Request::default() }).await?;
+        Ok(Task { route, setting })
+    }
+
+    /// Reads what a request sets, and gives what its routes are then planned with.
+    async fn setting_after(&mut self, mut request: Request) -> Result<(Request, Arc<Setting>), Status> {
         if request.has_catalogs
             || request.has_lanes
             || request.defaults.as_ref().is_some_and(|defaults| defaults.len() > READ_IN_PLACE_BYTES)
@@ -69,15 +96,11 @@ impl Messages {
         } else {
             self.read_setting(&request)?;
         }
-        let state = &self.call.state;
-        let unreadable = request.unknown_field.map(Defaults::unreadable);
+        let unreadable = request.unknown_field.take().map(Defaults::unreadable);
         let defaults = unreadable.map_or_else(|| Arc::clone(&self.defaults), Arc::new);
-        let planner =
-            Planner { defaults, catalogs: self.own_catalogs.over(&snapshot(&state.catalogs)), ..state.planner.clone() };
+        let planner = Planner { defaults, ..self.call.state.planner_with(&self.own_catalogs) };
         let _charges = [self.defaults_charge.clone(), self.lanes_charge.clone()];
-        let setting = Arc::new(Setting { planner, defaults_bytes: self.defaults_bytes, _charges });
-        let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
-        Ok((order, request.routes.map(move |route| Task { route, setting: Arc::clone(&setting) })))
+        Ok((request, Arc::new(Setting { planner, codec: self.codec, defaults_bytes: self.defaults_bytes, _charges })))
     }
 
     fn read_setting(&mut self, request: &Request) -> Result<(), Status> {

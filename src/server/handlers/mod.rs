@@ -1,11 +1,15 @@
 //! What each method does. The messages of an admitted call come in, and its encoded responses go out.
 
+mod codec;
 mod connect;
 mod health;
 mod job;
+mod json;
 mod messages;
 mod service;
+mod status;
 
-pub use connect::{Codec, connect_error};
+pub use codec::Codec;
+
 pub use health::Health;
 pub use service::Handlers;

@@ -1,30 +1,28 @@
 //! The four calls of `PlannerService`.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
 use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{Stream, StreamExt, TryStreamExt};
-use tonic::{Code, Request, Response, Status, Streaming};
-use tonic_types::{ErrorDetails, StatusExt};
+use tonic::{Request, Response, Status, Streaming};
 
-use super::job::Planning;
-use super::messages::Messages;
-use crate::batch::{CancelOnDrop, FanOut, Order};
-use crate::planner::Planner;
-use crate::server::call::{Call, RequestBody, internal};
-use crate::server::catalogs::snapshot;
+use super::codec::Codec;
+use super::job::{Effort, Planning};
+use super::messages::{Messages, Task};
+use super::status::status_of;
+use crate::batch::{CancelOnDrop, FanOut, Job, Order};
+use crate::server::call::{Call, Outcomes, RequestBody, internal};
 use crate::server::generated::planner_service_server::PlannerService;
 use crate::server::memory::tied;
 use crate::server::state::State;
 use crate::wire::pb::route_result::Outcome;
-use crate::wire::{Encoded, Planned, Unread, append_result, pb, plan_encoded, plan_encoded_if_quick, route_of};
+use crate::wire::{Encoded, Planned, Unread, append_result, pb};
 
-/// A single route this small, and done within these steps (some 100 µs), is planned on the spot. That is quicker
-/// than waking a worker, and it never waits behind bulk work.
+/// A single route this small is tried on the spot. That is quicker than waking a worker, and it never waits behind
+/// bulk work.
 const QUICK_BYTES: usize = 16 << 10;
-const QUICK_STEPS: u64 = 30_000;
 
 type Responses = BoxStream<'static, Result<Encoded, Status>>;
 
@@ -38,9 +36,10 @@ impl Handlers {
     }
 
     /// What `PlanRoute` does with its encoded request, whichever protocol brought it.
-    pub async fn plan_route(&self, request: Bytes, call: &Call) -> Result<pb::RouteResult, Status> {
-        let Planned { result, .. } = self.plan_one(request).await?;
-        call.count_routes(1);
+    pub async fn plan_route(&self, request: Bytes, call: &Arc<Call>) -> Result<pb::RouteResult, Status> {
+        let task = Messages::new(Arc::clone(call), Codec::Proto).take_single(request).await?;
+        let Planned { result, .. } = self.plan_one(task).await?;
+        call.count_routes(Outcomes::default().with(&result));
         if let Some(Outcome::Error(error)) = result.outcome { Err(status_of(error)) } else { Ok(result) }
     }
 
@@ -50,27 +49,24 @@ impl Handlers {
         pb::ListCatalogsResponse { catalogs }
     }
 
-    async fn plan_one(&self, request: Bytes) -> Result<Planned, Status> {
-        let route_of = |request: &Bytes| route_of(request).map_err(|error| Status::invalid_argument(error.to_string()));
-        if request.len() <= QUICK_BYTES {
-            let began = Instant::now();
-            let steps = QUICK_STEPS.min(self.state.config.max_work);
-            if let Some(answer) = plan_encoded_if_quick(&self.state.planner, &route_of(&request)?, steps) {
-                self.state.metrics.answered(&answer, began.elapsed());
-                return Ok(answer);
-            }
+    /// Tries the route here, then on a worker, and last among the hard routes.
+    async fn plan_one(&self, task: Task) -> Result<Planned, Status> {
+        let size = Planning::size(&task);
+        if size <= QUICK_BYTES
+            && let Some(planned) = task.plan(&self.state, 0, Effort::Quick, &AtomicBool::new(false))
+        {
+            return Ok(planned);
         }
-        let planner = Planner { catalogs: snapshot(&self.state.catalogs), ..self.state.planner.clone() };
-        let cancel = CancelOnDrop::default();
-        let (cancelled, state) = (cancel.flag(), Arc::clone(&self.state));
-        let planning = self.state.workers.spawn_urgent(request.len(), move || {
-            let began = Instant::now();
-            let answer = plan_encoded(&planner, 0, &route_of(&request)?, state.budget(&cancelled));
-            answer
-                .inspect(|answer| state.metrics.answered(answer, began.elapsed()))
-                .ok_or_else(|| Status::cancelled("cancelled"))
-        });
-        planning.await.map_err(internal)?
+        let (task, cancel, workers) = (Arc::new(task), CancelOnDrop::default(), &self.state.workers);
+        let attempt = |effort| {
+            let (task, state, cancelled) = (Arc::clone(&task), Arc::clone(&self.state), cancel.flag());
+            move || task.plan(&state, 0, effort, &cancelled)
+        };
+        if let Some(planned) = workers.spawn_urgent(size, attempt(Effort::Easy)).await.map_err(internal)? {
+            return Ok(planned);
+        }
+        let planned = workers.spawn_hard(size, attempt(Effort::Full)).await.map_err(internal)?;
+        planned.ok_or_else(|| Status::cancelled("cancelled"))
     }
 }
 
@@ -90,16 +86,11 @@ impl PlannerService for Handlers {
     }
 
     async fn plan_batch(&self, request: Request<Unread>) -> Result<Response<Responses>, Status> {
-        let body = RequestBody::of(request)?;
-        Ok(respond(Arc::clone(&body.call), stream::once(body.only())))
+        Ok(Response::new(plan_batch(RequestBody::of(request)?, Codec::Proto).map_ok(Encoded).boxed()))
     }
 
     async fn plan_stream(&self, request: Request<Streaming<Unread>>) -> Result<Response<Responses>, Status> {
-        let body = RequestBody::of(request)?;
-        let call = Arc::clone(&body.call);
-        let messages =
-            stream::try_unfold(body, |mut body| async { Ok(body.next().await?.map(|message| (message, body))) });
-        Ok(respond(call, messages))
+        Ok(Response::new(plan_stream(RequestBody::of(request)?, Codec::Proto).map_ok(Encoded).boxed()))
     }
 
     async fn list_catalogs(&self, request: Request<Unread>) -> Result<Response<pb::ListCatalogsResponse>, Status> {
@@ -108,28 +99,29 @@ impl PlannerService for Handlers {
     }
 }
 
-pub fn status_of(error: pb::RouteError) -> Status {
-    let code = match error.code() {
-        pb::ErrorCode::CatalogNotFound | pb::ErrorCode::LaneNotFound => Code::NotFound,
-        pb::ErrorCode::Internal => Code::Internal,
-        _ => Code::InvalidArgument,
-    };
-    // A status travels in headers, which clients limit to 8 KiB, and the message is in there three times.
-    let message = &error.message[..error.message.floor_char_boundary(1000)];
-    let mut details = ErrorDetails::with_bad_request_violation(&error.field, message);
-    details.set_error_info(error.code().as_str_name(), "fuelplan", []);
-    Status::with_error_details(code, message, details)
+/// The encoded responses of a streaming call, whichever protocol brought it.
+pub type Results = BoxStream<'static, Result<Bytes, Status>>;
+
+pub fn plan_batch(body: RequestBody, codec: Codec) -> Results {
+    respond(Arc::clone(&body.call), codec, stream::once(body.only()))
+}
+
+pub fn plan_stream(body: RequestBody, codec: Codec) -> Results {
+    let call = Arc::clone(&body.call);
+    let next = |mut body: RequestBody| async { Ok(body.next().await?.map(|message| (message, body))) };
+    respond(call, codec, stream::try_unfold(body, next))
 }
 
 /// Plans the routes of `messages`. hyper polls the result only while the client reads, and drops it when the
 /// client goes: that is all there is to back-pressure and cancellation.
 fn respond(
     call: Arc<Call>,
+    codec: Codec,
     messages: impl Stream<Item = Result<Bytes, Status>> + Send + 'static,
-) -> Response<Responses> {
+) -> Results {
     // If reading fails, or the server stops, the routes taken until then are still answered first.
     let failure = Arc::new(OnceLock::new());
-    let reading = (Box::pin(messages), Messages::new(Arc::clone(&call)), Arc::clone(&failure));
+    let reading = (Box::pin(messages), Messages::new(Arc::clone(&call), codec), Arc::clone(&failure));
     let batches = stream::unfold(reading, |(mut messages, mut read, failure)| async {
         let batch = match messages.next().await? {
             Ok(message) => read.take(message).await,
@@ -155,5 +147,5 @@ fn respond(
         .map_ok(|messages| stream::iter(messages).map(Ok))
         .try_flatten()
         .chain(stream::once(async move { failure.get().cloned() }).filter_map(|failure| async { failure.map(Err) }));
-    Response::new(responses.boxed())
+    responses.boxed()
 }

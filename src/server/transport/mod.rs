@@ -2,6 +2,7 @@
 
 pub mod admin;
 pub mod connection;
+mod origins;
 mod protocol;
 mod router;
 mod socket;

@@ -34,18 +34,17 @@ pub fn protocol_of<B>(request: &Request<B>, target: Target) -> Result<Protocol, 
         |wanted: &str| content_type.split(';').next().is_some_and(|given| given.trim().eq_ignore_ascii_case(wanted));
     let (is_grpc, is_post) =
         (is("application/grpc") || is("application/grpc+proto"), request.method() == http::Method::POST);
-    let codec = [Codec::Json, Codec::Proto].into_iter().find(|codec| is(codec.content_type()));
+    let codec = |is_stream| [Codec::Json, Codec::Proto].into_iter().find(|codec| is(codec.content_type(is_stream)));
     let unsupported = |advice| Err(NotACall(StatusCode::UNSUPPORTED_MEDIA_TYPE, advice));
     match target {
         _ if is_grpc && is_post && request.version() == Version::HTTP_2 => Ok(Protocol::Grpc),
         Target::Nothing => {
             Err(NotACall(StatusCode::NOT_FOUND, "no such method; POST JSON to /fuelplan.v1.PlannerService/PlanRoute\n"))
         }
-        _ if !is_post && (is_grpc || codec.is_some()) => {
-            Err(NotACall(StatusCode::METHOD_NOT_ALLOWED, "a call is a POST\n"))
-        }
-        Target::Planner(Method::PlanRoute | Method::ListCatalogs, _) => match codec {
+        _ if !is_post => Err(NotACall(StatusCode::METHOD_NOT_ALLOWED, "a call is a POST\n")),
+        Target::Planner(method, _) => match codec(method.is_stream()) {
             Some(codec) => Ok(Protocol::Connect(codec)),
+            None if method.is_stream() => unsupported("this is a stream: use application/connect+json, or gRPC\n"),
             None => unsupported("POST with content-type: application/json, or use gRPC over HTTP/2\n"),
         },
         _ => unsupported("this method needs gRPC over HTTP/2\n"),
@@ -63,7 +62,7 @@ impl NotACall {
 }
 
 /// Checks the headers of a Connect call, and says whether its body is gzip.
-pub fn connect_is_gzip(headers: &HeaderMap) -> Result<bool, Status> {
+pub fn connect_is_gzip(method: Method, headers: &HeaderMap) -> Result<bool, Status> {
     if headers.get("connect-protocol-version").is_some_and(|version| version != "1") {
         return Err(Status::invalid_argument("connect-protocol-version must be 1"));
     }
@@ -72,9 +71,10 @@ pub fn connect_is_gzip(headers: &HeaderMap) -> Result<bool, Status> {
     if !headers.get("connect-timeout-ms").is_none_or(is_number) {
         return Err(Status::invalid_argument("connect-timeout-ms must be a whole number of up to 10 digits"));
     }
-    match headers.get(CONTENT_ENCODING).map(HeaderValue::as_bytes) {
+    let encoding = if method.is_stream() { "connect-content-encoding" } else { CONTENT_ENCODING.as_str() };
+    match headers.get(encoding).map(HeaderValue::as_bytes) {
         None | Some(b"identity") => Ok(false),
         Some(b"gzip") => Ok(true),
-        Some(_) => Err(Status::unimplemented("content-encoding must be gzip or identity")),
+        Some(_) => Err(Status::unimplemented(format!("{encoding} must be gzip or identity"))),
     }
 }

@@ -12,17 +12,18 @@ use http::{Request, Response};
 use http_body_util::Full;
 use hyper::body::Incoming;
 use tokio_util::task::task_tracker::TaskTrackerToken;
+use tonic::Status;
 use tonic::body::Body;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::codegen::{BoxFuture, Service};
-use tonic::{Code, Status};
 use tonic_health::pb::health_server::HealthServer;
 use tonic_health::server::{HealthReporter, HealthService};
 
+use super::origins::{allowed_origin, preflight, show_to};
 use super::protocol::{Protocol, Target, connect_is_gzip, protocol_of};
 use crate::server::call::{Call, RequestBody, ResponseBody, STREAM_WINDOW};
 use crate::server::generated::planner_service_server::{PlannerServiceServer, SERVICE_NAME};
-use crate::server::handlers::{Codec, Handlers, Health, connect_error};
+use crate::server::handlers::{Codec, Handlers, Health};
 use crate::server::memory::{Charge, Traffic};
 use crate::server::metrics::Refusal;
 use crate::server::state::State;
@@ -106,6 +107,23 @@ impl Router {
         peer: SocketAddr,
         busy: TaskTrackerToken,
     ) -> Response<ResponseBody> {
+        let origin = allowed_origin(request.headers(), &self.state.config.allowed_origins);
+        let mut response = match origin {
+            Some(_) if request.method() == http::Method::OPTIONS => {
+                ResponseBody::until_stopping(preflight(), &self.state)
+            }
+            _ => self.call(request, peer, busy).await,
+        };
+        origin.into_iter().for_each(|origin| show_to(origin, response.headers_mut()));
+        response
+    }
+
+    async fn call(
+        &self,
+        request: Request<Incoming>,
+        peer: SocketAddr,
+        busy: TaskTrackerToken,
+    ) -> Response<ResponseBody> {
         let target = target_of(request.uri().path());
         let protocol = match protocol_of(&request, target) {
             Ok(protocol) => protocol,
@@ -160,15 +178,10 @@ impl Router {
         codec: Codec,
         call: &Arc<Call>,
     ) -> Response<Body> {
-        let answer = async {
-            let (head, body) = admitted?.into_parts();
-            self.handlers
-                .connect(method, codec, RequestBody::new(body, connect_is_gzip(&head.headers)?, Arc::clone(call)))
-                .await
-        };
-        let answer = answer.await;
-        call.end(answer.as_ref().map_or_else(Status::code, |_| Code::Ok));
-        answer.unwrap_or_else(|status| connect_error(&status))
+        let body = admitted.map(Request::into_parts).and_then(|(head, body)| {
+            Ok(RequestBody::new(body, connect_is_gzip(method, &head.headers)?, Arc::clone(call)))
+        });
+        self.handlers.connect(method, codec, body, call).await
     }
 
     /// tonic would buffer and inflate a whole message before a handler could refuse it. So the body goes round it,
