@@ -53,12 +53,18 @@ mod model;
 mod planner;
 #[cfg(feature = "cli")]
 mod report;
+#[cfg(feature = "cli")]
+mod router;
 #[cfg(feature = "server")]
 mod server;
 mod solver;
 mod terms;
+#[cfg(feature = "cli")]
+mod week;
 #[cfg(feature = "grpc")]
 mod wire;
+#[cfg(feature = "cli")]
+mod zones;
 
 pub use audit::{Audit, AuditedPurchase, Finding, Purchase};
 pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
@@ -66,9 +72,9 @@ pub use model::{Appointment, Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Distance, Fuel, Hours, Money, Price};
 pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};
 pub use model::{ErrorKind, FieldPath, RouteError};
-pub use model::{Event, EventKind, Infeasible, InfeasibleReason, Outcome, Plan, Stop};
+pub use model::{Event, EventKind, Infeasible, InfeasibleReason, LegResult, Outcome, Plan, Stop};
 pub use model::{Identity, Labels, LatLng, NamedStation};
-pub use planner::{Advice, Answer, Defaults, Planner, Report, Trip};
+pub use planner::{Advice, Answer, Defaults, NamedLeg, Planner, Report, Trip};
 pub use solver::{Budget, solve, solve_with};
 pub use terms::Term;
 

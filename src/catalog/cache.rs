@@ -10,7 +10,7 @@ use quick_cache::sync::Cache;
 use quick_cache::{OptionsBuilder, Weighter};
 
 use super::digest::Hash;
-use super::path::Path;
+use super::path::{Outline, Path};
 use super::survey::Survey;
 
 /// The bytes that an entry takes apart from its content, including the table's spare capacity.
@@ -22,7 +22,7 @@ pub(super) type PathKey = (Hash, bool);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Question {
-    Length,
+    Outline,
     Corners,
     /// Floating-point numbers are given by their bits, so that they can be hashed.
     Sites {
@@ -34,7 +34,7 @@ pub(super) enum Question {
 
 #[derive(Clone)]
 pub(super) enum Entry {
-    Length(f64),
+    Outline(Outline),
     Corners(Arc<Path>),
     Sites(Arc<Survey>),
 }
@@ -45,7 +45,7 @@ struct ByBytes;
 impl Weighter<(PathKey, Question), Entry> for ByBytes {
     fn weight(&self, _: &(PathKey, Question), entry: &Entry) -> u64 {
         let content = match entry {
-            Entry::Length(_) => 0,
+            Entry::Outline(_) => 0,
             Entry::Corners(path) => size_of_val(&*path.corners),
             Entry::Sites(survey) => size_of_val(&*survey.sightings),
         };

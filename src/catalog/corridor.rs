@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::geometry::{Crossing, Geometry};
-use super::named_paths::NamedPaths;
 use super::names::some_of;
 use super::set::catalog_name;
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE};
@@ -28,9 +27,13 @@ pub enum DistanceUnit {
 
 impl DistanceUnit {
     pub(super) fn earth_radius(self) -> f64 {
+        EARTH_RADIUS_KM / self.kilometres()
+    }
+
+    pub(crate) fn kilometres(self) -> f64 {
         match self {
-            Self::Kilometers => EARTH_RADIUS_KM,
-            Self::Miles => EARTH_RADIUS_KM / KM_PER_MILE,
+            Self::Kilometers => 1.0,
+            Self::Miles => KM_PER_MILE,
         }
     }
 
@@ -179,13 +182,6 @@ impl Corridor {
         // The last quay stays short of the end, which is rounded on its own.
         let position = |share: f64| (share * distance).min(distance - 1e-5).max(0.0);
         shares.iter().map(|ferry| Crossing { quays: as_driven(&ferry.quays).map(position), ..*ferry }).collect()
-    }
-
-    /// Replaces the name of a lane with that lane's path.
-    pub(crate) fn among(mut self, lanes: &NamedPaths) -> Self {
-        let named = self.geometry.as_ref().and_then(Geometry::lane).and_then(|name| lanes.get(name));
-        self.geometry = named.cloned().or(self.geometry);
-        self
     }
 
     pub(crate) fn check_sizes(&self, text_limit: usize, entries_limit: usize) -> Result<(), RouteError> {

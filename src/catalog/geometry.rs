@@ -6,14 +6,13 @@ use std::sync::{Arc, OnceLock};
 use polyline::errors::PolylineError;
 
 use super::digest::{Hash, hash_of_places, hash_of_text};
-use super::path::Path;
 use crate::model::{ErrorKind, LatLng, RouteError};
 
 /// A road path: at least two points, in driving order, joined by great circles. A clone shares them.
 #[derive(Clone, Debug)]
 pub struct Geometry {
     pub(crate) shape: Shape,
-    digest: Arc<OnceLock<Option<Hash>>>,
+    pub(super) digest: Arc<OnceLock<Option<Hash>>>,
     /// The path's length in radians, and its ferries, whose quays are at shares of that length.
     pub(super) crossings: Option<Arc<(f64, Vec<Crossing>)>>,
 }
@@ -60,24 +59,6 @@ impl Geometry {
         Self { digest: Arc::new(digest.into()), ..Self::of(Shape::Lane(name.into())) }
     }
 
-    /// Marks the ferries of a list of points. Their quays are at shares of its length.
-    pub(crate) fn with_crossings(self, mut shares: Vec<Crossing>) -> Self {
-        shares.retain(|&Crossing { quays: [from, to], .. }| 0.0 <= from && from < to);
-        shares.sort_by(|a, b| a.quays[0].total_cmp(&b.quays[0]));
-        // An engine may give one crossing as several steps, or mark it in two ways.
-        shares.dedup_by(|next, Crossing { quays: [_, end], hours }| {
-            const TOUCHING: f64 = 1e-9;
-            let gap = next.quays[0] - *end;
-            if gap <= TOUCHING {
-                *hours = if gap < -TOUCHING { hours.or(next.hours) } else { hours.zip(next.hours).map(|(a, b)| a + b) };
-                *end = end.max(next.quays[1]);
-            }
-            gap <= TOUCHING
-        });
-        let places = (!shares.is_empty()).then(|| self.places(usize::MAX).ok()).flatten();
-        Self { crossings: places.map(|all| Arc::new((Path::new(all.iter().copied()).length(), shares))), ..self }
-    }
-
     /// A path from an encoded polyline with 5 decimals, as Google, OSRM and Mapbox give it.
     pub fn polyline(text: &str) -> Self {
         Self::of(Shape::Polyline(text.into()))
@@ -112,7 +93,8 @@ impl Geometry {
         if let Shape::Lane(name) = &self.shape { Some(name) } else { None }
     }
 
-    pub(super) fn field(&self) -> &'static str {
+    /// The field of a corridor that would hold the path.
+    pub(crate) fn field(&self) -> &'static str {
         match self.shape {
             Shape::Polyline(_) => "corridor.polyline",
             Shape::Polyline6(_) => "corridor.polyline6",

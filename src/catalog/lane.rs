@@ -1,15 +1,17 @@
-//! A corridor's path, checked and measured in the route's own unit of distance.
+//! A corridor's path or a leg's road, checked and measured in the route's own unit of distance.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::cache::{Entry, LaneCache, PathKey, Question};
 use super::index::IndexedSite;
-use super::path::Path;
+use super::path::{Outline, Path};
 use super::sources::{Source, interrupted};
+use super::sphere::angle_of;
 use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE, Point};
 use super::survey::Survey;
 use super::{Catalog, Corridor, DistanceUnit, Geometry};
+use crate::model::FieldPath;
 use crate::model::{Distance, LatLng, Leg, RouteError, checked};
 use crate::solver::Budget;
 
@@ -30,6 +32,8 @@ pub struct Along<'a> {
     /// The positions at which the rules change, so that a site close by is one station before and another after.
     pub splits: &'a [f64],
     pub legs: &'a [Leg],
+    /// The road of each leg, or else the corridor's path alone. Each comes with whether it is driven backwards.
+    pub roads: &'a [(&'a Geometry, bool)],
     pub has_driver: bool,
     /// Whether a term may make any site a rest area.
     pub any_may_park: bool,
@@ -47,9 +51,12 @@ pub(super) struct Lane<'a> {
     key: PathKey,
     /// The path in the direction of travel. Most routes on a known lane never need it.
     path: OnceCell<Arc<Path>>,
-    /// The path's length, in radians.
-    length: f64,
+    outline: Outline,
+    /// The index of the leg whose road this is. A corridor's own path has none.
+    leg: Option<usize>,
     pub unit: DistanceUnit,
+    /// The position at which the path begins.
+    pub start: f64,
     pub distance: f64,
     /// How many units of the route's distance make one radian of the path.
     pub scale: f64,
@@ -58,27 +65,79 @@ pub(super) struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    pub fn new(corridor: &'a Corridor, route: &Along<'a>) -> Result<Self, RouteError> {
+    /// Measures each of the route's roads, and lays them end to end.
+    pub fn all_of(corridor: &Corridor, route: &Along<'a>) -> Result<Vec<Self>, RouteError> {
+        let (mut lanes, mut points) = (Vec::<Self>::new(), 0);
+        for (index, &road) in route.roads.iter().enumerate() {
+            let mut lane = Self::new(corridor, road, corridor.geometry.is_none().then_some(index), route)?;
+            points += lane.outline.points;
+            if points > route.max_points {
+                return Err(RouteError::too_many("legs", route.max_points, "points"));
+            }
+            lanes.last().map_or(Ok(()), |before| lane.follow(before))?;
+            lanes.push(lane);
+        }
+        Ok(lanes)
+    }
+
+    fn follow(&mut self, before: &Self) -> Result<(), RouteError> {
+        self.start = before.end();
+        let gap = angle_of(before.outline.ends[1].separation(self.outline.ends[0])) * self.unit.earth_radius();
+        // The two ends of a cut road may differ by their rounding.
+        let (Some(leg), true) = (self.leg, gap > self.max_offset + 1e-3) else { return Ok(()) };
+        let (unit, earlier, max_offset) = (self.unit.symbol(), leg - 1, self.max_offset);
+        let problem = format_args!(
+            "begins {gap:.1} {unit} from the end of legs[{earlier}], more than the corridor.max_offset of {max_offset}"
+        );
+        Err(RouteError::invalid(FieldPath::element("legs", leg), problem))
+    }
+
+    /// The position at which the path ends.
+    pub fn end(&self) -> f64 {
+        Distance::round((self.start + self.distance).min(1e9)).to_f64()
+    }
+
+    fn new(
+        corridor: &Corridor,
+        (geometry, is_reversed): (&'a Geometry, bool),
+        leg: Option<usize>,
+        route: &Along<'a>,
+    ) -> Result<Self, RouteError> {
         let unit = corridor.distance_unit.ok_or_else(|| RouteError::missing("corridor.distance_unit"))?;
         let max_offset = corridor.max_offset.ok_or_else(|| RouteError::missing("corridor.max_offset"))?;
         let max_offset = checked("corridor.max_offset", max_offset)?;
         let detour_factor = checked("corridor.detour_factor", corridor.detour_factor.unwrap_or(DETOUR_FACTOR))?;
         let given = route.distance.map(|distance| checked("distance", distance)).transpose()?;
-        let geometry = corridor.geometry.as_ref().ok_or_else(|| RouteError::missing("corridor.geometry"))?;
         let Along { max_points, cache, .. } = *route;
         // A geometry without a digest has no points either, so nothing is ever stored under that key.
-        let (key, path) = ((geometry.digest().unwrap_or_default(), corridor.reverse == Some(true)), OnceCell::new());
-        let length = match cache.get(key, Question::Length) {
-            Some(Entry::Length(length)) if route.takes_digests || geometry.lane().is_none() => length,
+        let (key, path) = ((geometry.digest().unwrap_or_default(), is_reversed), OnceCell::new());
+        let outline = match cache.get(key, Question::Outline) {
+            Some(Entry::Outline(outline)) if route.takes_digests || geometry.lane().is_none() => outline,
             _ => {
-                let measured = measure(geometry, key, max_points)?;
-                cache.insert(key, Question::Length, Entry::Length(measured.length()));
-                path.get_or_init(|| measured).length()
+                let measured = measure(geometry, key, max_points).map_err(|error| of_leg(leg, error))?;
+                cache.insert(key, Question::Outline, Entry::Outline(measured.outline()));
+                path.get_or_init(|| measured).outline()
             }
         };
+        let length = outline.length;
         let distance = Distance::round(given.unwrap_or(length * unit.earth_radius()).min(1e9)).to_f64();
-        let scale = if length > 0.0 { distance / length } else { 0.0 };
-        Ok(Self { geometry, max_points, cache, key, path, length, unit, distance, scale, max_offset, detour_factor })
+        let distance = leg.map_or(distance, |_| distance.max(Leg::SHORTEST));
+        let (scale, start) = (if length > 0.0 { distance / length } else { 0.0 }, 0.0);
+        Ok(Self {
+            geometry,
+            max_points,
+            cache,
+            key,
+            path,
+            outline,
+            leg,
+            unit,
+            start,
+            distance,
+            scale,
+            max_offset,
+            detour_factor,
+        })
     }
 
     /// Gives the measured path. That is large, so it is remembered only once a second route has needed it.
@@ -89,7 +148,8 @@ impl<'a> Lane<'a> {
         let path = match self.cache.get(self.key, Question::Corners) {
             Some(Entry::Corners(path)) => path,
             _ => {
-                let path = measure(self.geometry, self.key, self.max_points)?;
+                let path =
+                    measure(self.geometry, self.key, self.max_points).map_err(|error| of_leg(self.leg, error))?;
                 self.cache.insert(self.key, Question::Corners, Entry::Corners(Arc::clone(&path)));
                 path
             }
@@ -104,8 +164,9 @@ impl<'a> Lane<'a> {
 
     /// Converts two positions to radians along the path.
     fn span(&self, [from, to]: [f64; 2]) -> [f64; 2] {
-        [from, to.max(from)]
-            .map(|position| if self.scale > 0.0 { (position / self.scale).min(self.length) } else { 0.0 })
+        [from, to.max(from)].map(|position| {
+            if self.scale > 0.0 { ((position - self.start) / self.scale).clamp(0.0, self.outline.length) } else { 0.0 }
+        })
     }
 
     /// Surveys every site along the path, or between two positions. Gives `None` if there are very many.
@@ -140,7 +201,7 @@ impl<'a> Lane<'a> {
     }
 
     pub fn check_length(&self, sources: &[Source], budget: &mut Budget) -> Result<(), RouteError> {
-        let length = self.length * self.unit.earth_radius();
+        let length = self.outline.length * self.unit.earth_radius();
         if (length - self.distance).abs() <= LENGTH_TOLERANCE * self.distance + 1e-6 {
             return Ok(());
         }
@@ -160,12 +221,12 @@ impl<'a> Lane<'a> {
         if has_site_near(self.path()?)? {
             return Ok(());
         }
-        let places = self.geometry.places(self.max_points)?;
+        let places = self.geometry.places(self.max_points).map_err(|error| of_leg(self.leg, error))?;
         for reading in self.geometry.misreadings() {
             let corrected = places.iter().copied().map(reading.correct);
             if corrected.clone().all(LatLng::is_on_earth) && has_site_near(&Path::new(corrected))? {
                 let problem = format!("passes nowhere near a site of the catalog: {}", reading.advice);
-                return Err(RouteError::invalid(self.geometry.field(), problem));
+                return Err(of_leg(self.leg, RouteError::invalid(self.geometry.field(), problem)));
             }
         }
         Ok(())
@@ -178,7 +239,7 @@ impl<'a> Lane<'a> {
         let (ahead, find) =
             (whole.part(self.span([from, to])), |path: &Path, place| path.first_pass(Point::at(place), self.reach()));
         let offset = match find(&ahead, place) {
-            Ok(along) => return Ok(Distance::round((along * self.scale).min(to).max(from)).to_f64()),
+            Ok(along) => return Ok(Distance::round((self.start + along * self.scale).min(to).max(from)).to_f64()),
             Err(offset) => offset * self.unit.earth_radius(),
         };
         let hint = match () {
@@ -194,6 +255,11 @@ impl<'a> Lane<'a> {
         );
         Err(RouteError::invalid("start_location", problem))
     }
+}
+
+/// A geometry's errors name a corridor's field. This makes one name a leg's.
+fn of_leg(leg: Option<usize>, error: RouteError) -> RouteError {
+    leg.into_iter().fold(error, |error, leg| error.moved("corridor", FieldPath::element("legs", leg)))
 }
 
 fn measure(geometry: &Geometry, (_, is_reversed): PathKey, max_points: usize) -> Result<Arc<Path>, RouteError> {

@@ -3,7 +3,7 @@
 use super::facts::Facts;
 use super::index::{Catalog, IndexedSite};
 use super::sources::Source;
-use crate::model::{NamedStation, RouteError, Station};
+use crate::model::{Leg, NamedStation, RouteError, Station};
 
 pub(super) struct Found {
     pub source: usize,
@@ -21,6 +21,8 @@ impl Found {
 /// The stations along a corridor, ordered by position and then by id.
 pub struct Matched<'c> {
     pub distance: f64,
+    /// The route's legs. Those with roads have their end positions here.
+    pub legs: Vec<Leg>,
     /// The position of the route's `start_location`.
     pub start_position: Option<f64>,
     /// If no station was found, this says so.

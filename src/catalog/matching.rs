@@ -5,7 +5,7 @@ use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
 use super::sources::{Source, interrupted};
 use super::{Catalogs, Corridor};
-use crate::model::{Distance, Leg, RouteError, Station, checked};
+use crate::model::{Distance, LatLng, Leg, RouteError, Station, checked};
 use crate::solver::Budget;
 
 /// A site this near the middle of the road, in radians, is on neither side. It is about a centimetre.
@@ -19,9 +19,15 @@ impl Corridor {
         catalogs: &'c Catalogs,
         budget: &mut Budget,
     ) -> Result<Matched<'c>, RouteError> {
-        let (lane, sources) = (Lane::new(self, route)?, Source::all_of(self, catalogs)?);
+        let (lanes, sources) = (Lane::all_of(self, route)?, Source::all_of(self, catalogs)?);
+        let longest = lanes.iter().max_by(|a, b| a.distance.total_cmp(&b.distance));
+        let lane = longest.ok_or_else(|| RouteError::missing("corridor.geometry"))?;
         lane.check_length(&sources, budget)?;
-        let mut found = self.stations(&lane, &sources, route, budget)?;
+        let (mut legs, distance) = (route.legs.to_vec(), lanes.last().map_or(0.0, Lane::end));
+        if self.geometry.is_none() {
+            legs.iter_mut().zip(&lanes).for_each(|(leg, lane)| leg.end_position = lane.end());
+        }
+        let mut found = self.stations(&lanes, &sources, &Along { legs: &legs, ..*route }, budget)?;
         found.sort_by(|a, b| {
             let by_id = || a.site(&sources).listing.id().cmp(b.site(&sources).listing.id());
             let (first, second) = (&a.station, &b.station);
@@ -36,16 +42,16 @@ impl Corridor {
         }
 
         let start = checked("start_position", route.start_position.unwrap_or(0.0))?;
-        let end = checked("end_position", route.end_position.unwrap_or(lane.distance))?.min(lane.distance);
-        let start_position = route.start_location.map(|place| lane.position_of(place, start, end)).transpose()?;
+        let end = checked("end_position", route.end_position.unwrap_or(distance))?.min(distance);
+        let start_position = route.start_location.map(|place| position_among(&lanes, place, start, end)).transpose()?;
         let warnings = sources.iter().filter_map(Source::outdated).collect();
-        Ok(Matched { distance: lane.distance, start_position, note, warnings, sources, found })
+        Ok(Matched { distance, legs, start_position, note, warnings, sources, found })
     }
 
     /// Makes one station for each separate stretch of the path that is within reach of a site.
     fn stations(
         &self,
-        lane: &Lane,
+        lanes: &[Lane],
         sources: &[Source],
         route: &Along,
         budget: &mut Budget,
@@ -54,17 +60,10 @@ impl Corridor {
         let mut found = Vec::new();
         let far_side = self.far_side_detour.map(|detour| checked("corridor.far_side_detour", detour)).transpose()?;
         let far_is_left = if self.left_hand_traffic == Some(true) { -1.0 } else { 1.0 };
-        // Legs that are out of order are refused when the route is built.
-        let mut ends: Vec<f64> =
-            route.splits.iter().copied().filter(|end| 0.0 < *end && *end < lane.distance).collect();
-        ends.dedup_by(|later, earlier| later <= earlier);
-
-        let mut before = None;
-        for end in ends.iter().copied().chain([lane.distance]) {
-            let part = (!ends.is_empty()).then(|| [before.unwrap_or(0.0), end]);
+        for (lane, [from, end]) in lanes.iter().flat_map(|lane| stretches(lane, route.splits)) {
+            let (part, middle) = (([from, end] != [lane.start, lane.end()]).then_some([from, end]), from.midpoint(end));
             // A station on a boundary belongs to the leg before, so one that this leg passes must lie past it.
-            let earliest = before.replace(end).map_or(0.0, |before| Distance::round(before).to_f64() + 1e-6);
-            let middle = part.map_or(end / 2.0, |[from, to]| from.midpoint(to));
+            let earliest = if from > 0.0 { Distance::round(from).to_f64() + 1e-6 } else { 0.0 };
             if route.legs.get(route.legs.partition_point(|leg| leg.end_position < middle)).is_some_and(Leg::is_carried)
             {
                 continue;
@@ -94,7 +93,7 @@ impl Corridor {
                     if route.own_stations + found.len() >= route.max_stations {
                         return Err(too_many());
                     }
-                    let position = (sighting.along * lane.scale).max(earliest).min(end);
+                    let position = (lane.start + sighting.along * lane.scale).max(earliest).min(end);
                     let estimate =
                         Distance::round((sighting.offset * lane.unit.earth_radius() * lane.detour_factor).min(1e9));
                     let mut station = site
@@ -110,4 +109,27 @@ impl Corridor {
         }
         Ok(found)
     }
+}
+
+/// Cuts a path at the `splits` that lie inside it. Legs that are out of order are refused when the route is built.
+fn stretches<'l, 'a>(lane: &'l Lane<'a>, splits: &[f64]) -> Vec<(&'l Lane<'a>, [f64; 2])> {
+    let inside = splits.iter().copied().filter(|split| lane.start < *split && *split < lane.end());
+    let mut ends: Vec<f64> = [lane.start].into_iter().chain(inside).collect();
+    ends.dedup_by(|later, earlier| later <= earlier);
+    ends.push(lane.end());
+    ends.array_windows().map(|ends| (lane, *ends)).collect()
+}
+
+/// Finds a vehicle on the first road between the positions `from` and `to` that passes it.
+fn position_among(lanes: &[Lane], place: LatLng, from: f64, to: f64) -> Result<f64, RouteError> {
+    if let [only] = lanes {
+        return only.position_of(place, from, to);
+    }
+    place.checked().map_err(|error| error.within("start_location"))?;
+    let ahead = lanes.iter().filter(|lane| lane.end() >= from && lane.start <= to);
+    let is_elsewhere = |error: &RouteError| *error.field() == "start_location".into();
+    let found = ahead.map(|lane| lane.position_of(place, from, to)).find(|it| !it.as_ref().is_err_and(is_elsewhere));
+    found.unwrap_or_else(|| {
+        Err(RouteError::invalid("start_location", "is not within corridor.max_offset of any road ahead"))
+    })
 }

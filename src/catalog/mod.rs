@@ -4,6 +4,7 @@
 
 mod cache;
 mod corridor;
+mod crossings;
 mod digest;
 mod facts;
 mod geometry;

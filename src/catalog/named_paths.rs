@@ -33,8 +33,11 @@ impl NamedPaths {
         self.count += usize::from(Arc::make_mut(&mut self.parts[part]).insert(name, (path, companion)).is_none());
     }
 
-    pub fn get(&self, name: &str) -> Option<&Geometry> {
-        self.parts.get(self.part_of(name))?.get(name).map(|(path, _)| path)
+    /// Replaces the name of a lane with that lane's path, and leaves any other geometry as it is.
+    pub fn resolve(&self, geometry: &mut Geometry) {
+        if let Some((path, _)) = geometry.lane().and_then(|name| self.parts.get(self.part_of(name))?.get(name)) {
+            *geometry = path.clone();
+        }
     }
 
     pub fn count(&self) -> usize {

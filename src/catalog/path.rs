@@ -19,6 +19,15 @@ pub struct Path {
     pub(super) corners: Vec<Corner>,
 }
 
+/// The little that most routes need to know of a path.
+#[derive(Clone, Copy)]
+pub(super) struct Outline {
+    /// The length is in radians.
+    pub length: f64,
+    pub points: usize,
+    pub ends: [Point; 2],
+}
+
 impl Path {
     pub fn new(places: impl Iterator<Item = LatLng>) -> Self {
         let mut corners: Vec<Corner> = places.map(|place| Corner { point: Point::at(place), along: 0.0 }).collect();
@@ -32,6 +41,12 @@ impl Path {
 
     pub fn length(&self) -> f64 {
         self.corners.last().map_or(0.0, |last| last.along)
+    }
+
+    /// The path must have a point.
+    pub(super) fn outline(&self) -> Outline {
+        let points = self.corners.len();
+        Outline { length: self.length(), points, ends: [0, points - 1].map(|end| self.corners[end].point) }
     }
 
     pub(super) fn arc(&self, index: usize) -> Arc {

@@ -37,6 +37,12 @@ fn sines_and_cosines(degrees: [f64; 2]) -> [[f64; 2]; 2] {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point(pub [f64; 3]);
 
+impl From<Point> for LatLng {
+    fn from(Point([x, y, z]): Point) -> Self {
+        Self::new(libm::atan2(z, libm::hypot(x, y)).to_degrees(), libm::atan2(y, x).to_degrees())
+    }
+}
+
 impl Point {
     #[inline(always)]
     pub fn at(place: LatLng) -> Self {

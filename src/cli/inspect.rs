@@ -16,14 +16,18 @@ use crate::files::table::layout::{VERSION, parse};
 use crate::files::table::{Column, Form, Layout, Table, TableKind, TableOptions};
 use crate::files::{Source, printable, purchases::PURCHASES, routes::ROUTES, stations::STATIONS, terms::TERMS};
 use crate::report::Grid;
+use crate::week::{LOADS, PLACES, TRUCKS};
 
 /// Each kind of table, with the fields of which it has at least one. The first wins among those that fit equally.
-const KINDS: [(TableKind, &str); 5] = [
+const KINDS: [(TableKind, &str); 8] = [
     (PURCHASES, "quantity"),
     (STATIONS, "position"),
     (PRICES, "price latitude location"),
     (TERMS, "discount recoverable_tax vat_percent price_factor exclude required detour stop_cost parking"),
     (ROUTES, "id distance path"),
+    (LOADS, "origin origin_latitude destination destination_latitude weight empty_path"),
+    (TRUCKS, "truck"),
+    (PLACES, "latitude location"),
 ];
 
 #[derive(Args)]

@@ -99,7 +99,7 @@ struct SecurityFlags {
     /// Require one of these bearer tokens, one a line
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
-    /// Let a page from this origin call from a browser, as in https://dispatch.example.com
+    /// Let a page from this origin call from a browser, as in `https://dispatch.example.com`
     #[arg(long, value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
     allow_origin: Vec<String>,
     /// Serve catalogs and terms beyond loopback without tokens or client certificates, as behind a mesh that checks callers

@@ -234,9 +234,9 @@ impl Batch {
             let Call { routes, by_digest, server, .. } = &self.calls[at].1;
             let route = *routes.get(index as usize).ok_or_else(|| Status::data_loss("a result for no route"))?;
             if by_digest[index as usize] && lacks_lane(&result) {
-                self.routes[route].path_id = None;
+                self.routes[route].needs_its_paths = true;
             } else {
-                self.routes[route].path_id.into_iter().for_each(|path| server.health().has_planned(path));
+                self.routes[route].paths.iter().for_each(|(path, _)| server.health().has_planned(*path));
                 self.answer(route, Ok(result));
                 self.caller.record().last_result = Some(Instant::now());
             }

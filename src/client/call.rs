@@ -1,5 +1,6 @@
 //! One call to one server.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -15,6 +16,8 @@ use crate::wire::{Encoded, KEEP_ORDER};
 
 /// The most bytes of whole paths in one call, unless its catalogs are larger.
 const PATH_BYTES: usize = 1 << 20;
+/// This is half of what a server takes in one call.
+const MOST_LANES: usize = 5000;
 
 /// The defaults and catalogs of a request, as parts of an encoded `PlanBatchRequest`.
 #[derive(Clone, Default)]
@@ -40,7 +43,7 @@ pub struct Call {
     /// The routes' indices in the batch, in the order sent. A call with none finds out whether the start alone is
     /// refused.
     pub routes: Vec<usize>,
-    /// For each of the routes, whether its path went by its digest.
+    /// For each of the routes, whether the call lacks any of its paths.
     pub by_digest: Vec<bool>,
     pub token: Token,
     pub began: Instant,
@@ -59,14 +62,16 @@ impl Call {
     ) -> (Self, Events) {
         let mut message = start.0.concat();
         prost::encoding::bool::encode(KEEP_ORDER, &true, &mut message);
-        let (mut by_digest, mut path_bytes) = (Vec::with_capacity(routes.len()), 0);
+        let (mut by_digest, mut path_bytes, mut sent) = (Vec::with_capacity(routes.len()), 0, HashSet::new());
         for route in routes.iter().map(|&route| &all[route]) {
-            let is_known = route.path_id.is_some_and(|path| server.health().may_remember(&path));
-            path_bytes += if is_known { 0 } else { route.path_bytes() };
-            if path_bytes > PATH_BYTES.max(2 * start.bytes()) && !by_digest.is_empty() {
+            let is_known = |path| !route.needs_its_paths && server.health().may_remember(path);
+            let lanes = Vec::from_iter(route.paths.iter().filter(|(path, _)| !is_known(path) && sent.insert(path.0)));
+            path_bytes += lanes.iter().map(|(_, path)| path.bytes()).sum::<usize>();
+            if (path_bytes > PATH_BYTES.max(2 * start.bytes()) || sent.len() > MOST_LANES) && !by_digest.is_empty() {
                 break;
             }
-            route.put(&mut message, *by_digest.push_mut(is_known));
+            route.put(&mut message, &lanes);
+            by_digest.push(route.paths.iter().any(|(path, _)| !sent.contains(&path.0)));
         }
         routes.truncate(by_digest.len());
         let (mut client, request, token) = caller.prepare(&server, Encoded(message.into()));

@@ -111,6 +111,14 @@ impl Appointment {
         self.from.iter().chain(&self.by).filter_map(Bound::when)
     }
 
+    /// Gives the opening, or else the closing, in hours from `start`. A time without a zone is `local`.
+    pub fn first_hour(&self, start: &ZonedDateTime, local: &TimeZone) -> Option<f64> {
+        Some(match self.from.as_ref().or(self.by.as_ref())? {
+            Bound::HoursFromTheStart(hours) => *hours,
+            Bound::At(when) => hours_between(start, when.at(local).timestamp()),
+        })
+    }
+
     /// Gives the opening and the closing in hours from `start`. A time without a zone is `local`.
     pub fn hours(
         &self,
@@ -185,14 +193,14 @@ impl Appointments {
             (text, _) => start_of(text, self.date_order.or(flags.date_order)),
         };
         let zone = start.iter().chain(self.pickup.times()).chain(delivery.times()).find_map(When::zone);
-        let zone = zone.unwrap_or(TimeZone::UTC);
-        let start = start.map(|start| start.at(&zone));
+        let zone = trip.departure.as_ref().map(|known| known.time_zone().clone()).or(zone).unwrap_or(TimeZone::UTC);
+        let start = trip.departure.clone().map_or_else(|| start.map(|start| start.at(&zone)), Ok);
         let [opens, closes] = delivery.hours(DELIVERY, &start, &zone)?;
         (trip.opens_hour, trip.closes_hour) = (trip.opens_hour.or(opens), trip.closes_hour.or(closes));
         // A vehicle that is under way has its pickup behind it.
         if self.pickup.is_set() && trip.start_location.is_none() && trip.start_position.unwrap_or(0.0) == 0.0 {
             let [opens_hour, closes_hour] = self.pickup.hours(PICKUP, &start, &zone)?;
-            trip.legs.insert(0, Leg { opens_hour, closes_hour, ..Leg::new(Leg::SHORTEST) });
+            trip.legs.insert(0, Leg { opens_hour, closes_hour, ..Leg::new(Leg::SHORTEST) }.into());
         }
         trip.departure = start.ok();
         Ok(())

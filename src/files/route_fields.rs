@@ -9,6 +9,8 @@ use crate::planner::{Advice, Trip, TripIdentity};
 pub const START_LOCATION: Field =
     Field::new("start_location", Kind::Place).help("Where the vehicle is on the path, as LATITUDE,LONGITUDE");
 
+pub const START_TIME: Field =
+    Field::new("start_time", Kind::Time).help("When the trip begins, with its zone if you like");
 pub const SPEED: Field =
     Field::new("speed", Kind::Speed).within("vehicle").help("Distance an hour, for a driver's hours");
 pub const HOURLY_COST: Field = Field::new("hourly_cost", Kind::Number)
@@ -20,11 +22,11 @@ pub const WEEK_LEFT: Field =
 
 /// Reads what names a route. Its labels are left to the caller.
 pub fn read_identity(values: &mut impl Values) -> TripIdentity {
-    let mut text = |name, kind, help| values.text(Field::new(name, kind).help(help)).unwrap_or_default();
+    let mut text = |field| values.text(field).unwrap_or_default();
     TripIdentity {
-        id: text("id", Kind::Text, "The route's id"),
-        truck: text("truck", Kind::Text, "The vehicle's name or number"),
-        start_time: text("start_time", Kind::Time, "When the trip begins, with its zone if you like"),
+        id: text(Field::new("id", Kind::Text).help("The route's id")),
+        truck: text(Field::new("truck", Kind::Text).help("The vehicle's name or number")),
+        start_time: text(START_TIME),
         labels: Default::default(),
     }
 }

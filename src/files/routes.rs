@@ -19,8 +19,8 @@ use crate::catalog::Corridor;
 use crate::model::{LatLng, RouteError};
 use crate::planner::{Trip, TripIdentity};
 
-const PATH: Field = Field::new("path", Kind::Text).within("corridor");
-const REVERSE: Field = Field::new("reverse", Kind::Flag).within("corridor");
+pub const PATH: Field = Field::new("path", Kind::Text).within("corridor");
+pub const REVERSE: Field = Field::new("reverse", Kind::Flag).within("corridor");
 const START_LATITUDE: Field = Field::new("start_latitude", Kind::Degrees);
 const START_LONGITUDE: Field = Field::new("start_longitude", Kind::Degrees);
 
@@ -69,7 +69,7 @@ pub struct RoutesTable {
 }
 
 /// A spreadsheet's last row often adds up the others, and would otherwise be planned.
-fn is_total(id: &str) -> bool {
+pub fn is_total(id: &str) -> bool {
     !id.contains(|c: char| c.is_ascii_digit()) && Words::of(id).is("total")
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
-use crate::catalog::words;
+use crate::catalog::{squeeze, words};
 
 static SECTIONS: LazyLock<HashMap<String, HashMap<String, String>>> =
     LazyLock::new(|| toml::from_str(include_str!("words.toml")).unwrap_or_default());
@@ -58,6 +58,12 @@ impl Words {
         let rest: String = self.iter().filter(is_the_subject).map(String::as_str).collect();
         self.any(subjects) && (self.iter().all(is_known) || self.is(subjects) || is_in(&rest, subjects))
     }
+}
+
+/// Gives a truck's or a trip's number as it is compared. `007`, `7` and a spreadsheet's `7.0` are one truck.
+pub fn truck_key(text: &str) -> Box<str> {
+    let squeezed = squeeze(text.strip_suffix(".0").unwrap_or(text));
+    Some(squeezed.trim_start_matches('0')).filter(|rest| !rest.is_empty()).unwrap_or(&squeezed).into()
 }
 
 /// A dotted header without the parts at its start that only hold the rest.

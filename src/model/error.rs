@@ -95,6 +95,15 @@ impl RouteError {
         self.within(FieldPath::element(list, index))
     }
 
+    /// The same error, for a field that lies inside `parent` and not inside `other`, if that is where it was.
+    #[cold]
+    pub(crate) fn moved(mut self, other: &str, parent: FieldPath) -> Self {
+        let path = self.field().to_string();
+        let Some(inner) = path.strip_prefix(other).and_then(|rest| rest.strip_prefix('.')) else { return self };
+        self.0.field = FieldPath::from(inner).within(parent);
+        self
+    }
+
     /// The same error, with where the field came from, such as a file's line, before its message.
     pub(crate) fn at(self, origin: impl Display) -> Self {
         self.reworded(format_args!("{origin}: {self}"))

@@ -27,6 +27,13 @@ pub struct Leg {
     pub(crate) ferry_hours: Option<f64>,
 }
 
+/// The default leg has no end position. It gets one from its road, which [`Leg::along`] gives it.
+impl Default for Leg {
+    fn default() -> Self {
+        Self::new(f64::NEG_INFINITY)
+    }
+}
+
 impl Leg {
     /// A leg of this length leads to a gate that the vehicle already stands at.
     pub(crate) const SHORTEST: f64 = 1e-6;
@@ -35,6 +42,16 @@ impl Leg {
     pub fn new(end_position: f64) -> Self {
         let (economy, reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours) = Default::default();
         Self { end_position, economy, reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours }
+    }
+
+    /// The end position, if the leg has been given one.
+    pub(crate) fn end(&self) -> Option<f64> {
+        (self.end_position != Self::default().end_position).then_some(self.end_position)
+    }
+
+    /// Gives the leg without the work and the window of its end.
+    pub(crate) fn without_gate(self) -> Self {
+        Self { work_hours: 0.0, opens_hour: None, closes_hour: None, ..self }
     }
 
     /// Whether something else carries the vehicle, so that no site along the leg can be reached.

@@ -4,6 +4,7 @@
 //! pauses that the solver decides on come back in, and go out as a [`Plan`] and its [`Event`]s.
 
 mod builder;
+mod burning;
 mod calendar;
 mod check;
 mod clocks;
@@ -30,6 +31,7 @@ mod units;
 mod validate;
 
 pub use builder::{Policy, RouteBuilder, Vehicle};
+pub use burning::LegResult;
 pub use clocks::PauseKind;
 pub use driver::{Driver, HoursRules};
 pub use error::{ErrorKind, RouteError};

@@ -1,5 +1,6 @@
 //! The solver's answers.
 
+use super::burning::LegResult;
 use super::{Distance, Fuel, Halt, Hours, Money, PauseKind, Price};
 
 /// The answer for a route: "no plan" is as normal as a plan.
@@ -68,6 +69,12 @@ pub struct Plan {
     pub time_cost: Option<Money>,
     /// With [`Report::baseline`](crate::Report::baseline), the least total cost if every station had the typical price.
     pub baseline_cost: Option<Money>,
+    /// What happens on each of the route's legs. If they end before the destination, one more stands for the rest of
+    /// the trip. An alternative has none.
+    pub legs: Vec<LegResult>,
+    /// The net price of the fuel that is burned, detours included. The tank is a pool at its moving average price, and
+    /// the starting fuel has the typical price.
+    pub burned_fuel_cost: Money,
     /// With a driver, these are the decisions that the stops and the pauses were worked out from.
     pub(crate) halts: Vec<Halt>,
 }
@@ -151,6 +158,8 @@ pub struct Stop {
     pub cost: Money,
     /// Whether the level on leaving is the most that the leg allows.
     pub fills_tank: bool,
+    /// The index of the route's leg that the stop lies on. Past the last leg there is none.
+    pub leg_index: Option<usize>,
     /// With a driver, the hours from the start until the vehicle reaches the pump.
     pub arrival_hour: Option<Hours>,
 }
@@ -165,6 +174,17 @@ pub struct Infeasible {
     pub message: String,
     /// The station that the message speaks of, as `stations[3]`.
     pub(crate) station: Option<usize>,
+}
+
+impl InfeasibleReason {
+    /// The position at which the trip fails, if that is known.
+    pub(crate) fn to_position(self) -> Option<Distance> {
+        match self {
+            Self::TooFewStops { .. } => None,
+            Self::TooLate { to_position, .. } | Self::OutOfRange { to_position, .. } => Some(to_position),
+            Self::OutOfHours { to_position, .. } | Self::RulesConflict { to_position } => to_position,
+        }
+    }
 }
 
 impl Infeasible {

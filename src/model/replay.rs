@@ -28,6 +28,7 @@ impl Route {
         Event {
             kind: if bought.is_some() { EventKind::Stop } else { EventKind::Parking },
             station_index: Some(index as usize),
+            leg_index: leg.index.map(|index| index as usize),
             arrival_fuel,
             quantity,
             departure_fuel: arrival_fuel + quantity,
@@ -66,6 +67,7 @@ impl Route {
                 departure_fuel: event.departure_fuel,
                 cost: event.fuel_cost,
                 fills_tank: event.fills_tank(),
+                leg_index: event.leg_index,
                 arrival_hour: None,
             }));
         }

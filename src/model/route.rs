@@ -14,6 +14,8 @@ pub struct Route {
     pub(crate) start_fuel: Fuel,
     /// There is at least one leg, and the legs run from `start_position` to `distance` without a gap.
     pub(crate) legs: Vec<RouteLeg>,
+    /// How many legs the caller gave, including those that the trip does not drive.
+    pub(crate) given_legs: usize,
     /// The stations as they were listed, including those behind the start, so that indices are the caller's.
     pub(crate) stations: Vec<RouteStation>,
     pub(crate) first_stop_reserve: Option<Fuel>,

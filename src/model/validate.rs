@@ -45,7 +45,8 @@ fn burn_rate(economy: Economy) -> Checked<BurnRate> {
 
 /// Checks a leg, and fills it from `whole`, which is the trip as one leg with the vehicle's and the policy's values.
 fn resolve_leg(leg: &Leg, whole: &RouteLeg, previous_end: Option<Distance>, distance: Distance) -> Checked<RouteLeg> {
-    let end = Distance::round(checked("end_position", leg.end_position)?);
+    let end = leg.end().ok_or_else(|| RouteError::missing("end_position"))?;
+    let end = Distance::round(checked("end_position", end)?);
     if let Some(previous) = previous_end.filter(|&previous| end <= previous) {
         return Err(RouteError::invalid("end_position", format!("is {end}, not past the leg before ({previous})")));
     }
@@ -164,6 +165,7 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         tank_capacity: tank,
         start_fuel: at_most("vehicle.start_fuel", start_fuel, legs[0].ceiling, "the first leg's max_fuel")?,
         legs,
+        given_legs: given.legs.len(),
         first_stop_reserve: optional("policy.first_stop_reserve", policy.first_stop_reserve, Fuel::round)?,
         end_fuel: within_tank("policy.end_fuel", policy.end_fuel, tank)?,
         end_fuel_value: optional("policy.end_fuel_value", policy.end_fuel_value, Price::round)?.unwrap_or_default(),

@@ -70,10 +70,18 @@ impl Defaults {
     pub(crate) fn fill(&self, trip: &Trip) -> Trip {
         let mut filled = or(trip, &self.values).with_calendar_week();
         filled.vehicle = filled.vehicle.map(Vehicle::with_gauge_read);
-        if trip.corridor.is_none() && !self.gives_a_corridor {
+        if trip.corridor.is_none() && !self.gives_a_corridor && !trip.has_roads() {
             return Trip { corridor: None, ..filled };
         }
-        let mut corridor = filled.corridor.take().unwrap_or_default().among(&self.lanes);
+        let mut corridor = filled.corridor.take().unwrap_or_default();
+        if trip.has_roads() {
+            // A default path is for the trips that have no roads of their own.
+            let Corridor { geometry, reverse, .. } = trip.corridor.clone().unwrap_or_default();
+            (corridor.geometry, corridor.reverse, filled.distance) = (geometry, reverse, trip.distance);
+            filled.start_location = filled.start_location.filter(|_| trip.loads.is_empty());
+        }
+        let roads = filled.legs.iter_mut().map(|leg| &mut leg.road);
+        roads.chain([&mut corridor.geometry]).flatten().for_each(|path| self.lanes.resolve(path));
         corridor.choose_catalogs(&self.catalogs, trip.corridor.as_ref().is_some_and(|own| !own.product.is_empty()));
         filled.corridor(corridor).with_ferries_as_legs()
     }

@@ -56,7 +56,7 @@ impl<'a> Setting<'a> {
             .end_position(trip.end_position.unwrap_or(distance))
             .policy(trip.policy)
             .alternatives(trip.report.alternatives == Some(true))
-            .legs(trip.legs.iter().copied());
+            .legs(matched.as_ref().map_or_else(|| trip.plain_legs(), |matched| matched.legs.clone()));
         let route = trip.driver.into_iter().fold(route, RouteBuilder::driver);
         let route = trip.opens_hour.into_iter().fold(route, RouteBuilder::opens_hour);
         let route = trip.closes_hour.into_iter().fold(route, RouteBuilder::closes_hour);
@@ -87,6 +87,7 @@ impl<'a> Setting<'a> {
         if trip.legs.len() > legs {
             return Err(RouteError::too_many("legs", legs, "legs"));
         }
+        trip.check_legs(text_bytes)?;
         for (index, purchase) in trip.actual.as_deref().unwrap_or_default().iter().enumerate() {
             if index == MOST_PURCHASES {
                 return Err(RouteError::too_many("actual.purchases", MOST_PURCHASES, "purchases"));
@@ -105,13 +106,15 @@ impl<'a> Setting<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Matched<'a>>, RouteError> {
         let Some(corridor) = &trip.corridor else { return Ok(None) };
+        let legs = trip.plain_legs();
         let along = Along {
             distance: trip.distance,
             start_position: trip.start_position,
             start_location: trip.start_location,
             end_position: trip.end_position,
-            splits: &splits(trip),
-            legs: &trip.legs,
+            splits: &splits(&legs, trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0)),
+            legs: &legs,
+            roads: &Vec::from_iter(trip.roads()),
             has_driver: trip.driver.is_some(),
             any_may_park: terms.allow_parking(),
             own_stations: trip.stations.count(),
@@ -131,12 +134,11 @@ impl<'a> Setting<'a> {
 }
 
 /// The ends of the legs after which the vehicle may carry more fuel or less, or boards a ferry or leaves one.
-fn splits(trip: &Trip) -> Vec<f64> {
-    let tank = trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0);
-    let ceiling = |index: usize| trip.legs.get(index).and_then(|leg| leg.max_fuel).map_or(tank, |most| most.min(tank));
-    let state = |index: usize| (ceiling(index), trip.legs.get(index).is_some_and(Leg::is_carried));
-    let changes = trip.legs.iter().enumerate().filter(|(index, _)| state(*index) != state(index + 1));
-    changes.map(|(_, leg)| leg.end_position).collect()
+fn splits(legs: &[Leg], tank: f64) -> Vec<f64> {
+    let ceiling = |index: usize| legs.get(index).and_then(|leg| leg.max_fuel).map_or(tank, |most| most.min(tank));
+    let state = |index: usize| (ceiling(index), legs.get(index).is_some_and(Leg::is_carried));
+    let changes = legs.iter().enumerate().filter(|(index, _)| state(*index) != state(index + 1));
+    changes.filter_map(|(_, leg)| leg.end()).collect()
 }
 
 impl Prepared<'_> {

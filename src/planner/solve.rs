@@ -3,7 +3,7 @@
 use super::prepare::Prepared;
 use super::{Advice, Answer, Limits, Trip};
 use crate::audit::{Audit, Purchase, compare, place};
-use crate::model::{FirstStop, Infeasible, NamedStation, Outcome, Pause, RouteError};
+use crate::model::{FirstStop, Infeasible, InfeasibleReason, NamedStation, Outcome, Pause, RouteError};
 use crate::solver::{Budget, baseline_cost, keep_advice, solve_within};
 
 /// The least that a station takes in a result apart from its texts, and the least that a stop adds to that.
@@ -21,6 +21,12 @@ impl Prepared<'_> {
         });
         let kept = first_stop.map_or(Ok(None), |first_stop| keep_advice(route, first_stop, fresh_cost, budget))?;
         let (advice_kept, mut outcome) = (advice.as_ref().map(|_| kept.is_some()), kept.unwrap_or(fresh));
+        route.account_for_fuel(&mut outcome);
+        if let Outcome::Planned { plan, .. } = &mut outcome {
+            for (result, leg) in plan.legs.iter_mut().zip(&self.trip.legs) {
+                (result.id, result.labels) = (leg.id.clone(), leg.labels.clone());
+            }
+        }
         match &mut outcome {
             Outcome::Planned { plan, .. } if report.baseline == Some(true) && fresh_cost.is_some() => {
                 plan.baseline_cost = baseline_cost(route, budget)?;
@@ -82,8 +88,25 @@ impl Prepared<'_> {
         indices.chunk_by(usize::eq).filter_map(named).map(within_limit).collect()
     }
 
-    /// Adds what the solver cannot know: the name of the station at fault, and that no site lies along the path.
+    /// Finds the index of the leg on which the trip fails.
+    fn leg_at_fault(&self, why: &Infeasible) -> Option<usize> {
+        let (legs, position) = (&self.route.legs, why.reason.to_position()?);
+        let leg = self.route.leg_number_at(position).min(legs.len() - 1);
+        // A weight limit fails where its leg begins.
+        let is_lower = legs.get(leg + 1).is_some_and(|next| next.start == position && next.ceiling < legs[leg].ceiling);
+        let is_conflict = matches!(why.reason, InfeasibleReason::RulesConflict { .. });
+        legs[leg + usize::from(is_conflict && is_lower)].index.map(|index| index as usize)
+    }
+
+    /// Adds what the solver cannot know: the names of the station and the leg at fault, and that no site lies along the
+    /// path.
     fn explain(&self, why: &mut Infeasible) {
+        if let Some(index) = self.leg_at_fault(why).filter(|&index| self.trip.legs[index].road.is_some()) {
+            // A position says little to a caller who gave roads, and no positions.
+            if !why.message.contains("legs[") && !why.message.starts_with("The appointment") {
+                why.message += &format!(" That is on legs[{index}].");
+            }
+        }
         if let Some((index, NamedStation { identity, .. })) =
             why.station.and_then(|index| Some((index, self.named(index)?)))
             && let Some(name) = [identity.name, identity.id].into_iter().find(|name| !name.is_empty())

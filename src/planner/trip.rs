@@ -5,9 +5,11 @@ use std::sync::Arc;
 use jiff::ZonedDateTime;
 
 use super::TripIdentity;
+use super::load::Load;
+use super::named_leg::NamedLeg;
 use crate::audit::Purchase;
 use crate::catalog::{Catalogs, Corridor};
-use crate::model::{Driver, Labels, LatLng, Leg, Missing, NamedStation, Policy, RouteError, Vehicle};
+use crate::model::{Driver, Labels, LatLng, Missing, NamedStation, Policy, RouteError, Vehicle};
 use crate::model::{StationList, Stations, iso_time, optional_fields, setters};
 use crate::terms::{Term, Terms};
 
@@ -44,7 +46,7 @@ pub enum Advice {
 
 /// What a [`Planner`](crate::Planner) is asked. Nothing is checked until it is planned.
 ///
-/// It needs a vehicle, and a distance or a corridor. A clone shares its stations and its path.
+/// It needs a vehicle, and a distance, a corridor or legs with roads. A clone shares its stations and its paths.
 #[derive(Clone, Debug, Default)]
 pub struct Trip {
     pub(crate) identity: TripIdentity,
@@ -59,7 +61,9 @@ pub struct Trip {
     pub(crate) vehicle: Option<Vehicle>,
     pub(crate) policy: Policy,
     pub(crate) stations: Stations,
-    pub(crate) legs: Vec<Leg>,
+    pub(crate) legs: Vec<NamedLeg>,
+    /// The loads in driving order, if the trip came from a load table.
+    pub(crate) loads: Vec<Arc<Load>>,
     pub(crate) corridor: Option<Corridor>,
     pub(crate) report: Report,
     pub(crate) terms: Terms,
@@ -125,10 +129,10 @@ impl Trip {
         self
     }
 
-    /// Adds legs, by increasing end position.
+    /// Adds legs in driving order, with names and roads or without.
     #[must_use]
-    pub fn legs(mut self, legs: impl IntoIterator<Item = Leg>) -> Self {
-        self.legs.extend(legs);
+    pub fn legs(mut self, legs: impl IntoIterator<Item = impl Into<NamedLeg>>) -> Self {
+        self.legs.extend(legs.into_iter().map(Into::into));
         self
     }
 
@@ -159,11 +163,11 @@ impl Trip {
     pub(crate) fn missing(&self, catalogs: &Catalogs) -> Missing {
         let mut missing = Missing::default();
         missing.add_if(self.distance.is_none() && self.corridor.is_none(), "distance (or corridor.path)");
-        missing.add_rules(self.vehicle.unwrap_or_default(), self.policy, self.driver, &self.legs);
+        missing.add_rules(self.vehicle.unwrap_or_default(), self.policy, self.driver, &self.plain_legs());
         if let Some(corridor) = &self.corridor {
             missing.add_if(corridor.distance_unit.is_none(), "corridor.distance_unit (km or miles)");
             missing.add_if(corridor.max_offset.is_none(), "corridor.max_offset (how far a site may lie from the path)");
-            missing.add_if(corridor.geometry.is_none(), "corridor.geometry (the road's path)");
+            missing.add_if(self.roads().next().is_none(), "corridor.geometry (the road's path)");
             // If the product alone is missing, it has a message of its own, which lists the catalog's products.
             let lacks_product = corridor.product.is_empty() && catalogs.needs_product(&corridor.catalog);
             missing.add_if(lacks_product && !missing.is_empty(), "corridor.product");

@@ -57,8 +57,10 @@ impl Voice<'_> {
     }
 
     fn place(&self, event: &Event) -> String {
-        let is_ferry =
-            event.leg_index.and_then(|leg| self.trip.legs.get(leg)).is_some_and(|leg| leg.ferry_hours.is_some());
+        let is_ferry = event
+            .leg_index
+            .and_then(|leg| self.trip.legs.get(leg))
+            .is_some_and(|named| named.leg.ferry_hours.is_some());
         match (event.kind, event.station_index) {
             (EventKind::Stop, Some(index)) => {
                 let date = self.price_date(index).map(|date| format!(", price of {date}"));

@@ -51,6 +51,8 @@ pub fn stop_record(entry: Option<Entry>) -> Record {
         .number("stop_cost", stop.map(|stop| stop.stop_cost))
         .number("detour_cost", stop.map(|stop| stop.detour_cost))
         .number("net_cost", stop.map(Event::net_cost));
+    let load = entry.and_then(|entry| entry.result.trip.load_of(entry.stop.leg_index?));
+    let record = record.details("load", load.map(|(load, _)| ("id", &*load.id)).into_iter());
     record.route_details(entry.map(|entry| entry.result)).station_details(identity)
 }
 
@@ -77,7 +79,8 @@ pub fn route_record(result: Option<&RouteResult>) -> Record {
         .number("total_cost", money(|plan| plan.total_cost))
         .number("baseline_cost", baseline)
         .number("baseline_saving", plan.and_then(|plan| plan.saving))
-        .text("message", &message);
+        .text("message", &message)
+        .number("burned_fuel_cost", money(|plan| plan.burned_fuel_cost));
     record.route_details(result)
 }
 

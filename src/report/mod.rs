@@ -9,6 +9,7 @@ mod grid;
 mod html;
 mod itinerary;
 mod ledger;
+mod loads;
 mod records;
 mod render;
 mod summary;

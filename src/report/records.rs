@@ -51,7 +51,8 @@ impl Record {
         self.details("station", labels.iter().chain((!brand.is_empty()).then_some(("brand", &**brand))))
     }
 
-    fn details<'a>(mut self, owner: &str, details: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
+    /// Adds texts under the headers `OWNER.NAME`.
+    pub fn details<'a>(mut self, owner: &str, details: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         self.labels.extend(details.map(|(name, text)| (format!("{owner}.{name}"), text.to_owned())));
         self
     }

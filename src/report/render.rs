@@ -3,6 +3,7 @@
 use super::audit::{AuditSummary, purchase_records, with_audit};
 use super::html::Card;
 use super::ledger::{Totals, entries, route_record, stop_record};
+use super::loads::load_records;
 use super::records::Record;
 use super::summary::Summary;
 use super::wording::{Style, label, route_name};
@@ -63,6 +64,8 @@ pub struct Renderer {
     pub sheets: bool,
     /// Whether the results are shown as audits, and not as plans.
     pub audits: bool,
+    /// Whether the routes are tours from a table of loads.
+    pub has_loads: bool,
     /// The labels that totals and sheets are grouped by.
     pub by: Vec<String>,
 }
@@ -73,6 +76,7 @@ impl Renderer {
         match self.format {
             Format::Csv if self.audits => purchase_records(None).pop(),
             Format::Stops => Some(stop_record(None)),
+            Format::Routes if self.has_loads && !self.audits => load_records(None).pop(),
             Format::Routes => Some(self.route_record(None)),
             Format::Table | Format::Jsonl | Format::Csv | Format::Totals => None,
         }
@@ -89,7 +93,7 @@ impl Renderer {
         Report {
             alternatives: None,
             stations: self.html.then_some(true),
-            baseline: (is_read || self.format == Format::Routes).then_some(true),
+            baseline: (is_read || (self.format == Format::Routes && (self.audits || !self.has_loads))).then_some(true),
             events: (self.html || self.sheets || prints_events || self.format == Format::Stops).then_some(true),
         }
     }
@@ -123,6 +127,7 @@ impl Renderer {
             Format::Table => written = table::write_table(text, &self.style, &result),
             Format::Csv => written = csv::write_rows(text, &result, self.on_terminal),
             Format::Stops => output.records.extend(entries(&result).map(Some).map(stop_record)),
+            Format::Routes if self.has_loads && !self.audits => output.records.extend(load_records(Some(&result))),
             Format::Routes => output.records.push(self.route_record(Some(&result))),
             Format::Totals => entries(&result).for_each(|entry| output.totals.count(&self.by, entry)),
             Format::Jsonl => {

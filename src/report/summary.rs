@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::wording::{Style, route_name};
+use super::wording::{Style, driven, route_name};
 use crate::files::counted;
-use crate::model::{Fuel, Money};
+use crate::model::{Distance, Fuel, Money};
 use crate::planner::RouteResult;
 
 /// This many digests of one catalog are enough to warn with.
@@ -18,6 +18,11 @@ pub struct Summary {
     pub errors: usize,
     pub stops: usize,
     pub cost: Money,
+    /// What is paid at the pumps, and what the fuel that is burned has cost.
+    pub spend: Money,
+    pub burned: Money,
+    /// The distance that is driven, in millionths.
+    distance: i128,
     /// The fuel in millionths. A whole fleet's might not fit a `Fuel`.
     fuel: i128,
     /// The saving against the baseline, over the plans that have one. Plans that need dearer stations count against it.
@@ -54,6 +59,9 @@ impl Summary {
         self.stops += plan.stops.len();
         self.cost = self.cost.saturating_add(plan.total_cost);
         self.fuel += i128::from(plan.fuel_bought.0);
+        self.spend = self.spend.saturating_add(plan.fuel_cost);
+        self.burned = self.burned.saturating_add(plan.burned_fuel_cost);
+        self.distance += i128::from(driven(&result.trip, answer, plan).0);
         self.saving = self.saving.saturating_add(plan.saving.unwrap_or_default());
         self.without_baseline += usize::from(plan.baseline_cost.is_none());
     }
@@ -82,6 +90,9 @@ impl Summary {
         self.stops += other.stops;
         self.cost = self.cost.saturating_add(other.cost);
         self.fuel += other.fuel;
+        self.spend = self.spend.saturating_add(other.spend);
+        self.burned = self.burned.saturating_add(other.burned);
+        self.distance += other.distance;
         self.saving = self.saving.saturating_add(other.saving);
         self.without_baseline += other.without_baseline;
         for (catalog, digests) in &other.digests {
@@ -109,6 +120,10 @@ impl Summary {
         Fuel(self.fuel.try_into().unwrap_or(i64::MAX))
     }
 
+    pub fn distance(&self) -> Distance {
+        Distance(self.distance.try_into().unwrap_or(i64::MAX))
+    }
+
     /// What the saving is measured against.
     pub fn yardstick(&self) -> String {
         let left_out = Some(self.without_baseline).filter(|&count| count > 0);
@@ -122,9 +137,12 @@ impl Summary {
         let (routes, stops) = (counted(self.routes(), "route"), counted(self.stops, "stop"));
         let (fuel, cost, saving) = (style.fuel(self.fuel()), style.money(self.cost), style.money(self.saving.abs()));
         let saving = if self.saving < Money::ZERO { format!("cost {saving} more") } else { format!("save {saving}") };
+        let (spend, burned) =
+            (style.money(self.spend), style.burned(self.burned, self.distance(), &style.distance_unit));
         format!(
             "{routes}: {planned} planned, {infeasible} without a plan, {errors} with an error.\n\
-             The plans make {stops}, buy {fuel} of fuel and cost {cost}.\nThey {saving} {}.\n",
+             The plans buy {fuel} of fuel for {spend}, at {stops}. The fuel that they burn costs {burned}.\n\
+             With all their other costs they come to {cost}, and {saving} {}.\n",
             self.yardstick()
         )
     }

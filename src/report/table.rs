@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::grid::Grid;
-use super::wording::{Style, Voice, breakdown, route_name};
+use super::wording::{Style, Voice, route_name};
 use crate::files::{counted, printable};
 use crate::model::{NamedStation, Outcome, Plan};
 use crate::planner::RouteResult;
@@ -16,9 +16,9 @@ pub fn write_table(out: &mut impl Write, style: &Style, result: &RouteResult) ->
     };
     match &answer.outcome {
         Outcome::Planned { plan, alternatives } => {
-            let (stops, cost) = (counted(plan.stops.len(), "stop"), style.money(plan.total_cost));
-            writeln!(out, "{name}: {stops}, total cost {cost}")?;
-            write_plan(out, &Voice::new(style, &result.trip, answer), plan, alternatives)?;
+            let voice = Voice::new(style, &result.trip, answer);
+            writeln!(out, "{name}: {}", voice.headline(plan))?;
+            write_plan(out, &voice, plan, alternatives)?;
         }
         Outcome::Infeasible(why) => writeln!(out, "{name}: no plan\n  {}", printable(&why.message))?,
     }
@@ -43,12 +43,9 @@ fn write_plan(out: &mut impl Write, voice: &Voice, plan: &Plan, alternatives: &[
         voice.rows().for_each(|(_, cells)| grid.push(cells));
         write!(out, "{grid}")?;
     }
-    write!(out, "  {}", voice.arrival(plan))?;
-    if plan.total_cost != plan.fuel_cost {
-        write!(out, " Cost: {}.", breakdown(plan))?;
-    }
-    writeln!(out)?;
-    for sentence in voice.saving(plan).into_iter().chain(voice.remarks(plan, alternatives)) {
+    writeln!(out, "  {}\n  {}", voice.arrival(plan), voice.costs(plan))?;
+    let overweight = voice.trip.loads.iter().filter_map(|load| load.overweight_warning());
+    for sentence in overweight.chain(voice.saving(plan)).chain(voice.remarks(plan, alternatives)) {
         writeln!(out, "  {}", printable(&sentence))?;
     }
     for other in alternatives.iter().rev() {

@@ -5,7 +5,7 @@ use crate::catalog::{fold, squeeze};
 use crate::files::catalog::date_rank;
 use crate::files::counted;
 use crate::files::table::date::is_date;
-use crate::model::{EventKind, Fuel, Hours, Identity, Money, NamedStation, Plan};
+use crate::model::{Distance, EventKind, Fuel, Hours, Identity, Money, NamedStation, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
 
 pub const AGAINST: &str = "against the same trip at the route's typical price";
@@ -46,6 +46,20 @@ fn with_unit(number: String, unit: &str) -> String {
     if unit.is_empty() { number } else { format!("{number} {unit}") }
 }
 
+/// Says "for each" of the unit of distance that has this symbol.
+pub fn for_each(unit: &str) -> String {
+    match unit {
+        "" => "a unit of distance".into(),
+        "mi" => "a mile".into(),
+        other => format!("a {other}"),
+    }
+}
+
+/// The distance from a trip's start to its destination, without detours.
+pub fn driven(trip: &Trip, answer: &Answer, plan: &Plan) -> Distance {
+    plan.distance - Distance::round(answer.start_position.or(trip.start_position).unwrap_or(0.0))
+}
+
 /// Adds the unit to a title, if there is a unit.
 pub fn titled(title: &str, unit: &str) -> String {
     if unit.is_empty() { title.to_owned() } else { format!("{title} ({unit})") }
@@ -59,6 +73,16 @@ impl Style {
 
     pub fn fuel(&self, amount: Fuel) -> String {
         with_unit(format!("{amount:.1}"), &self.fuel_unit)
+    }
+
+    /// Gives the cost of burned fuel for each unit of distance, as a number alone.
+    pub fn rate(cost: Money, distance: Distance) -> String {
+        format!("{:.3}", if distance > Distance::ZERO { cost.to_f64() / distance.to_f64() } else { 0.0 })
+    }
+
+    /// Gives the cost of burned fuel, and the same for each unit of distance.
+    pub fn burned(&self, cost: Money, distance: Distance, unit: &str) -> String {
+        format!("{}, or {} {}", self.money(cost), Self::rate(cost, distance), for_each(unit))
     }
 
     pub fn price_unit(&self) -> String {
@@ -125,6 +149,23 @@ impl<'a> Voice<'a> {
         let (_, date) =
             labels.filter(|label| is_date(label.1)).filter_map(|(name, text)| Some((rank(name)?, text))).min()?;
         date.split(" (").next()
+    }
+
+    /// What a plan buys, for how much, and at how many stops.
+    pub fn headline(&self, plan: &Plan) -> String {
+        let (fuel, spend) = (self.style.fuel(plan.fuel_bought), self.style.money(plan.fuel_cost));
+        if plan.stops.is_empty() {
+            "no stop".into()
+        } else {
+            format!("buy {fuel} for {spend}, at {}", counted(plan.stops.len(), "stop"))
+        }
+    }
+
+    pub fn costs(&self, plan: &Plan) -> String {
+        let burned =
+            self.style.burned(plan.burned_fuel_cost, driven(self.trip, self.answer, plan), self.distance_unit());
+        let parts = if plan.total_cost == plan.fuel_cost { String::new() } else { format!(": {}", breakdown(plan)) };
+        format!("The fuel burned costs {burned}. The total cost is {}{parts}.", self.style.money(plan.total_cost))
     }
 
     pub fn arrival(&self, plan: &Plan) -> String {

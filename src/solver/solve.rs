@@ -19,10 +19,13 @@ pub fn solve(route: &Route) -> Result<Outcome, RouteError> {
 
 /// Does what [`solve`] does, with more work or less, or with a way to cancel it.
 pub fn solve_with(route: &Route, mut budget: Budget) -> Result<Outcome, RouteError> {
-    solve_within(route, &mut budget).map(|(outcome, _)| outcome)
+    let (mut outcome, _) = solve_within(route, &mut budget)?;
+    route.account_for_fuel(&mut outcome);
+    Ok(outcome)
 }
 
-/// Does what [`solve_with`] does, but also says which engine answered, and leaves the rest of the budget.
+/// Does what [`solve_with`] does, apart from the cost of the burned fuel. It also says which engine answered, and leaves
+/// the rest of the budget.
 pub fn solve_within(route: &Route, budget: &mut Budget) -> Result<(Outcome, Engine), RouteError> {
     budget.allow_for(route.stations.len());
     let course = Course::new(route);

@@ -42,7 +42,7 @@ pub fn corridor_message(corridor: &Corridor) -> Result<pb::Corridor, RouteError>
     }))
 }
 
-fn geometry_of(path: Path) -> Geometry {
+pub fn geometry_of(path: Path) -> Geometry {
     let point = |(index, point): (usize, &pb::LatLng)| {
         let point = LatLng::from_halves(point.latitude, point.longitude);
         point.map_err(|error| error.within_element("corridor.path.points", index))
@@ -65,6 +65,17 @@ pub fn geometry_message(geometry: &Geometry) -> Result<Path, RouteError> {
         Shape::Points(points) => Path::Path(pb::RoutePath { points: points[..].convert() }),
         Shape::Unreadable(error) => return Err(error.clone()),
     })
+}
+
+/// A lane has no path if `geometry` has no points.
+pub fn lane_message(name: String, geometry: &Geometry) -> pb::Lane {
+    let geometry = match geometry_message(geometry) {
+        Ok(Path::Polyline(text)) => Some(pb::lane::Geometry::Polyline(text)),
+        Ok(Path::Polyline6(text)) => Some(pb::lane::Geometry::Polyline6(text)),
+        Ok(Path::Path(points)) => Some(pb::lane::Geometry::Path(points)),
+        Ok(Path::Lane(_)) | Err(_) => None,
+    };
+    pb::Lane { name, geometry }
 }
 
 /// Reads the encoded `Lane` at `index` of its request.

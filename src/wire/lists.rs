@@ -15,7 +15,7 @@ const LISTS: [List; 12] = [
     ("sites", "sites", |_| usize::MAX, 400),
     ("offers", "offers", |_| 20_000, 160),
     ("labels", "labels", |_| 100_000, 0),
-    ("legs", "legs", |limits| limits.legs, 96),
+    ("legs", "legs", |limits| limits.legs, 320),
     ("points", "points", |limits| limits.path_points, 0),
     ("brands", "entries", |limits| limits.stations, 64),
     ("exclude_ids", "entries", |limits| limits.stations, 64),

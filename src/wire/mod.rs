@@ -13,6 +13,7 @@ mod encoded;
 mod fields;
 mod generated;
 mod json;
+mod leg;
 mod lists;
 mod number;
 mod outcome;
@@ -24,7 +25,7 @@ mod schema;
 mod station;
 
 pub use catalog::{catalog_of, read_catalog, site_message, write_catalog};
-pub use corridor::{geometry_message, lane_of, read_lane};
+pub use corridor::{lane_message, lane_of, read_lane};
 pub use decoding::memory_of;
 pub use encoded::{Encoded, Unread};
 pub use fields::put_field;
@@ -32,6 +33,6 @@ pub use generated::{BUDGET_SPENT, DESCRIPTORS, METHODS, Method, NEVER_FITS, REVI
 pub use json::{from_json, trip_from_json, trip_from_json_under};
 pub use number::Number;
 pub use plan::{Planned, plan_encoded, plan_read};
-pub use request::{CATALOGS, DEFAULTS, KEEP_ORDER, ROUTES, Request, single_request};
+pub use request::{CATALOGS, DEFAULTS, KEEP_ORDER, LANES, ROUTES, Request, single_request};
 pub use result::{answer_of, append_result, error_message, lacks_lane, result_message, results_in};
 pub use route::{defaults_message, defaults_of, read_defaults, read_trip, route_message, trip_of};

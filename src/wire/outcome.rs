@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::convert::{Convert, converted, same_fields, same_variants};
 use super::generated::pb::{self, InfeasibleReason as Reason};
 use super::station::{station_message, station_of};
+use crate::LegResult;
 use crate::model::{Appointment, Event, EventKind, Infeasible, InfeasibleReason, NamedStation};
 use crate::model::{Pause, PauseKind, PausePlace, Plan, RouteStation, Stop};
 use crate::planner::Answer;
@@ -12,6 +13,10 @@ use crate::planner::Answer;
 same_variants!(PauseKind = pb::PauseKind { Break, Rest, Restart, ShortRest, Wait });
 same_variants!(EventKind = pb::EventKind { Start, Stop, Parking, Roadside, LegEnd, Destination, Gate, OnBoard });
 same_fields!(Appointment = pb::Appointment { leg_index, position, arrival_hour, start_hour });
+
+same_fields!(
+    LegResult = pb::LegResult { id, labels, end_position, fuel_burned, end_fuel, burned_fuel_cost, arrival_hour }
+);
 
 /// The stations that a server's result speaks of, by their index.
 #[derive(Default)]
@@ -30,7 +35,7 @@ impl Named {
 pub fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
     let stop = |stop: &Stop| {
         converted!(stop => pb::Stop {
-            arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour;
+            arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour, leg_index;
             station_index: Some(stop.station_index as u32), station: answer.station(stop).cloned().map(station_message)
         })
     };
@@ -48,7 +53,8 @@ pub fn plan_message(plan: &Plan, answer: &Answer) -> pb::Plan {
     };
     converted!(plan => pb::Plan {
         total_cost, fuel_cost, tax_credit, stop_cost, detour_cost, end_fuel_credit, distance, fuel_bought, end_fuel,
-        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost, long_days;
+        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost, long_days, burned_fuel_cost;
+        legs: plan.legs[..].convert(),
         appointments: plan.appointments[..].convert(),
         stops: plan.stops.iter().map(stop).collect(), pauses: plan.pauses.iter().map(pause).collect()
     })
@@ -59,7 +65,8 @@ pub fn plan_of(mut plan: pb::Plan, stations: &mut Named) -> Option<Plan> {
     let pauses = plan.pauses.drain(..).map(|pause| pause_of(pause, stations)).collect::<Option<_>>()?;
     Some(converted!(plan => Plan {
         total_cost, fuel_cost, tax_credit, stop_cost, detour_cost, end_fuel_credit, distance, fuel_bought, end_fuel,
-        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost, long_days;
+        average_price, saving, reserve_lowered, hours, time_cost, baseline_cost, long_days, burned_fuel_cost;
+        legs: plan.legs[..].convert(),
         stops, pauses, appointments: plan.appointments[..].convert(), halts: Vec::new()
     }))
 }
@@ -68,7 +75,7 @@ fn stop_of(stop: pb::Stop, stations: &mut Named) -> Option<Stop> {
     let (station_index, station) = stations.add(stop.station_index?, stop.station)?;
     let RouteStation { position, detour, net_price, .. } = station;
     Some(converted!(stop => Stop {
-        arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour;
+        arrival_fuel, quantity, departure_fuel, cost, fills_tank, arrival_hour, leg_index;
         station_index, position, detour, net_price, price: station.pump_price()
     }))
 }

@@ -19,7 +19,7 @@ pub const ROUTES: u32 = 1;
 pub const DEFAULTS: u32 = 2;
 pub const KEEP_ORDER: u32 = 3;
 pub const CATALOGS: u32 = 4;
-const LANES: u32 = 5;
+pub const LANES: u32 = 5;
 
 /// A `PlanBatchRequest` or a `PlanStreamRequest`, which have the same fields.
 #[derive(Default)]

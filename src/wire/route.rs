@@ -6,10 +6,11 @@ use super::convert::{Convert, conversions, converted, same_fields, same_variants
 use super::corridor::{corridor_message, corridor_of};
 use super::decoding::{decode_in_parts, screen};
 use super::fields::{fields, repeated};
-use super::generated::pb::{self, advice::Next, economy::Rate};
+use super::generated::pb::{self, advice::Next};
+use super::leg::{economy_of, leg_message, legs_of};
 use super::station::{field_or_label, place_of, station_message, station_of};
 use crate::audit::Purchase;
-use crate::model::{Driver, Economy, ErrorKind, HoursRules, Leg, Policy, RouteError, StationList, Stations, Vehicle};
+use crate::model::{Driver, ErrorKind, HoursRules, Policy, RouteError, StationList, Stations, Vehicle};
 use crate::planner::{Advice, Defaults, Limits, Report, Trip, TripIdentity};
 use crate::terms::{Effect, Term};
 
@@ -36,15 +37,7 @@ conversions! {
     Report => pb::Report: |report| {
         converted!(report => pb::Report { alternatives, stations, baseline, events; brands: None })
     };
-    Economy => pb::Economy: |economy| match *economy {
-        Economy::DistancePerFuel(rate) => pb::Economy { rate: Some(Rate::DistancePerFuel(rate)) },
-        Economy::FuelPerHundred(rate) => pb::Economy { rate: Some(Rate::FuelPerHundred(rate)) },
-    };
     Vehicle => pb::Vehicle: |vehicle| converted!(vehicle => pb::Vehicle { tank_capacity, start_fuel, economy, speed });
-    Leg => pb::Leg: |leg| {
-        converted!(leg => pb::Leg {
-            economy, reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours; end_position: Some(leg.end_position) })
-    };
     Driver => pb::Driver: |driver| converted!(driver => pb::Driver {
         hourly_cost, fuelling_hours, roadside_cost, max_hours, break_after, drive_limit, shift_limit, cycle_limit, rules,
         break_hours, rest_hours, restart_hours, work_counts_as_break, until_break, drive_left, shift_left, cycle_left,
@@ -106,7 +99,8 @@ impl Lists {
             policy: route.policy.unwrap_or_default().convert(),
             report: route.report.unwrap_or_default().convert(),
             driver: route.driver.map(driver_of).transpose()?,
-            legs: each("legs", &route.legs, leg_of)?,
+            legs: legs_of(std::mem::take(&mut route.legs), limits)?,
+            loads: Vec::new(),
             corridor: corridor.map_err(|error| error.within("corridor"))?,
             actual: purchases.transpose()?.map(Into::into),
             advice: route.advice.and_then(advice_of),
@@ -178,7 +172,7 @@ pub fn route_message(trip: &Trip) -> Result<pb::Route, RouteError> {
         policy: (trip.policy != Policy::default()).then(|| trip.policy.convert()),
         report: (trip.report != Report::default()).then(|| trip.report.convert()),
         stations: trip.stations.named().map(station_message).collect(),
-        legs: trip.clone().with_ferries_as_legs().legs[..].convert(),
+        legs: trip.clone().with_ferries_as_legs().legs.iter().map(leg_message).collect::<Result<_, _>>()?,
         terms: trip.terms.list().convert(),
         corridor: trip.corridor.as_ref().map(corridor_message).transpose()?,
         actual: trip.actual.as_ref().map(|purchases| pb::Actual { purchases: purchases[..].convert() })
@@ -201,23 +195,8 @@ fn identity_of(route: &pb::Route) -> TripIdentity {
     converted!(route => TripIdentity { id, labels; truck, start_time })
 }
 
-fn economy_of(economy: Option<pb::Economy>) -> Option<Economy> {
-    Some(match economy?.rate? {
-        Rate::DistancePerFuel(rate) => Economy::DistancePerFuel(rate),
-        Rate::FuelPerHundred(rate) => Economy::FuelPerHundred(rate),
-    })
-}
-
 fn vehicle_of(vehicle: pb::Vehicle) -> Vehicle {
     converted!(vehicle => Vehicle { tank_capacity, start_fuel, speed; economy: economy_of(vehicle.economy), gauge: None })
-}
-
-fn leg_of(leg: &pb::Leg) -> Result<Leg, RouteError> {
-    let end_position = leg.end_position.ok_or_else(|| RouteError::missing("end_position"))?;
-    Ok(converted!(leg => Leg {
-        reserve, max_fuel, speed, work_hours, opens_hour, closes_hour, ferry_hours;
-        end_position, economy: economy_of(leg.economy)
-    }))
 }
 
 fn driver_of(driver: pb::Driver) -> Result<Driver, RouteError> {

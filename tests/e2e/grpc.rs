@@ -31,6 +31,7 @@ async fn one_route_gets_its_plan_with_its_stations_echoed() {
     assert_eq!((result.index, &*result.id, plan_of(&result).total_cost), (Some(0), "one", SMALL_COST));
     let station = Some(route.stations[1].clone());
     let stop = pb::Stop {
+        leg_index: None,
         arrival_hour: None,
         station_index: Some(1),
         station,

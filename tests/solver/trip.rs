@@ -69,7 +69,7 @@ impl Pump {
 impl Trip {
     pub fn new(route: &pb::Route) -> Self {
         let (vehicle, policy, start) = (route.vehicle.unwrap(), route.policy.unwrap_or_default(), route.start_position);
-        let mut given: Vec<pb::Leg> = route.legs.iter().copied().filter(|leg| leg.end_position() > start).collect();
+        let mut given: Vec<pb::Leg> = route.legs.iter().filter(|leg| leg.end_position() > start).cloned().collect();
         if given.last().is_none_or(|last| last.end_position() < route.distance()) {
             given.push(pb::Leg { end_position: route.distance, ..Default::default() });
         }

@@ -46,6 +46,7 @@ pub fn assign(export: Export, input: &mut Input, options: &TableOptions) -> Resu
     let keys = match &mut input.routes {
         Routes::FromFlags => vec![RouteKey::new(&input.flags.identity)],
         Routes::Table(table) => table.keys()?,
+        Routes::Week(week) => week.tours.iter().map(|tour| RouteKey::new(&tour.trip.identity)).collect(),
         Routes::Json(text) => {
             let once: Box<dyn BufRead + Send> = std::mem::replace(text, Box::new(std::io::empty()));
             let (copy, mut keys) = (Source::copy_of(input.name.clone(), once, LARGEST_ROUTES)?, Keys(Vec::new()));

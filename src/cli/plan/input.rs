@@ -10,6 +10,7 @@ use indicatif::ProgressBar;
 
 use super::reader::Routes;
 use super::setting::{Place, Setting};
+use super::week_flags::WeekFlags;
 use crate::catalog::Corridor;
 use crate::cli::corridor_flags::{CorridorFlags, PathFlags};
 use crate::cli::route_flags::RouteFlags;
@@ -49,6 +50,8 @@ pub struct InputFlags {
     path: PathFlags,
     #[command(flatten)]
     pub corridor: CorridorFlags,
+    #[command(flatten)]
+    pub week: WeekFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -114,8 +117,11 @@ impl Input {
             let has_input = file.is_some() || !io::stdin().is_terminal();
             ensure!(has_input, "give a FILE of routes, or describe one with --distance or --path; see --help");
             let (name, input) = open(file.as_deref())?;
-            let routes = Routes::open(&name, input, file.as_deref(), &flags, options, &progress)
-                .with_context(|| format!("cannot read {name}"))?;
+            let routes =
+                Routes::open(&name, input, file.as_deref(), &flags, options, &setting.planner.defaults, &progress)
+                    .with_context(|| {
+                        format!("cannot {} {name}", if flags.week.trucks.is_empty() { "read" } else { "plan" })
+                    })?;
             (name, routes)
         };
         options.table.check_used()?;
@@ -123,14 +129,17 @@ impl Input {
             table.unused_terms(&setting.planner.defaults.values.terms)?.iter().for_each(tell);
         }
         let mut units = corridor.units();
-        if let Routes::Table(table) = &routes {
-            units.agree(&table.table.units)?;
+        match &routes {
+            Routes::Table(table) => units.agree(&table.table.units)?,
+            Routes::Week(week) => units.agree(&week.units)?,
+            Routes::FromFlags | Routes::Json(_) => {}
         }
         stations.iter().try_for_each(|table| units.agree(&table.units))?;
 
         let trip = Trip { corridor: path.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
-        let files = [file, &flags.stations, &flags.terms.terms, &path.path].into_iter().flatten();
+        let files = [file, &flags.stations, &flags.terms.terms, &path.path, &flags.week.places].into_iter().flatten();
+        let files = files.chain(&flags.week.trucks);
         let files =
             files.chain(catalogs).chain(options.table.layouts.iter().map(|saved| &saved.file)).cloned().collect();
         Ok(Self {
@@ -149,7 +158,11 @@ impl Input {
 
     /// The files that output must not overwrite.
     pub fn files(&self) -> Result<Vec<PathBuf>> {
-        let paths = if let Routes::Table(table) = &self.routes { table.path_files()? } else { Vec::new() };
+        let paths = match &self.routes {
+            Routes::Table(table) => table.path_files()?,
+            Routes::Week(week) => week.path_files.clone(),
+            Routes::FromFlags | Routes::Json(_) => Vec::new(),
+        };
         Ok([self.files.clone(), paths].concat())
     }
 }
@@ -161,6 +174,7 @@ impl Routes {
         file: Option<&Path>,
         flags: &InputFlags,
         options: &CatalogOptions,
+        defaults: &Defaults,
         progress: &ProgressBar,
     ) -> Result<Self> {
         let on_disk = file.filter(|file| file.as_os_str() != "-" && file.is_file());
@@ -180,13 +194,18 @@ impl Routes {
             _ => start.trim_ascii().is_empty() || start.split(|&byte| byte == b'\n').take(20).any(begins_like_json),
         };
         let whole = Cursor::new(start).chain(text);
-        if is_json {
+        if is_json && flags.week.trucks.is_empty() {
             on_disk.and_then(|file| file.metadata().ok()).inspect(|file| progress.set_length(file.len()));
             return Ok(Self::Json(Box::new(whole)));
         }
         let source =
             on_disk.map_or_else(|| Source::copy_of(name.to_owned(), whole, LARGEST_PIPED_TABLE), Source::file)?;
         let folder = on_disk.and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
+        if !flags.week.trucks.is_empty() {
+            let mut week = flags.week.read(source, &folder, flags.path.path_precision, &options.table, defaults)?;
+            week.warnings.drain(..).for_each(tell);
+            return Ok(Self::Week(Box::new(week)));
+        }
         let given = Given { folder, precision: flags.path.path_precision, has_path: flags.path.path.is_some() };
         Ok(Self::Table(Box::new(RoutesTable::open(&source, given, &options.table)?)))
     }

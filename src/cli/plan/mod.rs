@@ -16,10 +16,12 @@ mod setting;
 mod sheets;
 mod stages;
 mod style_flags;
+mod week_flags;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Arg, Args};
@@ -31,6 +33,8 @@ use super::shell::{Exit, available_cores, block_on, tell};
 use super::signals::Interruption;
 use crate::batch::{FanOut, Order, WorkerPool};
 use crate::catalog::is_among;
+use crate::cli::flags::seconds;
+use crate::cli::plan::reader::Routes;
 use crate::files::catalog::CatalogOptions;
 use crate::report::{Format, Renderer};
 use input::{Input, InputFlags};
@@ -52,6 +56,7 @@ Examples:
   fuelplan plan routes.csv --stations stations.csv --format csv --html plans.html
   fuelplan plan --catalog prices.csv --path road.geojson --distance-unit mi --max-offset 5 \\
     --tank-capacity 200 --start-fuel 140 --distance-per-fuel 6.5 --reserve 30
+  fuelplan plan loads.csv --trucks trucks.csv --router osrm=http://localhost:5000 --settings fuelplan.toml
   fuelplan plan routes.jsonl --server planner.example.com:50051 > plans.jsonl
 
 Exit codes: 0 every route has a plan; 1 some has none; 3 some has an error; 2 the run itself failed.";
@@ -63,7 +68,7 @@ Example:
 --help lists all the flags, by topic.";
 
 /// The flags that `-h` shows.
-const FIRST_FLAGS: &str = "file settings format output html stations catalog path distance_unit max_offset \
+const FIRST_FLAGS: &str = "file settings format output html stations trucks catalog path distance_unit max_offset \
                            tank_capacity start_fuel distance_per_fuel purchases";
 
 fn for_newcomers(flag: Arg) -> Arg {
@@ -94,6 +99,9 @@ pub struct PlanArgs {
     /// Threads that plan [default: one a core]
     #[arg(long, value_name = "N", value_parser = worker_count)]
     workers: Option<usize>,
+    /// Give up when no server, or the router, has answered for this long
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    retry_timeout: Duration,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
@@ -130,12 +138,13 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     let format = args.format.unwrap_or(if to_csv { Format::Csv } else { usual });
     let has_catalog = !args.input.catalog.is_empty();
     let secrets = args.remote.files();
-    let remote = args.remote.caller()?;
+    let remote = args.remote.caller(args.retry_timeout)?;
     let place = if remote.is_some() { Place::Servers } else { Place::Here };
     let mut options: CatalogOptions = args.tables.try_into()?;
     options.table.lacks_driver = args.input.route.trip.driver.is_none();
     let read = |file| audit::read_export(file, &options.table, args.input.corridor.take_products("purchases="));
     let export = purchases.map(read).transpose()?;
+    let week_flags = args.input.week.clone();
     let mut input = Input::open(args.input, &options, place)?;
     input.files.extend(purchases.map(Path::to_owned).into_iter().chain(args.settings.settings));
     let purchases = export.map(|export| audit::assign(export, &mut input, &options.table)).transpose()?;
@@ -148,9 +157,15 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
         _ => Vec::from_iter((format == Format::Totals).then(|| "brand".into())),
     };
     let (style, html, sheets) = (args.style.style(&input.units), args.html.is_some(), args.sheets.is_some());
-    let renderer = Renderer { format, on_terminal, html, style, sheets, by, audits: purchases.is_some() };
+    let has_loads = matches!(input.routes, Routes::Week(_));
+    let renderer = Renderer { has_loads, format, on_terminal, html, style, sheets, by, audits: purchases.is_some() };
     let guard = args.sheets.as_ref().map(|_| inputs()).transpose()?.map(|inputs| Guard::new(inputs, &outputs));
+    let (roads, mut strays) = match &mut input.routes {
+        Routes::Week(week) => (week_flags.fetch(&week.tours, args.retry_timeout)?, std::mem::take(&mut week.strays)),
+        _ => (None, Vec::new()),
+    };
     let stages = Arc::new(Stages {
+        roads,
         field_names: input.routes.field_names(),
         input_name: input.name.clone(),
         flags: input.flags,
@@ -195,7 +210,7 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     };
 
     stages.stations.iter().filter_map(|table| table.unnamed_route_column()).for_each(tell);
-    let mut strays = stages.stations.as_ref().map(|table| table.unclaimed()).unwrap_or_default();
+    strays.extend(stages.stations.iter().flat_map(|table| table.unclaimed()));
     strays.extend(stages.purchases.iter().flat_map(audit::strays));
     strays.iter().for_each(tell);
     summary.warnings(has_catalog).for_each(tell);

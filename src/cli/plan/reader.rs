@@ -16,15 +16,18 @@ use crate::files::json::{self, JsonSink, RequestSetting, Value};
 use crate::files::routes::{RouteRow, RoutesTable};
 use crate::model::{ErrorKind, RouteError};
 use crate::planner::Trip;
+use crate::week::{Tour, Week};
 
 /// Routes are handed over in lots of this size, and this many lots may wait.
 const LOT_BYTES: usize = 192 << 10;
 const LOTS_WAITING: usize = 4;
+const USUAL_ROAD_BYTES: usize = 16 << 10;
 
 pub enum Routes {
     FromFlags,
     Json(Box<dyn BufRead + Send>),
     Table(Box<RoutesTable>),
+    Week(Box<Week>),
 }
 
 impl Routes {
@@ -33,6 +36,7 @@ impl Routes {
             Self::FromFlags => FieldNames::Flags,
             Self::Json(_) => FieldNames::Json,
             Self::Table(table) => FieldNames::Columns(table.headers_by_field().collect()),
+            Self::Week(week) => FieldNames::Columns(week.headers.clone()),
         }
     }
 }
@@ -40,7 +44,7 @@ impl Routes {
 /// One route as it was read.
 pub struct Item {
     pub content: Content,
-    /// The line on which the route begins in the input. It is 0 for a route that is made of flags.
+    /// The line on which the route begins in the input. It is 0 for a tour, and for a route that is made of flags.
     pub line: usize,
     pub setting: Arc<Setting>,
 }
@@ -50,6 +54,8 @@ pub enum Content {
     Json(String),
     /// A route that is already read.
     Row(Box<RouteRow>),
+    /// A truck's loads, whose roads a worker fetches from the cache.
+    Tour(Box<Tour>),
 }
 
 impl Item {
@@ -57,6 +63,7 @@ impl Item {
     pub fn size(&self) -> usize {
         let own = match &self.content {
             Content::Json(text) => text.len(),
+            Content::Tour(tour) => USUAL_ROAD_BYTES * tour.trip.legs.len(),
             Content::Row(row) => {
                 size_of::<RouteRow>() + row.trip.identity.id.len() + row.trip.identity.labels.bytes() + row.path_bytes
             }
@@ -81,6 +88,9 @@ impl Reader {
                 Routes::FromFlags => sink.push(Content::Row(Box::default()), 0),
                 Routes::Json(text) => json::read(text, &name, &mut sink),
                 Routes::Table(table) => sink.push_rows(*table),
+                Routes::Week(week) => {
+                    week.tours.into_iter().try_for_each(|tour| sink.push(Content::Tour(tour.into()), 0))
+                }
             };
             sink.flush().and(read.with_context(|| format!("cannot read {name}")))
         })?;

@@ -94,7 +94,7 @@ impl Job for Encoding {
     }
 
     fn run(&self, index: u64, item: Item, (routes, bytes): &mut Self::Output, _: &AtomicBool) -> ControlFlow<()> {
-        let new_path_bytes = if let Content::Row(row) = &item.content { row.path_bytes } else { item.size() };
+        let new_path_bytes = if let Content::Row(row) = &item.content { row.path_bytes } else { usize::MAX };
         let route = self.0.prepare(index, item);
         let encoded = encode(&self.0, &route);
         let own = encoded.as_ref().map_or(0, |sent| sent.bytes() - sent.path_bytes().saturating_sub(new_path_bytes));

@@ -6,7 +6,6 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::Args;
 
-use crate::cli::flags::seconds;
 use crate::client::{Caller, Servers, Target, Tls, TokenSource};
 use crate::files::read_tokens;
 
@@ -31,9 +30,6 @@ pub struct RemoteFlags {
     /// Send the first bearer token in this file
     #[arg(long, value_name = "FILE", requires = "server")]
     token_file: Option<PathBuf>,
-    /// Give up when no server has answered for this long
-    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
-    retry_timeout: Duration,
 }
 
 impl RemoteFlags {
@@ -42,7 +38,7 @@ impl RemoteFlags {
     }
 
     /// Prepares to call the servers, or gives `None` without `--server`.
-    pub fn caller(self) -> Result<Option<Caller>> {
+    pub fn caller(self, retry_timeout: Duration) -> Result<Option<Caller>> {
         if self.server.is_empty() {
             return Ok(None);
         }
@@ -53,6 +49,6 @@ impl RemoteFlags {
             server_name: self.tls_server_name,
         };
         let token = self.token_file.map(|file| Box::new(move || Ok(read_tokens(&file)?.remove(0))) as TokenSource);
-        Ok(Some(Caller::new(Servers::new(&self.server, &tls)?, token, self.retry_timeout)?))
+        Ok(Some(Caller::new(Servers::new(&self.server, &tls)?, token, retry_timeout)?))
     }
 }

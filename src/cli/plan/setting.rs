@@ -119,7 +119,8 @@ impl Setting {
     }
 
     fn new(defaults: Defaults, catalogs: Catalogs, sent_catalogs: Vec<Bytes>, place: Place) -> Result<Self> {
-        let mut shared_corridor = defaults.values.corridor.clone().unwrap_or_default().among(&defaults.lanes);
+        let mut shared_corridor = defaults.values.corridor.clone().unwrap_or_default();
+        shared_corridor.geometry.iter_mut().for_each(|path| defaults.lanes.resolve(path));
         // A path that could not be read is not sent. Each route that needs it gets its error here.
         shared_corridor.geometry.take_if(|geometry| geometry.fault().is_some());
         let (limits, request_start) = match place {

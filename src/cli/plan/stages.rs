@@ -12,11 +12,13 @@ use crate::files::appointment_guess::names_a_stop;
 use crate::files::appointments::{Appointments, looks_like_a_time};
 use crate::files::purchases::Assigned;
 use crate::files::stations::StationTable;
-use crate::model::Driver;
 use crate::model::RouteError;
+use crate::model::{Driver, Outcome};
 use crate::planner::{Answer, RouteResult, Trip};
 use crate::report::{Rendered, Renderer};
+use crate::router::Roads;
 use crate::solver::Budget;
+use crate::week::{error_in_loads, in_loads};
 use crate::wire::trip_from_json_under;
 
 pub struct Stages {
@@ -29,6 +31,7 @@ pub struct Stages {
     /// The file and the line of each term of `--terms`.
     pub term_origins: Vec<String>,
     pub purchases: Option<Assigned>,
+    pub roads: Option<Roads>,
     pub renderer: Renderer,
 }
 
@@ -60,9 +63,12 @@ impl Prepared {
 
 impl Stages {
     pub fn prepare(&self, index: u64, Item { content, line, setting }: Item) -> Prepared {
-        let is_typed = matches!(content, Content::Row(_));
+        let is_typed = !matches!(content, Content::Json(_));
         let (trip, appointments) = match content {
             Content::Row(row) => (row.trip, row.appointments),
+            Content::Tour(tour) => {
+                (tour.into_trip(self.roads.as_ref(), &setting.planner.defaults), Appointments::default())
+            }
             Content::Json(text) => {
                 let trip = trip_from_json_under(Some(&setting.planner.defaults), &text, line, &setting.planner.limits);
                 let in_file = |error: RouteError| error.reworded(format_args!("{}, {error}", self.input_name));
@@ -98,6 +104,10 @@ impl Stages {
             answer.map_err(|error| route.trip.unreadable.clone().unwrap_or_else(|| self.locate(&route, error)));
         if let Ok(answer) = &mut answer {
             answer.warnings.extend(route.setting.own_warning(&route.trip));
+            answer.warnings.extend(route.trip.loads.iter().filter_map(|load| load.overweight_warning()));
+            if let (Outcome::Infeasible(why), [_, ..]) = (&mut answer.outcome, &route.trip.loads[..]) {
+                why.message = in_loads(&route.trip, &why.message);
+            }
         }
         self.renderer.render(RouteResult { index: route.index, trip: route.trip, answer }, output);
     }
@@ -111,6 +121,9 @@ impl Stages {
             .or_else(|| self.origin_of_purchase(route, &error));
         match origin {
             Some(origin) => error.at(origin),
+            None if !route.trip.loads.is_empty() => {
+                error_in_loads(&route.trip, &self.field_names.reword(error, &self.flags))
+            }
             None => self.at_line(self.field_names.reword(error, &self.flags), route.line),
         }
     }

@@ -28,7 +28,7 @@ pub fn read_path(file: &FilePath, precision: Option<Precision>, warnings: &mut V
         .with_context(|| format!("cannot read a path from {}", file.display()))
 }
 
-fn from_text(text: &str, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
+pub fn from_text(text: &str, precision: Option<Precision>, warnings: &mut Vec<String>) -> Result<Geometry> {
     // A polyline may begin with a bracket, but holds no quote or comma.
     let is_json = text.starts_with(['{', '[']) && text.contains(['"', ',']);
     match text.as_bytes() {

@@ -12,6 +12,7 @@ use super::tally::Tally;
 use crate::audit::Purchase;
 use crate::catalog::{is_among, squeeze};
 use crate::files::table::date::{DAY, DateOrder};
+use crate::files::truck_key;
 use crate::model::{ErrorKind, FieldPath, RouteError};
 use crate::planner::TripIdentity;
 
@@ -23,20 +24,14 @@ pub struct RouteKey {
     start: Option<Moment>,
 }
 
-/// `007`, `7` and a spreadsheet's `7.0` are one truck.
-fn key(text: &str) -> Box<str> {
-    let squeezed = squeeze(text.strip_suffix(".0").unwrap_or(text));
-    Some(squeezed.trim_start_matches('0')).filter(|rest| !rest.is_empty()).unwrap_or(&squeezed).into()
-}
-
 impl RouteKey {
     pub fn new(TripIdentity { id, truck, start_time, labels }: &TripIdentity) -> Self {
         let label =
             |list: &str| labels.iter().find(|(name, _)| is_among(&squeeze(name), list)).map_or("", |label| label.1);
         let other_names = "truckid trucknumber truckno unit unitnumber vehicle vehicleid tractor";
         Self {
-            trips: [id, label("trip load tripnumber loadnumber tripno loadno loadid")].map(key),
-            truck: key(if truck.is_empty() { label(other_names) } else { truck }),
+            trips: [id, label("trip load tripnumber loadnumber tripno loadno loadid")].map(truck_key),
+            truck: truck_key(if truck.is_empty() { label(other_names) } else { truck }),
             start: Moment::read(start_time, ""),
         }
     }
@@ -67,8 +62,8 @@ impl<'a> Directory<'a> {
 
     /// Finds a purchase's route. `when` is the earliest and the latest that the purchase can have been made.
     fn find(&self, trip: &str, truck: &str, when: Option<[i64; 2]>) -> Fit {
-        let of_truck = self.by_truck.get(&*key(truck));
-        match self.by_trip.get(&*key(trip)).map(Vec::as_slice) {
+        let of_truck = self.by_truck.get(&*truck_key(truck));
+        match self.by_trip.get(&*truck_key(trip)).map(Vec::as_slice) {
             Some(&[only]) => return Ok(only),
             Some(_) => return Err("several routes have its trip's number"),
             None if of_truck.is_none() && truck.is_empty() => return Err("no route has its trip's number"),

@@ -13,6 +13,7 @@ use crate::catalog::fold;
 use crate::files::words::is_in;
 use crate::model::{ErrorKind, RouteError, checked};
 
+#[derive(Clone, Copy)]
 pub struct Cells<'a> {
     table: &'a Table,
     row: &'a Row,
@@ -28,6 +29,11 @@ impl<'a> Cells<'a> {
     /// Gives the cells as they stand, even if the row has more of them than its header.
     pub fn unchecked(table: &'a Table, row: &'a Row) -> Self {
         Self { table, row }
+    }
+
+    /// Names the row for a message.
+    pub fn origin(&self) -> String {
+        self.table.origin(self.row.line)
     }
 
     fn unit(&self, field: Field) -> Option<&'a str> {
@@ -101,7 +107,7 @@ impl Values for Cells<'_> {
 
     fn fault(&self, field: Field, problem: impl Display) -> RouteError {
         let column = self.table.column(field.name);
-        let place = column.map_or_else(|| self.table.origin(self.row.line), |at| self.table.place(self.row, at));
+        let place = column.map_or_else(|| self.origin(), |at| self.table.place(self.row, at));
         // Such a column often holds a town's name.
         let remedy = if field.kind == Kind::Place { "; --column label=HEADER makes it a label" } else { "" };
         RouteError::worded(ErrorKind::Invalid, field.name, format_args!("{place}: {problem}{remedy}"))

@@ -4,8 +4,8 @@ use crate::catalog::{is_among, words};
 use crate::files::words::{Words, entry, innermost};
 
 /// Words that may follow a field's name in a header: `distance_km`, `Price USD per gal`.
-const UNITS: &str =
-    "km mi miles kilometers kilometres l litres liters litre liter gal gallon gallons usd eur euro gbp per deg wgs84";
+const UNITS: &str = "km mi miles kilometers kilometres l litres liters litre liter gal gallon gallons usd eur euro gbp per deg wgs84 \
+     lb lbs kg";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -93,7 +93,9 @@ impl Field {
     /// those followed by a unit, then the last resorts, and then the last part of a dotted header.
     pub(super) fn rank(&self, table: &str, Name { whole, without_units: bare, innermost }: &Name) -> Option<usize> {
         let own = &*self.goes_by_name.then(|| self.name.replace('_', ""))?;
-        let all = entry(table, self.name).or(entry("headers", self.name)).unwrap_or_default();
+        let more_general = if is_among(table, "trucks loads") { "routes" } else { table };
+        let all = [table, more_general, "headers"].into_iter().find_map(|section| entry(section, self.name));
+        let all = all.unwrap_or_default();
         let (synonyms, last_resorts) = all.split_once('|').unwrap_or((all, ""));
         let keys = [whole, whole, bare, bare, whole, bare, innermost, innermost, innermost];
         let lists = [own, synonyms, own, synonyms, last_resorts, last_resorts, own, synonyms, last_resorts];

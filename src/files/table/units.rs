@@ -8,11 +8,12 @@ use super::layout::Column;
 use crate::catalog::{any_among, words};
 use crate::files::words::Words;
 
-/// For distance, fuel and money, each unit with its symbol. Their words are in `words.toml`.
-const DIMENSIONS: [&[(&str, &str)]; 3] = [
+/// For distance, fuel, money and weight, each unit with its symbol. Their words are in `words.toml`.
+const DIMENSIONS: [&[(&str, &str)]; 4] = [
     &[("kilometres", "km"), ("miles", "mi"), ("metres", "m")],
     &[("litres", "L"), ("gallons", "gal")],
     &[("cents", ""), ("money", "")],
+    &[("pounds", "lb"), ("kilograms", "kg"), ("tons", "t")],
 ];
 /// The units of time, with the hours in each.
 pub const TIMES: [(&str, f64); 4] =

@@ -13,7 +13,7 @@ use super::{audit, charts, map, timeline};
 use crate::files::counted;
 use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
 use crate::planner::{Answer, RouteResult};
-use crate::report::wording::{Style, Voice, breakdown, route_name};
+use crate::report::wording::{Style, Voice, route_name};
 
 /// Routes past this many get no card, because no browser would open the page.
 pub const MOST_CARDS: u64 = 50_000;
@@ -89,7 +89,7 @@ fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
     html! {
         @if voice.rows().next().is_some() { (table(&voice.columns(), voice.rows())) }
         p {
-            (voice.arrival(plan)) " Cost: " (breakdown(plan)) "."
+            (voice.arrival(plan)) " " (voice.costs(plan))
             @if let Some(saving) = voice.saving(plan) { " " (saving) }
         }
         @for remark in voice.remarks(plan, alternatives) { p { (remark) } }
@@ -109,17 +109,14 @@ fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
 /// Draws where a route without a plan fails. The markup is empty if there is nothing to draw.
 fn infeasible(voice: &Voice, why: &Infeasible) -> Markup {
     let Voice { trip, answer, .. } = *voice;
-    let (gap, fails_at) = match why.reason {
-        InfeasibleReason::OutOfRange { from_position, to_position, .. } => {
-            (Some(from_position.to_f64()..to_position.to_f64()), Some(to_position))
+    let gap = match why.reason {
+        InfeasibleReason::OutOfRange { from_position: from, to_position: to, .. }
+        | InfeasibleReason::OutOfHours { from_position: Some(from), to_position: Some(to) } => {
+            Some(from.to_f64()..to.to_f64())
         }
-        InfeasibleReason::OutOfHours { from_position: Some(from), to_position: Some(to) } => {
-            (Some(from.to_f64()..to.to_f64()), Some(to))
-        }
-        InfeasibleReason::RulesConflict { to_position } => (None, to_position),
-        InfeasibleReason::TooLate { to_position, .. } => (None, Some(to_position)),
-        _ => (None, None),
+        _ => None,
     };
+    let fails_at = why.reason.to_position();
     let farthest =
         answer.stations().map(|named| named.station.position).fold(fails_at.unwrap_or_default().to_f64(), f64::max);
     let start = answer.start_position.or(trip.start_position).unwrap_or(0.0);

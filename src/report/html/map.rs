@@ -16,8 +16,15 @@ const MOST_POINTS: usize = 2000;
 
 /// Draws the map, if the trip has a path.
 pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
-    let path = trip.corridor.as_ref()?.geometry.as_ref()?.places(usize::MAX).ok()?;
-    let middle = path[path.len() / 2];
+    let mut path = Vec::new();
+    for (road, is_reversed) in trip.roads() {
+        let before = path.len();
+        path.extend_from_slice(&road.places(usize::MAX).ok()?);
+        if is_reversed {
+            path[before..].reverse();
+        }
+    }
+    let middle = *path.get(path.len() / 2)?;
     // Longitude counts from the middle of the path, so that one across the antimeridian stays in one piece.
     let flat = |place: LatLng| {
         let east = (place.longitude - middle.longitude + 540.0) % 360.0 - 180.0;
@@ -37,9 +44,6 @@ pub fn draw(trip: &Trip, answer: &Answer) -> Option<Markup> {
     let locate = |station: &NamedStation| station.identity.location.map(pixel);
 
     let mut line: Vec<_> = path.iter().map(|&place| pixel(place)).collect();
-    if trip.corridor.as_ref()?.reverse == Some(true) {
-        line.reverse();
-    }
     let last = line[line.len() - 1];
     let start = trip.start_location.map(pixel).or((trip.start_position.unwrap_or(0.0) == 0.0).then_some(line[0]));
     let ends = [("start", start, 21), ("end", trip.end_position.is_none().then_some(last), -12)];

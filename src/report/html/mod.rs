@@ -20,6 +20,7 @@ pub use card::Card;
 use super::summary::Summary;
 use super::wording::Style;
 use crate::model::Money;
+use crate::report::wording::for_each;
 use card::MOST_CARDS;
 use parts::{controls, figures};
 
@@ -83,11 +84,14 @@ fn head() -> Markup {
 }
 
 pub fn plan_top(summary: &Summary, style: &Style) -> Markup {
+    let rate = format!("burned {}", for_each(&style.distance_unit));
     let totals = [
+        ("fuel bought", style.fuel(summary.fuel())),
+        ("spent at the pumps", style.money(summary.spend)),
+        (&rate, Style::rate(summary.burned, summary.distance())),
         ("routes planned", format!("{} of {}", summary.planned, summary.routes())),
         ("total cost", style.money(summary.cost)),
         (if summary.saving < Money::ZERO { "above the baseline" } else { "saved" }, style.money(summary.saving.abs())),
-        ("fuel bought", style.fuel(summary.fuel())),
         ("stops", summary.stops.to_string()),
     ];
     html! {
