@@ -17,6 +17,7 @@ mod process;
 mod roads;
 mod server;
 mod solver;
+mod week;
 
 use std::path::PathBuf;
 
@@ -55,6 +56,7 @@ enum Part {
     Audit,
     Corridor,
     Night,
+    Week,
     Streams,
     Calls,
     Memory,
@@ -68,13 +70,14 @@ fn main() {
         Some(python) => highs::run(python, options.routes.as_deref(), options.plain_routes.as_deref()),
         None => eprintln!("(without HiGHS; benches/run adds it)"),
     }
-    let parts: [(Part, &dyn Fn()); 9] = [
+    let parts: [(Part, &dyn Fn()); _] = [
         (Part::Solver, &solver::run),
         (Part::Hours, &|| hours::run(options.driven_routes.as_deref(), options.tours.as_deref())),
         (Part::Advice, &|| advice::run(options.routes.as_deref())),
         (Part::Audit, &audit::run),
         (Part::Corridor, &corridor::run),
         (Part::Night, &night::run),
+        (Part::Week, &week::run),
         (Part::Streams, &server::streams),
         (Part::Calls, &server::calls),
         (Part::Memory, &server::memory),

@@ -22,20 +22,24 @@ const STATION_FIELDS: [&str; 5] = ["id", "name", "position", "price", "detour"];
 const TRUCK: &str = "--tank-capacity 200 --distance-per-fuel 6.5 --reserve 30 --min-purchase 50";
 const CORRIDOR: &str = "--distance-unit mi --max-offset 5";
 
-struct Folder(TempDir);
+pub struct Folder(TempDir);
 
 impl Folder {
-    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.0.path().join(name), content).unwrap();
     }
 
-    fn command(&self, line: &str) -> Command {
+    pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(line.split(' ')).current_dir(&self.0).stdout(Stdio::null()).stderr(Stdio::null());
+        command.args(line.split_whitespace()).current_dir(&self.0).stdout(Stdio::null()).stderr(Stdio::null());
         command
     }
 
-    fn cpu(&self, line: &str) -> f64 {
+    pub fn cpu(&self, line: &str) -> f64 {
         cpu_of_children(|| assert!(self.command(line).status().unwrap().success(), "{line}"))
     }
 
@@ -51,12 +55,12 @@ impl Folder {
     }
 }
 
-fn ratio(what: &str, [first, second]: [f64; 2], goal: Goal) {
+pub fn ratio(what: &str, [first, second]: [f64; 2], goal: Goal) {
     row(what, first / second, goal, format!("{} and {}", duration(first), duration(second)));
 }
 
 pub fn run() {
-    let (folder, line) = (Folder(TempDir::new().unwrap()), road(1, 25_000));
+    let (folder, line) = (Folder::new(), road(1, 25_000));
     folder.write("prices.csv", price_file(7000, &line));
     // As a routing engine gives them: GeoJSON, of 15,000 to 25,000 points.
     for lane in 0..LANES {

@@ -59,6 +59,12 @@ impl Departure {
         }
     }
 
+    /// Gives the time on the clocks of `zone`, with the zone's abbreviation.
+    pub fn after_in(&self, hours: Hours, zone: TimeZone) -> String {
+        let time = self.start.saturating_add(SignedDuration::from_mins(minutes(hours))).with_time_zone(zone);
+        time.strftime("%a %-d %b %H:%M %Z").to_string()
+    }
+
     pub fn after(&self, hours: Hours) -> String {
         let day = self.day((self.hours_since_midnight(hours) / 24.0) as i64);
         format!("{day} {}", self.on_the_wall(hours).strftime("%H:%M"))

@@ -35,17 +35,18 @@ impl Voice<'_> {
     /// Gives the cells of each row. Those of a stop come after its number among the stops, which counts from 0.
     pub fn rows(&self) -> impl Iterator<Item = (Option<usize>, Vec<String>)> {
         let mut orders = orders(&self.answer.events, self.style.step).into_iter().enumerate();
-        let shown = self
-            .answer
-            .events
-            .iter()
-            .filter(|event| matches!(event.kind, EventKind::Stop | EventKind::Gate) || event.pause.is_some());
+        let shown = self.answer.events.iter().filter(|event| {
+            matches!(event.kind, EventKind::Stop | EventKind::Gate)
+                || event.pause.is_some()
+                || self.call(event).is_some()
+        });
         shown.map(move |event| {
             let (number, order) = if event.kind == EventKind::Stop { orders.next() } else { None }.unzip();
             let figures = order.map(|order| figures(event, order)).unwrap_or_default();
             let mut cells = [&[format!("{:.1}", event.position), self.place(event)][..], &figures].concat();
             if let Some(arrival) = event.arrival_hour {
-                cells.insert(0, self.time(if order.is_some() { arrival } else { event.pause_start() }));
+                let is_work = order.is_some() || self.call(event).is_some();
+                cells.insert(0, self.time(if is_work { arrival } else { event.pause_start() }, event));
                 cells.push(match (event.pause, length(event.pause_hours)) {
                     (None, _) => String::new(),
                     (_, none) if none == "0:00" => "this is the break".into(),
@@ -62,6 +63,10 @@ impl Voice<'_> {
             .and_then(|leg| self.trip.legs.get(leg))
             .is_some_and(|named| named.leg.ferry_hours.is_some());
         match (event.kind, event.station_index) {
+            (EventKind::Gate, _) if let Some(call) = self.call(event) => {
+                format!("{}{}", call.place(), self.window(event))
+            }
+            _ if let Some(call) = self.call(event) => format!("{} at {}", call.name(), call.place()),
             (EventKind::Stop, Some(index)) => {
                 let date = self.price_date(index).map(|date| format!(", price of {date}"));
                 self.station_name(index) + &date.unwrap_or_default()
@@ -83,10 +88,10 @@ impl Voice<'_> {
 
     fn window(&self, gate: &Event) -> String {
         match (gate.opens_hour.filter(|&opens| opens > Hours::ZERO), gate.closes_hour) {
-            (Some(opens), Some(closes)) if opens == closes => format!(", due at {}", self.time(opens)),
-            (Some(opens), Some(closes)) => format!(", due {} to {}", self.time(opens), self.time(closes)),
-            (Some(opens), None) => format!(", open from {}", self.time(opens)),
-            (None, Some(closes)) => format!(", due by {}", self.time(closes)),
+            (Some(opens), Some(closes)) if opens == closes => format!(", due at {}", self.time(opens, gate)),
+            (Some(opens), Some(closes)) => format!(", due {} to {}", self.time(opens, gate), self.time(closes, gate)),
+            (Some(opens), None) => format!(", open from {}", self.time(opens, gate)),
+            (None, Some(closes)) => format!(", due by {}", self.time(closes, gate)),
             (None, None) => String::new(),
         }
     }

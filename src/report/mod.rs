@@ -14,6 +14,7 @@ mod records;
 mod render;
 mod summary;
 mod table;
+mod whereabouts;
 mod wording;
 
 pub use audit::AuditSummary;

@@ -5,7 +5,7 @@ use crate::catalog::{fold, squeeze};
 use crate::files::catalog::date_rank;
 use crate::files::counted;
 use crate::files::table::date::is_date;
-use crate::model::{Distance, EventKind, Fuel, Hours, Identity, Money, NamedStation, Plan};
+use crate::model::{Distance, EventKind, Fuel, Identity, Money, NamedStation, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
 
 pub const AGAINST: &str = "against the same trip at the route's typical price";
@@ -116,10 +116,6 @@ impl<'a> Voice<'a> {
         with_unit(format!("{length:.1}"), self.distance_unit())
     }
 
-    pub fn time(&self, hours: Hours) -> String {
-        self.departure.as_ref().map_or_else(|| length(hours), |departure| departure.after(hours))
-    }
-
     /// What a driver looks for: the name or id, the address if the labels have one, and the detour.
     pub fn station_name(&self, index: usize) -> String {
         let Some(NamedStation { station, identity }) = self.answer.numbered(index) else { return String::new() };
@@ -170,10 +166,11 @@ impl<'a> Voice<'a> {
 
     pub fn arrival(&self, plan: &Plan) -> String {
         let gate = self.answer.events.iter().rev().nth(1).filter(|last| last.kind == EventKind::Gate);
-        let begins = gate.and_then(|gate| gate.pause).zip(plan.hours).map(|(_, hours)| self.time(hours));
+        let end = self.answer.events.last().copied().unwrap_or_default();
+        let begins = gate.and_then(|gate| gate.pause).zip(plan.hours).map(|(_, hours)| self.time(hours, &end));
         let begins = begins.map(|time| format!(" The work there begins at {time}.")).unwrap_or_default();
         let when = gate.map_or(plan.hours, |gate| gate.arrival_hour).map(|hours| match &self.departure {
-            Some(departure) => format!(", {} (after {} hours)", departure.after(hours), length(hours)),
+            Some(_) => format!(", {} (after {} hours)", self.time(hours, &end), length(hours)),
             None => format!(", after {} hours", length(hours)),
         });
         let (at, left) = (self.distance(plan.distance.to_f64()), self.style.fuel(plan.end_fuel));

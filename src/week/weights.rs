@@ -8,15 +8,12 @@ use crate::model::{Economy, RouteError};
 use crate::planner::{Overweight, Trip};
 
 /// What a truck may carry. Both weights are in the unit of the loads'.
-#[derive(Clone, Copy, Default, clap::Args)]
-#[command(next_help_heading = "A week of loads")]
+#[derive(Clone, Copy, Default)]
 pub struct Payload {
-    /// What a truck may carry with an empty tank, in the unit of the loads' weights
-    #[arg(long, value_name = "WEIGHT")]
+    /// What the truck may carry with an empty tank.
     pub max_payload: Option<f64>,
-    /// What one unit of fuel weighs, such as 7.1 for pounds and gallons of diesel
-    #[arg(long, value_name = "WEIGHT")]
-    fuel_weight: Option<f64>,
+    /// What one unit of fuel weighs.
+    pub fuel_weight: Option<f64>,
 }
 
 impl Payload {

@@ -122,7 +122,7 @@ fn there_is_one_saving_and_a_loss_is_not_worded_as_one() {
     let folder = Folder::with_defaults();
     folder.write("stations.csv", "position,price\n0,3\n69,1\n69.5,1\n");
     let line = format!("plan --stations stations.csv {TRUCK} --start-fuel 20 --format table --html page.html");
-    assert_has(&folder.pipe(&line, "distance\n70\n70\n").stdout, "They cost 240.00 more against");
+    assert_has(&folder.pipe(&line, "distance\n70\n70\n").stdout, "and cost 240.00 more against");
     assert_has(&std::fs::read_to_string(folder.path("page.html")).unwrap(), "above the baseline</dt><dd>240.00");
 }
 

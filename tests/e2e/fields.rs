@@ -72,6 +72,13 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("legs.economy.fuel_per_hundred", json!(10), 333.25),
         ("legs.reserve", json!(20), 490.75),
         ("legs.max_fuel", json!(70), 498.375),
+        ("legs.id", json!("L7"), 485.75),
+        ("legs.labels", json!({"customer": "C 7"}), 485.75),
+        ("legs.polyline", json!(encoded(&SHORTER, 5)), 21.42),
+        ("legs.polyline6", json!(encoded(&SHORTER, 6)), 21.42),
+        ("legs.path.points", json!(SHORTER.map(|(latitude, longitude)| place(latitude, longitude))), 21.42),
+        ("legs.lane", json!("shorter"), 21.42),
+        ("legs.reverse", json!(true), 11.092),
         ("report.alternatives", json!(true), 480.75),
         ("report.stations", json!(true), 480.75),
         ("vehicle.speed", json!(60), 506.583),
@@ -200,7 +207,9 @@ fn base(field: &str) -> Value {
 fn without_driver(field: &str) -> Value {
     let vehicle =
         |tank, start| json!({"tank_capacity": tank, "start_fuel": start, "economy": {"distance_per_fuel": 5}});
-    if ["corridor", "sites", "start_location"].iter().any(|start| field.starts_with(start)) {
+    let has_roads =
+        ["legs.poly", "legs.path", "legs.lane", "legs.reverse"].iter().any(|start| field.starts_with(start));
+    if has_roads || ["corridor", "sites", "start_location"].iter().any(|start| field.starts_with(start)) {
         let site = |id, brand, latitude, longitude, price: f64| {
             let offers = json!([{"product": "diesel", "price": price}, {"product": "HVO", "price": price + 0.5}]);
             let location = json!({"latitude": latitude, "longitude": longitude});
@@ -216,7 +225,7 @@ fn without_driver(field: &str) -> Value {
         });
         match field {
             "corridor.left_hand_traffic" => route["corridor"]["far_side_detour"] = json!(2),
-            "corridor.reverse" => route["vehicle"]["start_fuel"] = json!(25),
+            "corridor.reverse" | "legs.reverse" => route["vehicle"]["start_fuel"] = json!(25),
             _ if field.contains("more_catalogs") => {
                 let corridor = &mut route["corridor"];
                 (corridor["catalog"], corridor["product"]) = (json!("cards"), json!("HVO"));
@@ -224,6 +233,9 @@ fn without_driver(field: &str) -> Value {
                 corridor["more_catalogs"] = json!([{"catalog": "default", "product": product}]);
             }
             _ => {}
+        }
+        if has_roads {
+            route["legs"] = json!([{"polyline": take(&mut route["corridor"], "polyline")}]);
         }
         return route;
     }
@@ -265,6 +277,9 @@ fn with(mut route: Value, field: &str, value: &Value) -> Value {
     let (parents, name) = field.rsplit_once('.').unwrap_or(("", field));
     if ["corridor.polyline6", "corridor.path.points", "corridor.lane"].contains(&field) {
         route["corridor"].as_object_mut().unwrap().remove("polyline");
+    }
+    if ["legs.polyline6", "legs.path.points", "legs.lane"].contains(&field) {
+        take(&mut route["legs"][0], "polyline");
     }
     let parent = parents.split_terminator('.').fold(&mut route, |json, key| match &mut json[key] {
         Value::Array(list) => &mut list[0],

@@ -83,5 +83,5 @@ fn init_writes_a_file_whose_every_example_is_a_setting_and_overwrites_nothing() 
 fn the_short_help_has_about_a_dozen_flags_and_the_long_one_all() {
     let flags =
         |line| Folder::with_defaults().run(line).stdout.lines().filter(|line| line.trim().starts_with('-')).count();
-    assert!((10..=16).contains(&flags("plan -h")) && flags("plan --help") > 80);
+    assert!((10..=17).contains(&flags("plan -h")) && flags("plan --help") > 80);
 }

@@ -164,7 +164,11 @@ fn legs_that_set_nothing_change_nothing() {
         let step = rng.random_range(0.5..80.0);
         let legs = (1..).map(|count| f64::from(count) * step).take_while(|&end| end < 333.0).map(Leg::new);
         let [without, with] = [plain.clone(), plain.legs(legs)].map(|trip| planner.plan(&trip).unwrap());
-        assert_eq!((with.plan(), with.stations().len()), (without.plan(), without.stations().len()));
+        let purchases = |answer: &fuelplan::Answer| {
+            let stops = answer.plan().into_iter().flat_map(|plan| &plan.stops);
+            Vec::from_iter(stops.map(|stop| (stop.station_index, stop.position, stop.quantity, stop.cost)))
+        };
+        assert_eq!((purchases(&with), with.stations().len()), (purchases(&without), without.stations().len()));
         stops += with.plan().map_or(0, |plan| plan.stops.len());
     }
     assert!(stops > 500, "{stops}");

@@ -28,8 +28,12 @@ pub struct WeekFlags {
     /// Keep the router's roads here for later runs [default: fuelplan/roads in your cache folder]
     #[arg(long, value_name = "FOLDER")]
     road_cache: Option<PathBuf>,
-    #[command(flatten)]
-    payload: Payload,
+    /// What a truck may carry with an empty tank, in the unit of the loads' weights
+    #[arg(long, value_name = "WEIGHT")]
+    max_payload: Option<f64>,
+    /// What one unit of fuel weighs, such as 7.1 for pounds and gallons of diesel
+    #[arg(long, value_name = "WEIGHT")]
+    fuel_weight: Option<f64>,
 }
 
 impl WeekFlags {
@@ -44,7 +48,8 @@ impl WeekFlags {
     ) -> Result<Week> {
         let trucks = self.trucks.iter().map(|file| Source::file(file)).collect::<Result<_>>()?;
         let places = self.places.as_deref().map(Source::file).transpose()?;
-        Week::read(&WeekFiles { loads, trucks, places, folder, precision }, options, defaults, self.payload)
+        let payload = Payload { max_payload: self.max_payload, fuel_weight: self.fuel_weight };
+        Week::read(&WeekFiles { loads, trucks, places, folder, precision }, options, defaults, payload)
     }
 
     /// Gets the roads that the tours lack, if there is a router.
