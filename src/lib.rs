@@ -66,7 +66,7 @@ mod wire;
 #[cfg(feature = "cli")]
 mod zones;
 
-pub use audit::{Audit, AuditedPurchase, Finding, Purchase};
+pub use audit::{Audit, AuditedPurchase, ExcessCauses, Finding, Purchase};
 pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
 pub use model::{Appointment, Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Distance, Fuel, Hours, Money, Price};

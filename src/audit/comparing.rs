@@ -1,9 +1,10 @@
 //! Prices what was really bought and the plan's own stops by one formula, so that the two can be compared.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::purchase::Bought;
 use super::{Audit, AuditedPurchase, Finding, Purchase};
+use crate::audit::ExcessCauses;
 use crate::model::{Fuel, Money, Plan, Price, Route, RouteError, Stop};
 
 /// Past this much fuel in all, the sums could overflow.
@@ -28,7 +29,7 @@ impl<'a> Tab<'a> {
     }
 
     /// Adds a purchase. Returns the level before it, if its station is known.
-    fn add(&mut self, Bought { station: index, quantity, price, recoverable_tax }: Bought) -> Option<Fuel> {
+    fn add(&mut self, index: Option<u32>, quantity: Fuel, net_price: Price) -> Option<Fuel> {
         let (route, station) = (self.route, index.map(|index| &self.route.stations[index as usize]));
         match station {
             None => self.spent += Money::once(route.stop_cost),
@@ -40,9 +41,8 @@ impl<'a> Tab<'a> {
             Some(_) => {}
         }
         let level = station.map(|_| route.start_fuel + self.bought - self.burned);
-        let tax = recoverable_tax.or(station.map(|station| station.recoverable_tax)).unwrap_or_default();
         (self.spent, self.bought, self.at) =
-            (self.spent + quantity * (price - tax), (self.bought + quantity).min(MOST_FUEL), index);
+            (self.spent + quantity * net_price, (self.bought + quantity).min(MOST_FUEL), index);
         level
     }
 
@@ -61,63 +61,94 @@ fn mean_net_price(plan: &Plan) -> Option<Price> {
     (paid + bought / 2).checked_div(bought).map(|price| Price(price as i64))
 }
 
-/// Audits the purchases. `stations` are where they were made, and `end_fuel_value` is the policy's, if it sets one.
+/// Audits the purchases. `bought` has each one that counts, and `end_fuel_value` is the policy's, if it sets one.
 pub fn compare(
     route: &Route,
     plan: Option<&Plan>,
     purchases: &[Purchase],
-    stations: &[Option<u32>],
+    bought: &[Option<Bought>],
     end_fuel_value: Option<Price>,
 ) -> Result<Audit, RouteError> {
     let fuel_value =
         end_fuel_value.or(plan.and_then(mean_net_price)).or_else(|| route.typical_price()).unwrap_or_default();
-    let stops = plan.map_or(&[][..], |plan| &plan.stops);
-    let planned: HashSet<u32> = stops.iter().map(|stop| stop.station_index as u32).collect();
-    let mut actual = Tab::new(route);
-    let audited = |(purchase, &station): (&Purchase, &Option<u32>)| {
-        let (bought, tank) = (purchase.at(station), route.tank_capacity);
-        let arrival_fuel = actual.add(bought);
+    // Each planned stop's part of the plan's cost, until a purchase there is set against it.
+    let (mut as_planned, mut not_made) = (Tab::new(route), HashMap::new());
+    for &Stop { station_index, quantity, net_price, .. } in plan.iter().flat_map(|plan| &plan.stops) {
+        let before = as_planned.cost(fuel_value);
+        as_planned.add(Some(station_index as u32), quantity, net_price);
+        not_made.insert(station_index as u32, as_planned.cost(fuel_value) - before);
+    }
+    let planned: HashSet<u32> = not_made.keys().copied().collect();
+
+    let (mut actual, mut causes, mut market_change) = (Tab::new(route), ExcessCauses::default(), Money::ZERO);
+    let audited = |(purchase, bought): (&Purchase, &Option<Bought>)| {
+        let Some(Bought { station, quantity, price, net_price, change, tax }) = *bought else {
+            let (station_index, arrival_fuel, overcharge, day_price, excess_cost) = Default::default();
+            let (purchase, findings) = (purchase.clone(), vec![Finding::AfterTheTrip]);
+            return AuditedPurchase {
+                purchase,
+                station_index,
+                arrival_fuel,
+                overcharge,
+                day_price,
+                excess_cost,
+                findings,
+            };
+        };
+        let before = actual.cost(fuel_value);
+        let arrival_fuel = actual.add(station, quantity, net_price);
+        let instead_of = station.and_then(|index| not_made.remove(&index)).unwrap_or_default();
+        let excess = actual.cost(fuel_value) - before - instead_of - quantity * change;
+        let listed = station.map(|index| route.stations[index as usize].net_price + change);
+        let above_list = listed.map_or(Money::ZERO, |listed| quantity * (net_price - listed));
+        let cause = match station {
+            None => &mut causes.unknown_sites,
+            Some(index) if planned.contains(&index) => &mut causes.other_amounts,
+            Some(_) => &mut causes.other_stops,
+        };
+        *cause += excess - above_list;
+        causes.above_list += above_list;
+        market_change += quantity * change;
+
         // The economy is only an estimate, so a tenth of the fuel burned counts as slack.
-        let slack = route.fuel_tolerance + Fuel(actual.burned.0 / 10);
-        let listed = station.map(|index| route.stations[index as usize].pump_price());
-        let overcharge = listed
-            .filter(|listed| 200 * bought.price.0 > 201 * listed.0)
-            .map(|listed| bought.quantity * (bought.price - listed));
-        let overflows = arrival_fuel.is_some_and(|level| level + bought.quantity > tank + slack);
+        let (tank, slack) = (route.tank_capacity, route.fuel_tolerance + Fuel(actual.burned.0 / 10));
+        let day_price = listed.map(|listed| tax.pump_price(listed));
+        let overcharge =
+            day_price.filter(|listed| 200 * price.0 > 201 * listed.0).map(|listed| quantity * (price - listed));
+        let overflows = arrival_fuel.is_some_and(|level| level + quantity > tank + slack);
         let findings = [
             (Finding::Unplanned, station.is_some_and(|index| !planned.contains(&index))),
             (Finding::UnknownSite, station.is_none()),
             (Finding::Overcharged, overcharge.is_some()),
-            (Finding::OverCapacity, overflows || bought.quantity > tank + route.fuel_tolerance),
+            (Finding::OverCapacity, overflows || quantity > tank + route.fuel_tolerance),
             (Finding::FuelMissing, arrival_fuel.is_some_and(|level| level + slack < Fuel::ZERO)),
         ];
-        let findings = findings.into_iter().filter(|finding| finding.1).map(|finding| finding.0).collect();
         AuditedPurchase {
             purchase: purchase.clone(),
             station_index: station.map(|index| index as usize),
             arrival_fuel,
             overcharge,
-            findings,
+            day_price,
+            excess_cost: plan.map(|_| excess),
+            findings: findings.into_iter().filter(|finding| finding.1).map(|finding| finding.0).collect(),
         }
     };
-    let purchases = purchases.iter().zip(stations).map(audited).collect();
+    let purchases = purchases.iter().zip(bought).map(audited).collect();
     if actual.bought.max(actual.lost) == MOST_FUEL {
         return Err(RouteError::invalid("actual.purchases", "come to more than 10^10 of fuel, with their detours"));
     }
 
-    let mut as_planned = Tab::new(route);
-    for &Stop { station_index, quantity, price, .. } in stops {
-        as_planned.add(Bought { station: Some(station_index as u32), quantity, price, recoverable_tax: None });
-    }
+    causes.other_stops = causes.other_stops - not_made.values().copied().sum();
     let (actual_cost, planned_cost) = (actual.cost(fuel_value), plan.map(|_| as_planned.cost(fuel_value)));
-    let visited: HashSet<u32> = stations.iter().flatten().copied().collect();
     Ok(Audit {
         actual_cost,
         planned_cost,
-        excess_cost: planned_cost.map(|planned| actual_cost - planned),
+        excess_cost: planned_cost.map(|planned| actual_cost - planned - market_change),
+        causes: plan.map(|_| causes),
+        market_change,
         fuel_value,
         end_fuel: actual.end_fuel(),
-        followed_stops: visited.intersection(&planned).count(),
+        followed_stops: planned.len() - not_made.len(),
         purchases,
     })
 }

@@ -1,137 +1,130 @@
-//! Finds the station of each purchase, and never guesses.
+//! Chooses the station of each purchase, among those that it can mean, so that they lie in driving order.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashSet};
 
-use super::Purchase;
-use crate::catalog::{is_among, squeeze};
-use crate::model::Identity;
+use super::directory::Directory;
+use super::purchase::Purchase;
+use crate::catalog::median;
+use crate::model::{Distance, Event, Identity, Plan, Route};
 
-/// These words say what kind of place a station is, not which chain it belongs to.
-const COMMON_WORDS: &str = "\
-    the travel trvl truck truckstop stop stops center centers centre ctr plaza store stores country station no nr of \
-    inc llc";
-const NUMBER_LABELS: &str = "store storenumber storeno sitenumber locationnumber";
+/// A driver who keeps to the plan may be this far from its times, and an odometer this far from its positions.
+const HOURS_OF_SLACK: f64 = 2.0;
+const ODOMETER_SLACK: f64 = 25.0;
 
-/// A name such as `LOVES #312 TRAVEL STOP`, taken apart.
-#[derive(Debug, Default, PartialEq)]
-struct Store {
-    chain: Vec<String>,
-    /// The store number, without leading zeros.
-    number: Option<String>,
+/// Allows three days of standing, and then a pace that is slow in miles and in kilometres alike.
+pub fn is_after_the_trip(purchase: &Purchase, route: &Route, plan: Option<&Plan>) -> bool {
+    const SLOWEST_DAY: f64 = 150.0;
+    let planned = plan.and_then(|plan| plan.hours).unwrap_or_default().to_f64();
+    let slowest = 24.0 * (route.distance - route.start_position).to_f64() / SLOWEST_DAY;
+    purchase.hour.is_some_and(|hour| hour - purchase.hour_margin > 72.0 + slowest.max(1.5 * planned))
 }
 
-fn as_number(word: &str) -> Option<String> {
-    let is_number = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
-    is_number.then(|| word.trim_start_matches('0').to_owned())
+/// What the plan and the odometer say of where a purchase should be.
+struct Expectation {
+    /// It is empty without a driver.
+    events: Vec<Event>,
+    /// The odometer's reading at position 0.
+    odometer: Option<f64>,
 }
 
-impl Store {
-    /// The store number follows `#`, or else is the only number after the first word. That word may be a chain: `76`.
-    fn new(name: &str) -> Self {
-        let spaced = name.replace('#', " # ");
-        let words: Vec<&str> =
-            spaced.split([' ', ',', '-', '(', ')', '/', '\u{A0}']).filter(|word| !word.is_empty()).collect();
-        let numbers: Vec<usize> = (1..words.len()).filter(|&at| as_number(words[at]).is_some()).collect();
-        let marked = numbers.iter().copied().find(|&at| words[at - 1] == "#");
-        let at = if let [only] = numbers[..] { Some(only) } else { marked };
-        let telling = |words: &[&str]| {
-            let words = words.iter().map(|word| squeeze(word));
-            words.filter(|word| !word.is_empty() && !is_among(word, COMMON_WORDS)).collect::<Vec<_>>()
+impl Expectation {
+    /// The first and the last hour at which the plan is at a position.
+    fn hours_at(&self, position: Distance) -> Option<[f64; 2]> {
+        let first = self.events.partition_point(|event| event.position < position);
+        let (next, past) = (self.events.get(first)?, self.events.partition_point(|event| event.position <= position));
+        let (last, arrival) = (&self.events[past.checked_sub(1)?], next.arrival_hour?.to_f64());
+        let left = last.pause_end().to_f64();
+        if first < past {
+            return Some([arrival, left]);
+        }
+        Some(
+            [left + (arrival - left) * (position - last.position).to_f64() / (next.position - last.position).to_f64();
+                2],
+        )
+    }
+
+    /// By how many slacks, in thousandths, a purchase misses a position. The odometer is surer than the time.
+    fn misfit(&self, purchase: &Purchase, position: Distance) -> i64 {
+        let by_odometer = purchase
+            .odometer
+            .zip(self.odometer)
+            .map(|(now, start)| (now - start - position.to_f64()).abs() / ODOMETER_SLACK);
+        let by_time = || {
+            let (hour, [first, last]) = (purchase.hour?, self.hours_at(position)?);
+            Some(((first - hour).max(hour - last) - purchase.hour_margin) / HOURS_OF_SLACK)
         };
-        let (before, after) = at.map_or((&words[..], &[][..]), |at| (&words[..at], &words[at + 1..]));
-        let chain = Some(telling(before)).filter(|chain| !chain.is_empty()).unwrap_or_else(|| telling(after));
-        Self { chain, number: at.and_then(|at| as_number(words[at])) }
-    }
-
-    /// One chain's name may go on where the other ends, and spaces do not matter: `QUIK TRIP` is `QUIKTRIP ATLANTA`.
-    fn is_of_chain(&self, other: &[String]) -> bool {
-        let begins =
-            |long: &[String], short: &[String]| (1..=long.len()).any(|words| long[..words].concat() == short.concat());
-        begins(&self.chain, other) || begins(other, &self.chain)
+        (1000.0 * (by_odometer.or_else(by_time).unwrap_or(0.0) - 1.0).max(0.0)) as i64
     }
 }
 
-/// The stations that a purchase can name, by their place in driving order.
-#[derive(Default)]
-struct Directory {
-    by_id: HashMap<String, Vec<usize>>,
-    by_number: HashMap<String, Vec<(usize, Chains)>>,
-}
-
-/// The words of a station's chain, as its name has them and as its brand has them.
-type Chains = [Vec<String>; 2];
-
-impl Directory {
-    fn add(&mut self, order: usize, Identity { id, name, brand, labels, .. }: Identity) {
-        let label = |names| labels.iter().find(|(name, _)| is_among(&squeeze(name), names)).map(|label| label.1);
-        let Store { chain, number } = Store::new(&name);
-        if let Some(number) = number.or_else(|| label(NUMBER_LABELS).and_then(as_number)) {
-            let brand = Store::new(if brand.is_empty() { label("chain").unwrap_or_default() } else { &brand });
-            self.by_number.entry(number).or_default().push((order, [chain, brand.chain]));
-        }
-        self.by_id.entry(id).or_default().push(order);
-    }
-
-    fn find(&self, purchase: &Purchase, earliest: usize) -> Option<usize> {
-        if !purchase.station_id.is_empty() {
-            let stations = self.by_id.get(&purchase.station_id)?;
-            return stations.get(stations.partition_point(|&order| order < earliest)).copied();
-        }
-        const MOST_ALIKE: usize = 100;
-        let store = Store::new(&purchase.name);
-        let numbered = self.by_number.get(store.number.as_ref()?).filter(|stations| stations.len() <= MOST_ALIKE)?;
-        let mut fitting = numbered
-            .iter()
-            .filter(|(order, chains)| *order >= earliest && chains.iter().any(|chain| store.is_of_chain(chain)));
-        if let (Some(only), None) = (fitting.next(), fitting.next()) { Some(only.0) } else { None }
-    }
-}
+/// How good a placing is: more purchases first, then earlier ones, then a better fit, and then more planned stops.
+type Merit = [i64; 4];
 
 /// Finds the index of each purchase's station. `ahead` are the stations in driving order, with their indices.
-pub fn place(purchases: &[Purchase], ahead: impl Iterator<Item = (u32, Identity)>) -> Vec<Option<u32>> {
-    let (mut directory, mut indices, mut earliest) = (Directory::default(), Vec::new(), 0);
+pub fn place(
+    purchases: &[&Purchase],
+    route: &Route,
+    plan: Option<&Plan>,
+    ahead: impl Iterator<Item = (u32, Identity)>,
+) -> Vec<Option<u32>> {
+    let (mut directory, mut indices) = (Directory::default(), Vec::new());
     for (index, identity) in ahead.take_while(|_| !purchases.is_empty()) {
-        directory.add(indices.len(), identity);
+        directory.add(identity);
         indices.push(index);
     }
-    let placed = |purchase| {
-        earliest = directory.find(purchase, earliest)?;
-        Some(indices[earliest])
+    let position = |order: usize| route.stations[indices[order] as usize].position;
+    let stops: HashSet<usize> = plan.iter().flat_map(|plan| &plan.stops).map(|stop| stop.station_index).collect();
+    let is_planned = |order: usize| stops.contains(&(indices[order] as usize));
+    let found = Vec::from_iter(purchases.iter().map(|purchase| directory.find(purchase)));
+
+    let certain = purchases.iter().zip(&found).filter(|(_, orders)| orders.len() == 1);
+    let mut starts =
+        Vec::from_iter(certain.filter_map(|(it, orders)| Some(it.odometer? - position(orders[0]).to_f64())));
+    let expected = Expectation {
+        events: plan.filter(|plan| plan.hours.is_some()).map(|plan| route.events(plan)).unwrap_or_default(),
+        odometer: (!starts.is_empty()).then(|| median(&mut starts)),
     };
-    purchases.iter().map(placed).collect()
+    let options = purchases.iter().zip(found).enumerate().map(|(turn, (purchase, mut orders))| {
+        let misfit = |order| expected.misfit(purchase, position(order));
+        // Between sites that only look alike, the driver gets the benefit of the doubt, and nothing else is guessed.
+        let tests: [&dyn Fn(usize) -> bool; 2] = [&|order| misfit(order) == 0, &is_planned];
+        for test in tests {
+            if !directory.is_one_site(&orders) && orders.iter().any(|&order| test(order)) {
+                orders.retain(|&order| test(order));
+            }
+        }
+        if !directory.is_one_site(&orders) && !orders.iter().all(|&order| is_planned(order)) {
+            orders.clear();
+        }
+        orders.into_iter().map(|order| (order, [1, -(turn as i64), -misfit(order), is_planned(order).into()])).collect()
+    });
+    best_in_order(options).into_iter().map(|order| Some(indices[order?])).collect()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_card_s_text_finds_the_one_station_of_its_chain_and_number() {
-        let names = [
-            "Love's Travel Stop #312",
-            "PILOT #312",
-            "QUIKTRIP 0077",
-            "KWIK TRIP #5",
-            "76 #9",
-            "TA #1",
-            "TA #1",
-            "7-ELEVEN",
-        ];
-        let stations =
-            || (0..).zip(names).map(|(index, name)| (index, Identity { name: name.into(), ..Identity::default() }));
-        for (text, station) in [
-            ("LOVES #312 TRAVEL STOP", Some(0)),
-            ("PILOT TRAVEL CENTER 312", Some(1)),
-            ("QUIK TRIP#77 I 20", Some(2)),
-            ("76 9", Some(4)),
-            ("KWIK STAR #5", None),
-            ("LOVES #31", None),
-            ("LOVESICK #312", None),
-            ("#312", None),
-            ("TA #1", None),
-            ("7-ELEVEN", None),
-        ] {
-            assert_eq!(place(&[Purchase::new(1.0, 1.0).name(text)], stations()), [station], "{text}");
+/// Picks at most one option of each purchase, with places that never go back, for the greatest merit in all.
+fn best_in_order(options: impl ExactSizeIterator<Item = Vec<(usize, Merit)>>) -> Vec<Option<usize>> {
+    let mut chosen = vec![None; options.len()];
+    // For each last place there is the best placing so far, with its last step. Merits rise with the places.
+    let mut best = BTreeMap::<usize, (Merit, usize)>::new();
+    let mut steps = Vec::new();
+    for (turn, options) in options.enumerate() {
+        let up_to = |best: &BTreeMap<_, _>, order: usize| best.range(..=order).next_back().map(|found| *found.1);
+        let extended = Vec::from_iter(options.into_iter().map(|(order, merit)| (order, merit, up_to(&best, order))));
+        for (order, merit, before) in extended {
+            let merit: Merit = std::array::from_fn(|part| merit[part] + before.map_or(0, |(sum, _)| sum[part]));
+            if up_to(&best, order).is_some_and(|(known, _)| known >= merit) {
+                continue;
+            }
+            while let Some((&later, _)) = best.range(order..).next().filter(|(_, (known, _))| *known <= merit) {
+                best.remove(&later);
+            }
+            best.insert(order, (merit, steps.len()));
+            steps.push((turn, order, before.map(|(_, step)| step)));
         }
     }
+    let mut step = best.last_key_value().map(|(_, &(_, step))| step);
+    while let Some((turn, order, before)) = step.map(|step| steps[step]) {
+        (chosen[turn], step) = (Some(order), before);
+    }
+    chosen
 }

@@ -11,8 +11,12 @@ pub struct Audit {
     pub actual_cost: Money,
     /// What the plan's stops come to, if there is a plan.
     pub planned_cost: Option<Money>,
-    /// `actual_cost` less `planned_cost`.
+    /// `actual_cost` less `planned_cost` and `market_change`.
     pub excess_cost: Option<Money>,
+    /// The parts of `excess_cost`, which add up to it.
+    pub causes: Option<ExcessCauses>,
+    /// What the purchases cost more because the list's prices moved after the plan was made.
+    pub market_change: Money,
     /// What a unit of fuel left at the destination counts for.
     pub fuel_value: Price,
     /// The level at the destination after the real purchases. It is below 0 if some purchases are missing.
@@ -21,6 +25,20 @@ pub struct Audit {
     pub followed_stops: usize,
     /// The purchases, in the order in which they were made.
     pub purchases: Vec<AuditedPurchase>,
+}
+
+/// Why the purchases cost more than the plan. Fuel counts at its net price less [`Audit::fuel_value`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExcessCauses {
+    /// The stops that were not planned, less the planned ones that were not made.
+    pub other_stops: Money,
+    /// More or less fuel than planned, at the planned stops.
+    pub other_amounts: Money,
+    /// Prices above those of the list on the day, less prices below them.
+    pub above_list: Money,
+    /// The purchases that are unplaced.
+    pub unknown_sites: Money,
 }
 
 /// One purchase, and what is notable about it.
@@ -36,6 +54,10 @@ pub struct AuditedPurchase {
     pub arrival_fuel: Option<Fuel>,
     /// With [`Finding::Overcharged`], the whole difference in price, times the quantity.
     pub overcharge: Option<Money>,
+    /// What the list asks at the pump on that day, after the discount, if the station is known.
+    pub day_price: Option<Price>,
+    /// The purchase's part of [`Audit::excess_cost`]. The rest of that is the planned stops that were not made.
+    pub excess_cost: Option<Money>,
     /// What is notable about the purchase, in the order of [`Finding`]'s variants.
     pub findings: Vec<Finding>,
 }
@@ -48,10 +70,12 @@ pub enum Finding {
     Unplanned,
     /// The purchase matches no single station of the route, so it was out of network or off the route.
     UnknownSite,
-    /// The price paid is over 0.5% above the station's price after the discount.
+    /// The price paid is over 0.5% above the list's on that day, after the discount.
     Overcharged,
     /// The purchase, or the level after it, is more than the tank holds.
     OverCapacity,
     /// The level before the purchase is below 0, so an earlier purchase is missing.
     FuelMissing,
+    /// The purchase was made long after the trip could have ended. It counts in none of the audit's figures.
+    AfterTheTrip,
 }

@@ -18,11 +18,16 @@ pub struct Digest {
 impl Digest {
     pub fn add(&mut self, Site { listing, offers }: &Site) {
         let ([id, name, brand], location, labels, rules) = listing.parts();
+        // The digest is that of today's list, whether or not earlier prices are kept beside it.
+        let current = || offers.iter().filter(|offer| offer.end_time.is_none());
+        if current().next().is_none() && !offers.is_empty() && rules.parking != Some(true) {
+            return;
+        }
         let record = &mut self.record;
         record.0.clear();
         record.text(1, id).text(2, name).text(3, brand);
         record.nested(4, |place| place.number(1, location.latitude).number(2, location.longitude));
-        for Offer { product, price, discount, recoverable_tax, price_time } in offers {
+        for Offer { product, price, discount, recoverable_tax, price_time, .. } in current() {
             record.nested(5, |offer| {
                 offer.text(1, product).number(2, *price).unless_zero(3, *discount).unless_zero(4, *recoverable_tax);
                 price_time.iter().fold(offer, |offer, &time| offer.number(5, time.into()))

@@ -8,9 +8,10 @@ use rstar::{RStarInsertionStrategy, RTree, RTreeParams};
 
 use super::digest::{Digest, Hash, hash_of_places};
 use super::facts::{FactIndex, Facts, Key};
+use super::offers::{InForce, IndexedOffer, Offers};
 use super::sphere::Point;
-use super::{Listing, Offer, Site, SiteRules, fold};
-use crate::model::{Identity, Price, RouteError, Station, net_price};
+use super::{Listing, Site, SiteRules, fold};
+use crate::model::{Identity, RouteError};
 
 /// In a label's name, what stands before the one product that the label is for.
 pub(crate) const FOR_PRODUCT: char = '@';
@@ -20,8 +21,6 @@ pub(crate) const MAX_PRICE_AGE: f64 = 90.0;
 
 const MOST_SPELLINGS: usize = 500;
 const SECONDS_A_DAY: f64 = 86_400.0;
-/// The time of a price that has none. It is later than any other, so such a price never counts as old.
-const UNDATED: u32 = u32::MAX;
 
 pub(super) struct IndexedSite {
     pub listing: Listing,
@@ -32,23 +31,6 @@ pub(super) struct IndexedSite {
 impl IndexedSite {
     pub fn rules(&self) -> SiteRules {
         self.listing.rules()
-    }
-}
-
-pub(super) struct IndexedOffer {
-    product: u32,
-    price_time: u32,
-    price: f64,
-    discount: f64,
-    recoverable_tax: f64,
-    pub net_price: Price,
-}
-
-impl IndexedOffer {
-    /// Gives `station` this offer's price, discount and tax.
-    pub fn at(&self, station: Station) -> Station {
-        let Self { price, discount, recoverable_tax, .. } = *self;
-        Station { price, discount, recoverable_tax, ..station }
     }
 }
 
@@ -96,7 +78,7 @@ impl RTreeParams for WideNodes {
 #[derive(Default)]
 pub(crate) struct CatalogBuilder {
     sites: Vec<IndexedSite>,
-    offers: Vec<IndexedOffer>,
+    offers: Offers,
     products: Names,
     brands: Names,
     digest: Digest,
@@ -107,19 +89,15 @@ impl CatalogBuilder {
     pub fn add(&mut self, mut site: Site) -> Result<(), RouteError> {
         site.listing.location.checked().map_err(|error| error.within("location"))?;
         site.listing.rules().check()?;
-        let first = self.offers.len() as u32;
+        let first = self.offers.current.len() as u32;
         for (index, offer) in site.offers.iter().enumerate().filter(|(_, offer)| offer.price != 0.0) {
-            let Offer { ref product, price, discount, recoverable_tax, price_time } = *offer;
-            let net_price =
-                net_price(price, discount, recoverable_tax).map_err(|error| error.within_element("offers", index))?;
-            let product = self.products.intern(product);
-            let price_time = price_time.unwrap_or(UNDATED);
-            self.offers.push(IndexedOffer { product, price_time, price, discount, recoverable_tax, net_price });
+            let added = self.offers.add(self.sites.len() as u32, self.products.intern(&offer.product), offer);
+            added.map_err(|error| error.within_element("offers", index))?;
         }
         site.offers.retain(|offer| offer.price != 0.0);
         self.digest.add(&site);
 
-        let (brand, offers) = (self.brands.intern(site.listing.brand()), first..self.offers.len() as u32);
+        let (brand, offers) = (self.brands.intern(site.listing.brand()), first..self.offers.current.len() as u32);
         self.sites.push(IndexedSite { listing: site.listing, brand, offers });
         Ok(())
     }
@@ -133,24 +111,33 @@ impl CatalogBuilder {
         let (digest, locations) = (digest.finish(), sites.iter().map(|site| site.listing.location));
         let located = (0..).zip(locations.clone()).map(|(site, place)| Located::new(Point::at(place).0, site));
         let (index, places) = (RTree::bulk_load_with_params(located.collect()), hash_of_places("", locations));
-        let newest_price = offers.iter().map(|offer| offer.price_time).filter(|&time| time != UNDATED).max();
-        let (max_price_age, fact_index) = (MAX_PRICE_AGE, FactIndex::default());
-        Catalog { sites, offers, products, brands, digest, places, index, newest_price, max_price_age, fact_index }
+        let (offers, max_price_age, fact_index) = (offers.finish(), MAX_PRICE_AGE, FactIndex::default());
+        Catalog {
+            sites,
+            offers,
+            products,
+            brands,
+            digest,
+            places,
+            index,
+            max_price_age,
+            local_times: false,
+            fact_index,
+        }
     }
 }
 
 /// A price list with a spatial index. Build it once, and share it between trips and threads.
 pub struct Catalog {
     pub(super) sites: Vec<IndexedSite>,
-    offers: Vec<IndexedOffer>,
+    pub(super) offers: Offers,
     pub(super) products: Names,
     brands: Names,
     pub(super) index: RTree<Located, WideNodes>,
     digest: String,
     /// A hash of where the sites are, in their order.
     pub(super) places: Hash,
-    /// The time of the newest price, if any price has a time.
-    pub(super) newest_price: Option<u32>,
+    pub(super) local_times: bool,
     pub(super) max_price_age: f64,
     fact_index: FactIndex,
 }
@@ -182,6 +169,13 @@ impl Catalog {
         Self { max_price_age: days, ..self }
     }
 
+    /// Says that the offers' times are what a clock on the wall showed, written as if it were UTC. They are then
+    /// compared with the clock time of a trip's start, whatever its zone.
+    #[must_use]
+    pub fn local_times(self, local_times: bool) -> Self {
+        Self { local_times, ..self }
+    }
+
     /// Gives the time of the oldest price that counts beside a price of the time `newest`.
     pub(super) fn oldest_time_beside(&self, newest: u32) -> u32 {
         newest.saturating_sub((self.max_price_age * SECONDS_A_DAY) as u32)
@@ -190,8 +184,8 @@ impl Catalog {
     /// Gives each product's name and median price, by its folded name.
     pub(crate) fn median_prices(&self) -> BTreeMap<String, (&str, f64)> {
         let mut prices = vec![Vec::new(); self.products.spelled.len()];
-        self.offers.iter().for_each(|offer| prices[offer.product as usize].push(offer.price));
-        let products = self.products.spelled.iter().zip(prices);
+        self.offers.current.iter().for_each(|offer| prices[offer.product as usize].push(offer.price));
+        let products = self.products.spelled.iter().zip(prices).filter(|(_, prices)| !prices.is_empty());
         products.map(|(name, mut prices)| (fold(name), (&**name, median(&mut prices)))).collect()
     }
 
@@ -262,33 +256,30 @@ impl Catalog {
     }
 
     /// Gives the identity of a site's station, with the labels that apply to `product`.
-    pub(super) fn identity(&self, site: &IndexedSite, product: u32) -> Identity {
+    pub(super) fn identity(&self, site: u32, product: u32, time: Option<u32>) -> Identity {
         let scope = |name: &'_ str| {
             let (own_name, product) = name.split_once(FOR_PRODUCT)?;
             Some((own_name.len(), *self.products.by_folded.get(&fold(product))?))
         };
-        let listing = &site.listing;
+        let listing = &self.sites[site as usize].listing;
         let labels = listing.labels.iter().filter_map(|(name, text)| match scope(name) {
             Some((length, only)) => (only == product).then_some((&name[..length], text)),
             None => Some((name, text)),
         });
         let is_scoped = listing.labels.iter().any(|label| label.0.contains(FOR_PRODUCT));
-        let labels = if is_scoped { labels.collect() } else { listing.labels.clone() };
+        let labels = match self.offers.labels(site, product, time) {
+            Some(earlier) => labels.chain(earlier.iter()).collect(),
+            None if is_scoped => labels.collect(),
+            None => listing.labels.clone(),
+        };
         let [id, name, brand] = [listing.id(), listing.name(), listing.brand()].map(str::to_owned);
         // A station's other texts are empty, since a catalog has none of them.
         let named = Identity { id, name, brand, ..Identity::default() };
         Identity { location: Some(listing.location), labels, ..named }
     }
 
-    /// Lists a site's prices for `product`, except those from before the time `oldest`.
-    pub(super) fn offers(
-        &self,
-        site: &IndexedSite,
-        product: u32,
-        oldest: u32,
-    ) -> impl Iterator<Item = &IndexedOffer> + use<'_> {
-        let offers = self.offers[site.offers.start as usize..site.offers.end as usize].iter();
-        offers.filter(move |offer| offer.product == product && offer.price_time >= oldest)
+    pub(super) fn offers(&self, site: u32, product: u32, in_force: InForce) -> impl Iterator<Item = &IndexedOffer> {
+        self.offers.in_force((site, self.sites[site as usize].offers.clone()), product, in_force)
     }
 }
 

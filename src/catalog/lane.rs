@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use jiff::ZonedDateTime;
+
 use super::cache::{Entry, LaneCache, PathKey, Question};
-use super::index::IndexedSite;
 use super::path::{Outline, Path};
 use super::sources::{Source, interrupted};
 use super::sphere::angle_of;
@@ -28,6 +29,7 @@ pub struct Along<'a> {
     pub distance: Option<f64>,
     pub start_position: Option<f64>,
     pub start_location: Option<LatLng>,
+    pub start_time: Option<&'a ZonedDateTime>,
     pub end_position: Option<f64>,
     /// The positions at which the rules change, so that a site close by is one station before and another after.
     pub splits: &'a [f64],
@@ -190,7 +192,7 @@ impl<'a> Lane<'a> {
         &self,
         catalog: &Catalog,
         part: Option<[f64; 2]>,
-        wanted: impl FnMut(&IndexedSite) -> bool,
+        wanted: impl FnMut(u32) -> bool,
         most: usize,
         budget: &Budget,
     ) -> Result<Option<Arc<Survey>>, RouteError> {

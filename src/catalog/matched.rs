@@ -2,6 +2,7 @@
 
 use super::facts::Facts;
 use super::index::{Catalog, IndexedSite};
+use super::offers::InForce;
 use super::sources::Source;
 use crate::model::{Leg, NamedStation, RouteError, Station};
 
@@ -43,8 +44,24 @@ impl Matched<'_> {
 
     pub fn named(&self, index: usize) -> NamedStation {
         let found = &self.found[index];
-        let identity = self.sources[found.source].catalog.identity(found.site(&self.sources), found.product);
+        let Source { catalog, in_force, .. } = self.sources[found.source];
+        let identity = catalog.identity(found.site, found.product, in_force.time);
         NamedStation { station: found.station, identity }
+    }
+
+    /// Whether any price may have changed after the trip's start.
+    pub fn has_later_prices(&self) -> bool {
+        let changes = |source: &Source| Some(source.in_force.time? < source.catalog.offers.span?[1]);
+        self.sources.iter().any(|source| changes(source) == Some(true))
+    }
+
+    /// Gives a station's site, and the station at each price that the site has `hours` after the start.
+    pub fn later(&self, index: usize, hours: f64) -> (Facts<'_>, impl Iterator<Item = Station>) {
+        let found = &self.found[index];
+        let Source { ref name, catalog, in_force, .. } = self.sources[found.source];
+        let time = in_force.time.map(|time| time.saturating_add((hours * 3600.0).round() as u32));
+        let offers = catalog.offers(found.site, found.product, InForce { time, ..in_force });
+        (catalog.facts(found.site(&self.sources), name), offers.map(|offer| offer.at(found.station)))
     }
 
     /// Lets `choose` make each station anew from its site, which it gets at each of the site's prices. An excluded
@@ -57,10 +74,10 @@ impl Matched<'_> {
         let sells = |found: &Found| !found.station.is_rest_area;
         let had_any = self.found.iter().any(sells);
         for found in &mut self.found {
-            let (Source { name, catalog, oldest_price, .. }, site) =
+            let (Source { name, catalog, in_force, .. }, site) =
                 (&self.sources[found.source], found.site(&self.sources));
             let (facts, station) = (catalog.facts(site, name), found.station);
-            let offers = catalog.offers(site, found.product, *oldest_price).map(|offer| offer.at(station));
+            let offers = catalog.offers(found.site, found.product, *in_force).map(|offer| offer.at(station));
             let mut offers = offers.chain(station.is_rest_area.then_some(station));
             let chosen = choose(facts, &mut offers)?;
             let is_rest_area = chosen.is_excluded && has_driver && chosen.parking == Some(true);

@@ -3,6 +3,7 @@
 use super::index::IndexedSite;
 use super::lane::{Along, Lane};
 use super::matched::{Found, Matched};
+use super::offers::InForce;
 use super::sources::{Source, interrupted};
 use super::{Catalogs, Corridor};
 use crate::model::{Distance, LatLng, Leg, RouteError, Station, checked};
@@ -19,7 +20,7 @@ impl Corridor {
         catalogs: &'c Catalogs,
         budget: &mut Budget,
     ) -> Result<Matched<'c>, RouteError> {
-        let (lanes, sources) = (Lane::all_of(self, route)?, Source::all_of(self, catalogs)?);
+        let (lanes, sources) = (Lane::all_of(self, route)?, Source::all_of(self, catalogs, route.start_time)?);
         let longest = lanes.iter().max_by(|a, b| a.distance.total_cmp(&b.distance));
         let lane = longest.ok_or_else(|| RouteError::missing("corridor.geometry"))?;
         lane.check_length(&sources, budget)?;
@@ -27,7 +28,7 @@ impl Corridor {
         if self.geometry.is_none() {
             legs.iter_mut().zip(&lanes).for_each(|(leg, lane)| leg.end_position = lane.end());
         }
-        let mut found = self.stations(&lanes, &sources, &Along { legs: &legs, ..*route }, budget)?;
+        let (mut found, unpriced) = self.stations(&lanes, &sources, &Along { legs: &legs, ..*route }, budget)?;
         found.sort_by(|a, b| {
             let by_id = || a.site(&sources).listing.id().cmp(b.site(&sources).listing.id());
             let (first, second) = (&a.station, &b.station);
@@ -44,20 +45,23 @@ impl Corridor {
         let start = checked("start_position", route.start_position.unwrap_or(0.0))?;
         let end = checked("end_position", route.end_position.unwrap_or(distance))?.min(distance);
         let start_position = route.start_location.map(|place| position_among(&lanes, place, start, end)).transpose()?;
-        let warnings = sources.iter().filter_map(Source::outdated).collect();
+        let unpriced = unpriced
+            .then(|| "some sites along the path are left out, since they had no price yet at the start_time".into());
+        let warnings = sources.iter().filter_map(Source::outdated).chain(unpriced).collect();
         Ok(Matched { distance, legs, start_position, note, warnings, sources, found })
     }
 
-    /// Makes one station for each separate stretch of the path that is within reach of a site.
+    /// Makes one station for each separate stretch of the path that is within reach of a site. It also tells
+    /// whether any site is left out because its prices begin later.
     fn stations(
         &self,
         lanes: &[Lane],
         sources: &[Source],
         route: &Along,
         budget: &mut Budget,
-    ) -> Result<Vec<Found>, RouteError> {
+    ) -> Result<(Vec<Found>, bool), RouteError> {
         let products = sources.iter().map(Source::product).collect::<Result<Vec<_>, _>>()?;
-        let mut found = Vec::new();
+        let (mut found, mut any_begins_later) = (Vec::new(), false);
         let far_side = self.far_side_detour.map(|detour| checked("corridor.far_side_detour", detour)).transpose()?;
         let far_is_left = if self.left_hand_traffic == Some(true) { -1.0 } else { 1.0 };
         for (lane, [from, end]) in lanes.iter().flat_map(|lane| stretches(lane, route.splits)) {
@@ -68,17 +72,19 @@ impl Corridor {
             {
                 continue;
             }
-            for (source, (&Source { catalog, oldest_price, .. }, &product)) in sources.iter().zip(&products).enumerate()
-            {
+            for (source, (&Source { catalog, in_force, .. }, &product)) in sources.iter().zip(&products).enumerate() {
                 let too_many = || RouteError::too_many("corridor", route.max_stations, "stations; lower max_offset");
-                let cheapest =
-                    |site: &_| catalog.offers(site, product, oldest_price).min_by_key(|offer| offer.net_price);
+                let cheapest = |site| catalog.offers(site, product, in_force).min_by_key(|offer| offer.net_price);
+                let sells_today =
+                    |site| catalog.offers(site, product, InForce { time: None, ..in_force }).next().is_some();
                 let may_park =
                     |site: &IndexedSite| route.has_driver && (route.any_may_park || site.rules().parking == Some(true));
                 let survey = match lane.all_sites(catalog, part, budget)? {
                     Some(all) => all,
                     None => {
-                        let wanted = |site: &_| cheapest(site).is_some() || may_park(site);
+                        let wanted = |site: u32| {
+                            cheapest(site).is_some() || sells_today(site) || may_park(&catalog.sites[site as usize])
+                        };
                         lane.sites(catalog, part, wanted, route.max_stations, budget)?.ok_or_else(too_many)?
                     }
                 };
@@ -86,7 +92,8 @@ impl Corridor {
                 found.reserve(survey.sightings.len());
                 for sighting in &survey.sightings {
                     let site = &catalog.sites[sighting.site as usize];
-                    let cheapest = cheapest(site);
+                    let cheapest = cheapest(sighting.site);
+                    any_begins_later |= cheapest.is_none() && sells_today(sighting.site);
                     if cheapest.is_none() && !may_park(site) {
                         continue;
                     }
@@ -107,7 +114,7 @@ impl Corridor {
                 }
             }
         }
-        Ok(found)
+        Ok((found, any_begins_later))
     }
 }
 

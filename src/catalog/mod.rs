@@ -15,6 +15,7 @@ mod matched;
 mod matching;
 mod named_paths;
 mod names;
+mod offers;
 mod passes;
 mod path;
 mod set;

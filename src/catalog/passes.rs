@@ -9,7 +9,6 @@ use std::ops::Range;
 use rstar::AABB;
 
 use super::Catalog;
-use super::index::IndexedSite;
 use super::path::Path;
 use super::sphere::{Point, angle_of, reach_of};
 use crate::solver::{Budget, Interrupt};
@@ -41,7 +40,7 @@ impl Catalog {
         &self,
         path: &Path,
         max_offset: f64,
-        mut wanted: impl FnMut(&IndexedSite) -> bool,
+        mut wanted: impl FnMut(u32) -> bool,
         most: usize,
         budget: &mut Budget,
     ) -> Result<Vec<Pass>, Interrupt> {
@@ -54,7 +53,7 @@ impl Catalog {
             for located in self.index.locate_in_envelope(bounds(path, &block, reach)) {
                 let (site, point) = (located.data, Point(*located.geom()));
                 budget.spend(STEPS_PER_LOOKUP + block.len())?;
-                if !wanted(&self.sites[site as usize]) {
+                if !wanted(site) {
                     continue;
                 }
                 let mut at_start = point.separation(path.corners[block.start].point);

@@ -73,13 +73,16 @@ pub struct Offer {
     pub(crate) discount: f64,
     pub(crate) recoverable_tax: f64,
     pub(crate) price_time: Option<u32>,
+    pub(crate) end_time: Option<u32>,
+    pub(crate) labels: Labels,
 }
 
 impl Offer {
     /// An offer at `price` per unit of fuel, where 0 means "not sold". It names no product yet, as in a plain price
     /// list.
     pub fn new(price: f64) -> Self {
-        Self { product: String::new(), price, discount: 0.0, recoverable_tax: 0.0, price_time: None }
+        let (product, discount, recoverable_tax, price_time, end_time, labels) = Default::default();
+        Self { product, price, discount, recoverable_tax, price_time, end_time, labels }
     }
 
     setters! {
@@ -91,5 +94,9 @@ impl Offer {
         recoverable_tax: f64,
         /// When the price was set, in seconds since 1970. See [`Catalog::max_price_age`](crate::Catalog::max_price_age).
         price_time: u32,
+        /// When a newer price replaced this one. It then counts only for a trip or a purchase of an earlier time.
+        end_time: u32,
+        /// While an offer with an end time counts, these replace the site's labels of the same names, such as a date.
+        labels: Labels,
     }
 }

@@ -1,7 +1,6 @@
 //! Where a catalog's sites lie along a path. It holds no price, so routes can share it.
 
 use super::Catalog;
-use super::index::IndexedSite;
 use super::path::Path;
 use crate::solver::{Budget, Interrupt};
 
@@ -27,7 +26,7 @@ impl Survey {
         catalog: &Catalog,
         path: &Path,
         reach: f64,
-        wanted: impl FnMut(&IndexedSite) -> bool,
+        wanted: impl FnMut(u32) -> bool,
         most: usize,
         budget: &Budget,
     ) -> Result<Option<Self>, Interrupt> {

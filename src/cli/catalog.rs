@@ -39,7 +39,7 @@ enum Format {
 }
 
 pub fn run(args: CatalogArgs) -> Result<Exit> {
-    let (spec, options) = (args.files, CatalogOptions::try_from(args.tables)?);
+    let (spec, options) = (args.files, CatalogOptions { keeps_history: false, ..args.tables.try_into()? });
     let loaded = LoadedCatalog::load(&spec, &spec.read()?, &options)?;
     options.table.check_used()?;
     loaded.warnings.iter().for_each(tell);

@@ -53,7 +53,7 @@ impl TryFrom<TableFlags> for CatalogOptions {
         let columns =
             flags.column.into_iter().chain(flags.column_from_settings.into_iter().map(ColumnChoice::optional));
         let table = TableOptions { layouts, columns: columns.collect(), decimal_mark, date_order, lacks_driver: false };
-        Ok(Self { table, max_price_age, keep_outliers })
+        Ok(Self { table, max_price_age, keep_outliers, ..Self::default() })
     }
 }
 
@@ -90,6 +90,7 @@ pub fn as_typed(options: &CatalogOptions) -> String {
         table: TableOptions { layouts, columns, decimal_mark, date_order, .. },
         keep_outliers,
         max_price_age,
+        keeps_history: _,
     } = options;
     let named = |flag, value: Option<PossibleValue>| Some(format!(" --{flag} {}", value?.get_name()));
     let age = if max_price_age.is_finite() { max_price_age.to_string() } else { "off".into() };

@@ -6,7 +6,7 @@ use super::catalog::{CatalogOptions, CatalogSpec, LoadedCatalog};
 use super::source::Source;
 use super::table::TableOptions;
 use super::terms::TermsTable;
-use crate::catalog::{Catalog, DEFAULT_CATALOG, Geometry};
+use crate::catalog::{Catalog, DEFAULT_CATALOG, Geometry, MAX_PRICE_AGE};
 use crate::terms::Term;
 
 /// Why a file could not be read. It prints as a message for people, with the line where one is at fault.
@@ -32,7 +32,7 @@ pub fn read_catalog(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result
         let LoadedCatalog { sites, skipped, mut warnings, .. } =
             LoadedCatalog::load(&spec, &spec.read()?, &CatalogOptions::default())?;
         warnings.extend(skipped.iter().map(|row| format!("skipped {row}")));
-        Ok(Reading { value: Catalog::new(sites.take_each())?, warnings })
+        Ok(Reading { value: sites.into_catalog(MAX_PRICE_AGE)?, warnings })
     };
     read().map_err(FileError)
 }

@@ -3,6 +3,7 @@
 //! `prepare` fills the defaults, finds the stations, applies the terms and checks every value. `solve` then plans.
 
 mod answer;
+mod auditing;
 mod defaults;
 mod ferries;
 mod held;

@@ -2,10 +2,10 @@
 
 use super::{Advice, Defaults, HeldRules, Limits, Trip};
 use crate::audit::MOST_PURCHASES;
-use crate::catalog::{Along, Catalog, Catalogs, LaneCache, Matched, combined};
+use crate::catalog::{Along, Catalog, Catalogs, Facts, LaneCache, Matched, combined};
 use crate::model::{CURRENCY, Identity, Leg, NamedStation, Route, RouteBuilder, RouteError, Station, check_text};
 use crate::solver::Budget;
-use crate::terms::{Applying, Exclusions};
+use crate::terms::{Applying, Exclusions, Terms};
 
 /// What a trip is prepared with.
 pub(super) struct Setting<'a> {
@@ -23,6 +23,8 @@ pub(super) struct Prepared<'a> {
     /// The trip's own stations as the terms have them. It is empty if there are no terms.
     revised: Vec<Station>,
     pub matched: Option<Matched<'a>>,
+    /// The terms of the server and of the defaults.
+    shared_terms: (Option<&'a Terms>, &'a Terms),
     pub warnings: Vec<String>,
     /// The hash of the catalogs and the server's rules that the trip was prepared with.
     pub digest: Option<String>,
@@ -67,7 +69,8 @@ impl<'a> Setting<'a> {
         let digests = matched.iter().flat_map(Matched::catalogs).map(Catalog::digest);
         let digests: Vec<&str> = digests.chain(self.held.and_then(|held| held.digest.as_deref())).collect();
         let digest = (!digests.is_empty()).then(|| combined(digests));
-        Ok(Prepared { trip, route, revised, matched, warnings, digest })
+        let shared_terms = (held_terms, &self.defaults.values.terms);
+        Ok(Prepared { trip, route, revised, matched, shared_terms, warnings, digest })
     }
 
     /// Refuses what can be refused before any work is done.
@@ -106,11 +109,12 @@ impl<'a> Setting<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Matched<'a>>, RouteError> {
         let Some(corridor) = &trip.corridor else { return Ok(None) };
-        let legs = trip.plain_legs();
+        let (legs, start_time) = (trip.plain_legs(), trip.start());
         let along = Along {
             distance: trip.distance,
             start_position: trip.start_position,
             start_location: trip.start_location,
+            start_time: start_time.as_ref(),
             end_position: trip.end_position,
             splits: &splits(&legs, trip.vehicle.and_then(|vehicle| vehicle.tank_capacity).unwrap_or(0.0)),
             legs: &legs,
@@ -142,6 +146,22 @@ fn splits(legs: &[Leg], tank: f64) -> Vec<f64> {
 }
 
 impl Prepared<'_> {
+    pub fn terms(&self) -> Result<Applying<'_>, RouteError> {
+        Applying::new(self.shared_terms.0, self.shared_terms.1, &self.trip.terms)
+    }
+
+    /// Gives what `ask` makes of a station's facts, which conditions are about.
+    pub fn with_facts<T>(&self, index: usize, ask: impl FnOnce(Facts) -> T) -> T {
+        match self.matched.as_ref().zip(index.checked_sub(self.trip.stations.count())) {
+            Some((matched, index)) => ask(matched.later(index, 0.0).0),
+            None => {
+                let Identity { id, name, brand, labels, .. } =
+                    &self.named(index).map(|it| it.identity).unwrap_or_default();
+                ask(Facts { id, name, brand, catalog: "", labels })
+            }
+        }
+    }
+
     pub fn named(&self, index: usize) -> Option<NamedStation> {
         let named = match self.trip.stations.source(index) {
             Some((list, there)) => list.named(there),

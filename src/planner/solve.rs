@@ -2,7 +2,7 @@
 
 use super::prepare::Prepared;
 use super::{Advice, Answer, Limits, Trip};
-use crate::audit::{Audit, Purchase, compare, place};
+use crate::audit::Audit;
 use crate::model::{FirstStop, Infeasible, InfeasibleReason, NamedStation, Outcome, Pause, RouteError};
 use crate::solver::{Budget, baseline_cost, keep_advice, solve_within};
 
@@ -12,7 +12,7 @@ const STOP_BYTES: usize = 24;
 
 impl Prepared<'_> {
     pub fn solve(&self, limits: &Limits, budget: &mut Budget) -> Result<Answer, RouteError> {
-        let (route, Trip { advice, report, actual, policy, .. }) = (&self.route, &self.trip);
+        let (route, Trip { advice, report, actual, .. }) = (&self.route, &self.trip);
         let (fresh, engine) = solve_within(route, budget)?;
         let fresh_cost = fresh.plan().map(|plan| plan.total_cost);
         let first_stop = advice.as_ref().and_then(|advice| match advice {
@@ -35,10 +35,7 @@ impl Prepared<'_> {
             Outcome::Planned { .. } => {}
             Outcome::Infeasible(why) => self.explain(why),
         }
-        let audit = |purchases: &[Purchase]| {
-            let end_fuel_value = policy.end_fuel_value.map(|_| route.end_fuel_value);
-            compare(route, outcome.plan(), purchases, &place(purchases, self.ahead()), end_fuel_value)
-        };
+        let audit = |purchases| self.audit(outcome.plan(), purchases, budget);
         let (audit, matched) = (actual.as_deref().map(audit).transpose()?, self.matched.as_ref());
         Ok(Answer {
             stations: self.stations_named_in(&outcome, audit.as_ref(), limits)?,

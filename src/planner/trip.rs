@@ -155,8 +155,19 @@ impl Trip {
 
     /// Tells the driver when the calendar week ends, if the rules have one and the start's date is known.
     pub(crate) fn with_calendar_week(self) -> Self {
-        let start = || self.departure.clone().or_else(|| iso_time(&self.identity.start_time));
+        let start = || self.start();
         Self { driver: self.driver.map(|driver| driver.starting_at(start)), ..self }
+    }
+
+    pub(crate) fn start(&self) -> Option<ZonedDateTime> {
+        let text = Some(&self.identity.start_time).filter(|text| !text.is_empty());
+        self.departure.clone().or_else(|| iso_time(text?))
+    }
+
+    /// The `start_time` in a form that needs neither the command's reading of dates nor a list of time zones.
+    pub(crate) fn plain_start_time(&self) -> String {
+        let read = self.departure.as_ref().map(|start| start.strftime("%FT%T%:z").to_string());
+        read.unwrap_or_else(|| self.identity.start_time.clone())
     }
 
     /// Lists the required values that the trip lacks, once its defaults are filled.

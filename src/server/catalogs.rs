@@ -72,7 +72,7 @@ pub fn snapshot(live: &[Live<Served>]) -> Catalogs {
 impl Served {
     fn new(spec: &CatalogSpec, contents: &[Bytes], loaded: LoadedCatalog, max_price_age: f64) -> Result<Self> {
         let rows_skipped = loaded.rows_skipped() as u32;
-        let (catalog, now) = (Catalog::new(loaded.sites.take_each())?.max_price_age(max_price_age), SystemTime::now());
+        let (catalog, now) = (loaded.sites.into_catalog(max_price_age)?, SystemTime::now());
         let info = pb::CatalogInfo {
             name: spec.name.clone(),
             digest: catalog.digest().to_owned(),

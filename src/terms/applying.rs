@@ -82,6 +82,15 @@ impl<'a> Applying<'a> {
         station
     }
 
+    /// Gives what all the terms that apply to a station come to.
+    pub fn effect(&mut self, facts: Facts, budget: &mut Budget) -> Result<Effect, RouteError> {
+        let look_up = |list: &mut List| list.index.find(facts, &mut list.lookup) + 2 * list.lookup.terms.len();
+        let too_hard = || RouteError::new(ErrorKind::WorkLimitExceeded, "terms", "are too many for so many stations");
+        budget.spend(self.lists.iter_mut().map(look_up).sum()).map_err(|stop| stop.into_error(too_hard))?;
+        let effects = self.lists.iter().flat_map(List::found).map(|(_, term)| term.effect);
+        Ok(effects.fold(Effect::default(), |earlier, later| later.or(earlier)))
+    }
+
     /// Finds the cheapest of a site's `offers` under the terms. There is at least one offer, and each is valid.
     pub fn matched(
         &mut self,
@@ -90,12 +99,8 @@ impl<'a> Applying<'a> {
         exclusions: Option<&mut Exclusions>,
         budget: &mut Budget,
     ) -> Result<Station, RouteError> {
-        let look_up = |list: &mut List| list.index.find(facts, &mut list.lookup) + 2 * list.lookup.terms.len();
-        let too_hard = || RouteError::new(ErrorKind::WorkLimitExceeded, "terms", "are too many for so many stations");
-        budget.spend(self.lists.iter_mut().map(look_up).sum()).map_err(|stop| stop.into_error(too_hard))?;
-        let effects = self.lists.iter().flat_map(List::found).map(|(_, term)| term.effect);
-        let effects = effects.chain(exclusions.and_then(|exclusions| exclusions.effect(facts)));
-        let effect = effects.fold(Effect::default(), |earlier, later| later.or(earlier));
+        let effect = self.effect(facts, budget)?;
+        let effect = exclusions.and_then(|exclusions| exclusions.effect(facts)).unwrap_or_default().or(effect);
         let name = [facts.name, facts.id].into_iter().find(|name| !name.is_empty()).unwrap_or_default();
         let currency =
             facts.labels.get(CURRENCY).filter(|_| effect.price_factor.is_none() && effect.exclude != Some(true));

@@ -32,7 +32,10 @@ pub fn catalog_of(index: usize, catalog: pb::Catalog, limits: &Limits) -> Result
 fn finish(mut catalog: pb::Catalog, mut builder: CatalogBuilder, limits: &Limits) -> Result<Catalog, RouteError> {
     check_text("name", &catalog.name, limits.text_bytes)?;
     take_sites(&mut catalog, &mut builder, limits)?;
-    Ok(builder.build().max_price_age(checked("max_price_age", catalog.max_price_age.unwrap_or(MAX_PRICE_AGE))?))
+    Ok(builder
+        .build()
+        .local_times(catalog.local_times)
+        .max_price_age(checked("max_price_age", catalog.max_price_age.unwrap_or(MAX_PRICE_AGE))?))
 }
 
 fn take_sites(catalog: &mut pb::Catalog, builder: &mut CatalogBuilder, limits: &Limits) -> Result<(), RouteError> {
@@ -50,7 +53,10 @@ fn site_of(site: &pb::Site, text_limit: usize) -> Result<Site, RouteError> {
     let location = place_of(site.location, "location")?.ok_or_else(|| RouteError::missing("location"))?;
     let offer = |(index, offer): (usize, &pb::Offer)| {
         check_text("product", &offer.product, text_limit).map_err(|error| error.within_element("offers", index))?;
-        Ok(converted!(offer => Offer { product, discount, recoverable_tax, price_time; price: offer.price() }))
+        let offer = converted!(offer => Offer {
+            product, discount, recoverable_tax, price_time, end_time, labels; price: offer.price()
+        });
+        offer.labels.check("labels", text_limit).map_err(|error| error.within_element("offers", index)).map(|()| offer)
     };
     let offers = site.offers.iter().enumerate().map(offer).collect::<Result<_, RouteError>>()?;
     let rules = converted!(site => SiteRules { min_purchase, max_purchase, stop_cost, detour, parking });
@@ -59,7 +65,7 @@ fn site_of(site: &pb::Site, text_limit: usize) -> Result<Site, RouteError> {
 
 pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
     let ([id, name, brand], location, labels, rules) = listing.parts();
-    let offer = |offer: &Offer| converted!(offer => pb::Offer { product, discount, recoverable_tax, price_time; price: Some(offer.price) });
+    let offer = |offer: &Offer| converted!(offer => pb::Offer { product, discount, recoverable_tax, price_time, end_time, labels; price: Some(offer.price) });
     converted!(rules => pb::Site {
         min_purchase, max_purchase, stop_cost, detour, parking;
         id: id.into(), name: name.into(), brand: brand.into(), location: Some(location.convert()),
@@ -68,9 +74,9 @@ pub fn site_message(Site { listing, offers }: &Site) -> pb::Site {
 }
 
 /// Encodes a `Catalog` one site at a time, so that its sites are never all held as messages.
-pub fn write_catalog(name: &str, sites: impl Iterator<Item = Site>, max_price_age: f64) -> Vec<u8> {
+pub fn write_catalog(name: &str, sites: impl Iterator<Item = Site>, max_price_age: f64, local_times: bool) -> Vec<u8> {
     let max_price_age = (max_price_age != MAX_PRICE_AGE).then_some(max_price_age.min(1e9));
-    let mut encoded = pb::Catalog { name: name.into(), sites: Vec::new(), max_price_age }.encode_to_vec();
+    let mut encoded = pb::Catalog { name: name.into(), sites: Vec::new(), max_price_age, local_times }.encode_to_vec();
     sites.for_each(|site| prost::encoding::message::encode(SITES, &site_message(&site), &mut encoded));
     encoded
 }

@@ -3,20 +3,21 @@
 use bytes::Bytes;
 use prost::{DecodeError, Message};
 
-use super::convert::{Convert, converted, same_variants};
+use super::convert::{Convert, converted, same_fields, same_variants};
 use super::fields::{fields, repeated};
 use super::generated::pb::{self, route_result::Outcome as Kind};
 use super::outcome::{Named, event_message, event_of, infeasible_message, infeasible_of, plan_message, plan_of};
 use super::route::purchase_of;
 use super::station::station_message;
-use crate::audit::{Audit, AuditedPurchase, Finding};
+use crate::audit::{Audit, AuditedPurchase, ExcessCauses, Finding};
 use crate::model::{ErrorKind, Outcome, RouteError};
 use crate::planner::{Answer, TripIdentity};
 
 /// The field number of `results` in both streamed responses, and of `result` in the single one.
 const RESULTS: u32 = 1;
 
-same_variants!(Finding = pb::Finding { Unplanned, UnknownSite, Overcharged, OverCapacity, FuelMissing });
+same_variants!(Finding = pb::Finding { Unplanned, UnknownSite, Overcharged, OverCapacity, FuelMissing, AfterTheTrip });
+same_fields!(ExcessCauses = pb::ExcessCauses { other_stops, other_amounts, above_list, unknown_sites });
 // Nobody waits for a route that was cancelled, so that code is never sent.
 same_variants!(ErrorKind = pb::ErrorCode {
     Invalid = InvalidArgument, LimitExceeded, WorkLimitExceeded, CatalogNotFound, LaneNotFound, Internal,
@@ -55,14 +56,14 @@ fn answer_message(answer: &Answer) -> pb::RouteResult {
     };
     let audited = |audited: &AuditedPurchase| {
         converted!(audited => pb::AuditedPurchase {
-            station_index, arrival_fuel, overcharge;
+            station_index, arrival_fuel, overcharge, day_price, excess_cost;
             purchase: Some(audited.purchase.convert()), findings: audited.findings[..].convert(),
             station: answer.purchase_station(audited).cloned().map(station_message)
         })
     };
     let audit = |audit: &Audit| {
         converted!(audit => pb::Audit {
-            actual_cost, planned_cost, excess_cost, fuel_value, end_fuel, followed_stops;
+            actual_cost, planned_cost, excess_cost, fuel_value, end_fuel, followed_stops, market_change, causes;
             purchases: audit.purchases.iter().map(audited).collect()
         })
     };
@@ -136,13 +137,13 @@ fn audit_of(audit: pb::Audit, stations: &mut Named) -> Option<Audit> {
             stations.add(index, audited.station)?;
         }
         Some(converted!(audited => AuditedPurchase {
-            station_index, arrival_fuel, overcharge;
+            station_index, arrival_fuel, overcharge, day_price, excess_cost;
             purchase: purchase_of(&audited.purchase?).ok()?,
             findings: audited.findings.iter().map(Convert::<Option<Finding>>::convert).collect::<Option<_>>()?
         }))
     };
     Some(converted!(audit => Audit {
-        actual_cost, planned_cost, excess_cost, fuel_value, end_fuel, followed_stops;
+        actual_cost, planned_cost, excess_cost, fuel_value, end_fuel, followed_stops, market_change, causes;
         purchases: audit.purchases.into_iter().map(audited).collect::<Option<_>>()?
     }))
 }

@@ -49,7 +49,8 @@ conversions! {
         Advice::NoStop => pb::Advice { next: Some(Next::NoStop(true)) },
     };
     Purchase => pb::Purchase: |purchase| converted!(purchase => pb::Purchase {
-        station_id, name, recoverable_tax, labels; quantity: Some(purchase.quantity), price: Some(purchase.price)
+        station_id, name, recoverable_tax, labels, listed_price, hour, hour_margin, location, odometer;
+        quantity: Some(purchase.quantity), price: Some(purchase.price)
     });
     Term => pb::Term: |term| converted!(term.effect => pb::Term {
         discount, recoverable_tax, vat_percent, price_factor, detour, min_purchase, max_purchase, stop_cost, exclude,
@@ -164,7 +165,8 @@ fn error_of_each_route(error: RouteError) -> Result<Defaults, RouteError> {
 /// Fails only for a trip or a path that could not be read.
 pub fn route_message(trip: &Trip) -> Result<pb::Route, RouteError> {
     trip.unreadable.clone().map_or(Ok(()), Err)?;
-    let TripIdentity { id, truck, start_time, labels } = trip.identity.clone();
+    let (TripIdentity { id, truck, start_time: _, labels }, start_time) =
+        (trip.identity.clone(), trip.plain_start_time());
     Ok(converted!(trip => pb::Route {
         distance, start_location, end_position, opens_hour, closes_hour, vehicle, driver, advice;
         id, truck, start_time, labels: labels.convert(),
@@ -223,5 +225,8 @@ fn advice_of(advice: pb::Advice) -> Option<Advice> {
 pub fn purchase_of(purchase: &pb::Purchase) -> Result<Purchase, RouteError> {
     let quantity = purchase.quantity.ok_or_else(|| RouteError::missing("quantity"))?;
     let price = purchase.price.ok_or_else(|| RouteError::missing("price"))?;
-    Ok(converted!(purchase => Purchase { station_id, name, recoverable_tax, labels; quantity, price }))
+    let location = place_of(purchase.location, "location")?;
+    Ok(converted!(purchase => Purchase {
+        station_id, name, recoverable_tax, labels, listed_price, hour, hour_margin, odometer; quantity, price, location
+    }))
 }

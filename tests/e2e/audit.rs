@@ -141,3 +141,44 @@ fn the_summary_leads_with_the_excess_and_the_tables_agree_with_it() {
     assert_has(&audit(EXPORTS[0], "--format totals --by route").stdout, "B,1,70,245,35,1,0");
     assert_has(&audit(EXPORTS[0], "--format routes").stdout, "1,70,245,0,3,245,210,35,0,1");
 }
+
+#[test]
+fn fuel_that_is_bought_long_after_a_trip_is_not_that_trips() {
+    let run =
+        audit("Date,Truck,Site,Qty,Price\n2031-03-15 09:00,7,ACME #1,70,3\n2031-04-26 09:00,7,ZENITH #2,50,4\n", "");
+    assert_eq!((run.code, excess(&run)[1], run.results()[1].audit.as_ref().unwrap().purchases.len()), (3, 0.0, 1));
+    assert_has(&run.stderr, "line 3: not audited, since it was made long after");
+    assert_has(&run.stderr, "1 of fuel, audited (quantity 70.00, spend 210.00)");
+}
+
+#[test]
+fn vat_is_a_share_of_what_was_paid_wherever_that_was() {
+    let folder = Folder::new();
+    folder.write("terms.csv", "state,vat_percent,recoverable_tax\n,20,\nTX,,0.1\n");
+    let export = "Trip,Site,State,Qty,Price\nA,ACME #1,,70,3.6\nB,ELSEWHERE,TX,70,3\n";
+    let excess = excess(&audit_in(&folder, ROUTES, export, "--terms terms.csv"));
+    assert_eq!(excess, [70.0 * 0.5, 70.0 * -0.1]);
+}
+
+#[test]
+fn a_dated_list_gives_the_plan_and_each_purchase_the_price_of_its_own_day() {
+    let folder = Folder::new();
+    let rows = ["2031-03-03,3", "2031-03-04,3.5", "2031-03-05,4"].map(|row| format!("a,45,9.5,{row}\n")).concat();
+    folder.write("list.csv", format!("id,lat,lon,date,price\n{rows}b,45,9.6,2031-03-05,1.5\n"));
+    folder.write("road", crate::roads::encoded(&crate::roads::ROAD, 5));
+    // It is already the next day in UTC.
+    folder.write("routes.csv", "id,start_time\nA,3 March 2031 20:00 America/Denver\nB,\n");
+    folder.write("card.csv", "Trip,Date,station_id,Qty,Price\nA,2031-03-04 01:00,a,10,3.5\n");
+    let line = "audit routes.csv --purchases card.csv --path road --path-precision 5 --distance 100 --distance-unit km \
+        --max-offset 1 --tank-capacity 20 --start-fuel 10 --distance-per-fuel 5";
+    let (empty, holding) = (Server::start(&[]), Server::start(&["--catalog", &folder.path("list.csv")]));
+    let sent = format!("--catalog list.csv --server {}", empty.address);
+    for flags in ["--catalog list.csv", &sent, &format!("--server {}", holding.address)] {
+        let [dated, undated] = &folder.run(&format!("{line} {flags}")).results()[..] else { panic!() };
+        let (audit, station) = (dated.audit.as_ref().unwrap(), plan_of(dated).stops[0].station.as_ref().unwrap());
+        assert_eq!((station.price(), &*station.labels["date"]), (3.0, "2031-03-03"), "{flags}");
+        assert_eq!((audit.excess_cost(), audit.market_change, &audit.purchases[0].findings), (0.0, 5.0, &vec![]));
+        assert_has(&dated.warnings[0], "no price yet");
+        assert_eq!(plan_of(undated).total_cost, 15.0);
+    }
+}

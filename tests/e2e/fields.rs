@@ -54,6 +54,11 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("actual.purchases.price", json!(3.5), 480.75),
         ("actual.purchases.recoverable_tax", json!(0.25), 480.75),
         ("actual.purchases.labels", json!({"invoice": "7"}), 480.75),
+        ("actual.purchases.listed_price", json!(3.5), 480.75),
+        ("actual.purchases.hour", json!(2), 480.75),
+        ("actual.purchases.hour_margin", json!(12), 480.75),
+        ("actual.purchases.location", place(1.0, 2.0), 480.75),
+        ("actual.purchases.odometer", json!(70_000), 480.75),
         ("stations.id", json!("other"), 480.75),
         ("stations.name", json!("Bé"), 480.75),
         ("stations.position", json!(250), 473.375),
@@ -158,6 +163,8 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
         ("sites.detour", json!(1), 25.274),
         ("sites.offers.product", json!("E10"), 29.07),
         ("sites.offers.price_time", json!(1_930_176_000), 26.092),
+        ("sites.offers.end_time", json!(1_930_176_000), 29.07),
+        ("sites.offers.labels", json!({"date": "Sunday"}), 26.092),
         ("sites.offers.price", json!(1.25), 21.743),
         ("sites.offers.discount", json!(0.25), 21.743),
         ("sites.offers.recoverable_tax", json!(0.125), 23.917),
@@ -167,7 +174,7 @@ fn cases() -> Vec<(&'static str, Value, f64)> {
 /// What the field is added to: a route, with the catalog's sites beside its fields.
 fn base(field: &str) -> Value {
     let mut route = without_driver(field);
-    if ["driver", "speed", "_hour", "parking"].iter().any(|part| field.contains(part)) {
+    if !field.starts_with("actual") && ["driver", "speed", "_hour", "parking"].iter().any(|part| field.contains(part)) {
         route["vehicle"]["speed"] = json!(if field.starts_with("sites") { 15 } else { 50 });
         route["driver"] =
             json!({"hourly_cost": 1, "rules": "HOURS_RULES_US", "fuelling_hours": 0.125, "roadside_cost": 9});
@@ -226,6 +233,11 @@ fn without_driver(field: &str) -> Value {
         match field {
             "corridor.left_hand_traffic" => route["corridor"]["far_side_detour"] = json!(2),
             "corridor.reverse" | "legs.reverse" => route["vehicle"]["start_fuel"] = json!(25),
+            "sites.offers.labels" => {
+                route["start_time"] = json!("2031-03-01T06:00");
+                route["sites"][0]["offers"][0]["end_time"] = json!(1_930_176_000);
+                route["sites"][0]["offers"][0]["price_time"] = json!(1_930_000_000);
+            }
             _ if field.contains("more_catalogs") => {
                 let corridor = &mut route["corridor"];
                 (corridor["catalog"], corridor["product"]) = (json!("cards"), json!("HVO"));
@@ -374,7 +386,7 @@ fn requests(mut route: Value) -> [Value; 2] {
 /// form, labels no flag, and purchases a command of their own.
 fn command_lines(folder: &Folder, mut route: Value) -> Vec<String> {
     // A file's dates are labels too, so its digest differs. The tests of the age limit read them.
-    let is_dated = route.pointer("/sites/0/offers/0/price_time");
+    let is_dated = route.pointer("/sites/0/offers/0/price_time").or(route.pointer("/sites/0/offers/0/end_time"));
     if route.get("legs").or(is_dated).or(route.get("actual")).or(route.pointer("/corridor/lane")).is_some() {
         return Vec::new();
     }

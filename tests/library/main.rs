@@ -1,6 +1,7 @@
 //! The library as a Rust service uses it. These need no cargo feature.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
+mod audits;
 mod matching;
 mod planning;
 mod terms;

@@ -46,7 +46,7 @@ pub fn assign(export: Export, input: &mut Input, options: &TableOptions) -> Resu
     let keys = match &mut input.routes {
         Routes::FromFlags => vec![RouteKey::new(&input.flags.identity)],
         Routes::Table(table) => table.keys()?,
-        Routes::Week(week) => week.tours.iter().map(|tour| RouteKey::new(&tour.trip.identity)).collect(),
+        Routes::Week(week) => week.tours.iter().map(|tour| RouteKey::of_tour(&tour.trip)).collect(),
         Routes::Json(text) => {
             let once: Box<dyn BufRead + Send> = std::mem::replace(text, Box::new(std::io::empty()));
             let (copy, mut keys) = (Source::copy_of(input.name.clone(), once, LARGEST_ROUTES)?, Keys(Vec::new()));
@@ -61,7 +61,7 @@ pub fn assign(export: Export, input: &mut Input, options: &TableOptions) -> Resu
 /// Lists the export's lines that fit no route, in one message for each cause.
 pub fn strays(assigned: &Assigned) -> impl Iterator<Item = String> {
     let mut by_cause = BTreeMap::<_, Vec<String>>::new();
-    assigned.strays.iter().for_each(|(line, why)| by_cause.entry(*why).or_default().push(line.to_string()));
+    assigned.strays().iter().for_each(|(line, why)| by_cause.entry(*why).or_default().push(line.to_string()));
     by_cause.into_iter().map(|(why, lines)| {
         let word = if lines.len() == 1 { "line" } else { "lines" };
         format!("{}, {word} {}: not audited, since {why}", assigned.file(), lines.join(", "))

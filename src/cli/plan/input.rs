@@ -105,7 +105,6 @@ impl Input {
         let values = Trip { terms, report: report(&flags.report), ..route.clone() }
             .corridor(default_corridor.or(&path.corridor()?));
         let defaults = Defaults { values, gives_a_corridor: path.path.is_some(), catalogs, lanes: Arc::default() };
-        let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
         let read_stations = |file| StationTable::read(&Source::file(file)?, &options.table, &wanted);
         let stations = flags.stations.as_deref().map(read_stations).transpose()?;
         stations.iter().flat_map(|table| &table.warnings).for_each(tell);
@@ -117,13 +116,15 @@ impl Input {
             let has_input = file.is_some() || !io::stdin().is_terminal();
             ensure!(has_input, "give a FILE of routes, or describe one with --distance or --path; see --help");
             let (name, input) = open(file.as_deref())?;
-            let routes =
-                Routes::open(&name, input, file.as_deref(), &flags, options, &setting.planner.defaults, &progress)
-                    .with_context(|| {
-                        format!("cannot {} {name}", if flags.week.trucks.is_empty() { "read" } else { "plan" })
-                    })?;
+            let routes = Routes::open(&name, input, file.as_deref(), &flags, options, &defaults, &progress)
+                .with_context(|| {
+                    format!("cannot {} {name}", if flags.week.trucks.is_empty() { "read" } else { "plan" })
+                })?;
             (name, routes)
         };
+        let keeps_history = !route.identity.start_time.is_empty() || routes.may_have_start_times();
+        let options = &CatalogOptions { keeps_history, ..options.clone() };
+        let setting = Arc::new(Setting::from_flags(defaults, &flags.catalog, options, place)?);
         options.table.check_used()?;
         if let (Some(table), [], None) = (&stations, &flags.catalog[..], &path.path) {
             table.unused_terms(&setting.planner.defaults.values.terms)?.iter().for_each(tell);

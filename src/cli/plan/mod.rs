@@ -192,7 +192,7 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
             }
             interruption.check()?;
             reader.finish()?;
-            let accounts = stages.purchases.as_ref().map(|assigned| assigned.tally().lines(assigned.file()));
+            let accounts = stages.purchases.as_ref().map(|assigned| assigned.accounts());
             printer.finish(&stages.input_name, &accounts.unwrap_or_default())
         };
         let Err(error) = run.await else { return Ok(Ok(std::mem::take(&mut printer.summary))) };

@@ -31,6 +31,14 @@ pub enum Routes {
 }
 
 impl Routes {
+    pub fn may_have_start_times(&self) -> bool {
+        match self {
+            Self::FromFlags => false,
+            Self::Table(table) => table.table.columns_of("start_time pickup_from pickup_by").next().is_some(),
+            Self::Json(_) | Self::Week(_) => true,
+        }
+    }
+
     pub fn field_names(&self) -> FieldNames {
         match self {
             Self::FromFlags => FieldNames::Flags,

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use prost::{Message, Name};
 use serde::de::DeserializeOwned;
 
-use crate::catalog::{Catalog, Catalogs, Corridor, Site};
+use crate::catalog::{Catalogs, Corridor, Site};
 use crate::cli::flags::{as_typed, quoted};
 use crate::cli::shell::tell;
 use crate::client::RequestStart;
@@ -72,16 +72,18 @@ impl Setting {
             }
             match place {
                 Place::Here => {
-                    let catalog = Catalog::new(loaded.sites.take_each());
-                    let catalog = catalog.map(|catalog| Arc::new(catalog.max_price_age(options.max_price_age)));
-                    catalogs.insert(&spec.name, catalog, None);
+                    catalogs.insert(&spec.name, loaded.sites.into_catalog(options.max_price_age).map(Arc::new), None);
                 }
                 Place::Servers => {
                     let numbered: &mut HashSet<String> = row_numbers.entry(spec.name.clone()).or_default();
+                    let local_times = loaded.sites.local_times;
                     let sites = loaded.sites.take_each().inspect(|Site { listing, .. }| {
                         numbered.extend(listing.id_is_row_number.then(|| listing.id().to_owned()));
                     });
-                    sent.push(request_field(CATALOGS, &write_catalog(&spec.name, sites, options.max_price_age)))
+                    sent.push(request_field(
+                        CATALOGS,
+                        &write_catalog(&spec.name, sites, options.max_price_age, local_times),
+                    ))
                 }
             }
         }

@@ -103,6 +103,9 @@ impl Stages {
         let mut answer =
             answer.map_err(|error| route.trip.unreadable.clone().unwrap_or_else(|| self.locate(&route, error)));
         if let Ok(answer) = &mut answer {
+            if let Some((export, audit)) = self.purchases.as_ref().zip(answer.audit.as_mut()) {
+                export.take_back_late(route.index, audit);
+            }
             answer.warnings.extend(route.setting.own_warning(&route.trip));
             answer.warnings.extend(route.trip.loads.iter().filter_map(|load| load.overweight_warning()));
             if let (Outcome::Infeasible(why), [_, ..]) = (&mut answer.outcome, &route.trip.loads[..]) {

@@ -1,6 +1,7 @@
 //! Gathers the rows of a catalog's tables by site. No row is left out without a record.
 
 use std::collections::HashMap;
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use anyhow::{Context, Result};
@@ -10,7 +11,7 @@ use super::same_site::{SameSite, SiteIndex};
 use super::skipped::{Cause, Fault};
 use super::table::{CatalogTable, require_location};
 use crate::catalog::{Listing, SiteRules, fold};
-use crate::files::table::date::{DAY, DateOrder, readings, time_of_day};
+use crate::files::table::date::{DAY, DateOrder, readings, time_of_day, without_zone};
 use crate::files::table::{Row, parking_in};
 use crate::files::text::shortened;
 
@@ -56,6 +57,8 @@ pub struct Quote {
     pub rank: u8,
     /// The row's place in the table, counted from 0. Rows of a feed can share a line.
     pub row: u32,
+    /// The time at which a newer quote replaces this one.
+    pub end: Option<NonZeroU32>,
 }
 
 impl Quote {
@@ -77,6 +80,8 @@ pub struct Draft {
     /// The first date that has two readings, and the first cell that holds no date, each with its place.
     pub ambiguous_date: Option<String>,
     pub unreadable_date: Option<String>,
+    /// Whether any date names its time zone, or is a count of seconds since 1970.
+    pub has_zones: bool,
     /// The index of the file that the quotes are from.
     pub price_file: usize,
     month_first: bool,
@@ -208,6 +213,7 @@ impl Draft {
                     line,
                     rank,
                     row,
+                    end: None,
                 });
             }
         }
@@ -250,6 +256,8 @@ impl Draft {
                 return None;
             }
         };
+        self.has_zones =
+            self.has_zones || without_zone(text).is_some() || !text.contains(['-', '/', '.', ' ']) && text.len() > 8;
         let time = time_of_day(row.text(file.column("time"))).filter(|_| moment % DAY == 0);
         Some(Date { moment: moment + time.unwrap_or(0), column, text: shortened(text).to_owned() })
     }

@@ -80,11 +80,13 @@ pub struct CatalogOptions {
     pub keep_outliers: bool,
     /// How many days before the file's newest price a price still counts. It is infinite for no limit.
     pub max_price_age: f64,
+    /// Whether the prices that newer ones replace are kept, for routes that have a start time.
+    pub keeps_history: bool,
 }
 
 impl Default for CatalogOptions {
     fn default() -> Self {
-        Self { table: TableOptions::default(), keep_outliers: false, max_price_age: MAX_PRICE_AGE }
+        Self { table: TableOptions::default(), keep_outliers: false, max_price_age: MAX_PRICE_AGE, keeps_history: true }
     }
 }
 
@@ -132,10 +134,10 @@ impl LoadedCatalog {
         let undated = draft.unreadable_date.take();
         warnings.extend(undated.map(|cell| format!("{cell} is no date, so any dated price of its site replaces it")));
         let newest = draft.newest().and_then(|quote| Some((quote.date.clone()?, quote.line)));
-        let replaced = draft.drop_replaced();
+        let replaced = draft.end_replaced(options.keeps_history);
         draft.drop_closed(newest.as_ref().map(|newest| newest.0.moment));
         if let Some((date, line)) = &newest
-            && draft.drop_stale(date.moment, options.max_price_age) > draft.quotes.len()
+            && draft.drop_stale(date.moment, options.max_price_age) > draft.current().count()
         {
             let (origin, date) = (files[draft.price_file].origin(*line), &date.text);
             let problem = format!("most prices are skipped as stale beside this one, of {date}; is that date right?");
@@ -153,7 +155,8 @@ impl LoadedCatalog {
     /// Whether over a tenth of the rows have a fault. Every public feed has a few, beside sites that sell nothing.
     pub fn has_many_faults(&self) -> bool {
         let faults = self.skipped.iter().filter(|row| !matches!(row.fault.cause, Cause::NoPrice | Cause::Closed));
-        9 * faults.count() > self.sites.quotes.chunk_by(|a, b| a.row == b.row).count()
+        9 * faults.count()
+            > self.sites.quotes.chunk_by(|a, b| a.row == b.row).filter(|row| row[0].end.is_none()).count()
     }
 
     pub fn rows_skipped(&self) -> usize {

@@ -1,12 +1,13 @@
 //! A draft's sites with their prices. Each is put together when it is asked for, so that none is held twice.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 
 use super::draft::{Date, DraftSite, Quote};
 use super::row::Amounts;
-use crate::catalog::{FOR_PRODUCT, Listing, Offer, Site, SiteRules};
+use crate::catalog::{Catalog, FOR_PRODUCT, Listing, Offer, Site, SiteRules};
 use crate::files::text::shortened;
-use crate::model::{CURRENCY, net_price};
+use crate::model::{CURRENCY, RouteError, net_price};
 
 pub struct Sites {
     pub(super) sites: Vec<DraftSite>,
@@ -14,18 +15,26 @@ pub struct Sites {
     pub(super) quotes: Vec<Quote>,
     /// The headers of the file of prices.
     pub(super) headers: Vec<String>,
+    /// The dates name no time zone.
+    pub local_times: bool,
 }
 
 impl Sites {
-    /// Lists each distinct offer, with its site's id and its product.
-    pub(super) fn prices(&self) -> impl Iterator<Item = (&str, &str, Option<Amounts>)> {
+    /// Lists each distinct offer, with its site's id, its product and its end.
+    pub(super) fn prices(&self) -> impl Iterator<Item = (&str, &str, Option<Amounts>, Option<NonZeroU32>)> {
         self.quotes.chunk_by(|a, b| a.site == b.site).flat_map(|quotes| {
             let id = self.sites[quotes[0].site as usize].listing.id();
-            let mut offers: Vec<_> = quotes.iter().map(|quote| (id, &*quote.product.name, quote.offer)).collect();
+            let mut offers: Vec<_> =
+                quotes.iter().map(|quote| (id, &*quote.product.name, quote.offer, quote.end)).collect();
             offers.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
             offers.dedup();
             offers
         })
+    }
+
+    pub fn into_catalog(self, max_price_age: f64) -> Result<Catalog, RouteError> {
+        let local_times = self.local_times;
+        Ok(Catalog::new(self.take_each())?.max_price_age(max_price_age).local_times(local_times))
     }
 
     /// Gives the sites in the file's order.
@@ -38,7 +47,9 @@ impl Sites {
                 own.clear();
                 own.extend(std::iter::from_fn(|| quotes.next_if(|quote| quote.site == index)));
                 if !own.is_empty() || draft.is_rest_area() {
+                    let past = Vec::from_iter(own.extract_if(.., |quote| quote.end.is_some()));
                     add_site(&mut ready, draft.listing, &own, &self.headers);
+                    past.iter().for_each(|quote| add_past(&mut ready, quote, &self.headers));
                     ready.reverse();
                 }
             }
@@ -75,6 +86,27 @@ fn add_site(sites: &mut Vec<Site>, listing: Listing, quotes: &[Quote], headers: 
     }
 }
 
+/// Adds a replaced price to the one of a listing's sites that sells its product, or else to the first.
+fn add_past(sites: &mut [Site], quote: &Quote, headers: &[String]) {
+    let sells = |site: &Site| site.offers.first().is_some_and(|offer| offer.product == quote.product.name);
+    let labels = quote.date.iter().map(|date| (shortened(&headers[date.column]), &date.text)).collect();
+    let site = sites.iter().position(sells).unwrap_or(0);
+    sites[site].offers.extend(offer(quote).map(|offer| Offer { labels, ..offer }));
+}
+
+fn offer(quote: &Quote) -> Option<Offer> {
+    let Amounts { price, discount, recoverable_tax } = quote.offer?;
+    let (price_time, end_time) = (quote.moment().and_then(|moment| moment.try_into().ok()), quote.end.map(u32::from));
+    Some(Offer {
+        product: quote.product.name.clone(),
+        discount,
+        recoverable_tax,
+        price_time,
+        end_time,
+        ..Offer::new(price)
+    })
+}
+
 fn with_quotes<'a>(
     mut listing: Listing,
     quotes: impl Iterator<Item = &'a Quote> + Clone,
@@ -88,11 +120,7 @@ fn with_quotes<'a>(
         let others = listing.labels.iter().filter(|label| !label.0.eq_ignore_ascii_case(CURRENCY));
         listing.labels = others.chain([(CURRENCY, currency)]).collect();
     }
-    let offer = |quote: &Quote| {
-        let Amounts { price, discount, recoverable_tax } = quote.offer?;
-        let price_time = quote.moment().and_then(|moment| moment.try_into().ok());
-        Some(Offer { product: quote.product.name.clone(), price, discount, recoverable_tax, price_time })
-    };
+
     let offers = quotes.clone().filter_map(offer).collect();
     let dated = quotes.clone().filter_map(|quote| Some((quote.date.as_deref()?, &quote.product.name)));
     let Some((first, _)) = dated.clone().next() else { return Site { listing, offers } };

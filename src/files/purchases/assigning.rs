@@ -1,36 +1,43 @@
 //! Gives each purchase to its route: the one that its trip names, or else its truck's latest that had begun.
 
 use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, ensure};
 use jiff::Timestamp;
 
 use super::export::Export;
+use super::guess::PLACE_LABELS;
 use super::item::Item;
 use super::moment::Moment;
-use super::tally::Tally;
-use crate::audit::Purchase;
+use super::tally::Seen;
+use crate::audit::{Audit, AuditedPurchase, Finding, Purchase};
 use crate::catalog::{is_among, squeeze};
 use crate::files::table::date::{DAY, DateOrder};
 use crate::files::truck_key;
-use crate::model::{ErrorKind, FieldPath, RouteError};
-use crate::planner::TripIdentity;
+use crate::model::{ErrorKind, FieldPath, LatLng, RouteError};
+use crate::planner::{Trip, TripIdentity};
 
 /// What a purchase can know a route by.
 pub struct RouteKey {
-    /// The route's id, and its load's number.
-    trips: [Box<str>; 2],
+    /// The route's id and the numbers of its loads, a line each.
+    trips: Box<str>,
     truck: Box<str>,
     start: Option<Moment>,
 }
 
 impl RouteKey {
+    pub fn of_tour(trip: &Trip) -> Self {
+        let trips = Vec::from_iter(trip.loads.iter().map(|load| truck_key(&load.id))).join("\n").into();
+        Self { trips, start: Moment::read(&trip.plain_start_time(), ""), ..Self::new(&trip.identity) }
+    }
+
     pub fn new(TripIdentity { id, truck, start_time, labels }: &TripIdentity) -> Self {
         let label =
             |list: &str| labels.iter().find(|(name, _)| is_among(&squeeze(name), list)).map_or("", |label| label.1);
         let other_names = "truckid trucknumber truckno unit unitnumber vehicle vehicleid tractor";
         Self {
-            trips: [id, label("trip load tripnumber loadnumber tripno loadno loadid")].map(truck_key),
+            trips: [id, label("trip load tripnumber loadnumber tripno loadno loadid")].map(truck_key).join("\n").into(),
             truck: truck_key(if truck.is_empty() { label(other_names) } else { truck }),
             start: Moment::read(start_time, ""),
         }
@@ -49,9 +56,11 @@ struct Directory<'a> {
 impl<'a> Directory<'a> {
     fn new(routes: &'a [RouteKey], start: impl Fn(Moment) -> i64) -> Self {
         let (mut by_trip, mut by_truck) = (HashMap::<_, Vec<u32>>::new(), HashMap::<_, Vec<_>>::new());
-        for (index, RouteKey { trips: [id, load], truck, start: moment }) in (0..).zip(routes) {
-            let trips = [Some(id), Some(load).filter(|&load| load != id)].into_iter().flatten();
-            trips.filter(|trip| !trip.is_empty()).for_each(|trip| by_trip.entry(&**trip).or_default().push(index));
+        for (index, RouteKey { trips, truck, start: moment }) in (0..).zip(routes) {
+            for trip in trips.lines().filter(|trip| !trip.is_empty()) {
+                let known = by_trip.entry(trip).or_default();
+                known.extend((known.last() != Some(&index)).then_some(index));
+            }
             if !truck.is_empty() {
                 by_truck.entry(&**truck).or_default().push((moment.map(&start), index));
             }
@@ -86,14 +95,23 @@ impl<'a> Directory<'a> {
     }
 }
 
+#[derive(Default)]
+struct Unassigned {
+    /// Each line that fits no route, or two, and why.
+    lines: Vec<(u32, &'static str)>,
+    seen: Seen,
+}
+
 /// An export whose purchases have found their routes.
 pub struct Assigned {
     export: Export,
     /// Pairs of a route's index and an item's index, in the order in which the purchases were made.
     order: Vec<(u32, u32)>,
     date_order: DateOrder,
-    /// Each line that fits no route, or two, and why.
-    pub strays: Vec<(u32, &'static str)>,
+    /// Each route's start, on the clock that its purchases are compared with.
+    starts: Vec<Option<i64>>,
+    in_utc: bool,
+    unassigned: Mutex<Unassigned>,
 }
 
 impl Export {
@@ -129,23 +147,53 @@ impl Export {
         let is_clear = others.all(|(own, theirs)| reading(own, theirs) == fits);
         let problem = "the dates could be day or month first, which changes the purchases' routes or their order";
         ensure!(is_clear, "{problem}; say --date-order dmy or mdy");
-        let (mut order, mut strays) = (Vec::with_capacity(fits.len()), Vec::new());
+        let (mut order, mut unassigned) = (Vec::with_capacity(fits.len()), Unassigned::default());
         for (fit, index) in fits {
-            let (item, Tally { assigned, unassigned, .. }) = (&self.items[index as usize], &mut self.tally);
-            fit.map_or(unassigned, |_| assigned).add(item.quantity, item.price);
-            fit.map_or_else(|why| strays.push((item.line, why)), |route| order.push((route, index)));
+            let item = &self.items[index as usize];
+            self.tally.fuel.add(item.quantity, item.price);
+            fit.map_or_else(|why| unassigned.add(item, why), |route| order.push((route, index)));
         }
-        Ok(Assigned { export: self, order, date_order: own[0], strays })
+        let starts = routes.iter().map(|route| Some(route.start?.seconds(theirs[0], in_utc))).collect();
+        Ok(Assigned { export: self, order, date_order: own[0], starts, in_utc, unassigned: unassigned.into() })
+    }
+}
+
+impl Unassigned {
+    fn add(&mut self, item: &Item, why: &'static str) {
+        self.lines.push((item.line, why));
+        self.seen.add(item.quantity, item.price);
     }
 }
 
 impl Assigned {
+    fn unassigned(&self) -> MutexGuard<'_, Unassigned> {
+        self.unassigned.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lists each line that fits no route, or two, and why.
+    pub fn strays(&self) -> Vec<(u32, &'static str)> {
+        let mut lines = self.unassigned().lines.clone();
+        lines.sort_unstable();
+        lines
+    }
+
+    /// Takes out of a route's audit the purchases that came long after the trip, which only planning it can show.
+    pub fn take_back_late(&self, route: u64, audit: &mut Audit) {
+        let is_late = |audited: &AuditedPurchase| audited.findings == [Finding::AfterTheTrip];
+        let own = audit.purchases.len().saturating_sub(self.items(route).count());
+        for (item, _) in self.items(route).zip(&audit.purchases[own..]).filter(|(_, audited)| is_late(audited)) {
+            self.unassigned().add(item, "it was made long after its trip could have ended");
+        }
+        audit.purchases.extract_if(own.., |audited| is_late(audited)).for_each(drop);
+    }
+
     pub fn file(&self) -> &str {
         &self.export.name
     }
 
-    pub fn tally(&self) -> &Tally {
-        &self.export.tally
+    /// Says where the export's rows went.
+    pub fn accounts(&self) -> Vec<String> {
+        self.export.tally.lines(self.file(), self.unassigned().seen)
     }
 
     fn items(&self, route: u64) -> impl Iterator<Item = &Item> {
@@ -171,13 +219,30 @@ impl Assigned {
                 let when = Timestamp::from_second(moment.seconds(self.date_order, false)).ok()?;
                 Some(("date", when.strftime(if moment.has_time { "%F %R" } else { "%F" }).to_string()))
             });
+            // Of a day without a time, noon is the nearest that can be said.
+            let hour_margin = if item.moment.is_some_and(|moment| !moment.has_time) { 12.0 } else { 0.0 };
+            let times = item.moment.zip(self.starts.get(route as usize).copied().flatten());
+            let hour = times.map(|(made, start)| {
+                (made.seconds(self.date_order, self.in_utc) - start) as f64 / 3600.0 + hour_margin
+            });
+            let [latitude, longitude] = item.degrees.map(|degrees| (f64::from(degrees) * 1e5).round() / 1e5);
+            let place = PLACE_LABELS.into_iter().zip(texts.get(item.place).lines().map(str::to_owned));
             Ok(Purchase {
                 station_id: texts.get(item.site[0]).into(),
                 name: texts.get(item.site[1]).into(),
                 quantity: item.quantity,
                 price: (item.price * 1e6).round() / 1e6,
                 recoverable_tax: item.recoverable_tax,
-                labels: date.into_iter().chain([("line", item.line.to_string())]).collect(),
+                labels: place
+                    .filter(|label| !label.1.is_empty())
+                    .chain(date)
+                    .chain([("line", item.line.to_string())])
+                    .collect(),
+                listed_price: None,
+                hour: hour.map(|hour| hour.max(0.0)),
+                hour_margin,
+                location: Some(LatLng { latitude, longitude }).filter(|place| place.is_on_earth() && latitude != 0.0),
+                odometer: item.odometer.map(f64::from).filter(|&reading| reading <= 1e9),
             })
         };
         self.items(route).enumerate().map(purchase).collect()

@@ -11,13 +11,18 @@ use crate::files::words::{Words, entry, is_in};
 /// These come once, or once for each product. A deduction is for each unit or in all, and may be in the price.
 pub const FIGURES: [&str; 7] = ["quantity", "own_price", "price", "discount", "deduction", "net_amount", "amount"];
 
+/// These say where a purchase was made, and become its labels.
+pub const PLACE_LABELS: [&str; 4] = ["city", "state", "country", "brand"];
+
 pub const PURCHASES: TableKind = TableKind {
     name: "purchases",
     fields: || {
         let named = ["truck", "trip", "name", "time", "station_id", "product", "odometer", "transaction_id"];
         let named = named.map(|name| Field::new(name, Kind::Text));
         let texts = ["status", "void", "reversal", "unit", "currency"].map(|name| Field::by_rule(name, Kind::Text));
-        let others = [Field::new("date", Kind::Time), Field::RECOVERABLE_TAX].into_iter();
+        let degrees = ["latitude", "longitude"].map(|name| Field::new(name, Kind::Degrees));
+        let place = PLACE_LABELS.map(|name| Field::new(name, Kind::Text)).into_iter().chain(degrees);
+        let others = [Field::new("date", Kind::Time), Field::RECOVERABLE_TAX].into_iter().chain(place);
         others.chain(named).chain(texts).chain(FIGURES.map(|name| Field::by_rule(name, Kind::Price))).collect()
     },
     also_knows: |header| role(header).is_some() || Words::of(header).any("card status_column unit_column"),

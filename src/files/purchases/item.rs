@@ -40,6 +40,10 @@ pub struct Item {
     pub keys: [Text; 2],
     /// The site's id and its name.
     pub site: [Text; 2],
+    /// The town, the state, the country and the brand, a line each.
+    pub place: Text,
+    /// The latitude and the longitude, which are not numbers where the row has none.
+    pub degrees: [f32; 2],
     /// The product's names, a line each. `units` are those that the row states.
     pub product: Text,
     pub units: Text,

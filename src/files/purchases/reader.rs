@@ -2,6 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::guess::PLACE_LABELS;
 use super::item::{Item, Texts};
 use super::moment::Moment;
 use super::prices::{Figures, Group, Problem, number};
@@ -17,6 +18,8 @@ pub struct Reader<'a> {
     groups: Vec<Group>,
     /// The columns of the trip, the truck, the station's id and name, the date and the time.
     pub columns: [Option<usize>; 6],
+    place: [Option<usize>; PLACE_LABELS.len()],
+    degrees: [Option<usize>; 2],
     products: Vec<usize>,
     statuses: Vec<usize>,
     units: Vec<usize>,
@@ -31,7 +34,9 @@ impl<'a> Reader<'a> {
         let columns = ["trip", "truck", "station_id", "name", "date", "time"].map(|field| table.column(field));
         let [products, statuses, units] = ["product", "status void reversal", "currency unit"].map(all);
         let cards = (0..table.layout.columns.len()).filter(is_card).collect();
-        Self { table, groups, columns, products, statuses, units, cards, texts: Texts::default() }
+        let (place, degrees) =
+            (PLACE_LABELS.map(|field| table.column(field)), ["latitude", "longitude"].map(|field| table.column(field)));
+        Self { table, groups, columns, place, degrees, products, statuses, units, cards, texts: Texts::default() }
     }
 
     /// Joins the texts of some cells, without any card's number, should one have got into them.
@@ -85,6 +90,9 @@ impl<'a> Reader<'a> {
             let product = if product.is_empty() && quantity.abs() == 1.0 { ONE_OF_SOMETHING.into() } else { product };
             let site = [station_id, name].map(|column| self.masked(row, column.as_slice()));
             let (units, problem) = (self.masked(row, &self.units), problem.unwrap_or_default());
+            let place = self.place.map(|column| self.masked(row, column.as_slice()).replace('\n', " ")).join("\n");
+            let degrees =
+                self.degrees.map(|column| number(table, row, column).ok().flatten().unwrap_or(f64::NAN) as f32);
             // These are only compared, so they need no mask.
             let keys = [trip, truck].map(|column| shortened(row.text(column)));
             items.push(Item {
@@ -92,6 +100,8 @@ impl<'a> Reader<'a> {
                 row: count as u32,
                 keys: keys.map(|text| self.texts.add(text)),
                 site: site.map(|text| self.texts.add(&text)),
+                place: self.texts.add(place.trim_end()),
+                degrees,
                 product: self.texts.add(&product),
                 units: self.texts.add(&units),
                 moment,

@@ -17,9 +17,8 @@ pub struct Seen {
 #[derive(Default)]
 pub struct Tally {
     pub rows: usize,
-    /// The purchases that have a route, with their quantity and spend.
-    pub assigned: Seen,
-    pub unassigned: Seen,
+    /// The purchases of fuel, with their quantity and spend.
+    pub fuel: Seen,
     pub without_fuel: usize,
     /// The reversals, and the purchases that they cancel.
     pub reversed: usize,
@@ -43,17 +42,23 @@ impl Seen {
 }
 
 impl Tally {
-    /// Writes a line for each place that rows went to.
-    pub fn lines(&self, file: &str) -> Vec<String> {
+    /// Writes a line for each place that rows went to. `unassigned` is the part of the fuel that has no route.
+    pub fn lines(&self, file: &str, unassigned: Seen) -> Vec<String> {
         const PRODUCTS_NAMED: usize = 10;
         let products = self.left_out.iter().take(PRODUCTS_NAMED);
         let products = products
             .map(|(name, seen)| format!("Left out: {name}, {} ({})", counted(seen.items, "item"), seen.figures()));
         let more = self.left_out.values().skip(PRODUCTS_NAMED).map(|seen| seen.items).sum::<usize>();
         let repeated = some_of(self.repeated.iter(), u32::to_string).unwrap_or_default();
+        let Seen { quantity, spend, items } = self.fuel;
+        let assigned = Seen {
+            quantity: quantity - unassigned.quantity,
+            spend: spend - unassigned.spend,
+            items: items - unassigned.items,
+        };
         let parts = [
-            (self.assigned.items, format!("of fuel, audited ({})", self.assigned.figures())),
-            (self.unassigned.items, format!("of fuel that fit no route, or two ({})", self.unassigned.figures())),
+            (assigned.items, format!("of fuel, audited ({})", assigned.figures())),
+            (unassigned.items, format!("of fuel that fit no route, or two ({})", unassigned.figures())),
             (self.without_fuel, "without fuel for the truck".into()),
             (self.reversed, "reversed, or reversals".into()),
             (self.repeated.len(), format!("the same as an earlier row, and counted once (line {repeated})")),

@@ -6,4 +6,4 @@ mod wording;
 
 pub use records::{purchase_records, with_audit};
 pub use summary::{AuditSummary, Listing};
-pub use wording::{place, words};
+pub use wording::{place, spend, words};

@@ -1,5 +1,6 @@
 //! An audit's rows for a spreadsheet.
 
+use super::wording::causes;
 use super::wording::{place, quantity, spend, words};
 use crate::audit::{Audit, AuditedPurchase};
 use crate::model::{Fuel, Money};
@@ -35,10 +36,11 @@ fn purchase_record(result: Option<&RouteResult>, both: Option<(&Answer, &Audited
         .number("quantity", audited.map(quantity))
         .number("price", audited.map(|audited| audited.purchase.price))
         .number("spend", audited.map(spend))
-        .number("listed_price", station.and_then(|named| Some(named.station.round().ok()?.pump_price())))
+        .number("listed_price", audited.and_then(|audited| audited.day_price))
         .number("overcharge", audited.and_then(|audited| audited.overcharge))
         .text("findings", &audited.map(|audited| words(&audited.findings, 0, " ")).unwrap_or_default())
-        .text("message", &message);
+        .text("message", &message)
+        .number("excess_cost", audited.and_then(|audited| audited.excess_cost));
     station.iter().fold(record.route_details(result), |record, named| record.station_details(&named.identity))
 }
 
@@ -46,7 +48,7 @@ fn purchase_record(result: Option<&RouteResult>, both: Option<(&Answer, &Audited
 pub fn with_audit(record: Record, result: Option<&RouteResult>) -> Record {
     let audit: Option<&Audit> = result.and_then(|result| result.answer.as_ref().ok()?.audit.as_ref());
     let purchases = audit.map(|audit| audit.purchases.iter());
-    record
+    let record = record
         .number("purchases", purchases.clone().map(Iterator::count))
         .number("actual_quantity", purchases.clone().map(|all| all.map(quantity).sum::<Fuel>()))
         .number("actual_spend", purchases.clone().map(|all| all.map(spend).sum::<Money>()))
@@ -57,4 +59,7 @@ pub fn with_audit(record: Record, result: Option<&RouteResult>) -> Record {
         .number("excess_cost", audit.and_then(|audit| audit.excess_cost))
         .number("followed_stops", audit.map(|audit| audit.followed_stops))
         .number("findings", purchases.map(|all| all.map(|audited| audited.findings.len()).sum::<usize>()))
+        .number("market_change", audit.map(|audit| audit.market_change));
+    let parts = audit.and_then(|audit| audit.causes);
+    causes(parts).into_iter().fold(record, |record, (part, [name, ..])| record.number(name, parts.map(|_| part)))
 }

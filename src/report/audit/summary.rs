@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::wording::causes;
 use super::wording::{FINDINGS, place, quantity, spend, words};
-use crate::audit::{Audit, AuditedPurchase};
+use crate::audit::AuditedPurchase;
 use crate::files::{counted, printable};
-use crate::model::{Fuel, Money, Price};
+use crate::model::{Fuel, Money};
 use crate::planner::{Answer, RouteResult};
 use crate::report::csv::status;
 use crate::report::grid::Grid;
@@ -23,6 +24,8 @@ struct Sums {
     quantity: Fuel,
     spend: Money,
     excess: Money,
+    causes: [Money; 4],
+    market_change: Money,
     planned_stops: usize,
     followed_stops: usize,
 }
@@ -33,6 +36,8 @@ impl Sums {
         self.quantity = Fuel(self.quantity.0.saturating_add(more.quantity.0));
         self.spend = self.spend.saturating_add(more.spend);
         self.excess = self.excess.saturating_add(more.excess);
+        self.causes = std::array::from_fn(|cause| self.causes[cause].saturating_add(more.causes[cause]));
+        self.market_change = self.market_change.saturating_add(more.market_change);
         self.planned_stops += more.planned_stops;
         self.followed_stops += more.followed_stops;
     }
@@ -61,7 +66,7 @@ pub struct Listing {
 pub struct AuditSummary {
     all: Sums,
     by_label: BTreeMap<Vec<String>, Sums>,
-    /// The dearest purchases, by what they cost above the plan's price.
+    /// The dearest purchases, by their part of the excess.
     dearest: Vec<(Money, Vec<String>)>,
     /// For each kind of finding, how many there are, and the lines of the first few.
     findings: [(usize, Vec<String>); FINDINGS.len()],
@@ -69,17 +74,22 @@ pub struct AuditSummary {
     ends_empty: usize,
     /// How many routes could not be compared, and the reasons for the first few.
     others: (usize, Vec<String>),
+    others_spend: Money,
 }
 
 impl AuditSummary {
     pub fn count(&mut self, by: &[String], result: &RouteResult) {
         let audited = result.answer.as_ref().ok().and_then(|answer| Some((answer, answer.audit.as_ref()?)));
         if let Some((answer, audit)) = audited {
-            audit.purchases.iter().for_each(|purchase| self.note(result, answer, audit, purchase));
+            audit.purchases.iter().for_each(|purchase| self.note(result, answer, purchase));
             self.ends_empty += usize::from(audit.end_fuel < Fuel::ZERO);
         }
         let Some((plan, audit)) = audited.and_then(|(answer, audit)| Some((answer.plan()?, audit))) else {
             self.others.0 += 1;
+            let given = result.trip.actual.iter().flat_map(|all| all.iter());
+            let given = given.map(|it| Money::from_f64((it.quantity * it.price).clamp(0.0, 1e18)));
+            let spent = audited.map_or(given.sum(), |(_, audit)| audit.purchases.iter().map(spend).sum());
+            self.others_spend = self.others_spend.saturating_add(spent);
             if self.others.0 <= LISTED {
                 self.others.1.push(format!("{}: {}", route_name(result), status(result).1));
             }
@@ -90,6 +100,8 @@ impl AuditSummary {
             quantity: audit.purchases.iter().map(quantity).sum(),
             spend: audit.purchases.iter().map(spend).sum(),
             excess: audit.excess_cost.unwrap_or_default(),
+            causes: causes(audit.causes).map(|cause| cause.0),
+            market_change: audit.market_change,
             planned_stops: plan.stops.len(),
             followed_stops: audit.followed_stops,
         };
@@ -101,8 +113,8 @@ impl AuditSummary {
         self.by_label.entry(by.iter().map(value).collect()).or_default().add(sums);
     }
 
-    fn note(&mut self, result: &RouteResult, answer: &Answer, audit: &Audit, audited: &AuditedPurchase) {
-        let (purchase, station) = (&audited.purchase, answer.purchase_station(audited));
+    fn note(&mut self, result: &RouteResult, answer: &Answer, audited: &AuditedPurchase) {
+        let purchase = &audited.purchase;
         let label = |name| purchase.labels.get(name).unwrap_or_default().to_owned();
         for &finding in &audited.findings {
             let (count, first) = &mut self.findings[finding as usize];
@@ -110,10 +122,8 @@ impl AuditSummary {
             first.extend((first.len() < LISTED).then(|| label("line")).filter(|line| !line.is_empty()));
         }
         self.overcharge = self.overcharge.saturating_add(audited.overcharge.unwrap_or_default());
-        let tax = purchase.recoverable_tax.or(station.map(|named| named.station.recoverable_tax)).unwrap_or(0.0);
-        let above = spend(audited) - quantity(audited) * (Price::round(tax) + audit.fuel_value);
-        let is_notable = !audited.findings.is_empty() && above > Money::ZERO;
-        if is_notable && self.dearest.get(LISTED - 1).is_none_or(|last| above > last.0) {
+        let above = audited.excess_cost.unwrap_or_default();
+        if above.to_f64() >= 0.005 && self.dearest.get(LISTED - 1).is_none_or(|last| above > last.0) {
             let figures =
                 [format!("{:.1}", purchase.quantity), format!("{:.3}", purchase.price), format!("{above:.2}")];
             let cells = [route_name(result), label("line"), label("date"), place(answer, audited).to_owned()];
@@ -138,6 +148,7 @@ impl AuditSummary {
         }
         self.overcharge = self.overcharge.saturating_add(other.overcharge);
         self.ends_empty += other.ends_empty;
+        self.others_spend = self.others_spend.saturating_add(other.others_spend);
     }
 
     /// The headline figures, each after its name.
@@ -174,17 +185,37 @@ impl AuditSummary {
         let more = format!(": the first {GROUPS_LISTED}, and --format totals has all");
         let title = format!("By {}{}", by.join(" and "), if groups.len() > GROUPS_LISTED { &more } else { "" });
         let numbers = ["routes".into(), fuel.clone(), money("excess"), "a unit".into(), "stops made".into()];
-        let rows = groups.iter().take(GROUPS_LISTED).map(group).collect();
+        let mut rest = Sums::default();
+        groups.iter().skip(GROUPS_LISTED).for_each(|(_, sums)| rest.add(**sums));
+        let key =
+            |name: &str| Vec::from_iter((0..by.len()).map(|at| if at == 0 { name.to_owned() } else { String::new() }));
+        let (other_key, all_key) = (key("the others"), key("all"));
+        let closing =
+            [(rest.routes > 0).then_some((&other_key, &rest)), (groups.len() > 1).then_some((&all_key, &self.all))];
+        let rows = groups
+            .iter()
+            .copied()
+            .take(GROUPS_LISTED)
+            .chain(closing.into_iter().flatten())
+            .map(|row| group(&row))
+            .collect();
         let groups = listing(title, &by.iter().map(String::as_str).collect::<Vec<_>>(), &numbers, None, rows);
 
-        let (texts, numbers) =
-            (["route", "line", "date", "at"], [fuel, "price".into(), money("above the plan's price")]);
-        let rows = self.dearest.iter().map(|(_, cells)| cells.clone()).collect();
+        let (texts, numbers) = (["route", "line", "date", "at"], [fuel, "price".into(), money("excess")]);
+        let mut rows = Vec::from_iter(self.dearest.iter().map(|(_, cells)| cells.clone()));
+        let rest = self.all.excess - self.dearest.iter().map(|purchase| purchase.0).sum();
+        let rest = ["", "", "", "all else", "", "", &format!("{rest:.2}"), ""].map(str::to_owned);
+        rows.extend((!rows.is_empty()).then(|| rest.into()));
         let dearest = listing("The dearest purchases".into(), &texts, &numbers, Some("findings"), rows);
 
         let rows = self.findings.iter().zip(FINDINGS).filter_map(finding).collect();
         let findings = listing("Findings".into(), &["finding", "note"], &["purchases".into()], Some("lines"), rows);
-        [groups, dearest, findings].into_iter().filter(|listing| !listing.rows.is_empty())
+        let parts = self.all.causes.iter().zip(causes(None)).filter(|(part, _)| part.abs().to_f64() >= 0.005);
+        let rows = parts
+            .map(|(part, (_, [_, cause, remedy]))| vec![cause.into(), format!("{part:.2}"), remedy.into()])
+            .collect();
+        let causes = listing("By cause".into(), &["cause"], &[money("excess")], Some("what to do"), rows);
+        [causes, groups, dearest, findings].into_iter().filter(|listing| !listing.rows.is_empty())
     }
 
     /// Gives what else a reader should know, one line at a time.
@@ -195,9 +226,19 @@ impl AuditSummary {
             let routes = counted(self.ends_empty, "route");
             format!("On {routes} the fuel bought would not last, so the export may lack purchases.")
         });
-        let others = (self.others.0 > 0)
-            .then(|| format!("Not in the excess, for want of a plan: {}.", counted(self.others.0, "route")));
-        [overcharge, empty, others].into_iter().flatten().chain(self.others.1.iter().map(|why| format!("  {why}")))
+        let others = (self.others.0 > 0).then(|| {
+            let (routes, spend) = (counted(self.others.0, "route"), style.money(self.others_spend));
+            format!("Not in the excess, for want of a plan: {routes}, which spent {spend}.")
+        });
+        let change = self.all.market_change;
+        let market = (change != Money::ZERO).then(|| {
+            let (way, amount) = (if change > Money::ZERO { "added" } else { "saved" }, style.money(change.abs()));
+            format!("Prices moved after the plans were made, which {way} {amount}. That is no part of the excess.")
+        });
+        [market, overcharge, empty, others]
+            .into_iter()
+            .flatten()
+            .chain(self.others.1.iter().map(|why| format!("  {why}")))
     }
 
     /// Writes the summary for a terminal. `accounts` say where the export's rows went.
@@ -218,13 +259,16 @@ impl AuditSummary {
     /// The headers, and then a row for each value of `by`.
     pub fn records(&self, by: &[String]) -> impl Iterator<Item = Record> {
         let record = |key: &[String], sums: Option<&Sums>| {
-            Record::keyed(by, key)
+            let record = Record::keyed(by, key)
                 .number("routes", sums.map(|sums| sums.routes))
                 .number("quantity", sums.map(|sums| sums.quantity))
                 .number("spend", sums.map(|sums| sums.spend))
                 .number("excess_cost", sums.map(|sums| sums.excess))
                 .number("planned_stops", sums.map(|sums| sums.planned_stops))
                 .number("followed_stops", sums.map(|sums| sums.followed_stops))
+                .number("market_change", sums.map(|sums| sums.market_change));
+            let names = causes(None).map(|(_, [name, ..])| name).into_iter().enumerate();
+            names.fold(record, |record, (cause, name)| record.number(name, sums.map(|sums| sums.causes[cause])))
         };
         [record(by, None)].into_iter().chain(self.by_label.iter().map(move |(key, sums)| record(key, Some(sums))))
     }
