@@ -169,8 +169,8 @@ fn a_dated_list_gives_the_plan_and_each_purchase_the_price_of_its_own_day() {
     // It is already the next day in UTC.
     folder.write("routes.csv", "id,start_time\nA,3 March 2031 20:00 America/Denver\nB,\n");
     folder.write("card.csv", "Trip,Date,station_id,Qty,Price\nA,2031-03-04 01:00,a,10,3.5\n");
-    let line = "audit routes.csv --purchases card.csv --path road --path-precision 5 --distance 100 --distance-unit km \
-        --max-offset 1 --tank-capacity 20 --start-fuel 10 --distance-per-fuel 5";
+    let line = "audit routes.csv --purchases card.csv --path road --path-precision 5 --distance 150 --distance-unit km \
+        --max-offset 1 --tank-capacity 20 --start-fuel 10 --distance-per-fuel 7.5";
     let (empty, holding) = (Server::start(&[]), Server::start(&["--catalog", &folder.path("list.csv")]));
     let sent = format!("--catalog list.csv --server {}", empty.address);
     for flags in ["--catalog list.csv", &sent, &format!("--server {}", holding.address)] {
