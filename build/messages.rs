@@ -8,7 +8,7 @@ use prost_types::FileDescriptorSet;
 use tonic_prost_build::Builder;
 
 /// The messages of these calls stay bytes in tonic, so that workers encode and decode them, not I/O threads.
-const PLANNING_CALLS: [&str; 3] = ["PlanRoute", "PlanBatch", "PlanStream"];
+const PLANNING_CALLS: [&str; 4] = ["PlanRoute", "PlanBatch", "PlanStream", "PlanFleet"];
 
 /// These changes make pbjson's code read JSON as the proto3 specification asks.
 ///

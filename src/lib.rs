@@ -28,8 +28,9 @@
 //! | --- | --- |
 //! | none | All of the above, in pure Rust. |
 //! | `files` | The module `files`: price files and road paths, read as the command reads them. |
+//! | `fleet` | `Planner::plan_fleet`, which plans many trips together under their [`Contract`]s. |
 //! | `grpc` | The module `grpc`: the generated messages and a client. |
-//! | `cli`, the default | Both, and the `fuelplan` command. |
+//! | `cli`, the default | All three, and the `fuelplan` command. |
 
 // The lower layers hold what the higher ones need. The full build is the one that shows what is really unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "used by the layers that are left out"))]
@@ -43,8 +44,11 @@ mod catalog;
 pub mod cli;
 #[cfg(feature = "cli")]
 mod client;
+mod contracts;
 #[cfg(feature = "files")]
 pub mod files;
+#[cfg(feature = "fleet")]
+mod fleet;
 #[cfg(feature = "grpc")]
 pub mod grpc;
 #[cfg(feature = "server")]
@@ -68,6 +72,9 @@ mod zones;
 
 pub use audit::{Audit, AuditedPurchase, ExcessCauses, Finding, Purchase};
 pub use catalog::{Catalog, Corridor, DistanceUnit, Geometry, Offer, Site};
+pub use contracts::{Contract, ContractResult, Cover, FleetSummary};
+#[cfg(feature = "fleet")]
+pub use fleet::FleetAnswer;
 pub use model::{Appointment, Driver, HoursRules, Pause, PauseKind, PausePlace};
 pub use model::{Distance, Fuel, Hours, Money, Price};
 pub use model::{Economy, Leg, Policy, Route, RouteBuilder, Station, Vehicle};

@@ -21,6 +21,7 @@ class Leg:
 
 @dataclass
 class Pump:
+    station: Json
     position: float
     paid: float  # price after discount
     tax: float
@@ -63,6 +64,7 @@ class Trip:
 
         self.pumps = [
             Pump(
+                station=s,
                 position=s["position"],
                 paid=s["price"] - s.get("discount", 0),
                 tax=s.get("recoverableTax", 0),

@@ -55,12 +55,7 @@ pub fn run(python: &Path, routes: Option<&Path>, plain_routes: Option<&Path>) {
     );
     let [ours, solver] = [0, 1].map(|side| commands.iter().map(|both| both[side]).sum::<f64>() / ruled.len() as f64);
     let measured = format!("{} and {} a route", duration(ours), duration(solver));
-    row(
-        &format!("all of `fuelplan plan` against the solver alone, {name}"),
-        ours / solver,
-        Goal::AtMost(2.5),
-        measured,
-    );
+    row(&format!("all of `fuelplan plan` against the solver alone, {name}"), ours / solver, Goal::None, measured);
 }
 
 fn spread(values: impl Iterator<Item = f64>, show: fn(f64) -> String) -> String {

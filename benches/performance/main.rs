@@ -3,6 +3,7 @@
 
 mod advice;
 mod audit;
+mod contracts;
 mod corridor;
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/common/generate.rs"]
@@ -42,6 +43,9 @@ struct Options {
     /// The same, for tours with appointments
     #[arg(long)]
     tours: Option<PathBuf>,
+    /// JSON Lines of bare routes whose stations are named by their chains, to plan under contracts
+    #[arg(long)]
+    night: Option<PathBuf>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
@@ -57,6 +61,7 @@ enum Part {
     Corridor,
     Night,
     Week,
+    Contracts,
     Streams,
     Calls,
     Memory,
@@ -78,6 +83,7 @@ fn main() {
         (Part::Corridor, &corridor::run),
         (Part::Night, &night::run),
         (Part::Week, &week::run),
+        (Part::Contracts, &|| contracts::run(options.night.as_deref(), options.python.as_deref())),
         (Part::Streams, &server::streams),
         (Part::Calls, &server::calls),
         (Part::Memory, &server::memory),

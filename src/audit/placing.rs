@@ -110,11 +110,11 @@ fn best_in_order(options: impl ExactSizeIterator<Item = Vec<(usize, Merit)>>) ->
     for (turn, options) in options.enumerate() {
         let up_to = |best: &BTreeMap<_, _>, order: usize| best.range(..=order).next_back().map(|found| *found.1);
         let extensions = |(order, merit @ [placed, turn, fit, _]): (usize, Merit)| {
-    // A second purchase in a row at one station makes no further stop.
-    let earlier = order.checked_sub(1).and_then(|earlier| up_to(&best, earlier));
-    [(order, merit, earlier), (order, [placed, turn, fit, 0], up_to(&best, order))]
-};
-for (order, merit, before) in Vec::from_iter(options.into_iter().flat_map(extensions)) {
+            // A second purchase in a row at one station makes no further stop.
+            let earlier = order.checked_sub(1).and_then(|earlier| up_to(&best, earlier));
+            [(order, merit, earlier), (order, [placed, turn, fit, 0], up_to(&best, order))]
+        };
+        for (order, merit, before) in Vec::from_iter(options.into_iter().flat_map(extensions)) {
             let merit: Merit = std::array::from_fn(|part| merit[part] + before.map_or(0, |(sum, _)| sum[part]));
             if up_to(&best, order).is_some_and(|(known, _)| known >= merit) {
                 continue;

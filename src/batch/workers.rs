@@ -102,6 +102,11 @@ impl Workers {
         self.spawn_on(&self.hard, size, work)
     }
 
+    /// Starts work that waits for the workers, on a thread of its own with their priority.
+    pub(super) fn spawn_beside<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> JoinHandle<T> {
+        self.easy.spawn_blocking(work)
+    }
+
     fn spawn_on<T: Send + 'static>(
         &self,
         threads: &Handle,

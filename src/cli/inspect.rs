@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::flags::TableFlags;
 use super::shell::{Exit, tell};
 use crate::files::catalog::{CatalogOptions, CatalogSpec, PRICES, open_tables};
+use crate::files::contracts::CONTRACTS;
 use crate::files::table::layout::{VERSION, parse};
 use crate::files::table::{Column, Form, Layout, Table, TableKind, TableOptions};
 use crate::files::{Source, printable, purchases::PURCHASES, routes::ROUTES, stations::STATIONS, terms::TERMS};
@@ -19,7 +20,8 @@ use crate::report::Grid;
 use crate::week::{LOADS, PLACES, TRUCKS};
 
 /// Each kind of table, with the fields of which it has at least one. The first wins among those that fit equally.
-const KINDS: [(TableKind, &str); 8] = [
+const KINDS: [(TableKind, &str); 9] = [
+    (CONTRACTS, "rebate min_quantity max_quantity"),
     (PURCHASES, "quantity"),
     (STATIONS, "position"),
     (PRICES, "price latitude location"),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bytes::Bytes;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
@@ -14,8 +14,10 @@ use crate::files::Source;
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
 use crate::files::route_fields::read_route;
 use crate::files::terms::TermsTable;
-use crate::planner::{Defaults, HeldRules, Trip};
+use crate::files::whole_text;
+use crate::planner::{Defaults, HeldRules, Limits, Trip};
 use crate::server::RuleFiles;
+use crate::wire::{from_json, summary_of};
 
 /// The flags of a vehicle, a policy and a driver, corridors and terms. They are read by [`Reader`].
 pub struct RuleFlags;
@@ -46,9 +48,24 @@ pub struct TermsFlag {
     /// A table of the fleet's discounts, taxes, limits and exclusions, by brand, site or any label
     #[arg(long, value_name = "FILE", help_heading = "The fleet's rules")]
     pub terms: Option<PathBuf>,
+    /// The --summary of a fleet under its contracts, whose steering prices pull each route towards them
+    #[arg(long, value_name = "SUMMARY", help_heading = "The fleet's rules")]
+    pub steering: Option<PathBuf>,
 }
 
-/// Reads the rules from the server's own command line. The files' contents are the settings, and then the terms.
+/// Gives `defaults` the steering prices of a summary.
+pub fn with_steering(defaults: Defaults, summary: Option<Source>) -> Result<Defaults> {
+    let Some(source) = summary else { return Ok(defaults) };
+    let read = || {
+        let summary = summary_of(&from_json(&whole_text(&source)?, 1, &Limits::LOCAL)?);
+        ensure!(!summary.contracts.is_empty(), "it has no contracts");
+        Ok(defaults.steering(summary)?)
+    };
+    read().with_context(|| format!("cannot steer by {}, which must be what --summary wrote", source.name))
+}
+
+/// Reads the rules from the server's own command line. The files' contents are the settings, the terms and the
+/// steering prices.
 pub struct Reader {
     pub line: CommandLine,
     /// The catalogs in service. Another list of them needs a restart.
@@ -76,20 +93,22 @@ fn content_of(file: Option<&Path>) -> Result<Bytes> {
 impl RuleFiles for Reader {
     fn read(&self) -> Result<Vec<Bytes>> {
         let settings = content_of(self.line.settings_file())?;
-        let terms = content_of(TermsFlag::from_arg_matches(&self.flags(&settings)?)?.terms.as_deref())?;
-        Ok(vec![settings, terms])
+        let TermsFlag { terms, steering } = TermsFlag::from_arg_matches(&self.flags(&settings)?)?;
+        Ok(vec![settings, content_of(terms.as_deref())?, content_of(steering.as_deref())?])
     }
 
     fn build(&self, contents: &[Bytes]) -> Result<(HeldRules, Vec<String>)> {
         let flags = self.flags(&contents[0])?;
         let read_terms = |file: PathBuf| TermsTable::read(&in_memory(&file, &contents[1]), &self.options.table);
-        let terms = TermsFlag::from_arg_matches(&flags)?.terms.map(read_terms).transpose()?;
+        let TermsFlag { terms, steering } = TermsFlag::from_arg_matches(&flags)?;
+        let (terms, steering) =
+            (terms.map(read_terms).transpose()?, steering.map(|file| in_memory(&file, &contents[2])));
         let (terms, warnings) = terms.map(|table| (table.terms, table.warnings)).unwrap_or_default();
         // Settings are shared with `plan`, which uses every catalog. Without any, callers expect the one named `default`.
         let offered = if self.line.settings_file().is_some() { &self.catalogs[..] } else { &[] };
         let corridors = CorridorFlags::from_arg_matches(&flags)?;
         let (corridor, catalogs) = corridors.corridor(offered)?;
         let values = Trip { terms, ..read_route(&mut &flags)? }.corridor(corridor);
-        Ok((HeldRules::new(Defaults { values, catalogs, ..Defaults::default() })?, warnings))
+        Ok((HeldRules::new(with_steering(Defaults { values, catalogs, ..Defaults::default() }, steering)?)?, warnings))
     }
 }

@@ -12,6 +12,7 @@ mod api;
 pub(crate) mod appointment_guess;
 pub(crate) mod appointments;
 pub(crate) mod catalog;
+pub(crate) mod contracts;
 pub(crate) mod json;
 pub(crate) mod path;
 pub(crate) mod products;

@@ -3,11 +3,11 @@
 use anyhow::{Result, bail, ensure};
 
 use super::source::Source;
-use super::table::{Cells, Field, Guess, Kind, Reason, TableKind, TableOptions, Values, fields_read_by};
+use super::table::{Cells, Field, Guess, Kind, Reason, Row, Table, TableKind, TableOptions, Values, fields_read_by};
 use super::table::{IGNORED, LABEL};
 use super::words::Words;
 use crate::catalog::{Key, squeeze};
-use crate::model::RouteError;
+use crate::model::{Labels, RouteError};
 use crate::terms::{Effect, MOST_TERMS, Term, Terms};
 
 pub const TERMS: TableKind = TableKind {
@@ -18,10 +18,36 @@ pub const TERMS: TableKind = TableKind {
 };
 
 /// A column that sets nothing is a condition, unless it is a remark.
-fn guess(table: &mut Guess) -> Result<()> {
+pub(super) fn leave_conditions(table: &mut Guess) {
     for (column, header) in table.open() {
         table.assign(column, if Words::of(&header).is("remark") { IGNORED } else { LABEL }, Reason::Header);
     }
+}
+
+pub(super) fn condition_columns(table: &Table) -> Result<Vec<usize>> {
+    let (columns, mut seen) = (table.label_columns(), std::collections::HashSet::new());
+    if let Some(&twice) = columns.iter().find(|&&column| !seen.insert(squeeze(table.header(column)))) {
+        bail!("{} has two columns headed {:?}", table.name, table.header(twice));
+    }
+    Ok(columns)
+}
+
+/// A condition that was dropped would make its row apply more widely, so a cell without a header stops the run.
+pub(super) fn conditions_in(table: &Table, row: &Row, columns: &[usize]) -> Result<Labels> {
+    let is_stray =
+        |&at: &usize| !row.text(at).is_empty() && table.layout.columns.get(at).is_none_or(|it| it.header.is_empty());
+    if let Some(column) = (0..row.width()).find(is_stray) {
+        bail!(
+            "{}: cell {} has no header; a value that holds the separator needs quotes",
+            table.origin(row.line),
+            column + 1
+        );
+    }
+    Ok(table.labels(row, columns).collect())
+}
+
+fn guess(table: &mut Guess) -> Result<()> {
+    leave_conditions(table);
     let header = table.column("discount").filter(|_| !table.is_given("discount")).map_or("", |at| table.header(at));
     let advice = format!("if it holds what comes off, say --column \"discount={header}\"");
     ensure!(!Words::of(header).any("price"), "{header:?} may hold prices, which a term cannot set; {advice}");
@@ -55,26 +81,18 @@ pub struct TermsTable {
 impl TermsTable {
     pub fn read(source: &Source, options: &TableOptions) -> Result<Self> {
         let table = TERMS.open(source, options)?;
-        let (name, headers, conditions) = (&table.name, table.headers(), table.label_columns());
+        let (name, headers, conditions) = (&table.name, table.headers(), condition_columns(&table)?);
         let sets_something = !table.fields.is_empty();
         ensure!(sets_something, "{name} has no column that sets anything, such as discount, among {headers:?}");
-        let mut seen = std::collections::HashSet::new();
-        if let Some(&twice) = conditions.iter().find(|&&column| !seen.insert(squeeze(&headers[column]))) {
-            bail!("{name} has two columns headed {:?}", headers[twice]);
-        }
 
         let (mut terms, mut origins, mut warnings) = (Vec::new(), Vec::new(), table.warnings.clone());
         for row in table.rows()? {
             let row = row?;
             let origin = table.origin(row.line);
             ensure!(terms.len() < MOST_TERMS, "{origin}: there are more than the limit of {MOST_TERMS} terms");
-            // A condition that was dropped would make the term apply more widely.
-            let is_stray = |&at: &usize| !row.text(at).is_empty() && headers.get(at).is_none_or(String::is_empty);
-            if let Some(column) = (0..row.width()).find(is_stray) {
-                bail!("{origin}: cell {} has no header; a value that holds the separator needs quotes", column + 1);
-            }
+            let conditions = conditions_in(&table, &row, &conditions)?;
             let effect = read_effect(&mut Cells::of(&table, &row)?)?;
-            let term = Term { conditions: table.labels(&row, &conditions).collect(), effect };
+            let term = Term { conditions, effect };
             term.check().map_err(|error| error.at(&origin))?;
             let is_a_fraction = effect.vat_percent.is_some_and(|percent| 0.0 < percent && percent < 1.0);
             ensure!(!is_a_fraction, "{origin}: vat_percent is under 1; for 21%, write 21");

@@ -4,7 +4,7 @@ use super::{Appointment, Event, EventKind, Fuel, Halt, Hours, Logbook, Money, Pa
 use super::{Route, RouteDriver, Spot, Stop, Visit};
 
 /// What the solver decides for one stop.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Purchase {
     pub station: u32,
     pub quantity: Fuel,

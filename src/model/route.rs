@@ -67,6 +67,13 @@ impl Route {
         Some(*prices.select_nth_unstable(middle).1)
     }
 
+    /// No plan buys more than this.
+    pub(crate) fn most_fuel_bought(&self) -> Fuel {
+        let detours = self.places_ahead().map(|(_, station)| self.leg_at(station.position).burned_by_visit(station).1);
+        let on_the_route = self.last_leg().burned_at(self.distance).round() + self.tank_capacity - self.start_fuel;
+        detours.fold(on_the_route, |sum, loss| (sum + loss).min(Fuel::UNLIMITED))
+    }
+
     pub(crate) fn last_leg(&self) -> &RouteLeg {
         &self.legs[self.legs.len() - 1]
     }

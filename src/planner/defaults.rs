@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Report, Trip};
 use crate::catalog::{CatalogChoice, Corridor, Geometry, NamedPaths};
+use crate::contracts::{FleetSummary, Steering};
 use crate::model::{Driver, Policy, RouteError, Vehicle, setters};
 use crate::terms::Term;
 
@@ -18,6 +19,7 @@ pub struct Defaults {
     pub(crate) catalogs: Vec<CatalogChoice>,
     /// The paths that the request has named.
     pub(crate) lanes: Arc<NamedPaths>,
+    pub(crate) steering: Option<Arc<Steering>>,
 }
 
 impl Defaults {
@@ -45,6 +47,16 @@ impl Defaults {
         Self { values: self.values.terms(terms), ..self }
     }
 
+    /// Lets each trip rank stations by their net price less the steering prices of a fleet's contracts, but at least 0.
+    /// Its plan still shows true costs.
+    ///
+    /// # Errors
+    ///
+    /// A steering price or a cover that no fleet's summary has.
+    pub fn steering(self, summary: FleetSummary) -> Result<Self, RouteError> {
+        Ok(Self { steering: Some(Arc::new(Steering::new(summary)?)), ..self })
+    }
+
     /// Defaults that could not be read, so that no trip can be planned with them.
     pub(crate) fn unreadable(error: RouteError) -> Self {
         Self { values: Trip::unreadable(Default::default(), error), ..Self::default() }
@@ -63,7 +75,9 @@ impl Defaults {
     /// Fills what these defaults leave unset from a request's defaults, whose terms come first.
     pub(crate) fn over(&self, request: Self) -> Self {
         let terms = request.values.terms.and(&self.values.terms);
-        Self { values: Trip { terms, ..or(&self.values, &request.values) }, lanes: request.lanes, ..self.clone() }
+        let (values, steering) =
+            (Trip { terms, ..or(&self.values, &request.values) }, self.steering.clone().or(request.steering));
+        Self { values, lanes: request.lanes, steering, ..self.clone() }
     }
 
     /// Fills a trip. The terms stay here, so that all trips share their index. Filling twice changes nothing.

@@ -23,8 +23,10 @@ impl HeldRules {
         let catalogs: Vec<_> = corridor.catalogs().map(|(name, product)| format!("{name:?} {product:?}")).collect();
         let rules = format!("{:?}", (vehicle, policy, driver, corridor.catalog("")));
         let none = format!("{:?}", (None::<Vehicle>, Policy::default(), None::<Driver>, Corridor::default()));
-        let says_something = rules != none || catalogs != ["\"default\" \"\""] || !terms.list().is_empty();
-        let texts = catalogs.into_iter().chain(terms.list().iter().map(|term| format!("{term:?}")));
+        let steering = defaults.steering.as_ref().map(|steering| format!("{:?}", steering.summary));
+        let says_something =
+            steering.is_some() || rules != none || catalogs != ["\"default\" \"\""] || !terms.list().is_empty();
+        let texts = catalogs.into_iter().chain(steering).chain(terms.list().iter().map(|term| format!("{term:?}")));
         let digest =
             says_something.then(|| short_hex(texts.fold(Sha256::new_with_prefix(rules), Sha256::chain_update)));
         Ok(Self { defaults, digest })

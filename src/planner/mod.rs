@@ -28,3 +28,4 @@ pub(crate) use held::HeldRules;
 pub(crate) use identity::TripIdentity;
 pub(crate) use load::{Load, LoadPart, NamedPlace, Overweight};
 pub(crate) use plan::catching_faults;
+pub(crate) use trip::Role;

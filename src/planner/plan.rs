@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::prepare::Setting;
 use super::{Answer, Defaults, HeldRules, Limits, Trip};
 use crate::catalog::{Catalog, Catalogs, LaneCache};
-use crate::model::{ErrorKind, RouteError};
+use crate::contracts::Covers;
+use crate::model::{ErrorKind, Route, RouteError};
 use crate::solver::Budget;
 
 /// Everything that trips are planned with, apart from themselves. It remembers where the sites lie along the
@@ -75,12 +76,23 @@ impl Planner {
     }
 
     fn answer(&self, trip: &Trip, budget: &mut Budget) -> Result<Answer, RouteError> {
+        catching_faults(|| self.setting().prepare(trip, budget)?.solve(&self.limits, budget))
+    }
+
+    /// Gives a trip's checked route, and each station's bits for the contracts that cover it.
+    pub(crate) fn covered(
+        &self,
+        trip: &Trip,
+        covers: &Covers,
+        budget: &mut Budget,
+    ) -> Result<(Route, Vec<u64>), RouteError> {
+        let prepared = self.setting().prepare(trip, budget)?;
+        prepared.covered_by(covers, budget).map(|bits| (prepared.route, bits))
+    }
+
+    fn setting(&self) -> Setting<'_> {
         let Self { defaults, held, catalogs, limits, cache } = self;
-        catching_faults(|| {
-            Setting { defaults, held: held.as_deref(), catalogs, limits, cache }
-                .prepare(trip, budget)?
-                .solve(limits, budget)
-        })
+        Setting { defaults, held: held.as_deref(), catalogs, limits, cache }
     }
 }
 

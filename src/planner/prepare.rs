@@ -3,9 +3,11 @@
 use super::{Advice, Defaults, HeldRules, Limits, Trip};
 use crate::audit::MOST_PURCHASES;
 use crate::catalog::{Along, Catalog, Catalogs, Facts, LaneCache, Matched, combined};
+use crate::contracts::{Covers, Steering};
 use crate::model::{CURRENCY, Identity, Leg, NamedStation, Route, RouteBuilder, RouteError, Station, check_text};
+use crate::planner::Role;
 use crate::solver::Budget;
-use crate::terms::{Applying, Exclusions, Terms};
+use crate::terms::{Applying, Exclusions, Lookup, Terms};
 
 /// What a trip is prepared with.
 pub(super) struct Setting<'a> {
@@ -25,6 +27,7 @@ pub(super) struct Prepared<'a> {
     pub matched: Option<Matched<'a>>,
     /// The terms of the server and of the defaults.
     shared_terms: (Option<&'a Terms>, &'a Terms),
+    pub steering: Option<&'a Steering>,
     pub warnings: Vec<String>,
     /// The hash of the catalogs and the server's rules that the trip was prepared with.
     pub digest: Option<String>,
@@ -70,7 +73,10 @@ impl<'a> Setting<'a> {
         let digests: Vec<&str> = digests.chain(self.held.and_then(|held| held.digest.as_deref())).collect();
         let digest = (!digests.is_empty()).then(|| combined(digests));
         let shared_terms = (held_terms, &self.defaults.values.terms);
-        Ok(Prepared { trip, route, revised, matched, shared_terms, warnings, digest })
+        let steering =
+            self.defaults.steering.as_deref().or(self.held.and_then(|held| held.defaults.steering.as_deref()));
+        let steering = steering.filter(|_| matches!(trip.role, Role::Alone));
+        Ok(Prepared { trip, route, revised, matched, shared_terms, steering, warnings, digest })
     }
 
     /// Refuses what can be refused before any work is done.
@@ -80,6 +86,17 @@ impl<'a> Setting<'a> {
         trip.identity.check(text_bytes)?;
         if let Some(Advice::NextStop(id)) = &trip.advice {
             check_text("advice.next_stop_id", id, text_bytes)?;
+        }
+        let of_one_route = [
+            ("advice", trip.advice.is_some()),
+            ("actual", trip.actual.is_some()),
+            ("report.alternatives", trip.report.alternatives == Some(true)),
+        ];
+        if let (Role::InFleet(_), Some((field, _))) = (&trip.role, of_one_route.into_iter().find(|field| field.1)) {
+            return Err(RouteError::invalid(
+                field,
+                "cannot be used under contracts; plan this route alone, with steering",
+            ));
         }
         if trip.start_location.is_some() && trip.corridor.is_none() {
             return Err(RouteError::invalid("start_location", "needs a corridor; without one, give start_position"));
@@ -148,6 +165,20 @@ fn splits(legs: &[Leg], tank: f64) -> Vec<f64> {
 impl Prepared<'_> {
     pub fn terms(&self) -> Result<Applying<'_>, RouteError> {
         Applying::new(self.shared_terms.0, self.shared_terms.1, &self.trip.terms)
+    }
+
+    /// Gives each station a bit for each contract that covers it.
+    pub fn covered_by(&self, covers: &Covers, budget: &mut Budget) -> Result<Vec<u64>, RouteError> {
+        let mut lookup = Lookup::default();
+        let own = self.trip.stations.named().map(|named| {
+            let Identity { id, name, brand, labels, .. } = &named.identity;
+            covers.of(Facts { id, name, brand, catalog: "", labels }, &mut lookup, budget)
+        });
+        let mut bits = own.collect::<Result<Vec<_>, _>>()?;
+        for index in bits.len()..self.route.stations.len() {
+            bits.push(self.with_facts(index, |facts| covers.of(facts, &mut lookup, budget))?);
+        }
+        Ok(bits)
     }
 
     /// Gives what `ask` makes of a station's facts, which conditions are about.

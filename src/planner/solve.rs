@@ -3,8 +3,10 @@
 use super::prepare::Prepared;
 use super::{Advice, Answer, Limits, Trip};
 use crate::audit::Audit;
-use crate::model::{FirstStop, Infeasible, InfeasibleReason, NamedStation, Outcome, Pause, RouteError};
-use crate::solver::{Budget, baseline_cost, keep_advice, solve_within};
+use crate::contracts::{Steering, worth};
+use crate::model::{FirstStop, Infeasible, InfeasibleReason, NamedStation, Outcome, Pause, Price, RouteError};
+use crate::planner::Role;
+use crate::solver::{Budget, Engine, at_true_prices, baseline_cost, keep_advice, solve_within, steered};
 
 /// The least that a station takes in a result apart from its texts, and the least that a stop adds to that.
 const STATION_BYTES: usize = 18;
@@ -13,13 +15,30 @@ const STOP_BYTES: usize = 24;
 impl Prepared<'_> {
     pub fn solve(&self, limits: &Limits, budget: &mut Budget) -> Result<Answer, RouteError> {
         let (route, Trip { advice, report, actual, .. }) = (&self.route, &self.trip);
-        let (fresh, engine) = solve_within(route, budget)?;
-        let fresh_cost = fresh.plan().map(|plan| plan.total_cost);
+        let steer = |Steering { covers, prices, .. }: &Steering| {
+            self.covered_by(covers, budget)
+                .map(|bits| steered(route, |station| worth(bits[station], prices), Price::ZERO))
+        };
+        let steered = self.steering.map(steer).transpose()?;
+        let ranked = steered.as_ref().unwrap_or(route);
+        let (mut fresh, engine) = match &self.trip.role {
+            Role::InFleet(Some(chosen)) => {
+                let engine = if route.driver.is_some() { Engine::Hours } else { Engine::Exact };
+                (Outcome::Planned { plan: chosen.plan_on(route), alternatives: Vec::new() }, engine)
+            }
+            Role::InFleet(None) | Role::Alone => solve_within(ranked, budget)?,
+        };
         let first_stop = advice.as_ref().and_then(|advice| match advice {
             Advice::NextStop(id) => self.ahead().find(|found| found.1.id == *id).map(|found| FirstStop::At(found.0)),
             Advice::NoStop => Some(FirstStop::Never),
         });
-        let kept = first_stop.map_or(Ok(None), |first_stop| keep_advice(route, first_stop, fresh_cost, budget))?;
+        let total = |outcome: &Outcome| outcome.plan().map(|plan| plan.total_cost);
+        let mut kept =
+            first_stop.map_or(Ok(None), |first_stop| keep_advice(ranked, first_stop, total(&fresh), budget))?;
+        if steered.is_some() {
+            kept.iter_mut().chain([&mut fresh]).for_each(|outcome| at_true_prices(route, outcome));
+        }
+        let fresh_cost = total(&fresh);
         let (advice_kept, mut outcome) = (advice.as_ref().map(|_| kept.is_some()), kept.unwrap_or(fresh));
         route.account_for_fuel(&mut outcome);
         if let Outcome::Planned { plan, .. } = &mut outcome {

@@ -11,6 +11,7 @@ use crate::audit::Purchase;
 use crate::catalog::{Catalogs, Corridor};
 use crate::model::{Driver, Labels, LatLng, Missing, NamedStation, Policy, RouteError, Vehicle};
 use crate::model::{StationList, Stations, iso_time, optional_fields, setters};
+use crate::solver::Decisions;
 use crate::terms::{Term, Terms};
 
 optional_fields! {
@@ -44,6 +45,15 @@ pub enum Advice {
     NoStop,
 }
 
+/// Whether a trip is planned as one of a fleet.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Role {
+    #[default]
+    Alone,
+    /// The fleet's search has chosen this plan, if it has run and the trip has any.
+    InFleet(Option<Arc<Decisions>>),
+}
+
 /// What a [`Planner`](crate::Planner) is asked. Nothing is checked until it is planned.
 ///
 /// It needs a vehicle, and a distance, a corridor or legs with roads. A clone shares its stations and its paths.
@@ -70,6 +80,7 @@ pub struct Trip {
     pub(crate) advice: Option<Advice>,
     pub(crate) actual: Option<Arc<[Purchase]>>,
     pub(crate) driver: Option<Driver>,
+    pub(crate) role: Role,
     /// Why its reader could not take the rest of it. That is this trip's error, and the others are still planned.
     pub(crate) unreadable: Option<RouteError>,
 }

@@ -3,6 +3,7 @@
 //! Every level, time and cost of a trip is printed from its answer's events. Only the fleet's sums are added up here.
 
 mod audit;
+mod contracts;
 mod csv;
 mod departure;
 mod grid;
@@ -18,6 +19,7 @@ mod whereabouts;
 mod wording;
 
 pub use audit::AuditSummary;
+pub use contracts::FleetReport;
 pub use csv::HEADER as CSV_HEADER;
 pub use departure::Departure;
 pub use grid::Grid;

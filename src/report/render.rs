@@ -1,5 +1,7 @@
 //! Workers render results, and one thread prints what they rendered, in order.
 
+use std::sync::Arc;
+
 use super::audit::{AuditSummary, purchase_records, with_audit};
 use super::html::Card;
 use super::ledger::{Totals, entries, route_record, stop_record};
@@ -8,9 +10,11 @@ use super::records::Record;
 use super::summary::Summary;
 use super::wording::{Style, label, route_name};
 use super::{Departure, csv, table};
+use crate::contracts::{Contract, FleetSummary};
 use crate::files::printable;
 use crate::model::Outcome;
 use crate::planner::{Answer, Report, RouteResult};
+use crate::report::contracts::FleetReport;
 use crate::wire::result_message;
 
 /// Rendered text is handed on once there is this much.
@@ -47,9 +51,14 @@ pub struct Rendered {
     /// The bytes that the cards, the records and the sheets take.
     other_bytes: usize,
     pub summary: Summary,
+    pub fleet: Option<FleetReport>,
 }
 
 impl Rendered {
+    pub fn of_a_fleet(contracts: Arc<[Contract]>, summary: FleetSummary) -> Self {
+        Self { fleet: Some(FleetReport { contracts, summary }), ..Self::default() }
+    }
+
     pub fn is_large(&self) -> bool {
         self.text.len() + self.other_bytes >= LARGE_BYTES
     }

@@ -74,6 +74,10 @@ impl<'a> Budget<'a> {
         self.left = self.left.saturating_add(self.steps_per_station * stations as u64);
     }
 
+    pub(super) fn forgo_the_second_try(&mut self) {
+        self.second_try = 0;
+    }
+
     /// Adds the steps for a second try, and returns whether there are any. There is never a third try.
     pub(super) fn allow_a_second_try(&mut self) -> bool {
         self.left = self.left.saturating_add(self.second_try);

@@ -71,7 +71,7 @@ impl Marker {
 
     fn new(index: usize, station: &RouteStation) -> Self {
         let place = (station.position.0 as u128) << Self::INDEX_BITS | index as u128;
-        Self(place << Self::PRICE_BITS | station.net_price.0 as u128)
+        Self(place << Self::PRICE_BITS | station.net_price.0.max(0) as u128)
     }
 
     fn position(self) -> Distance {
@@ -95,7 +95,7 @@ pub struct Course<'a> {
     pub lowered_reserve: Option<Fuel>,
     /// The sum of the net prices ahead.
     pub price_sum: i128,
-    /// Whether some station ahead has a cost or a limit apart from its price.
+    /// Whether some station ahead has a cost or a limit apart from its price, or is steered below 0.
     pub has_stop_terms: bool,
 }
 
@@ -112,7 +112,8 @@ impl<'a> Course<'a> {
         for (index, station) in route.stations_ahead() {
             order.push(Marker::new(index, station));
             price_sum += i128::from(station.net_price.0);
-            has_stop_terms = has_stop_terms || station.has_stop_terms(route.tank_capacity);
+            has_stop_terms =
+                has_stop_terms || station.has_stop_terms(route.tank_capacity) || station.net_price < Price::ZERO;
         }
         // Sorting takes one pass if the stations are in order already.
         order.sort_unstable();

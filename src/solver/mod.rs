@@ -18,6 +18,7 @@ mod range;
 mod rules;
 mod so_far;
 mod solve;
+mod steered;
 mod stop;
 mod trail;
 
@@ -26,3 +27,4 @@ pub(crate) use baseline::baseline_cost;
 pub use budget::{Budget, DEFAULT_WORK, Interrupt};
 pub use engines::Engine;
 pub use solve::{solve, solve_by_blocks, solve_exactly, solve_with, solve_within};
+pub(crate) use steered::{Decisions, Hold, Steerable, at_true_prices, steered};

@@ -36,10 +36,10 @@ pub struct Walk {
 }
 
 impl Walk {
-    pub fn new(start_fuel: Fuel, layers: usize) -> Self {
+    pub fn new(start_fuel: Fuel, start_cost: Money, layers: usize) -> Self {
         let mut functions: Vec<Piecewise> = (0..layers).map(|_| Piecewise::with_capacity(32)).collect();
         for function in &mut functions {
-            function.push(flat(negated(start_fuel), Fuel::ZERO, Money::ZERO, StepId::ARRIVED));
+            function.push(flat(negated(start_fuel), Fuel::ZERO, start_cost, StepId::ARRIVED));
         }
         let (kept, (flat, scratch)) = (Costs { pieces: Vec::new(), ends: vec![0], layers }, Default::default());
         Self { start_fuel, functions, kept, offers: Offers::new(), flat, scratch, trail: Trail::new() }

@@ -5,7 +5,7 @@
 
 use super::piecewise::{Line, Piece, Piecewise};
 use super::trail::{StepId, Trail};
-use crate::model::{Fuel, Money};
+use crate::model::{Fuel, Money, Price};
 use crate::solver::course::Pump;
 
 /// The functions whose lower envelope is the cost of stopping. They are reused from pump to pump.
@@ -221,7 +221,8 @@ pub fn highest_useful_supply(pump: &Pump, passing: &Piecewise, onward: &Piecewis
         }
         // Moving up the piece's own line, with dearer fuel and one more stop, gains nothing.
         let partly = targets.peek().filter(|target| {
-            target.to.min(full) >= lowest && !(target.step == piece.step && pump.price >= piece.line.slope)
+            target.to.min(full) >= lowest
+                && !(target.step == piece.step && (Price::ZERO..=pump.price).contains(&piece.line.slope))
         });
         let bound = partly.map_or(cheapest, |target| cheapest.min(Target::best_on(pump, target, lowest, full).at_zero));
         let best_chance = if is_dearer(pump, piece) { top } else { piece.from };

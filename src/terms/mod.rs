@@ -14,5 +14,6 @@ pub use term::Term;
 
 pub(crate) use applying::Applying;
 pub(crate) use exclusions::Exclusions;
+pub(crate) use index::{Index, Lookup};
 pub(crate) use list::{MOST_CONDITIONS, MOST_TERMS, Terms};
 pub(crate) use term::Effect;

@@ -29,6 +29,7 @@ pub enum Method {
     PlanRoute,
     PlanBatch,
     PlanStream,
+    PlanFleet,
     ListCatalogs,
 }
 
@@ -39,10 +40,11 @@ impl Method {
     }
 }
 
-pub const METHODS: [(Method, &str); 4] = [
+pub const METHODS: [(Method, &str); 5] = [
     (Method::PlanRoute, "PlanRoute"),
     (Method::PlanBatch, "PlanBatch"),
     (Method::PlanStream, "PlanStream"),
+    (Method::PlanFleet, "PlanFleet"),
     (Method::ListCatalogs, "ListCatalogs"),
 ];
 

@@ -2,6 +2,7 @@
 
 use crate::audit::MOST_PURCHASES;
 use crate::catalog::MOST_CATALOGS;
+use crate::contracts::{MOST_CONTRACTS, MOST_COVERS, MOST_TIERS};
 use crate::model::RouteError;
 use crate::planner::Limits;
 use crate::terms::{MOST_CONDITIONS, MOST_TERMS};
@@ -10,7 +11,7 @@ use crate::terms::{MOST_CONDITIONS, MOST_TERMS};
 type List = (&'static str, &'static str, fn(&Limits) -> usize, usize);
 
 /// The first two are converted one element at a time, so the lists inside each element are counted from 0.
-const LISTS: [List; 12] = [
+const LISTS: [List; 15] = [
     ("stations", "stations", |limits| limits.stations, 256),
     ("sites", "sites", |_| usize::MAX, 400),
     ("offers", "offers", |_| 20_000, 160),
@@ -23,6 +24,9 @@ const LISTS: [List; 12] = [
     ("terms", "terms", |_| MOST_TERMS, 224),
     ("where", "conditions", |_| MOST_CONDITIONS, 96),
     ("purchases", "purchases", |_| MOST_PURCHASES, 128),
+    ("contracts", "contracts", |_| MOST_CONTRACTS, 512),
+    ("covers", "covers", |_| MOST_COVERS, 768),
+    ("tiers", "tiers", |_| MOST_TIERS, 64),
 ];
 
 pub fn list_named(name: &str) -> Option<usize> {

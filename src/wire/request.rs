@@ -20,6 +20,8 @@ pub const DEFAULTS: u32 = 2;
 pub const KEEP_ORDER: u32 = 3;
 pub const CATALOGS: u32 = 4;
 pub const LANES: u32 = 5;
+/// A `PlanFleetRequest` has this too, and always keeps the order.
+pub const CONTRACTS: u32 = 6;
 
 /// A `PlanBatchRequest` or a `PlanStreamRequest`, which have the same fields.
 #[derive(Default)]
@@ -41,12 +43,18 @@ pub struct Request {
 impl Request {
     /// Checks the outermost fields and reads the small ones.
     pub fn split(message: Bytes) -> Result<Self, DecodeError> {
+        Self::split_as(message, false)
+    }
+
+    /// Does the same for a message that may be a `PlanFleetRequest`.
+    pub fn split_as(message: Bytes, is_fleet: bool) -> Result<Self, DecodeError> {
         let mut request = Self::default();
         for field in fields(&message) {
             let field = field?;
             match field.number {
                 ROUTES | DEFAULTS | CATALOGS | LANES => field.check_is_message()?,
-                KEEP_ORDER => request.keep_order = pb::PlanBatchRequest::decode(field.whole)?.keep_order,
+                CONTRACTS if is_fleet => field.check_is_message()?,
+                KEEP_ORDER if !is_fleet => request.keep_order = pb::PlanBatchRequest::decode(field.whole)?.keep_order,
                 unknown => _ = request.unknown_field.get_or_insert_with(|| unknown_field(unknown).within("request")),
             }
             request.has_catalogs |= field.number == CATALOGS;
@@ -63,6 +71,11 @@ impl Request {
     /// The encoded lanes. Ask for them before any route is taken.
     pub fn lanes(&self) -> impl Iterator<Item = &[u8]> {
         repeated(&self.routes.0, LANES)
+    }
+
+    /// The encoded contracts. Ask for them before any route is taken.
+    pub fn contracts(&self) -> impl Iterator<Item = &[u8]> {
+        repeated(&self.routes.0, CONTRACTS)
     }
 
     /// Gives `planner` this request's defaults, lanes and catalogs, with no regard for their memory.

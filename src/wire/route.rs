@@ -10,9 +10,11 @@ use super::generated::pb::{self, advice::Next};
 use super::leg::{economy_of, leg_message, legs_of};
 use super::station::{field_or_label, place_of, station_message, station_of};
 use crate::audit::Purchase;
+use crate::contracts::FleetSummary;
 use crate::model::{Driver, ErrorKind, HoursRules, Policy, RouteError, StationList, Stations, Vehicle};
-use crate::planner::{Advice, Defaults, Limits, Report, Trip, TripIdentity};
+use crate::planner::{Advice, Defaults, Limits, Report, Role, Trip, TripIdentity};
 use crate::terms::{Effect, Term};
+use crate::wire::{summary_message, summary_of};
 
 same_variants!(HoursRules = pb::HoursRules { Us, Eu, None });
 same_fields!(
@@ -105,7 +107,7 @@ impl Lists {
             corridor: corridor.map_err(|error| error.within("corridor"))?,
             actual: purchases.transpose()?.map(Into::into),
             advice: route.advice.and_then(advice_of),
-            stations, terms: self.terms.into_iter().collect(), departure: None, unreadable: None
+            stations, terms: self.terms.into_iter().collect(), departure: None, role: Role::Alone, unreadable: None
         }))
     }
 }
@@ -152,9 +154,10 @@ pub fn read_defaults(encoded: &[u8], limits: &Limits) -> Result<Defaults, RouteE
 }
 
 fn into_defaults(message: pb::Defaults, lists: Lists, limits: &Limits) -> Result<Defaults, RouteError> {
-    let pb::Defaults { vehicle, policy, corridor, report, terms, driver } = message;
+    let pb::Defaults { vehicle, policy, corridor, report, terms, driver, steering } = message;
     let route = pb::Route { vehicle, policy, corridor, report, terms, driver, ..Default::default() };
-    Ok(Defaults { values: lists.into_trip(route, limits)?, ..Defaults::default() })
+    let defaults = Defaults { values: lists.into_trip(route, limits)?, ..Defaults::default() };
+    steering.iter().map(summary_of).try_fold(defaults, Defaults::steering)
 }
 
 fn error_of_each_route(error: RouteError) -> Result<Defaults, RouteError> {
@@ -181,9 +184,9 @@ pub fn route_message(trip: &Trip) -> Result<pb::Route, RouteError> {
     }))
 }
 
-pub fn defaults_message(values: &Trip) -> Result<pb::Defaults, RouteError> {
+pub fn defaults_message(values: &Trip, steering: Option<&FleetSummary>) -> Result<pb::Defaults, RouteError> {
     let pb::Route { vehicle, policy, corridor, report, terms, driver, .. } = route_message(values)?;
-    Ok(pb::Defaults { vehicle, policy, corridor, report, terms, driver })
+    Ok(pb::Defaults { vehicle, policy, corridor, report, terms, driver, steering: steering.map(summary_message) })
 }
 
 fn each<M, T>(list: &str, messages: &[M], of: fn(&M) -> Result<T, RouteError>) -> Result<Vec<T>, RouteError> {

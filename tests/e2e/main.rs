@@ -8,6 +8,7 @@ mod catalog_files;
 mod catalog_serving;
 mod classic;
 mod connect;
+mod contracts;
 mod defaults;
 mod drain;
 mod ferries;

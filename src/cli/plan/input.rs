@@ -14,7 +14,7 @@ use super::week_flags::WeekFlags;
 use crate::catalog::Corridor;
 use crate::cli::corridor_flags::{CorridorFlags, PathFlags};
 use crate::cli::route_flags::RouteFlags;
-use crate::cli::rules::TermsFlag;
+use crate::cli::rules::{TermsFlag, with_steering};
 use crate::cli::shell::{open, tell};
 use crate::files::appointments::Appointments;
 use crate::files::catalog::{CatalogOptions, CatalogSpec};
@@ -37,7 +37,7 @@ pub struct InputFlags {
     #[arg(long, value_name = "FILE")]
     stations: Option<PathBuf>,
     #[command(flatten)]
-    terms: TermsFlag,
+    pub terms: TermsFlag,
     /// A price list to find stations in, along each route's path
     #[arg(long, value_name = "[NAME=]FILE[,FILE]")]
     pub catalog: Vec<CatalogSpec>,
@@ -104,7 +104,8 @@ impl Input {
         let (default_corridor, catalogs) = corridor.corridor(&flags.catalog)?;
         let values = Trip { terms, report: report(&flags.report), ..route.clone() }
             .corridor(default_corridor.or(&path.corridor()?));
-        let defaults = Defaults { values, gives_a_corridor: path.path.is_some(), catalogs, lanes: Arc::default() };
+        let defaults = Defaults { values, gives_a_corridor: path.path.is_some(), catalogs, ..Defaults::default() };
+        let defaults = with_steering(defaults, flags.terms.steering.as_deref().map(Source::file).transpose()?)?;
         let read_stations = |file| StationTable::read(&Source::file(file)?, &options.table, &wanted);
         let stations = flags.stations.as_deref().map(read_stations).transpose()?;
         stations.iter().flat_map(|table| &table.warnings).for_each(tell);
@@ -139,7 +140,9 @@ impl Input {
 
         let trip = Trip { corridor: path.path.as_ref().map(|_| Corridor::default()), ..route.clone() };
         let catalogs = flags.catalog.iter().flat_map(|spec| &spec.files);
-        let files = [file, &flags.stations, &flags.terms.terms, &path.path, &flags.week.places].into_iter().flatten();
+        let files = [file, &flags.stations, &flags.terms.terms, &flags.terms.steering, &path.path, &flags.week.places]
+            .into_iter()
+            .flatten();
         let files = files.chain(&flags.week.trucks);
         let files =
             files.chain(catalogs).chain(options.table.layouts.iter().map(|saved| &saved.file)).cloned().collect();

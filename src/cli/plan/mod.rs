@@ -5,6 +5,7 @@
 mod audit;
 mod destination;
 mod field_names;
+mod fleet;
 mod input;
 mod outputs;
 mod printer;
@@ -23,7 +24,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Arg, Args};
 use futures_util::{StreamExt, TryStreamExt};
 
@@ -35,7 +36,9 @@ use crate::batch::{FanOut, Order, WorkerPool};
 use crate::catalog::is_among;
 use crate::cli::flags::seconds;
 use crate::cli::plan::reader::Routes;
+use crate::files::Source;
 use crate::files::catalog::CatalogOptions;
+use crate::files::contracts::read_contracts;
 use crate::report::{Format, Renderer};
 use input::{Input, InputFlags};
 use outputs::Guard;
@@ -105,6 +108,8 @@ pub struct PlanArgs {
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
+    fleet: fleet::FleetFlags,
+    #[command(flatten)]
     style: StyleFlags,
     #[command(flatten)]
     tables: TableFlags,
@@ -144,12 +149,22 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     options.table.lacks_driver = args.input.route.trip.driver.is_none();
     let read = |file| audit::read_export(file, &options.table, args.input.corridor.take_products("purchases="));
     let export = purchases.map(read).transpose()?;
+    let contracts = args.fleet.contracts.as_deref().map(|file| read_contracts(&Source::file(file)?, &options.table));
+    let (contracts, warnings) = contracts.transpose()?.unzip();
+    warnings.iter().flatten().for_each(tell);
+    if contracts.is_some() {
+        ensure!(export.is_none(), "an audit judges routes one by one; give it --steering in place of --contracts");
+        // The search finds steering prices of its own, and may be about to write them.
+        args.input.terms.steering = None;
+    }
     let week_flags = args.input.week.clone();
     let mut input = Input::open(args.input, &options, place)?;
-    input.files.extend(purchases.map(Path::to_owned).into_iter().chain(args.settings.settings));
+    input
+        .files
+        .extend(purchases.map(Path::to_owned).into_iter().chain(args.settings.settings).chain(args.fleet.contracts));
     let purchases = export.map(|export| audit::assign(export, &mut input, &options.table)).transpose()?;
     let inputs = || Ok([&input.files()?[..], &secrets].concat());
-    let outputs = outputs::check(args.output.as_deref(), args.html.as_deref(), inputs)?;
+    let outputs = outputs::check([&args.output, &args.html, &args.fleet.summary].map(Option::as_deref), inputs)?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
     let by = match (args.by, &purchases) {
         (by, _) if !by.is_empty() => by,
@@ -182,6 +197,9 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
         let mut printer = Printer::start(renderer, outputs, sheets, input.progress, interruption.clone())?;
         let (reader, items) = Reader::start(input.name, input.routes, input.setting)?;
         let planned = match remote {
+            remote if let Some(contracts) = &contracts => {
+                fleet::plan(contracts[..].into(), remote, items, Arc::clone(&stages), pool.workers()).boxed()
+            }
             Some(caller) => remote::plan(caller, items, Arc::clone(&stages), pool.workers()).boxed(),
             None => FanOut::new(pool.workers(), Arc::clone(&stages), items, Order::AsGiven).err_into().boxed(),
         };

@@ -28,13 +28,13 @@ fn handle(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok()).flatten()
 }
 
-/// Checks `--output` and `--html` against each other, the standard streams and `inputs`.
+/// Checks `--output`, `--html` and `--summary` against each other, the standard streams and `inputs`.
 pub fn check(
-    results: Option<&Path>,
-    page: Option<&Path>,
+    given: [Option<&Path>; 3],
     inputs: impl FnOnce() -> Result<Vec<PathBuf>>,
-) -> Result<[Option<OutputFile>; 2]> {
-    let outputs = [results.map(OutputFile::new).transpose()?, page.map(OutputFile::new).transpose()?];
+) -> Result<[Option<OutputFile>; 3]> {
+    let [results, page, summary] = given.map(|file| file.map(OutputFile::new).transpose());
+    let outputs = [results?, page?, summary?];
     let regular = || outputs.iter().flatten().filter(|output| output.is_regular);
     let existing: Vec<_> = regular().filter_map(|output| Some((handle(&output.path)?, &output.name))).collect();
     let partials = regular().filter_map(|output| Some((handle(&partial_path(&output.path))?, &output.name)));
@@ -46,15 +46,21 @@ pub fn check(
             }
         }
     }
-    let is_partial_of = |file: &OutputFile, other: &OutputFile| file.path == partial_path(&other.path);
-    let are_one = match (&regular().collect::<Vec<_>>()[..], &existing[..]) {
-        ([first, second], _) if is_partial_of(first, second) || is_partial_of(second, first) => true,
-        (_, [(first, _), (second, _)]) => first == second,
-        ([first, second], _) => first.path == second.path,
-        (_, [(page, _)]) => results.is_none() && Handle::stdout().is_ok_and(|stdout| stdout == *page),
-        _ => false,
+    let are_one = |file: &OutputFile, other: &OutputFile| {
+        let is_a_link = handle(&file.path).is_some_and(|own| Some(own) == handle(&other.path));
+        file.path == other.path
+            || is_a_link
+            || file.path == partial_path(&other.path)
+            || other.path == partial_path(&file.path)
     };
-    ensure!(!are_one, "the results and the page would overwrite each other: give --html a file of its own");
+    for (index, flag) in [(1, "--html"), (2, "--summary")] {
+        let Some(file) = outputs[index].as_ref().filter(|file| file.is_regular) else { continue };
+        let is_stdout =
+            outputs[0].is_none() && handle(&file.path).is_some_and(|own| Handle::stdout().is_ok_and(|it| it == own));
+        let is_taken =
+            is_stdout || outputs[..index].iter().flatten().any(|other| other.is_regular && are_one(file, other));
+        ensure!(!is_taken, "two outputs would overwrite each other: give {flag} a file of its own");
+    }
     Ok(outputs)
 }
 

@@ -12,9 +12,11 @@ use super::sheets::Sheets;
 use crate::cli::shell::tell;
 use crate::cli::signals::Interruption;
 use crate::files::counted;
+use crate::report::FleetReport;
 use crate::report::{
     AuditSummary, CSV_HEADER, Format, Page, Records, Rendered, Renderer, Summary, Totals, audit_top, plan_top,
 };
+use crate::wire::summary_message;
 
 /// A shorter run shows no progress.
 const LONG_RUN: Duration = Duration::from_millis(500);
@@ -25,6 +27,9 @@ pub struct Printer {
     results: Option<Destination>,
     page: Option<(Page, Destination)>,
     sheets: Option<Sheets>,
+    /// Under contracts, this is what they came to, and the file for it.
+    fleet: Option<FleetReport>,
+    fleet_file: Option<Destination>,
     records: Option<Records>,
     /// Nothing more is to be added to the results, because their ending is written or a write has failed.
     has_ended: bool,
@@ -39,7 +44,7 @@ pub struct Printer {
 impl Printer {
     pub fn start(
         renderer: Renderer,
-        [output, html]: [Option<OutputFile>; 2],
+        [output, html, fleet_file]: [Option<OutputFile>; 3],
         sheets: Option<Sheets>,
         progress: ProgressBar,
         interruption: Interruption,
@@ -56,6 +61,8 @@ impl Printer {
             results: Some(Destination::new(output, &interruption)?),
             page: html.map(page).transpose()?,
             sheets,
+            fleet: None,
+            fleet_file: fleet_file.map(|file| Destination::new(Some(file), &interruption)).transpose()?,
             records: renderer.blank_record().map(|blank| Records::new(&blank, renderer.on_terminal)).transpose()?,
             has_ended: false,
             totals: Totals::default(),
@@ -80,6 +87,7 @@ impl Printer {
         if let Some(sheets) = &mut self.sheets {
             rendered.sheets.into_iter().try_for_each(|(owner, text)| sheets.add(owner, &text))?;
         }
+        self.fleet = self.fleet.take().or(rendered.fleet);
         self.totals.absorb(rendered.totals);
         self.findings.absorb(rendered.audits);
         self.summary.absorb(&rendered.summary);
@@ -98,7 +106,9 @@ impl Printer {
     fn write(&mut self, lines: &[u8]) -> Result<()> {
         let Some(results) = &mut self.results else { return Ok(()) };
         let Err(error) = results.write_all(lines) else { return Ok(()) };
-        if error.kind() == io::ErrorKind::BrokenPipe && (self.page.is_some() || self.sheets.is_some()) {
+        if error.kind() == io::ErrorKind::BrokenPipe
+            && (self.page.is_some() || self.sheets.is_some() || self.fleet_file.is_some())
+        {
             self.results = None;
             return Ok(());
         }
@@ -117,6 +127,9 @@ impl Printer {
             Format::Totals => self.records = Some(Records::of(self.totals.records(by), on_terminal)?),
             _ => {}
         }
+        if let (Format::Table, Some(fleet)) = (format, &self.fleet) {
+            self.write(fleet.text(style).as_bytes())?;
+        }
         self.records.take().map_or(Ok(()), |records| records.finish(|lines| self.write(lines)))
     }
 
@@ -128,13 +141,26 @@ impl Printer {
         if *format != Format::Table {
             accounts.iter().for_each(tell);
         }
+        if let Some(fleet) = &self.fleet {
+            fleet.verdict(style).iter().filter(|_| *format != Format::Table).for_each(tell);
+            fleet.summary.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+            if let Some(file) = &mut self.fleet_file {
+                let json = serde_json::to_string_pretty(&summary_message(&fleet.summary))? + "\n";
+                file.write_all(json.as_bytes())
+                    .and_then(|()| file.flush())
+                    .with_context(|| format!("cannot write {}", file.name))?;
+            }
+        }
         self.totals.unknown(by).for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
         if let Some(results) = &mut self.results {
             results.flush().with_context(|| format!("cannot write {}", results.name))?;
         }
         if let Some((page, file)) = &mut self.page {
-            let top =
-                if *audits { audit_top(&self.findings, style, by, accounts) } else { plan_top(&self.summary, style) };
+            let top = if *audits {
+                audit_top(&self.findings, style, by, accounts)
+            } else {
+                plan_top(&self.summary, self.fleet.as_ref(), style)
+            };
             let (name, mut file) = (file.name.clone(), BufWriter::with_capacity(1 << 16, file));
             let written = page.write(&mut file, top, &self.summary).and_then(|()| file.flush());
             written.with_context(|| format!("cannot write {name}"))?;
@@ -142,7 +168,8 @@ impl Printer {
         self.sheets.iter().try_for_each(Sheets::check)?;
         self.interruption.check()?;
 
-        self.results.iter_mut().chain(self.page.as_mut().map(|page| &mut page.1)).try_for_each(Destination::commit)?;
+        let others = self.page.as_mut().map(|page| &mut page.1).into_iter().chain(&mut self.fleet_file);
+        self.results.iter_mut().chain(others).try_for_each(Destination::commit)?;
         self.sheets.take().map_or(Ok(()), Sheets::commit)
     }
 

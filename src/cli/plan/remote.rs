@@ -195,7 +195,7 @@ fn render(stages: &Stages, routes: &mut VecDeque<Outgoing>, results: &mut VecDeq
     Ok(rendered)
 }
 
-fn encode(stages: &Stages, route: &Prepared) -> Result<OutboundRoute, RouteError> {
+pub fn encode(stages: &Stages, route: &Prepared) -> Result<OutboundRoute, RouteError> {
     let mut trip = stages.with_extras(&route.trip);
     // No message has a place for these two, so a server's own settings cannot supply what they need.
     if trip.vehicle.is_some_and(|vehicle| vehicle.gauge.is_some() && vehicle.tank_capacity.is_none()) {

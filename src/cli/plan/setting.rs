@@ -131,7 +131,8 @@ impl Setting {
                 // Routes are filled here, so only what is too large to repeat for each goes as defaults.
                 let shared =
                     Trip { terms: defaults.values.terms.clone(), ..Trip::new().corridor(shared_corridor.clone()) };
-                let shared = request_field(DEFAULTS, &defaults_message(&shared)?.encode_to_vec());
+                let shared = defaults_message(&shared, defaults.steering.as_ref().map(|steering| &steering.summary))?;
+                let shared = request_field(DEFAULTS, &shared.encode_to_vec());
                 (Limits::LOOSEST, RequestStart([&[shared], &sent_catalogs[..]].concat()))
             }
         };

@@ -4,8 +4,8 @@ use super::*;
 fn read(files: &[&str]) -> Result<Vec<String>, String> {
     let spec = CatalogSpec { name: String::new(), files: vec!["file".into(); files.len()] };
     let contents: Vec<Bytes> = files.iter().map(|&text| text.to_owned().into()).collect();
-    let loaded =
-        LoadedCatalog::load(&spec, &contents, &CatalogOptions { keeps_history: false, ..Default::default() }).map_err(|error| format!("{error:#}"))?;
+    let loaded = LoadedCatalog::load(&spec, &contents, &CatalogOptions { keeps_history: false, ..Default::default() })
+        .map_err(|error| format!("{error:#}"))?;
     let describe = |site: crate::catalog::Site| {
         let offers: String = site.offers.iter().map(|offer| format!(" {}={}", offer.product, offer.price)).collect();
         format!("{}:{offers}", site.listing.id())

@@ -1,6 +1,10 @@
 //! When a purchase was made or a route began, while it is still open how to read that.
 
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
 use crate::files::table::date::{DAY, DateOrder, Readings, readings, time_of_day, without_zone};
+use crate::files::table::when::split_zone;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Moment {
@@ -14,13 +18,22 @@ pub struct Moment {
 impl Moment {
     /// Reads a date. `time` is a cell of its own, or is empty.
     pub fn read(date: &str, time: &str) -> Option<Self> {
+        let (date, zone_name) = split_zone(date);
         let local = without_zone(date);
         let mut wall = readings(local.as_deref().unwrap_or(date));
         let first = wall.into_iter().flatten().next()?;
         let zone = zone_in(date).or_else(|| time.contains(':').then(|| zone_in(&format!("2000-01-02 {time}")))?);
         let time = if first % DAY == 0 { clock_time(time) } else { None };
         wall = wall.map(|reading| Some(reading? + time.unwrap_or(0)));
-        Some(Self { readings: wall, zone, has_time: time.is_some() || first % DAY != 0 || date.contains(':') })
+        let named = || {
+            let clock = TimeZone::UTC.to_datetime(Timestamp::from_second(first + time.unwrap_or(0)).ok()?);
+            Some(-clock.in_tz(zone_name?).ok()?.offset().seconds())
+        };
+        Some(Self {
+            readings: wall,
+            zone: zone.or_else(named),
+            has_time: time.is_some() || first % DAY != 0 || date.contains(':'),
+        })
     }
 
     pub fn has_zone(self) -> bool {

@@ -3,6 +3,7 @@
 mod audit;
 mod card;
 mod charts;
+mod contracts;
 mod frame;
 mod map;
 mod parts;
@@ -20,6 +21,7 @@ pub use card::Card;
 use super::summary::Summary;
 use super::wording::Style;
 use crate::model::Money;
+use crate::report::contracts::FleetReport;
 use crate::report::wording::for_each;
 use card::MOST_CARDS;
 use parts::{controls, figures};
@@ -83,7 +85,7 @@ fn head() -> Markup {
     }
 }
 
-pub fn plan_top(summary: &Summary, style: &Style) -> Markup {
+pub fn plan_top(summary: &Summary, fleet: Option<&FleetReport>, style: &Style) -> Markup {
     let rate = format!("burned {}", for_each(&style.distance_unit));
     let totals = [
         ("fuel bought", style.fuel(summary.fuel())),
@@ -98,6 +100,7 @@ pub fn plan_top(summary: &Summary, style: &Style) -> Markup {
         h1 { "Fuel plans" }
         (figures(totals))
         p .aside { "The saving is measured " (summary.yardstick()) ": the median of the stations along it." }
+        @if let Some(fleet) = fleet { (contracts::draw(fleet, style)) }
         @if summary.routes() > 1 { (controls(&[("cost", "highest cost"), ("saving", "highest saving")])) }
     }
 }

@@ -17,8 +17,10 @@ use tonic::body::Body;
 use tonic::{Code, Status};
 
 use super::codec::Codec;
+use super::fleet::plan_fleet;
+use super::job::Results;
 use super::json::{as_protobuf, convert};
-use super::service::{Handlers, Results, plan_batch, plan_stream};
+use super::service::{Handlers, plan_batch, plan_stream};
 use crate::server::call::{Call, RequestBody, connect_code_name, internal};
 use crate::server::memory::tied;
 use crate::wire::{Method, pb};
@@ -40,6 +42,7 @@ impl Handlers {
         let answer = match (method, body) {
             (Method::PlanBatch, Ok(body)) => return streamed(plan_batch(body, codec), codec, call),
             (Method::PlanStream, Ok(body)) => return streamed(plan_stream(body, codec), codec, call),
+            (Method::PlanFleet, Ok(body)) => return streamed(plan_fleet(body, codec), codec, call),
             (_, Err(refusal)) if method.is_stream() => {
                 return streamed(stream::iter([Err(refusal)]).boxed(), codec, call);
             }

@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use bytes::Bytes;
+use futures_util::stream::BoxStream;
 use prost::Message;
 use tonic::Status;
 
 use super::codec::Codec;
 use super::messages::Task;
-use crate::batch::Job;
+use crate::batch::{EASY_STEPS, Job};
 use crate::server::call::{Call, Outcomes};
 use crate::server::memory::{Charge, Full, Traffic, tied};
 use crate::server::state::State;
@@ -24,8 +25,7 @@ const ENOUGH_BYTES: usize = 128 << 10;
 const FRAMING_BYTES: usize = 6;
 /// A route that is done within these steps, some 100 µs, is planned where it arrives.
 const QUICK_STEPS: u64 = 30_000;
-/// A route is hard if it needs more than these steps, some 10 ms, or if only reading it takes about that long.
-const EASY_STEPS: u64 = 1_500_000;
+/// A route is also hard if only reading it takes as long as an easy one may.
 const EASY_BYTES: usize = 1 << 20;
 
 /// How much work an attempt at a route may take. Each gives the same result as the last, or none.
@@ -44,7 +44,7 @@ impl Task {
             return None;
         }
         let within = |steps: u64| Budget::exactly(steps.min(max_work)).cancelled_by(cancelled);
-        let read = || self.setting.codec.read_trip(&self.route, &planner.limits);
+        let read = || self.read();
         let planned = plan_read(planner, index, read, |trip| match effort {
             // Measuring a path, and holding terms against the catalogs, are not counted in steps.
             Effort::Quick if trip.corridor.is_some() || !trip.terms.list().is_empty() => None,
@@ -56,6 +56,9 @@ impl Task {
         planned.inspect(|planned| state.metrics.answered(planned, began.elapsed()))
     }
 }
+
+/// The encoded responses of a streaming call, whichever protocol brought it.
+pub type Results = BoxStream<'static, Result<Bytes, Status>>;
 
 pub struct Planning(pub Arc<State>);
 

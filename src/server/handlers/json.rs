@@ -51,7 +51,10 @@ pub async fn as_protobuf<M: Message + Name + DeserializeOwned>(json: Bytes, call
 }
 
 /// Encodes a batch without its routes. Those stay JSON until a worker takes them, so a bad one costs only itself.
-pub async fn split_batch(json: Bytes, call: &Call) -> Result<(Bytes, JsonRoutes), Status> {
+pub async fn split_batch<M: Message + Name + DeserializeOwned>(
+    json: Bytes,
+    call: &Call,
+) -> Result<(Bytes, JsonRoutes), Status> {
     #[derive(serde::Deserialize)]
     struct Outline<'a> {
         #[serde(borrow)]
@@ -69,7 +72,7 @@ pub async fn split_batch(json: Bytes, call: &Call) -> Result<(Bytes, JsonRoutes)
         Ok::<_, Status>((tied(rest, charge), json.slice_ref(routes.as_bytes())))
     });
     let (rest, routes) = split.await??;
-    Ok((as_protobuf::<pb::PlanBatchRequest>(rest, call).await?, JsonRoutes(routes)))
+    Ok((as_protobuf::<M>(rest, call).await?, JsonRoutes(routes)))
 }
 
 /// The rest of a valid list of routes, from the bracket or the comma before the next one.

@@ -7,13 +7,15 @@ use tonic::Status;
 
 use super::codec::Codec;
 use super::json::{JsonRoutes, split_batch};
+use super::status::status_of;
 use crate::batch::Order;
 use crate::catalog::{Catalogs, NamedPaths};
-use crate::planner::{Defaults, Planner};
+use crate::contracts::{Contract, MOST_CONTRACTS};
+use crate::planner::{Defaults, Planner, Role, Trip};
 use crate::server::call::{Call, internal};
 use crate::server::memory::Charge;
-use crate::wire::single_request;
 use crate::wire::{Request, memory_of, pb, read_catalog, read_defaults, read_lane};
+use crate::wire::{error_message, read_contract, single_request};
 
 /// A larger message could hold so many fields that walking them would delay other I/O.
 const SPLIT_IN_PLACE_BYTES: usize = 1 << 20;
@@ -28,6 +30,13 @@ const LANE_ENTRY_BYTES: usize = 512;
 pub struct Task {
     pub route: Bytes,
     pub setting: Arc<Setting>,
+    pub role: Role,
+}
+
+impl Task {
+    pub fn read(&self) -> Trip {
+        Trip { role: self.role.clone(), ..self.setting.codec.read_trip(&self.route, &self.setting.planner.limits) }
+    }
 }
 
 pub struct Setting {
@@ -58,18 +67,54 @@ impl Messages {
     }
 
     pub async fn take(&mut self, message: Bytes) -> Result<(Order, impl Iterator<Item = Task> + use<>), Status> {
+        let (request, json_routes) = self.split(message, false).await?;
+        let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
+        Ok((order, self.tasks(request, json_routes).await?))
+    }
+
+    /// Takes a `PlanFleetRequest`. Its contracts are checked, and come with their share of the memory.
+    pub async fn take_fleet(
+        mut self,
+        message: Bytes,
+    ) -> Result<(Vec<Contract>, Charge, impl Iterator<Item = Task>), Status> {
+        let ((request, json_routes), call) = (self.split(message, true).await?, Arc::clone(&self.call));
+        let reading = self.call.state.workers.spawn(0, move || {
+            let (limits, encoded) = (&call.state.config.limits, || request.contracts().take(MOST_CONTRACTS + 1));
+            let charge = call.charge(encoded().map(|contract| memory_of::<pb::Contract>(contract, limits)).sum())?;
+            let read = encoded().enumerate().map(|(index, contract)| read_contract(index, contract, limits));
+            let checked = read.collect::<Result<Vec<_>, _>>().and_then(|all| Contract::check_all(&all).map(|()| all));
+            // A field that is not known may be a term of the whole fleet.
+            let checked = request.unknown_field.clone().map_or(checked, Err);
+            Ok::<_, Status>((checked.map_err(|error| status_of(error_message(&error)))?, charge, request))
+        });
+        let (contracts, charge, request) = reading.await.map_err(internal)??;
+        Ok((contracts, charge, self.tasks(request, json_routes).await?))
+    }
+
+    async fn split(&self, message: Bytes, is_fleet: bool) -> Result<(Request, JsonRoutes), Status> {
         let (message, json_routes) = match self.codec {
-            Codec::Json => split_batch(message, &self.call).await?,
+            Codec::Json if is_fleet => split_batch::<pb::PlanFleetRequest>(message, &self.call).await?,
+            Codec::Json => split_batch::<pb::PlanBatchRequest>(message, &self.call).await?,
             Codec::Proto => (message, JsonRoutes::default()),
         };
         let request = match message.len() {
-            ..=SPLIT_IN_PLACE_BYTES => Request::split(message),
-            _ => tokio::task::spawn_blocking(|| Request::split(message)).await.map_err(internal)?,
+            ..=SPLIT_IN_PLACE_BYTES => Request::split_as(message, is_fleet),
+            _ => tokio::task::spawn_blocking(move || Request::split_as(message, is_fleet)).await.map_err(internal)?,
         };
-        let request = request.map_err(|_| Status::invalid_argument("the request is not valid protobuf"))?;
+        Ok((request.map_err(|_| Status::invalid_argument("the request is not valid protobuf"))?, json_routes))
+    }
+
+    async fn tasks(
+        &mut self,
+        request: Request,
+        json: JsonRoutes,
+    ) -> Result<impl Iterator<Item = Task> + use<>, Status> {
         let (request, setting) = self.setting_after(request).await?;
-        let order = if request.keep_order { Order::AsGiven } else { Order::AsFinished };
-        Ok((order, request.routes.chain(json_routes).map(move |route| Task { route, setting: Arc::clone(&setting) })))
+        Ok(request.routes.chain(json).map(move |route| Task {
+            route,
+            setting: Arc::clone(&setting),
+            role: Role::Alone,
+        }))
     }
 
     /// Takes a `PlanRouteRequest`.
@@ -80,7 +125,7 @@ impl Messages {
         };
         let (route, defaults) = parts.map_err(|error| Status::invalid_argument(error.to_string()))?;
         let (_, setting) = self.setting_after(Request { defaults, ..Request::default() }).await?;
-        Ok(Task { route, setting })
+        Ok(Task { route, setting, role: Role::Alone })
     }
 
     /// Reads what a request sets, and gives what its routes are then planned with.

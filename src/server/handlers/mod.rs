@@ -2,6 +2,7 @@
 
 mod codec;
 mod connect;
+mod fleet;
 mod health;
 mod job;
 mod json;

@@ -1,4 +1,4 @@
-//! The four calls of `PlannerService`.
+//! The calls of `PlannerService`.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
@@ -9,7 +9,8 @@ use futures_util::{Stream, StreamExt, TryStreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
 use super::codec::Codec;
-use super::job::{Effort, Planning};
+use super::fleet::plan_fleet;
+use super::job::{Effort, Planning, Results};
 use super::messages::{Messages, Task};
 use super::status::status_of;
 use crate::batch::{CancelOnDrop, FanOut, Job, Order};
@@ -74,6 +75,7 @@ impl Handlers {
 impl PlannerService for Handlers {
     type PlanBatchStream = Responses;
     type PlanStreamStream = Responses;
+    type PlanFleetStream = Responses;
 
     async fn plan_route(&self, request: Request<Unread>) -> Result<Response<Encoded>, Status> {
         let body = RequestBody::of(request)?;
@@ -93,14 +95,15 @@ impl PlannerService for Handlers {
         Ok(Response::new(plan_stream(RequestBody::of(request)?, Codec::Proto).map_ok(Encoded).boxed()))
     }
 
+    async fn plan_fleet(&self, request: Request<Unread>) -> Result<Response<Responses>, Status> {
+        Ok(Response::new(plan_fleet(RequestBody::of(request)?, Codec::Proto).map_ok(Encoded).boxed()))
+    }
+
     async fn list_catalogs(&self, request: Request<Unread>) -> Result<Response<pb::ListCatalogsResponse>, Status> {
         RequestBody::of(request)?.only().await?;
         Ok(Response::new(self.list_catalogs()))
     }
 }
-
-/// The encoded responses of a streaming call, whichever protocol brought it.
-pub type Results = BoxStream<'static, Result<Bytes, Status>>;
 
 pub fn plan_batch(body: RequestBody, codec: Codec) -> Results {
     respond(Arc::clone(&body.call), codec, stream::once(body.only()))

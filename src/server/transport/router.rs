@@ -51,7 +51,7 @@ pub struct Router {
 fn admission(method: Method) -> (Traffic, usize) {
     match method {
         Method::PlanRoute | Method::ListCatalogs => (Traffic::Single, CALL_BYTES),
-        Method::PlanBatch => (Traffic::Bulk, CALL_BYTES),
+        Method::PlanBatch | Method::PlanFleet => (Traffic::Bulk, CALL_BYTES),
         Method::PlanStream => (Traffic::Bulk, CALL_BYTES + STREAM_WINDOW),
     }
 }

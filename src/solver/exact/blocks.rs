@@ -51,7 +51,8 @@ impl Blocks {
             Counting::No => 0,
             Counting::UpTo(cap) => known.0.last().map_or(cap, |way| way.stops).min(MAX_LAYERS) as usize,
         };
-        let (mut walk, mut places) = (Walk::new(self.start_fuel, counted + 1), vec![None; self.is_best.len()]);
+        let (mut walk, mut places) =
+            (Walk::new(self.start_fuel, Money::ZERO, counted + 1), vec![None; self.is_best.len()]);
         for (index, place) in self.places.iter().enumerate() {
             walk.keep(budget)?;
             let block = match place {

@@ -4,7 +4,7 @@
 //! a pause's detour burns counts as thrown away.
 
 use super::road::{Kind, Road};
-use crate::model::{Hours, RouteDriver};
+use crate::model::{Hours, Money, Price, RouteDriver};
 use crate::solver::course::Pump;
 use crate::solver::so_far::{CostSoFar, Costs, MAX_LAYERS, Walk};
 use crate::solver::{Budget, Interrupt};
@@ -25,7 +25,11 @@ impl FuelBound {
     ) -> Result<Self, Interrupt> {
         let max_stops = max_stops.filter(|&most| most < MAX_LAYERS);
         let layers = max_stops.map_or(1, |most| most as usize + 1);
-        let mut walk = Walk::new(road.course.route.start_fuel, layers);
+        // A walk cannot take a steered price below 0, so all that such prices could pay out is taken off at its start.
+        let route = road.course.route;
+        let lowest = route.stations_ahead().map(|(_, station)| station.net_price).fold(Price::ZERO, Price::min);
+        let start_cost = if lowest < Price::ZERO { route.most_fuel_bought() * lowest } else { Money::ZERO };
+        let mut walk = Walk::new(route.start_fuel, start_cost, layers);
         for (index, place) in road.places.iter().enumerate() {
             walk.keep(budget)?;
             match place.kind {
@@ -33,7 +37,11 @@ impl FuelBound {
                 Kind::Station { pump, sells, .. } if sells || pump.required => {
                     // Before a vehicle has done its waiting, the time for a stop may turn out to be free.
                     let paid = if index < end_of_waiting { Hours::ZERO } else { driver.fuelling };
-                    let pump = Pump { fixed_cost: paid * road.hourly_cost(index, driver), ..pump };
+                    let pump = Pump {
+                        fixed_cost: paid * road.hourly_cost(index, driver),
+                        price: pump.price.max(Price::ZERO),
+                        ..pump
+                    };
                     for layer in (0..layers).rev() {
                         walk.stop_or_pass(&pump, layer, layer.checked_sub(max_stops.is_some().into()));
                     }
