@@ -90,6 +90,8 @@ def check_cases(address: str) -> None:
     judge = [sys.executable, str(SHARED / "tools/judge.py"), BINARY, *map(str, sorted(cases))]
     subprocess.check_call(judge)
     subprocess.check_call([*judge, "--", "--server", address])
+    fleets = [sys.executable, str(SHARED / "tools/fleet.py"), BINARY, str(SHARED / "cases/fleet/small.jsonl")]
+    subprocess.check_call([*fleets, "--", "--server", address])
 
 
 def check_python(server: subprocess.Popen[str], address: str) -> None:

@@ -14,21 +14,21 @@ import sys
 import time
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import highspy
-from milp import add_route, new_program
+from milp import Expression, Program, add_route, new_program
 from trip import Json
 
 TIME_LIMIT = 60
 
 
 def covers(row: dict[str, str], station: Json) -> bool:
-    brand, name = (re.findall(r"\w+", text.lower().replace("'", "")) for text in (row["brand"], station.get("name", "")))
+    texts = row["brand"], station.get("name", "")
+    brand, name = (re.findall(r"\w+", text.lower().replace("'", "")) for text in texts)
     return name[: len(brand)] == brand if brand else station.get("id") == row["id"] != ""
 
 
-def contract_cost(h: Any, rows: list[dict[str, str]], bought: list[Any], most: float) -> Any:
+def contract_cost(h: Program, rows: list[dict[str, str]], bought: list[Expression], most: float) -> Expression:
     """The quantity is split among the tiers, of which only the chosen one gets any."""
     first, share = rows[0], float(rows[0]["share"])
     tiers = [(0.0, 0.0)] + [(share * float(r["from_quantity"] or 0), float(r["rebate"])) for r in rows if r["rebate"]]

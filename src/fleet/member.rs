@@ -76,7 +76,7 @@ impl Member {
     pub(super) fn price(&self, prices: &[Price], holds: impl Iterator<Item = Hold>, budget: &mut Budget) -> Priced {
         let (found, steps) = self.steerable.cheapest(|station| worth(self.covered[station], prices), holds, budget);
         let least = match &found {
-            Ok(Some(plan)) => plan.total_cost.to_f64(),
+            Ok(Some((_, least))) => least.to_f64(),
             Ok(None) => f64::INFINITY,
             // Without its optimum, the route can at best have all of its fuel at the greatest worth.
             Err(_) => {
@@ -86,7 +86,7 @@ impl Member {
         };
         let is_cancelled = matches!(found, Err(Interrupt::Cancelled));
         Priced {
-            column: found.ok().flatten().map(|plan| column(&plan, &self.covered, prices)),
+            column: found.ok().flatten().map(|(plan, _)| column(&plan, &self.covered, prices)),
             least,
             steps,
             is_cancelled,

@@ -203,13 +203,12 @@ impl<'a> Search<'a> {
             self.crew.report(self.bytes, gap)?;
             let (options, curves) = (self.options(node), self.curves(node, node.penalty));
             let Some(relaxed) = mix(&options, &curves, &mut node.trials, &mut self.steps) else { return Ok(None) };
-            if self.has_steps() && has_grown && !is_close(self, node, relaxed.value) {
+            let lacks_volume = relaxed.uses_volume_from_nowhere && !is_close(self, node, f64::INFINITY);
+            // The price of missing volume rises only once it is sure that no plan supplies it for less.
+            let is_sure = !lacks_volume || relaxed.value - node.bound <= self.tolerance();
+            if self.has_steps() && has_grown && !(is_sure && is_close(self, node, relaxed.value)) {
                 has_grown = self.run_round(node, &relaxed.prices)?;
-            } else if self.has_steps()
-                && relaxed.uses_volume_from_nowhere
-                && node.penalty < GREATEST_PENALTY
-                && !is_close(self, node, f64::INFINITY)
-            {
+            } else if self.has_steps() && lacks_volume && node.penalty < GREATEST_PENALTY {
                 (node.penalty, has_grown) = (4.0 * node.penalty, true);
             } else {
                 return Ok(Some(relaxed));
@@ -242,20 +241,20 @@ impl<'a> Search<'a> {
     fn divide(&mut self, node: &mut Node, rounded: &mut u32) -> Result<Option<Vec<Node>>, RouteError> {
         // A node that is far below the best choice will be divided in any case, so a rough bound will do.
         let is_close = |search: &Self, node: &Node, value: f64| {
-            search.is_beaten(node)
-                || value - node.bound <= (search.tolerance() / 4.0).max((search.best.total - value) / 8.0)
+            let rough = ((search.best.total - value) / 8.0).min(20.0 * search.tolerance());
+            search.is_beaten(node) || value - node.bound <= rough.max(search.tolerance() / 4.0)
         };
         if node.holds.is_empty() {
             self.apply_proofs(node);
         }
         while !self.is_beaten(node) {
             let Some(relaxed) = self.tighten(node, is_close)?.filter(|_| !self.is_beaten(node)) else { break };
-            if let Some(children) = self.by_tiers(node, &relaxed).filter(|_| self.has_steps()) {
-                return Ok(Some(children));
-            }
             let before = self.best.total;
             *rounded += 1;
             let branching = self.round_off(node, &relaxed, *rounded <= 16 || rounded.is_multiple_of(8));
+            if let Some(children) = self.by_tiers(node, &relaxed) {
+                return Ok(Some(children));
+            }
             if self.best.total > before - self.tolerance() / 4.0 || !self.has_steps() {
                 return branching
                     .filter(|_| !self.is_beaten(node))

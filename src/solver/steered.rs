@@ -6,10 +6,13 @@ use super::defaults::without_default_minimum;
 use super::engines::plans;
 use super::itinerary;
 use super::solve::solve_within;
-use crate::model::{Fuel, Halt, Outcome, Plan, Price, Purchase, Route, RouteError};
+use crate::model::{Fuel, Halt, Money, Outcome, Plan, Price, Purchase, Route, RouteError};
 
 /// Prices above this do not fit the engines.
 const DEAREST: Price = Price(1_000_000_000_000_000);
+
+/// Below a price of 0 a driver's bounds are weak, so the search gets only this many steps.
+const STEPS_BELOW_ZERO: u64 = 1_000_000;
 
 /// All that a plan decides. The rest follows from its route.
 #[derive(Clone, Debug)]
@@ -97,14 +100,15 @@ impl Steerable {
         is_counted || stations[station as usize].has_stop_terms(Fuel::ZERO)
     }
 
-    /// Finds the cheapest plan with `worth` taken off the prices, even to below 0, and the steps that this took. The
-    /// plan's costs are the steered ones.
+    /// Finds the cheapest plan with `worth` taken off the prices, even to below 0, and gives the steps that this took.
+    /// The plan's costs are the steered ones. It comes with a cost that no plan beats, which is its own unless a driver's
+    /// search at prices below 0 was too hard.
     pub fn cheapest(
         &self,
         worth: impl Fn(usize) -> Price,
         holds: impl Iterator<Item = Hold>,
         budget: &mut Budget,
-    ) -> (Result<Option<Plan>, Interrupt>, u64) {
+    ) -> (Result<Option<(Plan, Money)>, Interrupt>, u64) {
         let mut route = steered(&self.route, worth, Price(i64::MIN));
         for Hold { station: index, buys } in holds {
             route.first_stop_reserve = self.lowered_reserve.or(Some(Fuel::UNLIMITED));
@@ -119,8 +123,26 @@ impl Steerable {
         budget.allow_for(route.stations.len());
         // The bounds of a second try do not hold below a price of 0.
         budget.forgo_the_second_try();
-        let before = budget.left();
-        let found = plans(&Course::new(&route), budget).map(|(outcome, _)| outcome?.plan().cloned());
-        (found, before - budget.left() + 10 * route.stations.len() as u64 + 500)
+        let mut steps = 500 + 10 * route.stations.len() as u64;
+        let mut best = |route: &Route, budget: &mut Budget| {
+            let before = budget.left();
+            let found = plans(&Course::new(route), budget).map(|(outcome, _)| outcome?.plan().cloned());
+            steps += before - budget.left();
+            found
+        };
+        let exact = |plan: Option<Plan>| plan.map(|plan| (plan.total_cost, plan)).map(|(least, plan)| (plan, least));
+        let lowest = route.stations_ahead().map(|(_, station)| station.net_price).fold(Price::ZERO, Price::min);
+        let found = match route.driver {
+            Some(_) if lowest < Price::ZERO => {
+                best(&route, &mut Budget::exactly(STEPS_BELOW_ZERO)).map(exact).or_else(|_| {
+                    let floored = best(&steered(&route, |_| Price::ZERO, Price::ZERO), budget)?;
+                    Ok(floored.map(|plan| {
+                        (Decisions::of(&plan).plan_on(&route), plan.total_cost + route.most_fuel_bought() * lowest)
+                    }))
+                })
+            }
+            _ => best(&route, budget).map(exact),
+        };
+        (found, steps)
     }
 }

@@ -179,6 +179,6 @@ fn a_dated_list_gives_the_plan_and_each_purchase_the_price_of_its_own_day() {
         assert_eq!((station.price(), &*station.labels["date"]), (3.0, "2031-03-03"), "{flags}");
         assert_eq!((audit.excess_cost(), audit.market_change, &audit.purchases[0].findings), (0.0, 5.0, &vec![]));
         assert_has(&dated.warnings[0], "no price yet");
-        assert_eq!(plan_of(undated).total_cost, 15.0);
+        assert_eq!(plan_of(undated).stops[0].station.as_ref().unwrap().id, "b");
     }
 }
