@@ -1,9 +1,10 @@
-"""Opens the page in Chromium, as wide as a phone and as a desk, and checks its layout and its controls.
+"""Opens the page in Chromium, as wide as a phone, a tablet and a desk, and checks its layout and its controls.
 
 Screenshots and a print go to target/page, to be looked at.
 """
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,7 @@ def route(name: str, distance: float, stations: list[dict[str, object]]) -> dict
 def write_pages() -> None:
     close: list[dict[str, object]] = [
         {
-            "name": LONG_NAME,
+            "name": f"{LONG_NAME} {at}",
             "position": 100 + at,
             "price": 1234567 + 9000 * at,
             "recoverable_tax": 900,
@@ -47,6 +48,9 @@ def write_pages() -> None:
     subprocess.run(command, input=lines, text=True, stdout=subprocess.DEVNULL, check=False)
     one = ["examples/driver.csv", "--catalog", "examples/prices.csv", "--max-offset", "5"]
     subprocess.run([BINARY, "plan", *one, "--html", str(FOLDER / "one.html"), *flags], capture_output=True, check=True)
+    tours = "examples/fleet/loads.csv --settings examples/fleet/fuelplan.toml --contracts examples/fleet/contracts.csv"
+    command = [BINARY, "plan", *tours.split(), "--html", str(FOLDER / "week.html"), "--sheets", str(FOLDER / "sheets")]
+    subprocess.run(command, capture_output=True, check=True)
     week = "examples/week/routes.csv --stations examples/week/stations.csv --purchases examples/week/card.csv"
     truck = "--tank-capacity 150 --distance-per-fuel 6.5 --reserve 20"
     command = [BINARY, "audit", *week.split(), *truck.split(), "--html", str(FOLDER / "audit.html"), *flags]
@@ -65,6 +69,9 @@ def check_controls(page: Page) -> None:
     first.locator(".dots circle").last.click(force=True)
     expect(first.locator(".picked")).to_contain_text(LONG_NAME)
     expect(first).to_contain_text("net of recoverable tax")
+    for number in range(4):
+        first.locator(".chart").last.locator("circle.stop").nth(number).hover()
+        expect(first.locator(".picked")).to_contain_text(f"{LONG_NAME} {number}")
 
     for order in ["cost", "saving"]:
         page.get_by_label("Order").select_option(order)
@@ -72,6 +79,7 @@ def check_controls(page: Page) -> None:
             "(cards, name) => cards.map((card) => card.dataset[name])", order
         )
         assert list(map(float, cards)) == sorted(map(float, cards), reverse=True), order
+        expect(page.locator("[data-cost] .line").first).to_contain_text(cards[0])
 
     search.fill("nowhere")
     expect(page.locator("#found")).to_have_text("No route matches.")
@@ -85,20 +93,43 @@ def check_controls(page: Page) -> None:
     expect(shown).to_have_count(1 if search.input_value() else 223)
 
 
+def check_week(page: Page) -> None:
+    page.goto((FOLDER / "week.html").as_uri())
+    truck, card = page.locator(".week section").first, page.locator(".card").first
+    expect(truck.locator("u.driving")).to_have_text(["7101", "7102"])
+    expect(truck.locator("u.window")).to_have_count(4)
+    expect(truck).to_contain_text("pick up load 7101: 1:15 to spare")
+    assert truck.locator("u.rest").count() > 0 and truck.locator("u.work").count() == card.locator("td i").count()
+    for words in ["start at Redrock", "work 1:00, until 10:00", re.compile(r"rest \d+:\d\d, from \d\d:\d\d .*until ")]:
+        expect(card.locator("table")).to_contain_text(words)
+    stop = card.locator("tr:has(i)").first
+    expect(stop).to_contain_text(re.compile(r"#\d+, exit \d+, \w+, [A-Z]{2}"))
+    expect(stop.get_by_role("link")).to_have_attribute("href", re.compile(r"^https://.*query=\d+\.\d+%2C-\d+"))
+
+    page.evaluate("() => { window.print = () => {}; }")
+    card.get_by_role("button", name="Print this route").click()
+    page.emulate_media(media="print")
+    expect(page.locator(".card:visible")).to_have_count(1)
+    expect(page.locator("header")).to_be_hidden()
+    page.pdf(path=FOLDER / "week-one-truck.pdf")
+    page.emulate_media(media="null")
+
+
 FOLDER.mkdir(parents=True, exist_ok=True)
 write_pages()
 with sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("chromium-browser"))
-    for width in [390, 1280]:
+    for width in [390, 768, 1000, 1280]:
         tab, errors = browser.new_page(viewport={"width": width, "height": 900}), list[Exception]()
         tab.on("pageerror", errors.append)
-        for name in ["one", "audit", "fleet"]:
+        for name in ["one", "week", "audit", "fleet"]:
             tab.goto((FOLDER / f"{name}.html").as_uri())
             tab.screenshot(path=FOLDER / f"{name}-{width}.png", full_page=name != "fleet")
             assert not (faults := tab.evaluate(LAYOUT_FAULTS)), (name, width, faults)
         check_controls(tab)
+        check_week(tab)
         assert not errors, errors
     tab.goto((FOLDER / "one.html").as_uri())
     tab.pdf(path=FOLDER / "one.pdf")
     browser.close()
-print("the page holds at 390 and 1280 pixels")
+print("the page holds from 390 to 1280 pixels")

@@ -3,7 +3,9 @@
 use super::facts::Facts;
 use super::index::{Catalog, IndexedSite};
 use super::offers::InForce;
+use super::set::catalog_name;
 use super::sources::Source;
+use crate::catalog::DEFAULT_CATALOG;
 use crate::model::{Leg, NamedStation, RouteError, Station};
 
 pub(super) struct Found {
@@ -44,8 +46,11 @@ impl Matched<'_> {
 
     pub fn named(&self, index: usize) -> NamedStation {
         let found = &self.found[index];
-        let Source { catalog, in_force, .. } = self.sources[found.source];
-        let identity = catalog.identity(found.site, found.product, in_force.time);
+        let Source { ref name, catalog, in_force, .. } = self.sources[found.source];
+        let mut identity = catalog.identity(found.site, found.product, in_force.time);
+        if catalog_name(name) != DEFAULT_CATALOG {
+            identity.labels = [("catalog", &**name)].into_iter().chain(identity.labels.iter()).collect();
+        }
         NamedStation { station: found.station, identity }
     }
 

@@ -29,7 +29,8 @@ const KINDS: [(TableKind, &str); 9] = [
     (ROUTES, "id distance path"),
     (LOADS, "origin origin_latitude destination destination_latitude weight empty_path"),
     (TRUCKS, "truck"),
-    (PLACES, "latitude location"),
+    // Every price list has the columns of a table of places, so only `--as` makes a table one.
+    (PLACES, ""),
 ];
 
 #[derive(Args)]

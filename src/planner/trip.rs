@@ -11,6 +11,7 @@ use crate::audit::Purchase;
 use crate::catalog::{Catalogs, Corridor};
 use crate::model::{Driver, Labels, LatLng, Missing, NamedStation, Policy, RouteError, Vehicle};
 use crate::model::{StationList, Stations, iso_time, optional_fields, setters};
+use crate::planner::NamedPlace;
 use crate::solver::Decisions;
 use crate::terms::{Term, Terms};
 
@@ -74,6 +75,8 @@ pub struct Trip {
     pub(crate) legs: Vec<NamedLeg>,
     /// The loads in driving order, if the trip came from a load table.
     pub(crate) loads: Vec<Arc<Load>>,
+    /// Where the truck of such a trip is at the start.
+    pub(crate) start_place: Option<Arc<NamedPlace>>,
     pub(crate) corridor: Option<Corridor>,
     pub(crate) report: Report,
     pub(crate) terms: Terms,

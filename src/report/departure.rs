@@ -42,6 +42,11 @@ impl Departure {
         dated.or_else(|| trip.identity.start_time.parse().ok())
     }
 
+    /// The instant of the start, if its date is known.
+    pub fn instant(&self) -> Option<&ZonedDateTime> {
+        self.has_date.then_some(&self.start)
+    }
+
     fn on_the_wall(&self, hours: Hours) -> DateTime {
         self.start.saturating_add(SignedDuration::from_mins(minutes(hours))).datetime()
     }

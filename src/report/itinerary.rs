@@ -1,8 +1,8 @@
-//! The events at which a driver buys or pauses, as the rows that the terminal, the sheets and the page share.
+//! The steps of a trip as people read them, which the terminal, the sheets and the page share.
 
 use super::departure::length;
 use super::wording::{Voice, titled};
-use crate::model::{Event, EventKind, Fuel, Hours, Leg, Order, PauseKind, orders};
+use crate::model::{Event, EventKind, Fuel, Hours, Leg, Money, Order, PauseKind, Price, orders};
 
 pub fn pause_name(kind: PauseKind) -> &'static str {
     match kind {
@@ -14,7 +14,61 @@ pub fn pause_name(kind: PauseKind) -> &'static str {
     }
 }
 
-impl Voice<'_> {
+/// An event at which a driver does something.
+pub struct Step<'a> {
+    pub event: &'a Event,
+    pub purchase: Option<ShownPurchase>,
+}
+
+/// A purchase in the figures that are printed, so that its quantity times its price is its cost.
+#[derive(Clone, Copy)]
+pub struct ShownPurchase {
+    /// Its number among the stops, which counts from 0.
+    pub number: usize,
+    pub quantity: Fuel,
+    pub fills_tank: bool,
+    pub price: Price,
+    pub cost: Money,
+}
+
+impl ShownPurchase {
+    fn new(stop: &Event, (number, Order { quantity, fills_tank }): (usize, Order)) -> Self {
+        let to_nearest = |amount: i64, step: i64| (amount + step / 2) / step * step;
+        let quantity = Fuel(match quantity.0 {
+            amount @ ..100_000 => amount,
+            amount @ ..1_000_000 if fills_tank => to_nearest(amount, 100_000),
+            amount if fills_tank => to_nearest(amount, 1_000_000),
+            // Short of a whole step, a limit is in the way, and rounding up would pass it.
+            amount => amount / 1000 * 1000,
+        });
+        let price = Price(to_nearest(stop.price.0, 1000));
+        let cost = Money::from_f64(((quantity * price).to_f64() * 100.0).round() / 100.0);
+        Self { number, quantity, fills_tank, price, cost }
+    }
+
+    fn amount(self) -> String {
+        match self.quantity {
+            Fuel::ZERO => "nothing".into(),
+            quantity if self.fills_tank => format!("fill ({quantity})"),
+            quantity => quantity.to_string(),
+        }
+    }
+}
+
+impl<'a> Voice<'a> {
+    pub fn steps(&self) -> impl Iterator<Item = Step<'a>> {
+        let mut orders = orders(&self.answer.events, self.style.step).into_iter().enumerate();
+        let is_shown = |event: &&Event| match event.kind {
+            EventKind::Stop | EventKind::Gate => true,
+            EventKind::Start => self.trip.driver.is_some() || !self.trip.loads.is_empty(),
+            _ => event.pause.is_some() || event.work_hours > Hours::ZERO || self.call(event).is_some(),
+        };
+        self.answer.events.iter().filter(is_shown).map(move |event| {
+            let order = if event.kind == EventKind::Stop { orders.next() } else { None };
+            Step { event, purchase: order.map(|order| ShownPurchase::new(event, order)) }
+        })
+    }
+
     /// Each column's title, and whether it holds numbers.
     pub fn columns(&self) -> Vec<(String, bool)> {
         let timed = |title: &str, is_number| self.trip.driver.map(|_| (title.to_owned(), is_number));
@@ -32,78 +86,71 @@ impl Voice<'_> {
         when.into_iter().chain(fuel).chain(timed("then", false)).collect()
     }
 
-    /// Gives the cells of each row. Those of a stop come after its number among the stops, which counts from 0.
-    pub fn rows(&self) -> impl Iterator<Item = (Option<usize>, Vec<String>)> {
-        let mut orders = orders(&self.answer.events, self.style.step).into_iter().enumerate();
-        let shown = self.answer.events.iter().filter(|event| {
-            matches!(event.kind, EventKind::Stop | EventKind::Gate)
-                || event.pause.is_some()
-                || self.call(event).is_some()
+    /// Gives a step's cell for each column.
+    pub fn cells(&self, &Step { event, purchase }: &Step) -> Vec<String> {
+        let date =
+            purchase.and_then(|_| self.price_date(event.station_index?)).map(|date| format!(", price of {date}"));
+        let figures = purchase.map(|it| {
+            [format!("{:.1}", event.arrival_fuel), it.amount(), format!("{:.3}", it.price), format!("{:.2}", it.cost)]
         });
-        shown.map(move |event| {
-            let (number, order) = if event.kind == EventKind::Stop { orders.next() } else { None }.unzip();
-            let figures = order.map(|order| figures(event, order)).unwrap_or_default();
-            let mut cells = [&[format!("{:.1}", event.position), self.place(event)][..], &figures].concat();
-            if let Some(arrival) = event.arrival_hour {
-                let is_work = order.is_some() || self.call(event).is_some();
-                cells.insert(0, self.time(if is_work { arrival } else { event.pause_start() }, event));
-                cells.push(match (event.pause, length(event.pause_hours)) {
-                    (None, _) => String::new(),
-                    (_, none) if none == "0:00" => "this is the break".into(),
-                    (Some(kind), length) => format!("{} {length}", pause_name(kind)),
-                });
-            }
-            (number, cells)
-        })
+        let place = [format!("{:.1}", event.position), self.place(event) + &date.unwrap_or_default()];
+        let mut cells = [&place[..], &figures.unwrap_or_default()].concat();
+        if let Some(arrival) = event.arrival_hour {
+            cells.insert(0, self.time(arrival, event));
+            cells.push(self.standing(event).join("; "));
+        }
+        cells
     }
 
-    fn place(&self, event: &Event) -> String {
-        let is_ferry = event
-            .leg_index
-            .and_then(|leg| self.trip.legs.get(leg))
-            .is_some_and(|named| named.leg.ferry_hours.is_some());
-        match (event.kind, event.station_index) {
-            (EventKind::Gate, _) if let Some(call) = self.call(event) => {
-                format!("{}{}", call.place(), self.window(event))
+    /// Says how long the work and the pause at an event last, and when each begins and ends.
+    pub fn standing(&self, event: &Event) -> Vec<String> {
+        let time = |hours| self.time_beside(hours, event.arrival_hour.unwrap_or_default(), event);
+        let (begins, ends) = (time(event.pause_start()), time(event.pause_end()));
+        let is_loading = event.work_hours > Hours::ZERO && event.kind != EventKind::Stop;
+        let work = is_loading.then(|| format!("work {}, until {begins}", length(event.work_hours)));
+        let pause = event.pause.map(|kind| match length(event.pause_hours) {
+            none if none == "0:00" => "this is the break".into(),
+            length => format!("{} {length}, from {begins} until {ends}", pause_name(kind)),
+        });
+        work.into_iter().chain(pause).collect()
+    }
+
+    pub fn place(&self, event: &Event) -> String {
+        let leg = event.leg_index.and_then(|leg| self.trip.legs.get(leg));
+        let (is_ferry, number) =
+            (leg.is_some_and(|named| named.leg.ferry_hours.is_some()), event.leg_index.map(|leg| leg + 1));
+        let end = match (leg.filter(|leg| !leg.id.is_empty()), number) {
+            _ if event.position.to_f64() <= Leg::SHORTEST => "the pickup".into(),
+            (Some(leg), _) => format!("the end of leg {}", leg.id),
+            (None, Some(number)) => format!("the end of leg {number}"),
+            (None, None) => "the destination".into(),
+        };
+        let due = || self.window(event).map(|window| format!(", {window}")).unwrap_or_default();
+        match (event.kind, self.call(event)) {
+            (EventKind::Gate, Some(call)) => format!("arrive at {}{}", call.place(), due()),
+            (_, Some(call)) => format!("{} at {}", call.name(), call.place()),
+            _ if let Some(index) = event.station_index => self.station_name(index),
+            (EventKind::Start, _) => {
+                self.origin().map_or_else(|| "start".into(), |origin| format!("start at {origin}"))
             }
-            _ if let Some(call) = self.call(event) => format!("{} at {}", call.name(), call.place()),
-            (EventKind::Stop, Some(index)) => {
-                let date = self.price_date(index).map(|date| format!(", price of {date}"));
-                self.station_name(index) + &date.unwrap_or_default()
-            }
-            (_, Some(index)) => self.station_name(index),
-            (EventKind::Start, _) => "before setting out".into(),
             (EventKind::Roadside, _) => "by the road".into(),
             (EventKind::OnBoard, _) => "on the ferry".into(),
-            (EventKind::Gate, _) => match event.leg_index {
-                None => "the destination".to_owned() + &self.window(event),
-                Some(_) if is_ferry => "the ferry's quay".to_owned() + &self.window(event),
-                Some(_) if event.position.to_f64() <= Leg::SHORTEST => "the pickup".to_owned() + &self.window(event),
-                Some(leg) => format!("the gate at the end of leg {}{}", leg + 1, self.window(event)),
-            },
+            (EventKind::Gate, _) if is_ferry => format!("the ferry's quay{}", due()),
+            (EventKind::Gate, _) => end + &due(),
             _ if is_ferry => "after landing".into(),
-            _ => format!("after the work at the end of leg {}", event.leg_index.unwrap_or_default() + 1),
+            _ => end,
         }
     }
 
-    fn window(&self, gate: &Event) -> String {
-        match (gate.opens_hour.filter(|&opens| opens > Hours::ZERO), gate.closes_hour) {
-            (Some(opens), Some(closes)) if opens == closes => format!(", due at {}", self.time(opens, gate)),
-            (Some(opens), Some(closes)) => format!(", due {} to {}", self.time(opens, gate), self.time(closes, gate)),
-            (Some(opens), None) => format!(", open from {}", self.time(opens, gate)),
-            (None, Some(closes)) => format!(", due by {}", self.time(closes, gate)),
-            (None, None) => String::new(),
-        }
+    /// Puts the window of a gate into words, if it has one.
+    pub fn window(&self, gate: &Event) -> Option<String> {
+        Some(match (gate.opens_hour.filter(|&opens| opens > Hours::ZERO), gate.closes_hour) {
+            (Some(opens), Some(closes)) if opens == closes => format!("due at {}", self.time(opens, gate)),
+            (Some(opens), Some(closes)) => {
+                format!("due {} to {}", self.time(opens, gate), self.time_beside(closes, opens, gate))
+            }
+            (Some(opens), None) => format!("open from {}", self.time(opens, gate)),
+            (None, closes) => format!("due by {}", self.time(closes?, gate)),
+        })
     }
-}
-
-fn figures(stop: &Event, Order { quantity, fills_tank }: Order) -> [String; 4] {
-    let quantity = match () {
-        _ if stop.quantity == Fuel::ZERO => "nothing".to_owned(),
-        _ if fills_tank => format!("fill ({quantity:.0})"),
-        // Short of a whole step, a limit is in the way, and rounding up would pass it.
-        _ if quantity.to_f64() >= 0.1 => Fuel(quantity.0 / 1000 * 1000).to_string(),
-        _ => quantity.to_string(),
-    };
-    [format!("{:.1}", stop.arrival_fuel), quantity, format!("{:.3}", stop.price), format!("{:.2}", stop.fuel_cost)]
 }

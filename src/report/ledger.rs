@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::csv::status;
 use super::records::Record;
-use super::wording::{brand_of, label, route_name};
-use crate::catalog::squeeze;
+use super::station_name::brand_of;
+use super::wording::{label, route_name};
+use crate::catalog::{DEFAULT_CATALOG, squeeze};
 use crate::model::{Distance, Event, Fuel, Identity, Money, NamedStation, Plan};
 use crate::planner::RouteResult;
 
@@ -112,6 +113,7 @@ impl Totals {
                 "brand" | "chain" => chain(identity).to_owned(),
                 "station" | "stationid" => identity.id.clone(),
                 "name" | "stationname" => identity.name.clone(),
+                "catalog" if result.trip.corridor.is_some() => DEFAULT_CATALOG.into(),
                 "route" | "routeid" => route_name(result),
                 _ => String::new(),
             })

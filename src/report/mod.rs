@@ -13,6 +13,8 @@ mod ledger;
 mod loads;
 mod records;
 mod render;
+mod sheet;
+mod station_name;
 mod summary;
 mod table;
 mod whereabouts;

@@ -15,6 +15,7 @@ use crate::files::printable;
 use crate::model::Outcome;
 use crate::planner::{Answer, Report, RouteResult};
 use crate::report::contracts::FleetReport;
+use crate::report::sheet::sheet;
 use crate::wire::result_message;
 
 /// Rendered text is handed on once there is this much.
@@ -117,7 +118,7 @@ impl Renderer {
         }
         output.summary.count(&result);
         if self.html {
-            let card = Card::new(&self.style, &result);
+            let card = Card::new(&self.style, &result, self.audits);
             output.other_bytes += card.as_ref().map_or(0, Card::bytes);
             output.cards.extend(card);
         }
@@ -159,10 +160,7 @@ impl Renderer {
         let route = route_name(result);
         let (kind, name) = labelled.unwrap_or(("route", &route));
         let owner = Owner { kind: printable(kind), name: printable(name) };
-        let mut text = Vec::new();
-        let written = table::write_table(&mut text, &self.style, result);
-        debug_assert!(written.is_ok(), "writing to memory cannot fail");
-        (owner, text)
+        (owner, sheet(&self.style, result).into())
     }
 }
 

@@ -1,4 +1,4 @@
-//! A result as instructions for a driver.
+//! A result as a table for a dispatcher's terminal.
 
 use std::io::{self, Write};
 
@@ -17,7 +17,7 @@ pub fn write_table(out: &mut impl Write, style: &Style, result: &RouteResult) ->
     match &answer.outcome {
         Outcome::Planned { plan, alternatives } => {
             let voice = Voice::new(style, &result.trip, answer);
-            writeln!(out, "{name}: {}", voice.headline(plan))?;
+            writeln!(out, "{name}: {}", voice.headline())?;
             write_plan(out, &voice, plan, alternatives)?;
         }
         Outcome::Infeasible(why) => writeln!(out, "{name}: no plan\n  {}", printable(&why.message))?,
@@ -38,9 +38,9 @@ fn write_plan(out: &mut impl Write, voice: &Voice, plan: &Plan, alternatives: &[
     if let Some(start) = voice.answer.start_position {
         writeln!(out, "  Start at position {start:.1}.")?;
     }
-    if voice.rows().next().is_some() {
+    if voice.steps().next().is_some() {
         let mut grid = Grid::new(voice.columns());
-        voice.rows().for_each(|(_, cells)| grid.push(cells));
+        voice.steps().for_each(|step| grid.push(voice.cells(&step)));
         write!(out, "{grid}")?;
     }
     writeln!(out, "  {}\n  {}", voice.arrival(plan), voice.costs(plan))?;

@@ -1,7 +1,7 @@
 //! Where on the map an event happens, and what the clocks show there.
 
 use super::departure::length;
-use super::wording::Voice;
+use super::wording::{Voice, label};
 use crate::catalog::length_km;
 use crate::model::{Event, EventKind, Hours, LatLng};
 use crate::planner::{Load, NamedPlace};
@@ -39,6 +39,28 @@ impl<'a> Voice<'a> {
     pub fn location(&self, event: &Event) -> Option<LatLng> {
         let station = event.station_index.and_then(|index| self.answer.numbered(index)?.identity.location);
         station.or_else(|| self.call(event)?.place().location).or_else(|| self.on_the_road(event))
+    }
+
+    /// Names the place at which the trip starts, if anything does.
+    pub fn origin(&self) -> Option<String> {
+        let identity = &self.trip.identity;
+        let labelled =
+            ["origin", "origin city", "from"].into_iter().find_map(|name| label(identity.labels.iter(), name));
+        let is_at_the_beginning = self.trip.start_location.is_none() && self.trip.start_position.unwrap_or(0.0) == 0.0;
+        let located = self.trip.start_location.map(|place| NamedPlace { name: String::new(), location: Some(place) });
+        let named = self.trip.start_place.as_deref().or(located.as_ref()).map(NamedPlace::to_string);
+        named.or(labelled.filter(|_| is_at_the_beginning).map(str::to_owned))
+    }
+
+    /// Gives a time as [`Self::time`] does, but as the clock alone if its day and zone are those of `other`.
+    pub fn time_beside(&self, hours: Hours, other: Hours, at: &Event) -> String {
+        let [time, other] = [hours, other].map(|hours| self.time(hours, at));
+        let parts = |time: &str| {
+            let colon = time.find(':')?;
+            let clock = time[..colon].rfind(' ').map_or(0, |space| space + 1)..colon + 3;
+            Some(([&time[..clock.start], time.get(clock.end..)?].concat(), time[clock].to_owned()))
+        };
+        parts(&time).zip(parts(&other)).filter(|(own, other)| own.0 == other.0).map_or(time, |(own, _)| own.1)
     }
 
     fn on_the_road(&self, event: &Event) -> Option<LatLng> {

@@ -1,16 +1,16 @@
 //! The words and figures that the terminal and the page share.
 
 use super::departure::{Departure, length};
-use crate::catalog::{fold, squeeze};
+use super::station_name::address;
+use crate::catalog::squeeze;
 use crate::files::catalog::date_rank;
 use crate::files::counted;
 use crate::files::table::date::is_date;
-use crate::model::{Distance, EventKind, Fuel, Identity, Money, NamedStation, Plan};
+use crate::model::{Distance, EventKind, Fuel, Money, NamedStation, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
+use crate::report::station_name::sign;
 
 pub const AGAINST: &str = "against the same trip at the route's typical price";
-/// The labels that say where a station is, in the order that they are shown.
-const PLACES: &str = "exit address direccion indirizzo adresse strasse city municipio comune ville ort state";
 
 /// A route's id, or its number if it has none.
 pub fn route_name(result: &RouteResult) -> String {
@@ -33,16 +33,18 @@ pub struct Style {
     pub currency: String,
     /// Quantities are rounded up to a multiple of this.
     pub step: Fuel,
+    /// Whether drivers' sheets show what fuel costs.
+    pub sheet_prices: bool,
 }
 
 impl Default for Style {
     fn default() -> Self {
         let (distance_unit, fuel_unit, currency) = Default::default();
-        Self { distance_unit, fuel_unit, currency, step: Fuel::round(1.0) }
+        Self { distance_unit, fuel_unit, currency, step: Fuel::round(1.0), sheet_prices: false }
     }
 }
 
-fn with_unit(number: String, unit: &str) -> String {
+pub fn with_unit(number: String, unit: &str) -> String {
     if unit.is_empty() { number } else { format!("{number} {unit}") }
 }
 
@@ -116,52 +118,51 @@ impl<'a> Voice<'a> {
         with_unit(format!("{length:.1}"), self.distance_unit())
     }
 
-    /// What a driver looks for: the name or id, the address if the labels have one, and the detour.
+    /// What a driver looks for: the sign, the address if the labels have one, and the detour.
     pub fn station_name(&self, index: usize) -> String {
         let Some(NamedStation { station, identity }) = self.answer.numbered(index) else { return String::new() };
-        let name = [&identity.name, &identity.id].into_iter().find(|name| !name.is_empty()).cloned();
-        let name = match brand_of(identity) {
-            Some(brand) if name.as_deref().is_none_or(|name| name != brand && is_only_a_number(name)) => {
-                Some(with_unit(brand.to_owned(), &name.unwrap_or_default()))
-            }
-            _ => name,
-        };
-        let labels: Vec<_> = identity.labels.iter().map(|(key, value)| (fold(key), value)).collect();
-        let place = PLACES.split(' ').filter_map(|wanted| {
-            let value = labels.iter().find(|(key, _)| key == wanted)?.1;
-            Some(if wanted == "exit" { format!("exit {value}") } else { value.to_owned() })
-        });
         let kind = if station.is_rest_area { "rest area" } else { "station" };
-        let name = [name.unwrap_or_else(|| format!("{kind} {}", index + 1))].into_iter().chain(place);
+        let sign =
+            Some(sign(identity)).filter(|sign| !sign.is_empty()).unwrap_or_else(|| format!("{kind} {}", index + 1));
+        let name = [sign].into_iter().chain(address(identity));
         let detour = (station.detour >= 0.05).then(|| format!(" ({} off the route)", self.distance(station.detour)));
         name.collect::<Vec<_>>().join(", ") + &detour.unwrap_or_default()
     }
 
-    /// The date of a stop's price, if its labels have one.
+    /// The date of a stop's price, if its labels have one that is not simply the day of the start.
     pub fn price_date(&self, station: usize) -> Option<&str> {
         let products = || self.trip.corridor.iter().flat_map(|corridor| corridor.catalogs().map(|catalog| catalog.1));
         let rank = |name| products().chain([""]).filter_map(|product| date_rank(name, product)).min();
         let labels = self.answer.numbered(station)?.identity.labels.iter();
         let (_, date) =
             labels.filter(|label| is_date(label.1)).filter_map(|(name, text)| Some((rank(name)?, text))).min()?;
-        date.split(" (").next()
+        let first_day = self.departure.as_ref().and_then(Departure::instant).map(|start| start.date().to_string());
+        date.split(" (").next().filter(|date| Some(*date) != first_day.as_deref())
     }
 
-    /// What a plan buys, for how much, and at how many stops.
-    pub fn headline(&self, plan: &Plan) -> String {
-        let (fuel, spend) = (self.style.fuel(plan.fuel_bought), self.style.money(plan.fuel_cost));
-        if plan.stops.is_empty() {
+    /// What the rows of a plan buy, for how much, and at how many stops.
+    pub fn headline(&self) -> String {
+        let orders = Vec::from_iter(self.steps().filter_map(|step| step.purchase));
+        let fuel =
+            with_unit(orders.iter().map(|order| order.quantity).sum::<Fuel>().to_string(), &self.style.fuel_unit);
+        let spend = self.style.money(orders.iter().map(|order| order.cost).sum());
+        if orders.is_empty() {
             "no stop".into()
         } else {
-            format!("buy {fuel} for {spend}, at {}", counted(plan.stops.len(), "stop"))
+            format!("buy {fuel} for {spend}, at {}", counted(orders.len(), "stop"))
         }
     }
 
     pub fn costs(&self, plan: &Plan) -> String {
         let burned =
             self.style.burned(plan.burned_fuel_cost, driven(self.trip, self.answer, plan), self.distance_unit());
+        let burned =
+            if plan.average_price.is_some() { format!("The fuel burned costs {burned}. ") } else { String::new() };
+        let shown = self.steps().filter_map(|step| Some(step.purchase?.cost)).sum();
+        let total =
+            if self.style.money(shown) == self.style.money(plan.fuel_cost) { "The" } else { "Before rounding, the" };
         let parts = if plan.total_cost == plan.fuel_cost { String::new() } else { format!(": {}", breakdown(plan)) };
-        format!("The fuel burned costs {burned}. The total cost is {}{parts}.", self.style.money(plan.total_cost))
+        format!("{burned}{total} total cost is {}{parts}.", self.style.money(plan.total_cost))
     }
 
     pub fn arrival(&self, plan: &Plan) -> String {
@@ -199,29 +200,23 @@ impl<'a> Voice<'a> {
         });
         let is_asked = self.trip.report.alternatives == Some(true);
         let no_alternative = (is_asked && alternatives.is_empty()).then(|| "No plan has fewer stops.".to_owned());
+        advice.into_iter().chain(self.cautions(plan)).chain(self.answer.note.clone()).chain(no_alternative)
+    }
+
+    /// Gives what the driver must know of a plan.
+    pub fn cautions(&self, plan: &Plan) -> impl Iterator<Item = String> + use<> {
         let low = plan.reserve_lowered.then(|| match plan.stops.len() {
             0 => "Low on fuel: this plan arrives with less than the policy asks, within its tolerance.".to_owned(),
             _ => "Low on fuel: this plan dips into the reserve before its first stop.".to_owned(),
         });
         let long =
             (plan.long_days > 0).then(|| format!("This plan uses {}.", counted(plan.long_days as usize, "long day")));
-        [advice, low, long, self.answer.note.clone(), no_alternative].into_iter().flatten()
+        low.into_iter().chain(long)
     }
 }
 
-/// Whether a name is little but a number, such as `4021`, `#12` or `PV 55964`.
-fn is_only_a_number(name: &str) -> bool {
-    name.contains(|c: char| c.is_ascii_digit()) && name.chars().filter(|c| c.is_alphabetic()).count() < 3
-}
-
-/// A station's brand or, without one, its label `chain`.
-pub fn brand_of(identity: &Identity) -> Option<&str> {
-    let chain = label(identity.labels.iter(), "chain").unwrap_or_default();
-    [&identity.brand, chain].into_iter().find(|brand| !brand.is_empty())
-}
-
 /// The parts of a plan's total that are not zero, such as "fuel 410.20 + stops 30.00".
-pub fn breakdown(plan: &Plan) -> String {
+fn breakdown(plan: &Plan) -> String {
     let parts = [
         ("- tax credit", plan.tax_credit),
         ("+ stops", plan.stop_cost),

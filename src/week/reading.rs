@@ -19,7 +19,7 @@ use crate::files::routes::is_total;
 use crate::files::table::{Cells, Row, Table, TableOptions, Units, Values};
 use crate::files::{Source, truck_key};
 use crate::model::{LatLng, RouteError};
-use crate::planner::{Defaults, Load, Trip, TripIdentity};
+use crate::planner::{Defaults, Load, NamedPlace, Trip, TripIdentity};
 
 /// All rows are held in memory, since a truck's loads may be anywhere in the table.
 const MOST_ROWS: usize = 500_000;
@@ -179,7 +179,7 @@ impl Reader<'_> {
         let order = joined.row_with(START_TIME).date_order().or(joined.date_order());
         let (start_time, location) =
             (start_of(&filled.identity.start_time, order), place.location.or(filled.start_location));
-        let truck = Truck { trip, filled, origin_of_row, payload, location, start_time };
+        let truck = Truck { trip, filled, origin_of_row, payload, place: NamedPlace { location, ..place }, start_time };
         let Self { files, places, roads, road_bytes, warnings, .. } = self;
         let mut road = |name: String| {
             let read = |name: &String| {

@@ -11,7 +11,7 @@ use crate::catalog::{Geometry, length_km};
 use crate::files::appointments::{DELIVERY, PICKUP};
 use crate::files::table::when::When;
 use crate::model::{ErrorKind, FieldPath, LatLng, Leg, RouteError, hours_between};
-use crate::planner::{Defaults, Load, LoadPart, NamedLeg, Trip, TripIdentity};
+use crate::planner::{Defaults, Load, LoadPart, NamedLeg, NamedPlace, Trip, TripIdentity};
 use crate::router::Roads;
 use crate::zones::zone_at;
 
@@ -24,7 +24,7 @@ pub struct Truck {
     pub filled: Trip,
     pub origin_of_row: String,
     pub payload: Payload,
-    pub location: Option<LatLng>,
+    pub place: NamedPlace,
     /// The error is the rest of a sentence that begins with `start_time`.
     pub start_time: Result<When, String>,
 }
@@ -73,7 +73,7 @@ impl Way {
 
 /// Sorts the loads by their first times. Where some have none, the others must already be in order.
 fn in_driving_order(rows: Vec<LoadRow>, truck: &Truck) -> Result<Vec<LoadRow>, RouteError> {
-    let local = truck.location.and_then(zone_at).unwrap_or(TimeZone::UTC);
+    let local = truck.place.location.and_then(zone_at).unwrap_or(TimeZone::UTC);
     let start = truck.start_time.as_ref().map(|start| start.at(&local)).unwrap_or_default();
     let first_hour = |row: &LoadRow| {
         let ([origin, destination], times) = (row.zones(), &row.appointments);
@@ -97,15 +97,23 @@ impl Tour {
     /// There must be at least one load.
     pub fn new(truck: Truck, rows: Vec<LoadRow>) -> Result<Self, RouteError> {
         let rows = in_driving_order(rows, &truck)?;
-        let Truck { trip, filled, origin_of_row, payload, location, start_time } = truck;
+        let Truck { trip, filled, origin_of_row, payload, place, start_time } = truck;
         let first = &rows[0];
-        let mut at = location.or(first.empty_road.as_ref().map(|(_, ends)| ends[0])).unwrap_or(first.way.places[0]);
+        let mut at =
+            place.location.or(first.empty_road.as_ref().map(|(_, ends)| ends[0])).unwrap_or(first.way.places[0]);
         // A truck that is at its first pickup, and has no time of its own, starts when that does.
         let is_there = filled.identity.start_time.is_empty() && length_km(&[at, first.way.places[0]]) <= SAME_PLACE_KM;
         let pickup = first.start_time.iter().chain(first.appointments.pickup.times()).next().filter(|_| is_there);
         let local = zone_at(at).unwrap_or(TimeZone::UTC);
         let start = pickup.cloned().map_or(start_time, Ok).map(|start| start.at(&local).with_time_zone(local));
-        let mut tour = Self { trip: Trip { departure: start.clone().ok(), ..trip }, ways: Vec::new(), payload };
+        let is_at_the_pickup = place.name.is_empty() && at == first.way.places[0];
+        let place =
+            if is_at_the_pickup { first.load.origin.clone() } else { NamedPlace { location: Some(at), ..place } };
+        let mut tour = Self {
+            trip: Trip { departure: start.clone().ok(), start_place: Some(place.into()), ..trip },
+            ways: Vec::new(),
+            payload,
+        };
         for (index, row) in rows.into_iter().enumerate() {
             let ([origin, destination], load) = (row.zones(), row.load);
             let located = |error: RouteError| match error.field().to_string() {

@@ -103,7 +103,7 @@ impl Lists {
             report: route.report.unwrap_or_default().convert(),
             driver: route.driver.map(driver_of).transpose()?,
             legs: legs_of(std::mem::take(&mut route.legs), limits)?,
-            loads: Vec::new(),
+            loads: Vec::new(), start_place: None,
             corridor: corridor.map_err(|error| error.within("corridor"))?,
             actual: purchases.transpose()?.map(Into::into),
             advice: route.advice.and_then(advice_of),

@@ -116,7 +116,9 @@ async fn a_fleet_keeps_within_the_memory_budget_and_ends_with_its_caller() {
 fn tours_with_drivers_close_their_gap_under_a_firm_cap() {
     let (folder, examples) = (Folder::with_defaults(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/fleet"));
     std::os::unix::fs::symlink(examples, folder.path("fleet")).unwrap();
-    folder.run("plan fleet/loads.csv --settings fleet/fuelplan.toml --contracts fleet/contracts.csv --summary summary.json");
+    folder.run(
+        "plan fleet/loads.csv --settings fleet/fuelplan.toml --contracts fleet/contracts.csv --summary summary.json",
+    );
     let summary = summary(&folder);
     assert!(summary.gap < 0.1 && summary.warnings.is_empty() && summary.alone_excess_cost > 0.0, "{summary:?}");
 }

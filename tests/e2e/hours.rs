@@ -59,6 +59,8 @@ fn the_itinerary_has_hours_or_clock_times_and_the_page_its_days() {
             &format!("{day} 03:30  350.0"),
         );
     }
+    assert_has(&table("distance\n520\n", "--depart 03/04/2031 --date-order mdy"), "Tue 4 Mar 00:00");
+    assert_has(&table("distance\n520\n", "--depart 20:30"), "rest 10:00, from 03:30 until 13:30");
     let folder = Folder::new();
     table("distance\n520\n", &format!("--html {}", folder.path("page.html")));
     assert_has(
@@ -125,7 +127,7 @@ fn a_dispatch_systems_appointments_are_kept_and_shown_by_the_clock() {
         let Some(pb::route_result::Outcome::Infeasible(why)) = &results[1].outcome else { panic!("{results:?}") };
         assert_eq!((why.reason(), why.late_hours), (pb::InfeasibleReason::TooLate, Some(4.75)));
         let table = folder.run(&format!("{line} --format table")).stdout;
-        assert_has(&table, "the destination, due Fri 14 Mar 14:00 to Fri 14 Mar 15:00");
+        assert_has(&table, "the destination, due Fri 14 Mar 14:00 to 15:00");
         assert_has(&table, "Fri 14 Mar 12:00 (after 6:00 hours). The work there begins at Fri 14 Mar 14:00.");
     }
     // Without a driver a plan has no times, and such columns stay the labels that they were.

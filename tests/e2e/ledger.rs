@@ -61,10 +61,16 @@ fn each_truck_gets_one_sheet_inside_the_folder() {
         plan(&folder, "--sheets out --fuel-unit gal --currency USD --distance-unit mi");
     }
     let sheet = std::fs::read_to_string(folder.path("out/___T_1.txt")).unwrap();
-    assert_eq!((sheet.matches("total cost").count(), std::fs::read_dir(folder.path("out")).unwrap().count()), (2, 2));
-    ["at (mi)", "buy (gal)", "price (USD/gal)", "0.5 mi off", "Arrive at 600.0 mi with 0.0 gal"]
-        .iter()
-        .for_each(|text| assert_has(&sheet, text));
+    assert_eq!(
+        (
+            sheet.matches("Arrive at").count(),
+            std::fs::read_dir(folder.path("out")).unwrap().count()
+        ),
+        (2, 2)
+    );
+    assert!(sheet.contains("0.5 mi off") && !sheet.contains("USD"), "{sheet}");
+    plan(&folder, "--sheets out --fuel-unit gal --currency USD --sheet-prices");
+    assert_has(&std::fs::read_to_string(folder.path("out/___T_1.txt")).unwrap(), " USD. You arrive with");
     plan(&folder, "--sheets . --by id --output a.txt").assert_fails_with("would overwrite");
 }
 
@@ -114,4 +120,39 @@ fn a_name_that_is_only_a_number_gets_its_brand_and_json_stays_as_it_was() {
     let line = "plan --catalog sites.csv --path road --distance-unit km --max-offset 1 --tank-capacity 50 --start-fuel 9 --distance-per-fuel 9";
     assert_has(&folder.run(&format!("{line} --format table")).stdout, "Northstar PV 4021");
     assert_eq!(folder.run(&format!("{line} --html page.html --sheets out")).stdout, folder.run(line).stdout);
+}
+
+#[test]
+fn a_sheet_fits_a_cab_and_has_only_what_is_for_the_driver() {
+    let folder = Folder::new();
+    folder.write("routes.csv", "id,truck,Origin City,Load Rate,distance\nA,7,Alder,2750,500\n");
+    folder.write(
+        "stations.csv",
+        format!("name,position,price,address\n{},100,3.177,{}\n", "加油站 ".repeat(30), "x".repeat(200)),
+    );
+    folder.run("plan routes.csv --stations stations.csv --tank-capacity 100 --start-fuel 30 --distance-per-fuel 5 --sheets out");
+    let sheet = std::fs::read_to_string(folder.path("out/7.txt")).unwrap();
+    let width = |line: &str| line.chars().map(|c| if c.is_ascii() { 1 } else { 2 }).sum::<usize>();
+    assert!(
+        sheet.lines().all(|line| width(line) <= 80) && !sheet.contains("2750") && !sheet.contains("3.177"),
+        "{sheet}"
+    );
+    assert_has(&sheet, "Route A, truck 7, Origin City Alder.");
+}
+
+#[test]
+fn a_row_costs_what_it_shows_and_totals_go_by_catalog() {
+    let folder = Folder::new();
+    let stations = r#"{"distance": 100.4, "stations": [{"position": 0.4, "price": 3.45949}]}"#;
+    let table =
+        folder.pipe("plan --tank-capacity 100 --start-fuel 100 --distance-per-fuel 1 --format table", stations).stdout;
+    assert_has(&table, "fill (0.4)  3.459  1.38");
+
+    folder.write("west.csv", "lat,lon,price\n45,9.2,2\n");
+    folder.write("east.csv", "lat,lon,price\n45,10,1.5\n");
+    folder.write("road", encoded(&ROAD, 5));
+    let line = "plan --catalog west.csv --catalog east=east.csv --path road --distance-unit km --max-offset 1 \
+        --tank-capacity 50 --start-fuel 3 --distance-per-fuel 9 --format totals --by catalog";
+    let totals = folder.run(line).stdout;
+    assert_eq!(Vec::from_iter(totals.lines().skip(1).map(|row| row.split(',').next().unwrap())), ["default", "east"]);
 }

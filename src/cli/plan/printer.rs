@@ -92,7 +92,7 @@ impl Printer {
         self.findings.absorb(rendered.audits);
         self.summary.absorb(&rendered.summary);
         if let Some((page, _)) = &mut self.page {
-            rendered.cards.iter().try_for_each(|card| page.add(card))?;
+            rendered.cards.into_iter().try_for_each(|card| page.add(card))?;
         }
         if self.shows_progress && self.progress.elapsed() > LONG_RUN {
             if self.progress.is_hidden() {

@@ -19,6 +19,9 @@ pub struct StyleFlags {
     /// Round quantities up to a multiple of this, where the limits allow
     #[arg(long, value_name = "FUEL", default_value = "1", value_parser = step)]
     round_up_to: Fuel,
+    /// Show prices and costs on the drivers' sheets, which otherwise keep your contract prices from them
+    #[arg(long)]
+    sheet_prices: bool,
 }
 
 fn step(text: &str) -> Result<Fuel, &'static str> {
@@ -35,6 +38,7 @@ impl StyleFlags {
             fuel_unit: printable(&self.fuel_unit.unwrap_or(fuel_unit)),
             currency: printable(&self.currency.unwrap_or_default()),
             step: self.round_up_to,
+            sheet_prices: self.sheet_prices,
         }
     }
 }

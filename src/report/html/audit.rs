@@ -16,7 +16,7 @@ pub fn audit_top(summary: &AuditSummary, style: &Style, by: &[String], accounts:
         p .aside { "With a price list that has dates, each purchase is compared with the price of its own day." }
         @for Listing { title, columns, rows } in summary.listings(style, by) {
             h2 .block { (title) }
-            div .panel { (table(&columns, rows.into_iter().map(|row| (None, row)))) }
+            div .panel { (table(&columns, rows.into_iter())) }
         }
         p .lines { @for line in summary.remarks(style).chain(accounts.iter().cloned()) { (line) "\n" } }
         (controls(&[("excess", "highest excess"), ("cost", "highest planned cost")]))
@@ -37,7 +37,7 @@ pub fn purchases(voice: &Voice, audit: &Audit) -> Markup {
     let columns = [&["date", "bought at"].map(text), &numbers.map(|title| (title, true))[..], &[text("findings")]];
     let row = |audited: &AuditedPurchase| {
         let (purchase, station) = (&audited.purchase, voice.answer.purchase_station(audited));
-        let cells = vec![
+        vec![
             purchase.labels.get("date").unwrap_or_default().to_owned(),
             place(voice.answer, audited).to_owned(),
             station.map(|named| format!("{:.1}", named.position())).unwrap_or_default(),
@@ -46,8 +46,7 @@ pub fn purchases(voice: &Voice, audit: &Audit) -> Markup {
             format!("{:.2}", spend(audited)),
             audited.excess_cost.map(|excess| format!("{excess:.2}")).unwrap_or_default(),
             words(&audited.findings, 1, "; "),
-        ];
-        (None, cells)
+        ]
     };
     let paid: Money = audit.purchases.iter().map(spend).sum();
     let own_excess: Money = audit.purchases.iter().filter_map(|audited| audited.excess_cost).sum();

@@ -8,11 +8,15 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use maud::{Markup, html};
 
-use super::parts::table;
+use super::parts::{Row, table};
 use super::{audit, charts, map, timeline};
 use crate::files::counted;
 use crate::model::{Infeasible, InfeasibleReason, Money, Outcome, Plan};
 use crate::planner::{Answer, RouteResult};
+use crate::report::html::parts::map_link;
+use crate::report::html::week::Journey;
+use crate::report::itinerary::Step;
+use crate::report::station_name::{address, sign};
 use crate::report::wording::{Style, Voice, route_name};
 
 /// Routes past this many get no card, because no browser would open the page.
@@ -24,20 +28,21 @@ const PLAIN_CARDS: u64 = 200;
 pub struct Card {
     pub(super) html: String,
     pub(super) has_plan: bool,
+    pub(super) journey: Option<Journey>,
 }
 
 impl Card {
     pub fn bytes(&self) -> usize {
-        self.html.len()
+        self.html.len() + self.journey.as_ref().map_or(0, Journey::bytes)
     }
 
-    pub fn new(style: &Style, result: &RouteResult) -> Option<Self> {
+    pub fn new(style: &Style, result: &RouteResult, is_audit: bool) -> Option<Self> {
         let index = Some(result.index).filter(|&index| index < MOST_CARDS)?;
         let voice = result.answer.as_ref().map(|answer| Voice::new(style, &result.trip, answer));
         let (headline, body) = match voice.as_ref().map(|voice| (voice, &voice.answer.outcome)) {
             Ok((voice, Outcome::Planned { plan, alternatives })) => {
-                let headline =
-                    html! { span { (counted(plan.stops.len(), "stop")) } b { (total(style, voice.answer, plan)) } };
+                let (stops, total) = (counted(plan.stops.len(), "stop"), style.money(plan.total_cost));
+                let headline = html! { span { (stops) } em { (comparison(style, voice.answer, plan)) } b { (total) } };
                 (headline, planned(voice, plan, alternatives))
             }
             Ok((voice, Outcome::Infeasible(why))) => {
@@ -52,7 +57,13 @@ impl Card {
         let cost = figure(plan.map(|plan| plan.total_cost));
         let saving = figure(plan.and_then(|plan| plan.saving));
         let excess = figure(audited.and_then(|(_, audit)| audit.excess_cost));
-        let labels: Vec<&str> = result.trip.identity.details().map(|label| label.1).collect();
+        let labels: Vec<&str> = result
+            .trip
+            .identity
+            .details()
+            .map(|label| label.1)
+            .filter(|text| *text != result.trip.identity.id)
+            .collect();
         let line = html! {
             strong { (route_name(result)) } @if !labels.is_empty() { small { (labels.join(", ")) } } (headline)
         };
@@ -61,20 +72,39 @@ impl Card {
             @if body.0.is_empty() {
                 div .card { div .line { (line) } }
             } @else {
-                details .card open[index < OPEN_CARDS] data-cost=[cost] data-saving=[saving] data-excess=[excess]
+                details .card id={ "route-" (index) } open[index < OPEN_CARDS] data-cost=[cost] data-saving=[saving] data-excess=[excess]
                     data-packed=[&packed] {
                     summary .line { (line) }
                     @if packed.is_none() { (body) }
                 }
             }
         };
-        Some(Self { html: html.0 + "\n", has_plan: plan.is_some() })
+        let journey = voice.ok().filter(|_| !is_audit).and_then(|voice| Journey::new(&voice, result));
+        Some(Self { html: html.0 + "\n", has_plan: plan.is_some(), journey })
     }
 }
 
-fn total(style: &Style, answer: &Answer, plan: &Plan) -> String {
-    let excess = answer.audit.as_ref().and_then(|audit| audit.excess_cost);
-    excess.map_or_else(|| style.money(plan.total_cost), |excess| format!("excess {}", style.money(excess)))
+/// Gives the figure other than the total cost by which the list can be ordered.
+fn comparison(style: &Style, answer: &Answer, plan: &Plan) -> String {
+    match (answer.audit.as_ref().and_then(|audit| audit.excess_cost), plan.saving) {
+        (Some(excess), _) => format!("excess {}", style.money(excess)),
+        (None, Some(saving)) if saving < Money::ZERO => format!("{} above the baseline", style.money(saving.abs())),
+        (None, Some(saving)) => format!("saves {}", style.money(saving)),
+        (None, None) => String::new(),
+    }
+}
+
+fn row(voice: &Voice, step: &Step) -> Row {
+    let station = voice.answer.event_station(step.event).map(|named| &named.identity);
+    let location = station.and_then(|it| it.location).or_else(|| voice.call(step.event)?.place().location);
+    let by_address =
+        || station.filter(|it| !address(it).is_empty()).map(|it| [vec![sign(it)], address(it)].concat().join(", "));
+    let query = location.map(|place| format!("{:.5},{:.5}", place.latitude, place.longitude)).or_else(by_address);
+    Row {
+        number: step.purchase.map(|it| it.number),
+        map: query.and_then(|query| map_link(&query)),
+        cells: voice.cells(step),
+    }
 }
 
 fn pack(html: &str) -> Option<String> {
@@ -87,7 +117,7 @@ fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
     let Voice { trip, answer, .. } = *voice;
     let along = answer.start_position.or(trip.start_position).unwrap_or(0.0)..plan.distance.to_f64();
     html! {
-        @if voice.rows().next().is_some() { (table(&voice.columns(), voice.rows())) }
+        @if voice.steps().next().is_some() { (table(&voice.columns(), voice.steps().map(|step| row(voice, &step)))) }
         p {
             (voice.arrival(plan)) " " (voice.costs(plan))
             @if let Some(saving) = voice.saving(plan) { " " (saving) }
@@ -103,6 +133,7 @@ fn planned(voice: &Voice, plan: &Plan, alternatives: &[Plan]) -> Markup {
             }
             @if let Some(map) = map::draw(trip, answer) { (map) }
         }
+        button .print type="button" { "Print this route" }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The charts along a route, as inline SVG.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use maud::{Markup, html};
@@ -56,7 +56,7 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
     let mut ahead: Vec<_> =
         stations.filter(|(_, at)| at.sells && (along.start..=along.end).contains(&at.position.to_f64())).collect();
     let stops = || voice.answer.stop_events().map(|(stop, _)| stop);
-    let chosen: HashSet<usize> = stops().filter_map(|stop| stop.station_index).collect();
+    let chosen: HashMap<usize, usize> = stops().filter_map(|stop| stop.station_index).zip(0..).collect();
     ahead.sort_by_key(|(_, station)| station.net_price);
     let [low, typical, high] =
         [0, ahead.len().checked_sub(1)? / 2, ahead.len() - 1].map(|at| ahead[at].1.net_price.to_f64());
@@ -65,9 +65,9 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
     let (mut taken, cell) = (HashSet::new(), if ahead.len() > MANY_DOTS { 8 } else { 1 });
     ahead.retain(|(index, station)| {
         let (x, y) = frame.pixel((station.position.to_f64(), station.net_price.to_f64()));
-        taken.insert((x / cell, y / cell)) || chosen.contains(index)
+        taken.insert((x / cell, y / cell)) || chosen.contains_key(index)
     });
-    ahead.sort_by_key(|(index, _)| chosen.contains(index));
+    ahead.sort_by_key(|(index, _)| chosen.contains_key(index));
     let has_tax = ahead.iter().any(|(_, station)| station.net_price != station.pump_price());
     let lines = html! {
         @if let Some(gap) = &gap {
@@ -80,7 +80,7 @@ pub fn prices(voice: &Voice, along: Range<f64>, gap: Option<Range<f64>>) -> Opti
         g .dots {
             @for (index, station) in &ahead {
                 @let (x, y) = (frame.x(station.position.to_f64()), frame.y(station.net_price.to_f64()));
-                circle .chosen[chosen.contains(index)] cx=(x) cy=(y) r="4" {
+                circle .chosen[chosen.contains_key(index)] data-stop=[chosen.get(index)] cx=(x) cy=(y) r="4" {
                     title {
                         (voice.station_name(*index)) (format!(": {:.3}", station.net_price))
                         @if has_tax { (format!(" net, {:.3} at the pump", station.pump_price())) }

@@ -23,7 +23,7 @@ pub fn draw(fleet: &FleetReport, style: &Style) -> Markup {
                     }
                 }
             }
-            (table(&FleetReport::columns(style), fleet.rows().map(|row| (None, row))))
+            (table(&FleetReport::columns(style), fleet.rows()))
             p { (fleet.verdict(style).join(" ")) }
             @for warning in &fleet.summary.warnings { p .problem { "Warning: " (warning) "." } }
         }

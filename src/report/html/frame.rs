@@ -120,5 +120,5 @@ impl Frame {
 }
 
 pub fn stop_marker(index: usize, x: &str, y: f64) -> Markup {
-    html! { circle .stop cx=(x) cy=(y.round()) r="9" {} text .number x=(x) y=(y.round() + 4.0) { (index + 1) } }
+    html! { circle .stop data-stop=(index) cx=(x) cy=(y.round()) r="9" {} text .number x=(x) y=(y.round() + 4.0) { (index + 1) } }
 }

@@ -8,6 +8,7 @@ mod frame;
 mod map;
 mod parts;
 mod timeline;
+mod week;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
@@ -20,6 +21,7 @@ pub use card::Card;
 
 use super::summary::Summary;
 use super::wording::Style;
+use crate::files::counted;
 use crate::model::Money;
 use crate::report::contracts::FleetReport;
 use crate::report::wording::for_each;
@@ -35,20 +37,23 @@ const FEW: usize = 5;
 pub struct Page {
     without_plan: BufWriter<File>,
     with_plan: BufWriter<File>,
+    week: week::Week,
 }
 
 impl Page {
     pub fn new() -> Result<Self> {
         let spool = || tempfile::tempfile().map(BufWriter::new).context("cannot make a temporary file for the page");
-        Ok(Self { without_plan: spool()?, with_plan: spool()? })
+        Ok(Self { without_plan: spool()?, with_plan: spool()?, week: Default::default() })
     }
 
-    pub fn add(&mut self, card: &Card) -> Result<()> {
+    pub fn add(&mut self, card: Card) -> Result<()> {
+        card.journey.into_iter().for_each(|journey| self.week.add(journey));
         let section = if card.has_plan { &mut self.with_plan } else { &mut self.without_plan };
         section.write_all(card.html.as_bytes()).context("cannot write a temporary file for the page")
     }
 
     pub fn write(&mut self, file: &mut impl Write, top: Markup, summary: &Summary) -> io::Result<()> {
+        let top = html! { header { (top) (self.week.draw().unwrap_or_default()) } };
         write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, top.0)?;
         if summary.routes() as u64 > MOST_CARDS {
             let note = format!("The totals cover every route, but only the first {MOST_CARDS} are listed.");
@@ -87,20 +92,20 @@ fn head() -> Markup {
 
 pub fn plan_top(summary: &Summary, fleet: Option<&FleetReport>, style: &Style) -> Markup {
     let rate = format!("burned {}", for_each(&style.distance_unit));
+    let bought = format!("bought at {}", counted(summary.stops, "stop"));
     let totals = [
-        ("fuel bought", style.fuel(summary.fuel())),
+        (&*bought, style.fuel(summary.fuel())),
         ("spent at the pumps", style.money(summary.spend)),
         (&rate, Style::rate(summary.burned, summary.distance())),
         ("routes planned", format!("{} of {}", summary.planned, summary.routes())),
         ("total cost", style.money(summary.cost)),
         (if summary.saving < Money::ZERO { "above the baseline" } else { "saved" }, style.money(summary.saving.abs())),
-        ("stops", summary.stops.to_string()),
     ];
     html! {
         h1 { "Fuel plans" }
         (figures(totals))
         p .aside { "The saving is measured " (summary.yardstick()) ": the median of the stations along it." }
-        @if let Some(fleet) = fleet { (contracts::draw(fleet, style)) }
         @if summary.routes() > 1 { (controls(&[("cost", "highest cost"), ("saving", "highest saving")])) }
+        @if let Some(fleet) = fleet { (contracts::draw(fleet, style)) }
     }
 }

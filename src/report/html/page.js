@@ -13,19 +13,36 @@ document.addEventListener("toggle", async ({ target: card }) => {
 }, true);
 document.body.classList.add("scripted");
 
-// A finger is wider than a dot, so the nearest one counts.
-function pick({ target, clientX, clientY }) {
-  const chart = target.closest?.(".chart");
+// A finger is wider than a dot, so the nearest one counts. Of two in one place, that is the stop.
+function nearestDot({ target, clientX, clientY }) {
   const away = (dot) => {
     const box = dot.getBoundingClientRect();
-    return Math.hypot(box.x + box.width / 2 - clientX, box.y + box.height / 2 - clientY);
+    return Math.hypot(box.x + box.width / 2 - clientX, box.y + box.height / 2 - clientY) - dot.matches(".chosen");
   };
-  const [nearest] = [...(chart?.querySelectorAll(".dots circle") ?? [])].map((dot) => [away(dot), dot]).sort((a, b) => a[0] - b[0]);
-  if (!nearest || nearest[0] > 30) return;
-  chart.querySelector(".active")?.classList.remove("active");
-  nearest[1].classList.add("active");
-  chart.nextElementSibling.textContent = nearest[1].textContent;
+  const dots = [...(target.closest?.(".chart")?.querySelectorAll(".dots circle") ?? [])];
+  return dots.map((dot) => [away(dot), dot]).filter(([distance]) => distance <= 30).sort((a, b) => a[0] - b[0])[0]?.[1];
 }
+
+// A numbered marker stands for its own stop, whatever dot lies near it.
+function pick(event) {
+  const card = event.target.closest?.(".card"), stop = event.target.matches?.("circle.stop") && event.target.dataset.stop;
+  const dot = stop ? card.querySelector(`.dots [data-stop="${stop}"]`) : nearestDot(event);
+  if (!dot) return;
+  card.querySelector(".active")?.classList.remove("active");
+  dot.classList.add("active");
+  card.querySelector(".picked").textContent = dot.textContent;
+}
+
+document.addEventListener("click", ({ target }) => {
+  const link = target.closest?.('a[href^="#route-"]');
+  if (link) document.querySelector(link.getAttribute("href")).open = true;
+  if (!target.matches?.("button.print")) return;
+  document.querySelector(".printed")?.classList.remove("printed");
+  target.closest(".card").classList.add("printed");
+  document.body.classList.add("single");
+  print();
+});
+addEventListener("afterprint", () => document.body.classList.remove("single"));
 document.addEventListener("click", pick);
 document.addEventListener("pointermove", pick);
 
@@ -46,6 +63,11 @@ function search() {
     section.hidden = count === before;
     section.open ||= words.length > 0;
   }
+  for (const truck of document.querySelectorAll(".week section")) {
+    const isNamed = words.every((word) => plain(truck.textContent).includes(word));
+    truck.hidden = !isNamed && document.querySelector(truck.firstElementChild.getAttribute("href")).hidden;
+  }
+  document.body.classList.toggle("filtered", words.length > 0);
   found.textContent = words.length === 0 ? "" : count === 0 ? "No route matches." : `${count} found`;
 }
 

@@ -29,7 +29,7 @@ pub fn draw(hours: Hours, events: &[Event], departure: Option<&Departure>) -> Ma
     html! {
         figure .timeline {
             figcaption {
-                b { "The days" }
+                b { "The days" @if departure.is_some() { ", on the clock of the start" } }
                 @for class in KEY.into_iter().filter(|class| spans.iter().any(|span| span.1 == *class)) {
                     span class={ "key block " (class) } { (class) }
                 }
@@ -47,7 +47,7 @@ pub fn draw(hours: Hours, events: &[Event], departure: Option<&Departure>) -> Ma
                 }
             }
             span { @if departure.is_some() { "time" } @else { "hour" } }
-            p { @for hour in [0, 6, 12, 18, 24] { span { (hour) ":00" } } }
+            p .axis { @for hour in [0, 6, 12, 18] { span style=(format!("left:{}%", hour * 100 / 24)) { (hour) ":00" } } }
         }
     }
 }
