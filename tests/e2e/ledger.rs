@@ -61,13 +61,7 @@ fn each_truck_gets_one_sheet_inside_the_folder() {
         plan(&folder, "--sheets out --fuel-unit gal --currency USD --distance-unit mi");
     }
     let sheet = std::fs::read_to_string(folder.path("out/___T_1.txt")).unwrap();
-    assert_eq!(
-        (
-            sheet.matches("Arrive at").count(),
-            std::fs::read_dir(folder.path("out")).unwrap().count()
-        ),
-        (2, 2)
-    );
+    assert_eq!((sheet.matches("Arrive at").count(), std::fs::read_dir(folder.path("out")).unwrap().count()), (2, 2));
     assert!(sheet.contains("0.5 mi off") && !sheet.contains("USD"), "{sheet}");
     plan(&folder, "--sheets out --fuel-unit gal --currency USD --sheet-prices");
     assert_has(&std::fs::read_to_string(folder.path("out/___T_1.txt")).unwrap(), " USD. You arrive with");
