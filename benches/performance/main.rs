@@ -8,6 +8,7 @@ mod corridor;
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../../tests/common/generate.rs"]
 mod generate;
+mod hard_hours;
 mod highs;
 mod hours;
 mod measure;
@@ -56,6 +57,7 @@ enum Part {
     Highs,
     Solver,
     Hours,
+    HardHours,
     Advice,
     Audit,
     Corridor,
@@ -78,6 +80,7 @@ fn main() {
     let parts: [(Part, &dyn Fn()); _] = [
         (Part::Solver, &solver::run),
         (Part::Hours, &|| hours::run(options.driven_routes.as_deref(), options.tours.as_deref())),
+        (Part::HardHours, &|| hard_hours::run(options.driven_routes.as_deref())),
         (Part::Advice, &|| advice::run(options.routes.as_deref())),
         (Part::Audit, &audit::run),
         (Part::Corridor, &corridor::run),

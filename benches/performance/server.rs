@@ -158,7 +158,7 @@ fn call_rate(server: &Server) {
     };
     let [plans, checks] = side_by_side(ROUNDS, [&mut plans, &mut checks]);
     let measured = format!("{plans:.0} and {checks:.0} calls a second");
-    row("`PlanRoute`, 30 stations, against the health check", plans / checks, Goal::AtLeast(0.6), measured);
+    row("`PlanRoute`, 30 stations, against the health check", plans / checks, Goal::AtLeast(0.7), measured);
 }
 
 fn latency_under_load(server: &Server, bulk: &[Bytes], stations: usize) {

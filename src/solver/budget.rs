@@ -34,6 +34,7 @@ pub struct Budget<'a> {
     left: u64,
     steps_per_station: u64,
     second_try: u64,
+    longest_attempt: u64,
     cancelled: Option<&'a AtomicBool>,
 }
 
@@ -47,13 +48,26 @@ impl<'a> Budget<'a> {
     /// A budget of `steps`, and 2,000 more for each station. A route of hundreds of stations that uses them up gets
     /// half of `steps` again, for a search within bounds.
     pub fn new(steps: u64) -> Self {
-        Self { left: steps, steps_per_station: STEPS_PER_STATION, second_try: steps / 2, cancelled: None }
+        Self {
+            left: steps,
+            steps_per_station: STEPS_PER_STATION,
+            second_try: steps / 2,
+            longest_attempt: u64::MAX,
+            cancelled: None,
+        }
     }
 
     /// A budget of `steps` alone.
     #[doc(hidden)]
     pub fn exactly(steps: u64) -> Self {
         Self { steps_per_station: 0, second_try: 0, ..Self::new(steps) }
+    }
+
+    /// Goes straight to the finest bounds, so that tests reach them on small routes.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn impatient(self) -> Self {
+        Self { longest_attempt: 0, ..self }
     }
 
     /// Also stops soon after `flag` is set.
@@ -82,6 +96,22 @@ impl<'a> Budget<'a> {
     pub(super) fn allow_a_second_try(&mut self) -> bool {
         self.left = self.left.saturating_add(self.second_try);
         std::mem::take(&mut self.second_try) > 0
+    }
+
+    /// Does `work` if it takes at most `steps`. Otherwise those steps are gone, and it gives `None`.
+    pub(super) fn attempt<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Interrupt>,
+    ) -> Result<Option<T>, Interrupt> {
+        let held_back = self.left.saturating_sub(steps.min(self.longest_attempt));
+        self.left -= held_back;
+        let result = work(self);
+        self.left += held_back;
+        match result {
+            Err(Interrupt::Exhausted) if self.left > 0 => Ok(None),
+            result => result.map(Some),
+        }
     }
 
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Interrupt> {

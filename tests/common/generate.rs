@@ -78,6 +78,45 @@ pub fn driven(rng: &mut ChaCha8Rng, stations: usize, miles: f64) -> pb::Route {
     route
 }
 
+/// The speed of a [`rested`] driver.
+pub const SPEED: f64 = 55.0;
+
+/// Puts a truck with a rested driver on the road of `route`, under either preset, with or without rules for its stops.
+pub fn rested(rng: &mut ChaCha8Rng, route: &pb::Route) -> pb::Route {
+    let [is_us, has_stop_cost, has_floors, is_large, is_dear, pauses_anywhere] = [(); 6].map(|()| rng.random_bool(0.5));
+    let truck = vehicle(if is_large { 200.0 } else { 150.0 }, rng.random_range(60..=150).into(), 6.5);
+    let policy = pb::Policy {
+        stop_cost: has_stop_cost.then_some(15.0),
+        reserve: has_floors.then_some(25.0),
+        min_purchase: has_floors.then_some(50.0),
+        ..Default::default()
+    };
+    let driver = pb::Driver {
+        rules: Some(if is_us { pb::HoursRules::Us } else { pb::HoursRules::Eu }.into()),
+        hourly_cost: Some(if is_dear { 60.0 } else { 30.0 }),
+        fuelling_hours: Some(0.5),
+        roadside_cost: pauses_anywhere.then_some(40.0),
+        new_week_hour: (!is_us).then(|| rng.random_range(10..=160).into()),
+        ..Default::default()
+    };
+    pb::Route {
+        distance: route.distance,
+        stations: route.stations.clone(),
+        vehicle: truck.map(|truck| pb::Vehicle { speed: Some(SPEED), ..truck }),
+        policy: Some(policy),
+        driver: Some(driver),
+        ..Default::default()
+    }
+}
+
+/// The same, with a cycle from half an hour below the driving time to two and a half above it.
+pub fn late_in_the_week(rng: &mut ChaCha8Rng, route: &pb::Route) -> pb::Route {
+    let mut route = rested(rng, route);
+    let cycle = route.distance() / SPEED + f64::from(rng.random_range(-50..250)) / 100.0;
+    route.driver.as_mut().unwrap().cycle_left = Some(cycle.min(56.0));
+    route
+}
+
 /// The same trip with nothing but a tank, an economy and prices.
 pub fn without_rules(mut route: pb::Route) -> pb::Route {
     route.policy = textbook();

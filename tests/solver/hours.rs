@@ -1,10 +1,10 @@
 //! Routes with a driver.
 
 use fuelplan::internal::pb;
-use fuelplan::{ErrorKind, InfeasibleReason, Outcome, PauseKind, PausePlace, Plan, solve};
+use fuelplan::{Budget, ErrorKind, InfeasibleReason, Outcome, PauseKind, PausePlace, Plan, solve, solve_with};
 
 use crate::brute_force_hours::arrivals;
-use crate::generate::{driven, rng, station, to_model, vehicle};
+use crate::generate::{driven, late_in_the_week, rested, rng, station, to_model, vehicle};
 use crate::properties::{Tally, routes, summary};
 use crate::small;
 use crate::trip::Trip;
@@ -86,6 +86,7 @@ pub fn check_against_brute_force(routes: impl Iterator<Item = pb::Route>, rules:
     for route in routes {
         let found = outcome(&route);
         tally.count(verify(&route, &found));
+        verify(&route, &solve_with(&to_model(&route).unwrap(), Budget::default().impatient()).unwrap());
         let Outcome::Planned { plan, alternatives, .. } = found else { continue };
         alternatives.iter().for_each(|_| tally.count("alternative"));
         for pause in &plan.pauses {
@@ -132,6 +133,30 @@ fn long_routes_replay_and_a_deadline_or_a_cap_that_a_plan_keeps_changes_nothing(
             Trip::new(&route).replay(plan).unwrap();
             assert_eq!(best(&route).as_ref().map(summary), Some(summary(plan)));
         }
+    }
+}
+
+#[test]
+fn a_cycle_that_barely_covers_the_driving_gets_the_same_cost_at_any_detail_of_the_bounds() {
+    let rng = &mut rng(7);
+    for _ in 0..16 {
+        let road = driven(rng, 120, 1200.0);
+        let route = to_model(&late_in_the_week(rng, &road)).unwrap();
+        let [usual, finest] = [Budget::default(), Budget::default().impatient()]
+            .map(|budget| solve_with(&route, budget).unwrap().plan().map(summary));
+        assert_eq!(usual, finest);
+    }
+}
+
+#[test]
+fn a_deadline_that_cannot_be_met_among_very_many_stations_is_too_late() {
+    let rng = &mut rng(8);
+    for _ in 0..4 {
+        let road = driven(rng, 3000, 2000.0);
+        let mut route = rested(rng, &road);
+        route.driver.as_mut().unwrap().max_hours = Some(50.0);
+        let Outcome::Infeasible(why) = outcome(&route) else { panic!("there is a plan") };
+        assert!(matches!(why.reason, InfeasibleReason::TooLate { .. }), "{why:?}");
     }
 }
 

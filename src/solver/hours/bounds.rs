@@ -1,10 +1,14 @@
 //! Drops the labels, and the parts of them, that the two bounds take past a threshold on the total cost.
 
 use super::clock_bound::{ClockBound, end_of_waiting};
+use super::detail::Detail;
 use super::fuel_bound::FuelBound;
+use super::labels::Label;
 use super::needs::{Choice, Needs};
 use super::road::Road;
-use crate::model::{Hours, Money, RouteDriver, Timing};
+use super::rules::Rules;
+use super::stock::Stock;
+use crate::model::{Fuel, Hours, Money, RouteDriver, Timing};
 use crate::solver::piecewise::Piece;
 use crate::solver::{Budget, Interrupt};
 
@@ -19,9 +23,10 @@ pub struct Bounds<'a> {
     fuel: FuelBound,
     time: ClockBound,
     pub max_stops: Option<u32>,
-    /// No plan costs less than this.
+    /// This is what the two bounds say that a plan costs at least, and then what all the searches so far say.
     lower_bound: Money,
-    threshold: Money,
+    pub at_least: Money,
+    pub threshold: Money,
     /// The least that a plan dropped under this threshold could cost.
     least_dropped: Option<Money>,
     /// The work that has been done since this was last taken.
@@ -32,17 +37,20 @@ impl<'a> Bounds<'a> {
     /// Walks both bounds, or gives `None` if they show that there is no plan.
     pub fn new(
         road: &'a Road,
-        driver: &'a RouteDriver,
+        rules: &'a Rules,
         max_stops: Option<u32>,
         on_arrival: &Needs,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Interrupt> {
+        let driver = &rules.driver;
         let (end, end_of_waiting) = (road.places.len(), end_of_waiting(road, driver, budget)?);
         let fuel = FuelBound::new(road, driver, max_stops, end_of_waiting, budget)?;
         let arrival = road.course.arrival_without_a_stop().unwrap_or(road.course.arrival());
         let Some(for_fuel) = fuel.before(end, 0).least(&arrival) else { return Ok(None) };
-        let time = ClockBound::new(road, driver, end_of_waiting, budget)?;
-        let Some(for_time) = time.before(end).least(on_arrival) else { return Ok(None) };
+        let time = ClockBound::new(road, driver, end_of_waiting, rules.detail, budget)?;
+        let Some(for_time) = time.before(end).least(on_arrival, arrival.from) else { return Ok(None) };
+        let lower_bound = for_time + for_fuel;
+        let at_least = rules.at_least.map_or(lower_bound, |known| known.max(lower_bound));
         let time_cost = road.road_before(end) * driver.hourly_cost + for_time;
         let with_length = |choice: Choice| Some((choice, driver.pause_hours(choice.kind, &Timing::default())?));
         let pauses = Choice::all(driver).into_iter().skip(1).filter_map(with_length);
@@ -53,11 +61,17 @@ impl<'a> Bounds<'a> {
             fuel,
             time,
             max_stops,
-            lower_bound: for_time + for_fuel,
-            threshold: for_time + for_fuel + Money((time_cost.0 + for_fuel.0.abs()) / FIRST_MARGIN),
+            lower_bound,
+            at_least,
+            threshold: at_least.max(lower_bound + Money((time_cost.0 + for_fuel.0.abs()) / FIRST_MARGIN)),
             least_dropped: None,
             steps: 0,
         }))
+    }
+
+    /// The detail that is worth trying if these bounds turn out too weak.
+    pub fn finer(&self) -> Option<Detail> {
+        self.time.finer
     }
 
     /// Raises the threshold after a pass that kept `labels` at a place, on average. Returns whether that pass dropped
@@ -72,6 +86,11 @@ impl<'a> Bounds<'a> {
         let next = self.lower_bound + Money(((self.threshold - self.lower_bound).0 / 8 + 1) * growth);
         self.threshold = self.least_dropped.map_or(next, |least| least.max(next));
         self.least_dropped.take().is_some()
+    }
+
+    /// Gives the threshold that lies twice as far above the bounds.
+    pub fn doubled(&self) -> Money {
+        self.threshold + (self.threshold - self.lower_bound)
     }
 
     /// Whether a plan that costs `total` or more can be under the threshold.
@@ -102,13 +121,13 @@ impl<'a> Bounds<'a> {
         if self.max_stops.is_none_or(|most| piece.stops <= most) { fuel.least(piece) } else { None }
     }
 
-    /// Gives the least that time and pauses cost up to a place, for these needs there. If that and the `other` costs
-    /// pass the threshold, it gives `None`.
+    /// Gives the least that time and pauses cost up to a place, for these needs and this supply there. If that and the
+    /// `other` costs pass the threshold, it gives `None`.
     #[inline]
-    pub fn for_time(&mut self, place: usize, needs: &Needs, other: Money) -> Option<Money> {
+    pub fn for_time(&mut self, place: usize, needs: &Needs, supply: Fuel, other: Money) -> Option<Money> {
         let (driver, time, most) = (self.driver, self.time.before(place), self.threshold - other);
         self.steps += 2 + time.len() / 16;
-        let mut for_time = time.least(needs);
+        let mut for_time = time.least(needs, supply);
         // The bound puts off a pause on the road, which may have to come just here.
         for &(choice, length) in &self.roadside {
             let cost = Money::once(driver.roadside_cost?) + length * self.road.hourly_cost(place, driver);
@@ -120,11 +139,19 @@ impl<'a> Bounds<'a> {
                 Some(at_best - cost)
             } else {
                 let road = self.road.places[place].timing.road;
-                needs.before_pause(choice, length, road, driver).and_then(|needs| time.least(&needs))
+                needs.before_pause(choice, length, road, driver).and_then(|needs| time.least(&needs, supply))
             };
             for_time = for_time.into_iter().chain(after.map(|before| before + cost)).min();
         }
         for_time.filter(|&for_time| self.fits(other + for_time))
+    }
+
+    /// Gives the least that a plan with this label costs, and then how much the label needs.
+    pub fn rank(&mut self, place: usize, Label { piece, needs, .. }: &Label) -> (Money, Hours) {
+        let total =
+            self.with_fuel(place, piece).and_then(|sum| Some(sum + self.for_time(place, needs, piece.from, sum)?));
+        let stock = Stock::needed(needs, piece.from, self.road.places[place].timing.road);
+        (total.unwrap_or(self.threshold), stock.worth())
     }
 
     /// Gives the part of a piece that is under the threshold, where time and pauses cost `for_time` up to the place.

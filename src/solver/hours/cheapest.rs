@@ -1,19 +1,15 @@
 //! Searches under relaxed rules first, and tightens them until the plan keeps the real ones.
 
 use super::decisions::read_off;
-use super::needs::Choice;
+use super::passes::under;
 use super::postponing::Schedule;
 use super::road::Road;
 use super::rules::Rules;
-use super::schedule::{Stand, as_driven};
-use super::search::{Found, Search};
-use crate::model::{Halt, Hours, Outcome, Plan, Price, Route, RouteDriver, Spot};
+use super::schedule::{Stand, as_driven, verdict};
+use super::search::Found;
+use crate::model::{Halt, Hours, Outcome, Plan, RouteDriver, Spot};
 use crate::solver::course::Course;
-use crate::solver::rules::free_of_charge;
 use crate::solver::{Budget, Interrupt, itinerary};
-
-/// After this many thresholds, it pays to ask whether there is a plan at all.
-const HOPEFUL_PASSES: usize = 12;
 
 /// Finds the best plan and its alternatives, if there is a plan.
 pub fn plans(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Result<Option<Outcome>, Interrupt> {
@@ -48,8 +44,9 @@ pub(super) fn cheapest(
             rules.spills = false;
             continue;
         };
-        let Some(mut schedule) = Schedule::new(road, driver, stands) else {
-            tightened(rules.restore_clocks(driver))?;
+        let comes_to = |driver: &RouteDriver| verdict(road, driver, &stands).map(|it| (it.late, it.cost));
+        let Some(mut schedule) = Schedule::new(road, driver, stands.clone()) else {
+            tightened(rules.restore_clocks(driver, comes_to))?;
             continue;
         };
         schedule.slide_pauses();
@@ -68,7 +65,7 @@ pub(super) fn cheapest(
         if rules.driver.max_hours.is_none() && driver.max_hours.is_some() && plan.hours > driver.max_hours {
             rules.driver.max_hours = driver.max_hours;
         } else if verdict.late > Hours::ZERO || real_cost > cost {
-            tightened(restart.is_some_and(|road| rules.cut_after(road)) || rules.restore_clocks(driver))?;
+            tightened(restart.is_some_and(|road| rules.cut_after(road)) || rules.restore_clocks(driver, comes_to))?;
         } else if max_stops.is_some_and(|most| plan.stops.len() > most as usize) {
             rules.counts_stops = true;
         } else {
@@ -84,33 +81,4 @@ pub(super) fn cheapest(
 fn tightened(has_changed: bool) -> Result<(), Interrupt> {
     debug_assert!(has_changed, "a plan breaks the rules that it was found under");
     if has_changed { Ok(()) } else { Err(Interrupt::Exhausted) }
-}
-
-/// Finds the cheapest decisions under exactly these rules.
-fn under(road: &Road, rules: &Rules, max_stops: Option<u32>, budget: &mut Budget) -> Result<Option<Found>, Interrupt> {
-    let choices = Choice::all(&rules.driver);
-    let Some(mut search) = Search::new(road, rules, max_stops, &choices, budget)? else { return Ok(None) };
-    let (mut passes, mut has_a_plan) = (0, false);
-    loop {
-        let found = search.pass(budget)?;
-        // Time is free only where everything is free, and there the threshold drops nothing.
-        if found.is_some() || rules.driver.hourly_cost == Price::ZERO {
-            return Ok(found);
-        }
-        passes += 1;
-        if !has_a_plan && (passes == HOPEFUL_PASSES || search.seems_hopeless) {
-            has_a_plan = is_possible(road.course.route, rules, max_stops, budget)?;
-            if !has_a_plan {
-                return Ok(None);
-            }
-        }
-    }
-}
-
-/// Whether there is a plan at all. With everything free, labels differ in far fewer ways, and one pass settles it.
-fn is_possible(route: &Route, rules: &Rules, max_stops: Option<u32>, budget: &mut Budget) -> Result<bool, Interrupt> {
-    let free = free_of_charge(&Route { driver: Some(Box::new(rules.driver.clone())), ..route.clone() });
-    let (course, driver) = (Course::new(&free), free.driver.as_deref().unwrap_or(&rules.driver));
-    let rules = Rules { driver: driver.clone(), ..rules.clone() };
-    Ok(under(&Road::new(&course, driver, budget)?, &rules, max_stops, budget)?.is_some())
 }

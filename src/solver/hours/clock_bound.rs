@@ -1,14 +1,15 @@
-//! The least that time and pauses cost up to each place, for what a driver has left there, were there no need of fuel.
+//! The least that time and pauses cost up to each place, for what a driver has left there, were fuel free.
 
-use super::front::{Front, State};
+use super::detail::Detail;
+use super::front::Front;
 use super::needs::Needs;
 use super::road::Road;
-use super::stock::{Digest, Lane, Stock, narrowed};
-use crate::model::{Distance, Hours, Money, PauseKind, Price, RouteDriver};
+use super::stock::{Digest, Lane, State, Stock, coarse, narrowed};
+use crate::model::{Distance, Fuel, Hours, Money, PauseKind, Price, RouteDriver};
 use crate::solver::{Budget, Interrupt};
 
 /// The most states that are kept in all, which bounds the memory.
-const MAX_KEPT: usize = 1_000_000;
+pub const MAX_KEPT: usize = 1_000_000;
 
 pub struct ClockBound {
     /// The states just before each place, cheapest first, and then those at the end.
@@ -17,6 +18,8 @@ pub struct ClockBound {
     points: Vec<Point>,
     /// The stretch that no driver gets through.
     pub stuck: Option<(Distance, Distance)>,
+    /// The detail that is worth trying if this bound turns out too weak.
+    pub finer: Option<Detail>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +41,7 @@ pub fn end_of_waiting(road: &Road, driver: &RouteDriver, budget: &mut Budget) ->
     }
     let is_earliest_at = |front: &Front, delay: Hours| front.states.iter().all(|state| state.left.delay() >= delay);
     // This driver passes all stations, and may pause anywhere.
-    let (mut front, mut end, last) = (Front::new(driver, true), 0, road.places.len() - 1);
+    let (mut front, mut end, last) = (Front::new(driver, true, Detail::LEAST), 0, road.places.len() - 1);
     let mut has_waited = |index: usize| end = index + 1;
     let restart = driver.lengths[PauseKind::Restart as usize].unwrap_or_default();
     let mut new_week = driver.new_week.filter(|week| week.hour < Hours::UNLIMITED);
@@ -48,7 +51,7 @@ pub fn end_of_waiting(road: &Road, driver: &RouteDriver, budget: &mut Budget) ->
             && let Some(week) = new_week.take()
             && week.hour > here + restart
         {
-            let mut without_waiting = Front::new(driver, false);
+            let mut without_waiting = Front::new(driver, false, Detail::LEAST);
             without_waiting.drive_to(here, Some(Price::ZERO), budget)?;
             let may_raise = |state: &&State| state.left[Lane::MayRaiseCycle] == 0;
             let delay = without_waiting.states.iter().filter(may_raise).map(|state| state.left.delay()).min();
@@ -73,6 +76,7 @@ impl ClockBound {
         road: &Road,
         driver: &RouteDriver,
         end_of_waiting: usize,
+        detail: Detail,
         budget: &mut Budget,
     ) -> Result<Self, Interrupt> {
         let mut bound = Self {
@@ -80,11 +84,16 @@ impl ClockBound {
             digests: Vec::new(),
             points: Vec::with_capacity(road.places.len() + 1),
             stuck: None,
+            finer: None,
         };
-        let (mut front, latest) = (Front::new(driver, end_of_waiting > 0), road.latest_delays(driver));
+        let (mut front, latest) = (Front::new(driver, end_of_waiting > 0, detail), road.latest_delays(driver));
+        if detail.needs_fuel {
+            front.states.iter_mut().for_each(|state| state.left[Lane::Supply] = coarse(road.course.route.start_fuel));
+        }
         let mut last_pause = road.course.route.start_position;
         // Without a limit, a cycle that still counts has run since the start, through every stop so far.
-        let mut stops_due = road.stops_due().filter(|_| driver.limits.cycle == Hours::UNLIMITED).peekable();
+        let mut stops_due =
+            road.stops_due().filter(|_| driver.limits.cycle == Hours::UNLIMITED && !detail.needs_fuel).peekable();
         for (index, place) in road.places.iter().enumerate() {
             front.latest = latest[index];
             front.drive_to(place.timing.road, driver.roadside_cost, budget)?;
@@ -106,6 +115,7 @@ impl ClockBound {
             }
             bound.stuck = bound.stuck.or(front.states.is_empty().then(|| (last_pause, road.position(place))));
         }
+        bound.finer = detail.finer(front.has_merged, road.places.len());
         bound.keep(&front, road.road_before(road.places.len()), Price::ZERO).map(|()| bound)
     }
 
@@ -154,8 +164,8 @@ impl TimeSoFar<'_> {
 
     /// Gives the least that it costs to be here with what `needs` asks for, and to do the waiting that it has ahead.
     #[inline]
-    pub fn least(self, needs: &Needs) -> Option<Money> {
-        let (wanted, unpaid) = (Stock::needed(needs, self.point.road), self.point.unpaid);
+    pub fn least(self, needs: &Needs, supply: Fuel) -> Option<Money> {
+        let (wanted, unpaid) = (Stock::needed(needs, supply, self.point.road), self.point.unpaid);
         let digest = wanted.digest();
         let likely = self.digests.iter().zip(self.states).filter(|(own, _)| own.covers(digest));
         let mut enough = likely.map(|(_, state)| state).filter(|state| state.left.covers(&wanted));

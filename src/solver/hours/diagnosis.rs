@@ -2,6 +2,7 @@
 
 use super::cheapest::cheapest;
 use super::clock_bound::ClockBound;
+use super::detail::Detail;
 use super::road::Road;
 use super::rules::Rules;
 use crate::model::{Distance, Hours, Infeasible, InfeasibleReason, NewWeek, Price, Route, RouteDriver, Spot};
@@ -26,7 +27,7 @@ pub fn why_not(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Re
         return Ok(diagnosis::without_plan(course, budget));
     }
     let unhurried = with_deadlines_before(0, &hurried);
-    let stuck = ClockBound::new(&Road::new(course, &unhurried, budget)?, &unhurried, 0, budget)?.stuck;
+    let stuck = ClockBound::new(&Road::new(course, &unhurried, budget)?, &unhurried, 0, Detail::LEAST, budget)?.stuck;
     Ok(out_of_hours(remedy(&free, &unhurried, budget), stuck))
 }
 
@@ -58,7 +59,8 @@ fn with_deadlines_before(gate: usize, driver: &RouteDriver) -> RouteDriver {
 fn earliest(free: &Route, hurried: &RouteDriver, gate: usize, budget: &mut Budget) -> Result<Option<Hours>, Interrupt> {
     let (course, driver) = (Course::new(free), with_deadlines_before(gate, hurried));
     let road = Road::new(&course, &driver, budget)?.paid_up_to(gate);
-    let found = cheapest(&road, &driver, None, &mut Rules::likely_to_bind(free, &driver), budget)?;
+    let mut rules = Rules { breaks_ties: false, ..Rules::likely_to_bind(free, &driver) };
+    let found = cheapest(&road, &driver, None, &mut rules, budget)?;
     Ok(found.map(|(_, hour)| hour))
 }
 
@@ -109,7 +111,7 @@ fn remedy(free: &Route, driver: &RouteDriver, budget: &mut Budget) -> String {
         );
     }
     if let Some(NewWeek { hour, cycle }) = driver.new_week {
-        let mut unlimited = RouteDriver { new_week: None, ..driver.clone() };
+        let mut unlimited = RouteDriver { new_week: None, hourly_cost: Price::ZERO, ..driver.clone() };
         (unlimited.limits.cycle, unlimited.start.cycle) = (Hours::UNLIMITED, Hours::UNLIMITED);
         // Naming the cause is only a courtesy. If the budget runs out here, the reason is still proven.
         match earliest(free, &unlimited, free.legs.len(), budget) {

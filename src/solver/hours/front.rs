@@ -1,26 +1,30 @@
-//! The states that a driver can be in at one point of the road, were there no need of fuel.
+//! The states that a driver can be in at one point of the road, were fuel free.
 //!
-//! Of a visit's cost a state counts all but the fuelling time. A break at a pump may be partly fuelling, so it is taken
-//! to be.
+//! Of a visit's cost a state counts all but the fuelling time. Unless the states need fuel, a break at a pump may be
+//! partly fuelling, so it is taken to be.
 
 use std::mem::take;
 
+use super::detail::Detail;
 use super::needs::{Choice, Role};
 use super::road::{Kind, Place};
 use super::stock::Lane::{
-    Cycle, Drive, Earliness, LongDays, MayRaiseCycle, Shift, ShiftEnd, ShortRests, UntilBreak, Week, WeekEnd, Work,
+    Cycle, Drive, Earliness, LongDays, MayRaiseCycle, Shift, ShiftEnd, ShortRests, Supply, UntilBreak, Week, WeekEnd,
+    Work,
 };
-use super::stock::{Stock, UNLIMITED, narrowed};
+use super::stock::{State, Stock, UNLIMITED, coarse, narrowed};
 use crate::model::{Hours, Money, PauseKind, Price, RouteDriver, Timing, Window};
+use crate::solver::course::Pump;
 use crate::solver::{Budget, Interrupt};
 
-/// Past this many states at one place, those that are closest in cost are merged.
-const MOST_STATES: usize = 96;
-
-#[derive(Clone, Copy)]
-pub struct State {
-    pub cost: Money,
-    pub left: Stock,
+/// A halt, whatever pause goes with it.
+#[derive(Clone, Copy, Default)]
+struct Call {
+    timing: Timing,
+    /// What it costs apart from its time.
+    fixed: Money,
+    /// Where it fills the tank, these are the supply that it takes to get there, and the supply afterwards.
+    fills: Option<(i32, i32)>,
 }
 
 pub struct Front<'a> {
@@ -38,12 +42,14 @@ pub struct Front<'a> {
     /// The greatest delay that leaves time for the closings ahead.
     pub latest: Hours,
     road: Hours,
+    detail: Detail,
+    pub has_merged: bool,
     steps: usize,
 }
 
 impl<'a> Front<'a> {
     /// Gives the states after a pause before setting out, or without one.
-    pub fn new(driver: &'a RouteDriver, keeps_openings: bool) -> Self {
+    pub fn new(driver: &'a RouteDriver, keeps_openings: bool, detail: Detail) -> Self {
         let stock = |clocks, ends: [Hours; 2]| {
             Stock::new(clocks, [driver.long_days, driver.short_rests], true, [Hours::ZERO, ends[0], ends[1]])
         };
@@ -61,6 +67,8 @@ impl<'a> Front<'a> {
             hourly_cost: if keeps_openings { Price::ZERO } else { driver.hourly_cost },
             latest: Hours::UNLIMITED,
             road: Hours::ZERO,
+            detail,
+            has_merged: false,
             steps: 0,
         };
         let start = stock(driver.start, ends);
@@ -149,50 +157,59 @@ impl<'a> Front<'a> {
         (self.road + left.delay() <= closes).then_some(left)
     }
 
-    /// Notes what each state becomes by one kind of halt, which costs `fixed` apart from its time.
+    /// Notes what each state becomes by a halt with one kind of pause.
     #[inline]
-    fn try_halt(&mut self, timing: &Timing, choice: Choice, hours: Hours, fixed: Money) {
-        self.try_day(timing, choice, hours, fixed, false);
+    fn try_halt(&mut self, call: &Call, choice: Choice, hours: Hours) {
+        self.try_day(call, choice, hours, false);
         if choice.kind.ends_the_day() && self.driver.long_days > 0 {
-            self.try_day(timing, choice, hours, fixed, true);
+            self.try_day(call, choice, hours, true);
         }
     }
 
-    fn try_day(&mut self, timing: &Timing, choice: Choice, hours: Hours, fixed: Money, is_long: bool) {
-        let cost = fixed + (timing.out + timing.work + hours + timing.back) * self.hourly_cost;
-        let [out, work, hours, back] = [timing.out, timing.work, hours, timing.back].map(narrowed);
-        let (mut new, detour_and_work) = (take(&mut self.new), narrowed(timing.out + timing.work));
-        let after = |mut left: Stock| {
-            left.drive(out).then_some(())?;
-            if work > 0 {
-                left.run(Cycle, work);
-                (left.run(Work, work) && self.stand(&mut left, work)).then_some(())?;
-            }
-            self.delay(&mut left, detour_and_work);
-            left = self.paused(left, choice, hours)?;
-            left = if is_long { self.with_a_long_day(left)? } else { left };
-            left = if timing.window == Window::ALWAYS { left } else { self.within(left, timing.window)? };
-            self.delay(&mut left, back);
-            (left.drive(back) && left.delay() <= self.latest).then_some(())?;
-            // Hours that another clock leaves no way to use would only set states apart.
-            left[Drive] = left[Drive].min(left[Shift]).min(left[Cycle]);
-            left[UntilBreak] = left[UntilBreak].min(left[Drive]);
-            Some(left)
-        };
-        let first = new.len();
-        let best = if self.counts_delays || self.driver.long_days > 0 { None } else { after(self.fresh) };
-        let mut tried = 0;
+    fn try_day(&mut self, call: &Call, choice: Choice, hours: Hours, is_long: bool) {
+        let Timing { out, work, back, .. } = call.timing;
+        let cost = call.fixed + (out + work + hours + back) * self.hourly_cost;
+        let mut new = take(&mut self.new);
+        // Once a state does as well as a fresh driver would, no dearer one can do better.
+        let is_simple = !self.counts_delays && self.driver.long_days == 0;
+        let best = if is_simple { self.after(self.fresh, call, choice, hours, is_long) } else { None };
+        let (first, mut tried) = (new.len(), 0);
         for state in &self.states {
             tried += 1;
-            let Some(left) = after(state.left) else { continue };
+            let Some(left) = self.after(state.left, call, choice, hours, is_long) else { continue };
             if !new[first..].iter().rev().any(|cheaper| cheaper.left.covers(&left)) {
                 new.push(State { cost: state.cost + cost, left });
             }
-            if best == Some(left) {
+            if best.as_ref().is_some_and(|best| left.covers(best)) {
                 break;
             }
         }
         (self.new, self.steps) = (new, self.steps + 2 * tried);
+    }
+
+    /// Gives what is left after a halt, if the clocks allow it.
+    #[inline(always)]
+    fn after(&self, mut left: Stock, call: &Call, choice: Choice, hours: Hours, is_long: bool) -> Option<Stock> {
+        let timing = &call.timing;
+        let [out, work, hours, back] = [timing.out, timing.work, hours, timing.back].map(narrowed);
+        left.drive(out).then_some(())?;
+        if let Some((floor, full)) = call.fills {
+            left[Supply] = (left[Supply] >= floor).then_some(full)?;
+        }
+        if work > 0 {
+            left.run(Cycle, work);
+            (left.run(Work, work) && self.stand(&mut left, work)).then_some(())?;
+        }
+        self.delay(&mut left, narrowed(timing.out + timing.work));
+        left = self.paused(left, choice, hours)?;
+        left = if is_long { self.with_a_long_day(left)? } else { left };
+        left = if timing.window == Window::ALWAYS { left } else { self.within(left, timing.window)? };
+        self.delay(&mut left, back);
+        (left.drive(back) && left.delay() <= self.latest).then_some(())?;
+        // Hours that another clock leaves no way to use would only set states apart.
+        left[Drive] = left[Drive].min(left[Shift]).min(left[Cycle]);
+        left[UntilBreak] = left[UntilBreak].min(left[Drive]);
+        Some(left)
     }
 
     /// Merges `new` into `states`, and drops each that a cheaper one covers.
@@ -213,23 +230,26 @@ impl<'a> Front<'a> {
                 self.states.push(carried);
             }
         }
-        let unpaid = if self.keeps_openings { self.driver.hourly_cost } else { Price::ZERO };
-        while self.states.len() > MOST_STATES {
-            let gap = |&at: &usize| {
-                let (cheaper, dearer) = (&self.states[at - 1], &self.states[at]);
-                dearer.cost - cheaper.cost + ((dearer.left.delay() - cheaper.left.delay()) * unpaid).abs()
-            };
-            let at = (1..self.states.len()).min_by_key(gap).unwrap_or(1);
-            let dearer = self.states.remove(at);
-            self.states[at - 1].left = self.states[at - 1].left.joined(&dearer.left);
-            self.steps += MOST_STATES;
+        if self.states.len() > self.detail.most_states {
+            let unpaid = if self.keeps_openings { self.driver.hourly_cost } else { Price::ZERO };
+            self.steps += self.detail.merge(&mut self.states, self.driver.hourly_cost, unpaid);
+            self.has_merged = true;
         }
     }
 
-    fn pause_on_the_road(&mut self, cost: Money) {
-        for index in 1..self.choices.len() {
-            let (choice, timing) = (self.choices[index], Timing::default());
-            self.try_halt(&timing, choice, self.driver.pause_hours(choice.kind, &timing).unwrap_or_default(), cost);
+    fn pause_on_the_road(&mut self, fixed: Money) {
+        self.try_choices(&Call { fixed, ..Call::default() }, 1, true);
+    }
+
+    /// Tries a halt with each choice from the `first` on. Without `parking`, it takes no pause that adds time.
+    fn try_choices(&mut self, call: &Call, first: usize, parking: bool) {
+        for index in first..self.choices.len() {
+            let choice = self.choices[index];
+            if let Some(hours) = self.driver.pause_hours(choice.kind, &call.timing)
+                && (parking || hours == Hours::ZERO)
+            {
+                self.try_halt(call, choice, hours);
+            }
         }
     }
 
@@ -277,22 +297,41 @@ impl<'a> Front<'a> {
             self.take_in_new();
         }
         let fuelling = if can_buy { timing.work } else { Hours::ZERO };
-        let (buying, timing) = (
-            Timing { work: fuelling, ..*timing },
-            Timing { work: if is_forced { timing.work } else { Hours::ZERO }, ..*timing },
-        );
-        for index in 1..self.choices.len() {
-            let choice = self.choices[index];
-            let Some(hours) = driver.pause_hours(choice.kind, &timing) else { continue };
-            let adds = if is_forced { hours } else { driver.pause_hours(choice.kind, &buying).unwrap_or(hours) };
-            let unpaid = if is_forced { fuelling } else { hours - adds };
-            if parking || adds == Hours::ZERO {
-                self.try_halt(&timing, choice, hours, fixed - unpaid * self.hourly_cost);
+        let buying = Call { timing: *timing, fixed: fixed - fuelling * self.hourly_cost, fills: None };
+        let pausing = Call { timing: Timing { work: Hours::ZERO, ..*timing }, fixed, fills: None };
+        match place.kind {
+            Kind::Station { pump, .. } if self.detail.needs_fuel => {
+                let Pump { burned, loss, floor, first_floor, brim, .. } = pump;
+                self.states.retain(|state| state.left[Supply] >= coarse(burned - loss));
+                if can_buy {
+                    let fills = Some((coarse(floor.min(first_floor)), coarse(brim - loss)));
+                    self.try_choices(&Call { fills, ..buying }, 0, parking);
+                }
+                if !is_forced {
+                    self.try_choices(&pausing, 1, parking);
+                }
+            }
+            _ if is_forced => self.try_choices(&buying, 1, parking),
+            _ => {
+                for index in 1..self.choices.len() {
+                    let choice = self.choices[index];
+                    let Some(hours) = driver.pause_hours(choice.kind, &pausing.timing) else { continue };
+                    let adds = if can_buy { driver.pause_hours(choice.kind, timing).unwrap_or(hours) } else { hours };
+                    if parking || adds == Hours::ZERO {
+                        self.try_halt(
+                            &Call { fixed: fixed - (hours - adds) * self.hourly_cost, ..pausing },
+                            choice,
+                            hours,
+                        );
+                    }
+                }
             }
         }
         let can_pause = !self.new.is_empty();
         if is_forced {
-            self.try_halt(&timing, Choice::NONE, timing.crossing, fixed - fuelling * self.hourly_cost);
+            if place.is_a_halt() || !self.detail.needs_fuel {
+                self.try_halt(&buying, Choice::NONE, timing.crossing);
+            }
             self.states.clear();
         }
         self.take_in_new();

@@ -72,28 +72,39 @@ impl Label {
 }
 
 /// Adds what is left of `new` beside `labels`, which in turn give up the supplies at which it does better.
+///
+/// A label that only ties in cost with one of fewer needs stays whole, unless nothing is left of it. The next pause
+/// makes the needs of the two alike, and their parts could then never be joined again.
 pub fn admit<'a>(labels: &'a mut Vec<Label>, mut new: Label, contest: &Contest) -> Option<&'a mut Label> {
+    let mut unbeaten = new;
     loop {
-        let (before, mut has_hole) = (new.piece, false);
+        let (before, mut has_hole) = (unbeaten.piece, false);
         for old in labels.iter().rev() {
-            if old.can_replace(&new, contest) {
-                // Of two labels that are alike, the new one wins a tie unless the old covers all of it. Else both would
-                // splinter.
+            if old.can_replace(&unbeaten, contest) {
+                // Of two labels that are alike, the new one wins a tie unless the old covers all of it.
                 let is_wider = new.piece.from < old.piece.from || new.piece.to > old.piece.to;
                 let stops = old.piece.stops + u32::from(is_wider && new.can_replace(old, contest));
-                has_hole |= new.yield_to(&Piece { stops, ..old.against(&new, contest) });
-                if new.is_empty() {
+                let rival = Piece { stops, ..old.against(&new, contest) };
+                has_hole |= unbeaten.yield_to(&rival);
+                if unbeaten.is_empty() {
                     return None;
+                }
+                if rival.line != new.piece.line {
+                    new.yield_to(&rival);
                 }
             }
         }
-        if !has_hole || new.piece == before {
+        if !has_hole || unbeaten.piece == before {
             break;
         }
     }
     labels.retain_mut(|old| {
         if new.can_replace(old, contest) {
-            old.yield_to(&new.against(old, contest));
+            let (rival, mut rest) = (new.against(old, contest), *old);
+            rest.yield_to(&rival);
+            if rest.is_empty() || rival.line != old.piece.line || old.can_replace(&new, contest) {
+                *old = rest;
+            }
         }
         !old.is_empty()
     });

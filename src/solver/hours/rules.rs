@@ -1,6 +1,7 @@
 //! The rules that a search keeps. Each makes it slower, so one that seldom binds is left out until a plan breaks it.
 
-use crate::model::{Hours, NewWeek, PauseKind, Route, RouteDriver};
+use super::detail::Detail;
+use crate::model::{Hours, Money, NewWeek, PauseKind, Route, RouteDriver};
 
 #[derive(Clone)]
 pub struct Rules {
@@ -12,6 +13,12 @@ pub struct Rules {
     /// A restart by the road that waits for the new week is timed as if it came just before the next place, or before
     /// the next of these hours of driving. They are in rising order.
     pub cuts: Vec<Hours>,
+    /// Whether it matters which of several equally cheap plans is found.
+    pub breaks_ties: bool,
+    /// The detail of the clock bound.
+    pub detail: Detail,
+    /// Earlier searches have shown that no plan costs less than this. Rules only tighten, so it stays true.
+    pub at_least: Option<Money>,
 }
 
 /// Takes away a clock's limit if that is `enough`, and then what the clock starts with if that is `enough_left`.
@@ -62,19 +69,47 @@ impl Rules {
         let week = (busy + Hours(busy.0 / 8) + rests + crossings).max(last_opening + rest + work);
         lift((&mut limits.week, week), (&mut start.week, week));
 
+        // A deadline that leaves no time for the rests is soon shown to be missed.
+        let days = ((route.driving_hours(real) - start.drive).0 / (limits.drive + real.extension).0).max(0);
+        let least = route.driving_hours(real) + work + Hours(rest.0.saturating_mul(days)).min(Hours::UNLIMITED);
+        let max_hours = real.max_hours.filter(|&most| most < least);
+
         // With no cycle and no week, a restart does no more than a rest.
         if start.cycle.min(start.week) == Hours::UNLIMITED && rest > Hours::ZERO {
             driver.lengths[PauseKind::Restart as usize] = None;
         }
-        Self { driver: RouteDriver { new_week, ..driver }, counts_stops: false, spills: true, cuts: Vec::new() }
+        Self {
+            driver: RouteDriver { new_week, max_hours, ..driver },
+            counts_stops: false,
+            spills: true,
+            cuts: Vec::new(),
+            breaks_ties: true,
+            detail: Detail::LEAST,
+            at_least: None,
+        }
     }
 
-    /// Puts back every clock, and returns whether any had been lifted.
-    pub fn restore_clocks(&mut self, real: &RouteDriver) -> bool {
-        let lifted = std::mem::replace(&mut self.driver, real.clone());
-        self.driver.max_hours = lifted.max_hours;
-        (lifted.limits, lifted.start, lifted.new_week, lifted.lengths)
-            != (real.limits, real.start, real.new_week, real.lengths)
+    /// Puts back the first clock that changes what a plan `comes_to`, or all if none does so alone. Returns whether
+    /// any had been lifted.
+    pub fn restore_clocks<T: PartialEq>(&mut self, real: &RouteDriver, comes_to: impl Fn(&RouteDriver) -> T) -> bool {
+        let clocks: [fn(&mut RouteDriver, &RouteDriver); 4] = [
+            |it, real| (it.limits.shift, it.start.shift) = (real.limits.shift, real.start.shift),
+            |it, real| (it.limits.work, it.start.work) = (real.limits.work, real.start.work),
+            |it, real| (it.limits.week, it.start.week, it.lengths) = (real.limits.week, real.start.week, real.lengths),
+            |it, real| {
+                (it.limits.cycle, it.start.cycle) = (real.limits.cycle, real.start.cycle);
+                (it.new_week, it.lengths) = (real.new_week, real.lengths);
+            },
+        ];
+        let mut with_one = clocks.into_iter().map(|restore| {
+            let mut driver = self.driver.clone();
+            restore(&mut driver, real);
+            driver
+        });
+        let restored = with_one.find(|driver| comes_to(driver) != comes_to(&self.driver));
+        let restored = restored.unwrap_or_else(|| RouteDriver { max_hours: self.driver.max_hours, ..real.clone() });
+        let clocks_of = |it: &RouteDriver| (it.limits, it.start, it.new_week, it.lengths);
+        clocks_of(&std::mem::replace(&mut self.driver, restored)) != clocks_of(&self.driver)
     }
 
     /// Times restarts exactly up to `road` hours of driving, and closely around there, where the next plan's is likely

@@ -30,7 +30,7 @@ pub struct Search<'a> {
     driver: &'a RouteDriver,
     cuts: &'a [Hours],
     choices: &'a [Choice],
-    bounds: Bounds<'a>,
+    pub bounds: Bounds<'a>,
     on_arrival: Needs,
     /// A visit that only pauses may burn any amount of fuel up to this.
     most_loss: Fuel,
@@ -44,6 +44,8 @@ pub struct Search<'a> {
     contest: Contest,
     /// Whether the last pass dropped no label for its cost.
     pub seems_hopeless: bool,
+    /// The labels that the last pass had at a place, on average.
+    pub crowd: usize,
 }
 
 impl<'a> Search<'a> {
@@ -57,7 +59,7 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Self>, Interrupt> {
         let (driver, end) = (&rules.driver, road.places.len());
         let Some(on_arrival) = Needs::on_arrival(driver, road.road_before(end)) else { return Ok(None) };
-        let Some(bounds) = Bounds::new(road, driver, max_stops, &on_arrival, budget)? else { return Ok(None) };
+        let Some(bounds) = Bounds::new(road, rules, max_stops, &on_arrival, budget)? else { return Ok(None) };
         let is_timed =
             driver.watches_the_time() || driver.new_week.is_some() || driver.long_days.max(driver.short_rests) > 0;
         Ok(Some(Self {
@@ -80,11 +82,14 @@ impl<'a> Search<'a> {
                 hourly_cost: Price::ZERO,
             },
             seems_hopeless: false,
+            crowd: 0,
         }))
     }
 
     /// Finds the cheapest plan, if it is under the threshold. If it is not, the threshold rises.
-    pub fn pass(&mut self, budget: &mut Budget) -> Result<Option<Found>, Interrupt> {
+    ///
+    /// Past `most_labels` at a place, it keeps those that look best, and so may miss that plan.
+    pub fn pass(&mut self, most_labels: usize, budget: &mut Budget) -> Result<Option<Found>, Interrupt> {
         let (course, mut labels_seen) = (self.road.course, 0);
         let arrival = Label { piece: course.arrival(), needs: self.on_arrival, has_first_stop: false };
         let unstopped = if course.first_stop_differs() { course.arrival_without_a_stop() } else { None };
@@ -96,8 +101,12 @@ impl<'a> Search<'a> {
                 (self.bounds.earliest(index), self.road.hourly_cost(index, self.driver));
             self.step_back_over(place, budget)?;
             self.contest.earliest = index.checked_sub(1).map_or(Hours::ZERO, |before| self.bounds.earliest(before));
-            self.drive_back(budget)?;
             labels_seen += self.labels.len();
+            if self.labels.len() > most_labels {
+                self.labels.sort_by_cached_key(|label| self.bounds.rank(index, label));
+                self.labels.truncate(most_labels * 3 / 4);
+            }
+            self.drive_back(budget)?;
             if self.labels.is_empty() {
                 break;
             }
@@ -106,7 +115,8 @@ impl<'a> Search<'a> {
             }
         }
         let found = self.set_out();
-        self.seems_hopeless = !self.bounds.raise(labels_seen / (self.road.places.len() - self.place));
+        self.crowd = labels_seen / (self.road.places.len() - self.place);
+        self.seems_hopeless = !self.bounds.raise(self.crowd);
         Ok(found)
     }
 
@@ -137,7 +147,7 @@ impl<'a> Search<'a> {
                 return true;
             }
             let with_fuel = self.bounds.with_fuel(index, &label.piece);
-            let for_time = with_fuel.and_then(|sum| self.bounds.for_time(index, &label.needs, sum));
+            let for_time = with_fuel.and_then(|sum| self.bounds.for_time(index, &label.needs, label.piece.from, sum));
             for_time
                 .and_then(|time| self.bounds.narrow(index, &label.piece, time))
                 .map(|piece| label.piece = piece)
@@ -198,6 +208,7 @@ impl<'a> Search<'a> {
         };
         let Some(at_least) = self.bounds.cheapest_time(place).map(|time| time + *least) else { return };
         let takes = timing.out + timing.work + timing.back;
+        let supply = ways.iter().flatten().map(|(piece, _)| piece.from).min().unwrap_or_default();
         // A pause on the road just after is of use only where it could not as well come before.
         let is_tight = !matches!(tank, Tank::Stays) && label.needs.driving_to_a_choice(driver) < takes;
         for after in 0..=if is_tight { self.bounds.roadside.len() } else { 0 } {
@@ -219,7 +230,7 @@ impl<'a> Search<'a> {
                 }
                 let Some(needs) = needs.before_halt(timing, pause, hours, driver) else { continue };
                 let needs = needs.at_most(self.most_needs);
-                let Some(for_time) = self.bounds.for_time(place, &needs, *least + cost) else { continue };
+                let Some(for_time) = self.bounds.for_time(place, &needs, supply, *least + cost) else { continue };
                 for (&(piece, tank), with_fuel) in
                     ways.iter().zip(with_fuel).filter_map(|(way, sum)| way.as_ref().zip(sum))
                 {

@@ -6,11 +6,13 @@ use std::array::from_fn;
 use std::ops::{Index, IndexMut};
 
 use super::needs::Needs;
-use crate::model::{Clocks, Hours};
+use crate::model::{Clocks, Fuel, Hours, Money};
 
 pub const UNLIMITED: i32 = (1 << 30) - 1;
-const LANES: usize = 12;
+const LANES: usize = 13;
 const CLOCKS: usize = 6;
+/// A guess at what one step of each lane saves, in millionths of an hour. It steers the work, and never an answer.
+const WORTH: [f32; LANES] = [0.2, 1.0, 0.5, 1.0, 0.2, 0.5, 2e6, 2e6, 30e6, 1.0, 0.5, 0.5, 50.0];
 
 #[derive(Clone, Copy)]
 pub enum Lane {
@@ -29,10 +31,19 @@ pub enum Lane {
     /// The last hour at which the shift can end, however much the rest before it is lengthened.
     ShiftEnd,
     WeekEnd,
+    /// The fuel that the vehicle has had so far, in all. It is unlimited in a bound that leaves fuel out.
+    Supply,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct Stock([i32; LANES]);
+
+/// A stock, and the least that it costs to have it.
+#[derive(Clone, Copy)]
+pub struct State {
+    pub cost: Money,
+    pub left: Stock,
+}
 
 #[derive(Clone, Copy)]
 pub struct Digest(u64);
@@ -49,6 +60,12 @@ impl Digest {
 #[inline]
 pub fn narrowed(hours: Hours) -> i32 {
     hours.0.clamp(-i64::from(UNLIMITED), UNLIMITED.into()) as i32
+}
+
+/// Gives a supply in coarser units. One that covers another still does.
+#[inline]
+pub fn coarse(supply: Fuel) -> i32 {
+    (supply.0 >> 10).clamp(0, UNLIMITED.into()) as i32
 }
 
 impl Index<Lane> for Stock {
@@ -73,12 +90,12 @@ impl Stock {
         let [a, b, c, d, e, f] = clocks.all().map(narrowed);
         let [long_days, short_rests] = [long_days, short_rests].map(|count| count.min(UNLIMITED as u32) as i32);
         let [delay, shift_end, week_end] = times.map(narrowed);
-        Self([a, b, c, d, e, f, long_days, short_rests, may_raise_cycle.into(), -delay, shift_end, week_end])
+        Self([a, b, c, d, e, f, long_days, short_rests, may_raise_cycle.into(), -delay, shift_end, week_end, UNLIMITED])
     }
 
-    /// The least stock that meets `needs`, after `road` hours of the route.
+    /// The least stock that meets `needs` and has `supply`, after `road` hours of the route.
     #[inline]
-    pub fn needed(needs: &Needs, road: Hours) -> Self {
+    pub fn needed(needs: &Needs, supply: Fuel, road: Hours) -> Self {
         let end =
             |waits_for: Hours, need: Hours| if waits_for > Hours::ZERO { road + waits_for + need } else { Hours::ZERO };
         let times = [
@@ -86,7 +103,9 @@ impl Stock {
             end(needs.shift_waits_for, needs.clocks.shift),
             end(needs.week_waits_for, needs.clocks.week),
         ];
-        Self::new(needs.clocks, [needs.long_days, needs.short_rests], needs.raises_cycle, times)
+        let mut stock = Self::new(needs.clocks, [needs.long_days, needs.short_rests], needs.raises_cycle, times);
+        stock[Lane::Supply] = coarse(supply);
+        stock
     }
 
     #[inline]
@@ -103,6 +122,17 @@ impl Stock {
     /// The least stock that covers both.
     pub fn joined(&self, other: &Self) -> Self {
         Self(from_fn(|lane| self.0[lane].max(other.0[lane])))
+    }
+
+    /// Roughly how many hours all of this stock is worth.
+    pub fn worth(&self) -> Hours {
+        Hours(self.0.iter().zip(WORTH).map(|(&lane, worth)| (lane as f32 * worth) as i64).sum())
+    }
+
+    /// Roughly how many hours this stock has that `other` lacks.
+    #[inline]
+    pub fn lead_over(&self, other: &Self) -> Hours {
+        Self(from_fn(|lane| (self.0[lane] - other.0[lane]).max(0))).worth()
     }
 
     #[inline]
