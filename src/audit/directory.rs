@@ -26,7 +26,9 @@ struct Words {
 
 impl Words {
     fn new(name: &str, brand: &str, labels: &Labels) -> Self {
-        let labels = Vec::from_iter(labels.iter().map(|(name, text)| (squeeze(name), text)));
+        // A feed's nested name also counts by its last part, as in `location.city`.
+        let spellings = |name: &str| [name, name.rsplit('.').next().unwrap_or(name)].map(squeeze);
+        let labels = Vec::from_iter(labels.iter().flat_map(|(name, text)| spellings(name).map(|name| (name, text))));
         let label = |names| labels.iter().find(|(name, _)| is_among(name, names)).map_or("", |label| label.1);
         let mut store = Store::new(name);
         store.number = store.number.or_else(|| as_number(label(NUMBER_LABELS)));

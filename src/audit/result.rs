@@ -27,6 +27,13 @@ pub struct Audit {
     pub purchases: Vec<AuditedPurchase>,
 }
 
+impl Audit {
+    /// The purchases that count in the figures: all but those with [`Finding::AfterTheTrip`].
+    pub fn of_the_trip(&self) -> impl Iterator<Item = &AuditedPurchase> {
+        self.purchases.iter().filter(|audited| !audited.findings.contains(&Finding::AfterTheTrip))
+    }
+}
+
 /// Why the purchases cost more than the plan. Fuel counts at its net price less [`Audit::fuel_value`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -76,7 +76,7 @@ flag_values!(DecimalMark { Point = "point": "1,040.5", Comma = "comma": "1.040,5
 flag_values!(DateOrder { DayFirst = "dmy" | "day-first": "31/12/2031", MonthFirst = "mdy" | "month-first": "12/31/2031", });
 flag_values!(Precision { Five = "5": "As Google, OSRM and Mapbox write it", Six = "6": "As Valhalla writes it", });
 flag_values!(Format {
-    Table = "table": "Instructions for a driver",
+    Table = "table": "Each plan as a table to read, with its prices",
     Jsonl = "jsonl": "One RouteResult a line",
     Csv = "csv": "One stop a row, for a spreadsheet",
     Stops = "stops": "CSV with all that is known of each stop, and its labels",

@@ -140,7 +140,7 @@ struct LimitFlags {
     /// The most legs in a route
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.legs)]
     max_legs: usize,
-    /// The most steps of matching and solving for a route; the default is a few seconds of a core
+    /// The most steps of matching and solving for a route; the default is one or two seconds of a core
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_WORK)]
     max_work: u64,
     /// Cancel a call whose client takes nothing, or stops in the middle of a message, for this long

@@ -124,7 +124,10 @@ impl CommandLine {
             Ok(CatalogSpec { name, files }) if kind == TypeId::of::<CatalogSpec>() => {
                 format!("{name}={}", files.iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>().join(","))
             }
-            _ if kind == TypeId::of::<PathBuf>() && !text.is_empty() => folder.join(text).display().to_string(),
+            _ if kind == TypeId::of::<PathBuf>() && !text.is_empty() => {
+                let files = text.split(|c| Some(c) == flag.get_value_delimiter());
+                Vec::from_iter(files.map(|file| folder.join(file).display().to_string())).join(",")
+            }
             _ => text,
         }
     }

@@ -11,9 +11,11 @@ use crate::wire::BUDGET_SPENT;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Failure {
-    /// Trying again cannot mend this failure or the next two.
+    /// The handshake failed, which trying again cannot mend.
     Tls,
+    /// The server does not accept the token.
     Token,
+    /// The server refuses the request itself, and would do so again.
     Refused,
     /// In TLS 1.3 a client certificate is refused after the handshake, and this may be all that shows of it.
     HangUp,

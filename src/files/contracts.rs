@@ -5,6 +5,7 @@ use anyhow::{Result, bail, ensure};
 use super::source::Source;
 use super::table::{Cells, Field, Kind, TableKind, TableOptions, Values, fields_read_by};
 use super::terms::{TERMS, condition_columns, conditions_in, leave_conditions};
+use crate::catalog::squeeze;
 use crate::contracts::{Contract, MOST_CONTRACTS, MOST_COVERS, MOST_TIERS, Tier};
 use crate::model::RouteError;
 
@@ -59,6 +60,11 @@ pub fn read_contracts(source: &Source, options: &TableOptions) -> Result<(Vec<Co
         let mut own = read_row(&mut Cells::of(&table, &row)?)?;
         ensure!(!own.name.is_empty(), "{origin}: contract is empty; each row needs its contract's name");
         let index = contracts.iter().position(|known| known.0.name == own.name).unwrap_or(contracts.len());
+        let is_near =
+            |known: &&(Contract, String)| known.0.name != own.name && squeeze(&known.0.name) == squeeze(&own.name);
+        if let Some((near, _)) = contracts.iter().find(is_near) {
+            bail!("{origin}: contract {:?} is nearly {:?}; spell them alike if they are one", own.name, near.name);
+        }
         ensure!(index < MOST_CONTRACTS, "{origin}: there are more than the limit of {MOST_CONTRACTS} contracts");
         contracts.extend((index == contracts.len()).then(|| (Contract::new(&own.name), origin.clone())));
         let contract = &mut contracts[index].0;
@@ -106,6 +112,7 @@ mod tests {
     fn a_bad_row_names_its_line_and_its_field() {
         for (text, problem) in [
             ("contract,share\nA,0.5\nA,0.6\n", "line 3: share is 0.6"),
+            ("contract,rebate\nAcme,0.1\nACME.,0.2\n", "line 3: contract \"ACME.\" is nearly \"Acme\""),
             ("contract,share\nA,5\n", "line 2: share must be"),
             ("contract,from_quantity,rebate\nA,9,0.1\nA,8,0.2\n", "line 3: tiers[1].from_quantity"),
             ("contract,from_quantity,rebate\nA,9,\n", "rebate is required"),

@@ -16,7 +16,7 @@ use crate::solver::{Budget, Hold};
 pub const GAP: f64 = 1e-4;
 /// A gap below this much money is none.
 pub const LEAST_GAP: f64 = 0.001;
-/// It also ends after these steps, some five seconds of a core, and those of this many rounds.
+/// The search also ends after `STEPS`, some five seconds of a core, plus `ROUNDS` times the steps of its first round.
 const STEPS: u64 = 1_000_000_000;
 const ROUNDS: u64 = 150;
 /// No unit of volume is worth more than this.

@@ -39,6 +39,7 @@ pub fn plan_together(
         contracts.iter().zip(&figures[1..]).zip(prices).map(|((contract, &quantity), price)| ContractResult {
             name: contract.name.clone(),
             covers: contract.covers.clone(),
+            // Adding 0 turns -0 into 0.
             steering_price: (price * 1e6).round() / 1e6 + 0.0,
             ..settle(contract, quantity)
         });

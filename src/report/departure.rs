@@ -22,6 +22,7 @@ impl FromStr for Departure {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
+        // A spreadsheet gives one of these days to a time that has no date.
         let time = text.trim_start_matches("1899-12-31").trim_start_matches("1899-12-30");
         let undated = |when: When| Self {
             start: when.wall.to_zoned_datetime(TimeZone::UTC).unwrap_or_default(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::csv::status;
 use super::records::Record;
 use super::station_name::brand_of;
-use super::wording::{label, route_name};
+use super::wording::{label, means_the_route, route_name};
 use crate::catalog::{DEFAULT_CATALOG, squeeze};
 use crate::model::{Distance, Event, Fuel, Identity, Money, NamedStation, Plan};
 use crate::planner::RouteResult;
@@ -85,10 +85,10 @@ pub fn route_record(result: Option<&RouteResult>) -> Record {
     record.route_details(result)
 }
 
-/// A station's brand or, without one, its name up to a store number.
-fn chain(identity: &Identity) -> &str {
-    let before_number = identity.name.split(|c: char| c == '#' || c.is_ascii_digit()).next().unwrap_or_default().trim();
-    brand_of(identity).unwrap_or(if before_number.is_empty() { &identity.name } else { before_number })
+/// Cuts a station's name at its store number. A chain's own name may have digits, as `7-Eleven` and `Q8` do.
+fn without_store_number(name: &str) -> &str {
+    let begins_number = |&(at, c): &(usize, char)| c == '#' || (c.is_ascii_digit() && name[..at].ends_with(' '));
+    name.char_indices().skip(1).find(begins_number).map_or(name, |(at, _)| name[..at].trim_end())
 }
 
 #[derive(Clone, Copy, Default)]
@@ -110,11 +110,11 @@ impl Totals {
         let value = |name: &String| {
             let own = label(identity.labels.iter().chain(result.trip.identity.details()), name).map(str::to_owned);
             own.unwrap_or_else(|| match &*squeeze(name) {
-                "brand" | "chain" => chain(identity).to_owned(),
+                "brand" | "chain" => brand_of(identity).unwrap_or(without_store_number(&identity.name)).to_owned(),
                 "station" | "stationid" => identity.id.clone(),
                 "name" | "stationname" => identity.name.clone(),
                 "catalog" if result.trip.corridor.is_some() => DEFAULT_CATALOG.into(),
-                "route" | "routeid" => route_name(result),
+                _ if means_the_route(name) => route_name(result),
                 _ => String::new(),
             })
         };
@@ -151,5 +151,14 @@ impl Totals {
                 .number("net_fuel_cost", sums.map(|sums| sums.fuel_cost - sums.tax_credit))
         };
         [record(by, None)].into_iter().chain(self.0.iter().map(move |(key, sums)| record(key, Some(sums))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_chain_keeps_its_own_digits() {
+        let chains = ["7-Eleven #12", "76 #9", "Q8 14", "Pilot#3", "Corner Fuel"].map(super::without_store_number);
+        assert_eq!(chains, ["7-Eleven", "76", "Q8", "Pilot", "Corner Fuel"]);
     }
 }

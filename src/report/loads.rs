@@ -17,7 +17,7 @@ pub struct Haul {
 }
 
 /// Gives the empty and the loaded haul of each load.
-pub fn hauls(trip: &Trip, plan: &Plan) -> Vec<[Haul; 2]> {
+fn hauls(trip: &Trip, plan: &Plan) -> Vec<[Haul; 2]> {
     let (mut hauls, mut start) =
         (vec![[Haul::default(); 2]; trip.loads.len()], Distance::round(trip.start_position.unwrap_or(0.0)));
     for (leg, result) in trip.legs.iter().zip(&plan.legs) {

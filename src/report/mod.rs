@@ -1,6 +1,6 @@
 //! Results come in, and text, CSV, JSON and HTML go out.
 //!
-//! Every level, time and cost of a trip is printed from its answer's events. Only the fleet's sums are added up here.
+//! Every level, time and cost of a trip comes from its answer. Only the sums for a load or a fleet are added up here.
 
 mod audit;
 mod contracts;

@@ -8,7 +8,7 @@ use super::ledger::{Totals, entries, route_record, stop_record};
 use super::loads::load_records;
 use super::records::Record;
 use super::summary::Summary;
-use super::wording::{Style, label, route_name};
+use super::wording::{Style, label, means_the_route, route_name};
 use super::{Departure, csv, table};
 use crate::contracts::{Contract, FleetSummary};
 use crate::files::printable;
@@ -153,7 +153,7 @@ impl Renderer {
 
     fn sheet(&self, result: &RouteResult) -> (Owner, Vec<u8>) {
         let names = self.by.iter().map(String::as_str).chain(["truck", "driver"]);
-        let mut names = names.take_while(|name| !matches!(*name, "route" | "id"));
+        let mut names = names.take_while(|name| !means_the_route(name));
         let labelled = names.find_map(|kind| {
             Some((kind, label(result.trip.identity.details(), kind).filter(|name| !name.is_empty())?))
         });

@@ -25,6 +25,12 @@ impl Sheet {
     }
 }
 
+/// A sign, as in `Load $` or `Driver %`, makes a name one of money.
+fn is_for_drivers(name: &str) -> bool {
+    let has_no_sign = name.chars().all(|c| c.is_alphanumeric() || c.is_whitespace() || "#._-/".contains(c));
+    has_no_sign && words(name).iter().all(|word| is_among(word, FOR_DRIVERS))
+}
+
 fn sentence(text: &str) -> String {
     let (first, rest) = text.split_at(text.ceil_char_boundary(1));
     format!("{}{rest}.", first.to_uppercase())
@@ -32,8 +38,12 @@ fn sentence(text: &str) -> String {
 
 pub fn sheet(style: &Style, result: &RouteResult) -> String {
     let (mut sheet, name) = (Sheet::default(), route_name(result));
-    let is_for_drivers = |(name, _): &(&str, &str)| words(name).iter().all(|word| is_among(word, FOR_DRIVERS));
-    let details = result.trip.identity.details().filter(is_for_drivers).map(|(name, text)| format!("{name} {text}"));
+    let details = result
+        .trip
+        .identity
+        .details()
+        .filter(|(name, _)| is_for_drivers(name))
+        .map(|(name, text)| format!("{name} {text}"));
     let route = match () {
         _ if !result.trip.loads.is_empty() => "tour".into(),
         _ if result.trip.identity.id.is_empty() => name,
@@ -98,5 +108,16 @@ fn order(style: &Style, ShownPurchase { quantity, fills_tank, price, cost, .. }:
         Fuel::ZERO => "Buy nothing".into(),
         _ if fills_tank => format!("Fill up, with about {amount}{money}"),
         _ => format!("Buy {amount}{money}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_for_drivers;
+
+    #[test]
+    fn a_label_with_money_stays_in_the_office() {
+        assert!(["Load #", "driver_name", "Trailer No."].into_iter().all(is_for_drivers));
+        assert!(!["Load $", "Driver %", "€", "Trip rate"].into_iter().any(is_for_drivers));
     }
 }

@@ -9,12 +9,12 @@ use crate::zones::zone_at;
 
 /// A load's pickup or delivery.
 #[derive(Clone, Copy)]
-pub struct Call<'a> {
+pub struct LoadStop<'a> {
     pub load: &'a Load,
     pub is_delivery: bool,
 }
 
-impl<'a> Call<'a> {
+impl<'a> LoadStop<'a> {
     pub fn place(self) -> &'a NamedPlace {
         if self.is_delivery { &self.load.destination } else { &self.load.origin }
     }
@@ -26,14 +26,14 @@ impl<'a> Call<'a> {
 
 impl<'a> Voice<'a> {
     /// Finds the pickup or delivery that an event is, or whose gate it is.
-    pub fn call(&self, event: &Event) -> Option<Call<'a>> {
+    pub fn call(&self, event: &Event) -> Option<LoadStop<'a>> {
         let legs = &self.trip.legs;
         let leg = event.leg_index.or(legs.len().checked_sub(1))?;
         // A road with a ferry is several legs, of which the last ends at the call.
         let is_last = legs.get(leg + 1).is_none_or(|next| next.part != legs[leg].part);
         let is_at_the_end = matches!(event.kind, EventKind::Gate | EventKind::LegEnd | EventKind::Destination);
         let (load, is_delivery) = self.trip.load_of(leg).filter(|_| is_last && is_at_the_end)?;
-        Some(Call { load, is_delivery })
+        Some(LoadStop { load, is_delivery })
     }
 
     pub fn location(&self, event: &Event) -> Option<LatLng> {

@@ -10,12 +10,17 @@ use crate::model::{Distance, EventKind, Fuel, Money, NamedStation, Plan};
 use crate::planner::{Answer, RouteResult, Trip};
 use crate::report::station_name::sign;
 
-pub const AGAINST: &str = "against the same trip at the route's typical price";
+const AGAINST: &str = "against the same trip at the route's typical price";
 
 /// A route's id, or its number if it has none.
 pub fn route_name(result: &RouteResult) -> String {
     let id = &result.trip.identity.id;
     if id.is_empty() { format!("Route {}", result.index + 1) } else { id.clone() }
+}
+
+/// Whether a name in `--by` stands for the route itself.
+pub fn means_the_route(name: &str) -> bool {
+    matches!(&*squeeze(name), "route" | "routeid" | "id")
 }
 
 /// The text of the label that people would call `name`.

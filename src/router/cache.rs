@@ -24,7 +24,7 @@ struct KeptRoad {
 
 pub struct RoadCache {
     folder: PathBuf,
-    /// Two routers give two roads, so each has its own files.
+    /// Two routers give two roads, and so do two sets of options. Each has its own files.
     router: String,
 }
 
@@ -32,7 +32,7 @@ impl RoadCache {
     pub fn open(folder: PathBuf, router: &Router) -> Result<Self> {
         let context = || format!("cannot keep roads in {}; name a folder with --road-cache", folder.display());
         std::fs::create_dir_all(&folder).with_context(context)?;
-        Ok(Self { folder, router: router.to_string() })
+        Ok(Self { folder, router: router.with_options() })
     }
 
     pub fn file(&self, places: [LatLng; 2]) -> PathBuf {

@@ -53,6 +53,11 @@ impl FromStr for Router {
 }
 
 impl Router {
+    /// Names the router with its query, which may hold a key and so must not be shown.
+    pub fn with_options(&self) -> String {
+        self.url.query().map_or_else(|| self.to_string(), |query| format!("{self}?{query}"))
+    }
+
     pub fn url(&self) -> &str {
         self.url.as_str()
     }

@@ -9,13 +9,10 @@ use arc_swap::ArcSwap;
 use bytes::Bytes;
 
 use super::config::Config;
-use super::reload::{Live, Reloader};
+use super::reload::{Live, Reloader, has_shrunk};
 use crate::catalog::{Catalog, Catalogs};
 use crate::files::catalog::{CatalogSpec, LoadedCatalog};
 use crate::wire::pb;
-
-/// This many sites may always go, because in a short list any edit is a large share.
-const SITES_THAT_MAY_ALWAYS_GO: usize = 10;
 
 pub struct Served {
     pub catalog: Arc<Catalog>,
@@ -110,10 +107,9 @@ impl Served {
         let (had, has) = (old.len(), new.len());
         let known: HashSet<&str> = old.collect();
         let is_same_list = new.filter(|id| known.contains(id)).count() * 2 > has;
-        let lost = had.saturating_sub(has);
-        let has_shrunk = is_same_list && lost > SITES_THAT_MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64;
+        let is_cut = is_same_list && has_shrunk(had, has, max_shrink);
         let (name, advice) = (&spec.name, "if that is right, restart or raise --max-catalog-shrink");
-        ensure!(!has_shrunk, "catalog {name:?} looks half-written: it has {has} of its {had} sites; {advice}");
+        ensure!(!is_cut, "catalog {name:?} looks half-written: it has {has} of its {had} sites; {advice}");
         Ok(())
     }
 }

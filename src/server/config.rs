@@ -13,7 +13,7 @@ use crate::planner::{HeldRules, Limits};
 
 /// The files that hold the fleet's rules.
 pub trait RuleFiles: Send + Sync {
-    /// Gives the contents of the settings, and of the terms. A file that is not named is empty.
+    /// Gives the contents of the settings, the terms and the steering prices. A file that is not named is empty.
     fn read(&self) -> Result<Vec<Bytes>>;
 
     /// Gives the rules that those contents hold, and any warnings.

@@ -23,7 +23,7 @@ const ROUTE_LABELS: [[&str; 2]; 8] = [
     ["error", "none"],
     ["lane_not_found", "none"],
 ];
-pub const RELOAD_SOURCES: [&str; 4] = ["catalog", "settings", "tls", "tokens"];
+const RELOAD_SOURCES: [&str; 4] = ["catalog", "settings", "tls", "tokens"];
 
 #[derive(Clone, Copy)]
 pub enum Refusal {

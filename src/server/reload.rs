@@ -13,6 +13,15 @@ use bytes::Bytes;
 
 use super::metrics::Metrics;
 
+/// This many entries may always go, because in a short list any edit is a large share.
+const MAY_ALWAYS_GO: usize = 10;
+
+/// Whether a list has lost more than `max_shrink` of the entries that it `had`, as a half-written file would.
+pub fn has_shrunk(had: usize, has: usize, max_shrink: f64) -> bool {
+    let lost = had.saturating_sub(has);
+    lost > MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64
+}
+
 /// The last good value. Whoever has loaded it keeps that one for as long as they need.
 pub type Live<T> = Arc<ArcSwap<T>>;
 

@@ -7,13 +7,10 @@ use bytes::Bytes;
 
 use super::catalogs::ends_a_line;
 use super::config::RuleFiles;
-use super::reload::{Live, Reloader};
+use super::reload::{Live, Reloader, has_shrunk};
 use crate::catalog::Catalogs;
 use crate::planner::HeldRules;
 use crate::terms::{Applying, Terms};
-
-/// This many terms may always go, because in a short list any edit is a large share.
-const TERMS_THAT_MAY_ALWAYS_GO: usize = 10;
 
 pub struct Served {
     /// The rules for a call without catalogs of its own, and for one with. They are absent if they say nothing.
@@ -64,9 +61,10 @@ impl Served {
             ensure!(!is_cut, "the {name} look half-written: they are empty, or now end in the middle of a line");
         }
         let (had, has) = (before.terms, self.terms);
-        let lost = had.saturating_sub(has);
-        let has_shrunk = lost > TERMS_THAT_MAY_ALWAYS_GO && lost as f64 > max_shrink * had as f64;
-        ensure!(!has_shrunk, "the terms look half-written: {has} of {had} are left; if that is right, restart");
+        ensure!(
+            !has_shrunk(had, has, max_shrink),
+            "the terms look half-written: {has} of {had} are left; if that is right, restart"
+        );
         Ok(())
     }
 }

@@ -34,6 +34,7 @@ impl Payload {
     pub fn max_fuel(self, weight: Option<f64>) -> Result<Option<f64>, RouteError> {
         let Some((most, weight)) = self.max_payload.zip(weight) else { return Ok(None) };
         match self.fuel_weight {
+            _ if !most.is_finite() => Err(RouteError::invalid("max_payload", "must be a finite number")),
             _ if weight > most => {
                 Err(RouteError::invalid("weight", format_args!("is {weight}, more than the max_payload of {most}")))
             }

@@ -27,6 +27,7 @@ use crate::wire::{answer_of, pb};
 
 /// The most memory for the routes and the plans of one search.
 const MOST_BYTES: usize = 4 << 30;
+const TOO_LARGE: &str = "needs more than the limit of 4 GiB; plan a part, with its share";
 /// What rendering a route counts for, beside its stations.
 const ROUTE_BYTES: usize = 4 << 10;
 
@@ -96,7 +97,7 @@ async fn read_all<T: Send + Unpin + 'static>(
         let chunk = chunk.into_iter().filter_map(|((_, route), value)| route.zip(value));
         all.extend(chunk.inspect(|(route, value)| held += 256 * route.trip.stations.count() + bytes(value)));
         ensure!(all.0.len() <= MOST_ROUTES, "a fleet may have up to {MOST_ROUTES} routes; plan a part, with its share");
-        ensure!(held <= MOST_BYTES, "the fleet needs more than the limit of 4 GiB; plan a part, with its share");
+        ensure!(held <= MOST_BYTES, "the fleet {TOO_LARGE}");
     }
     Ok(all)
 }
@@ -114,9 +115,10 @@ async fn here(
     };
     let (routes, members) =
         read_all(items, stages, workers, enrol, |member| member.as_ref().map_or(0, Member::bytes)).await?;
-    let report = move |_, gap| {
+    let held: usize = members.iter().flatten().map(Member::bytes).sum();
+    let report = move |for_plans, gap| {
         show_gap(gap);
-        Ok(())
+        if held + for_plans <= MOST_BYTES { Ok(()) } else { Err(RouteError::invalid("the fleet", TOO_LARGE)) }
     };
     let settled = search_on(workers.clone(), members, contracts, DEFAULT_WORK, report).await?;
     Ok((routes.into_iter().zip(settled.roles.into_iter().map(Answering::Here)).collect(), settled.summary))

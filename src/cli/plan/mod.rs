@@ -96,7 +96,7 @@ pub struct PlanArgs {
     /// Also write a file of instructions for each truck or driver here
     #[arg(long, value_name = "FOLDER")]
     sheets: Option<PathBuf>,
-    /// The labels to group totals by [default: brand], and sheets [default: truck, else driver, else the route]
+    /// The labels to group totals by [default: brand; in an audit, truck], and sheets [default: truck, else driver, else the route]
     #[arg(long, value_name = "LABELS", value_delimiter = ',')]
     by: Vec<String>,
     /// Threads that plan [default: one a core]

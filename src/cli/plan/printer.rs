@@ -148,7 +148,7 @@ impl Printer {
                 let json = serde_json::to_string_pretty(&summary_message(&fleet.summary))? + "\n";
                 file.write_all(json.as_bytes())
                     .and_then(|()| file.flush())
-                    .with_context(|| format!("cannot write {}", file.name))?;
+                    .map_err(|error| cannot_write(&file.name, &error))?;
             }
         }
         self.totals.unknown(by).for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
@@ -162,8 +162,10 @@ impl Printer {
                 plan_top(&self.summary, self.fleet.as_ref(), style)
             };
             let (name, mut file) = (file.name.clone(), BufWriter::with_capacity(1 << 16, file));
-            let written = page.write(&mut file, top, &self.summary).and_then(|()| file.flush());
-            written.with_context(|| format!("cannot write {name}"))?;
+            let written = page
+                .write(&mut file, if *audits { "Fuel audit" } else { "Fuel plans" }, top, &self.summary)
+                .and_then(|()| file.flush());
+            written.map_err(|error| cannot_write(&name, &error))?;
         }
         self.sheets.iter().try_for_each(Sheets::check)?;
         self.interruption.check()?;
@@ -193,4 +195,9 @@ impl Drop for Printer {
     fn drop(&mut self) {
         self.progress.finish_and_clear();
     }
+}
+
+/// Keeps only the error's words, so that a closed pipe fails the run. Only the reader of the results may stop early.
+fn cannot_write(name: &str, error: &io::Error) -> anyhow::Error {
+    anyhow::anyhow!("cannot write {name}: {error}")
 }

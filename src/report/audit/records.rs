@@ -50,8 +50,8 @@ pub fn with_audit(record: Record, result: Option<&RouteResult>) -> Record {
     let purchases = audit.map(|audit| audit.purchases.iter());
     let record = record
         .number("purchases", purchases.clone().map(Iterator::count))
-        .number("actual_quantity", purchases.clone().map(|all| all.map(quantity).sum::<Fuel>()))
-        .number("actual_spend", purchases.clone().map(|all| all.map(spend).sum::<Money>()))
+        .number("actual_quantity", audit.map(|audit| audit.of_the_trip().map(quantity).sum::<Fuel>()))
+        .number("actual_spend", audit.map(|audit| audit.of_the_trip().map(spend).sum::<Money>()))
         .number("actual_end_fuel", audit.map(|audit| audit.end_fuel))
         .number("fuel_value", audit.map(|audit| audit.fuel_value))
         .number("actual_cost", audit.map(|audit| audit.actual_cost))

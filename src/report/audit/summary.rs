@@ -12,7 +12,7 @@ use crate::planner::{Answer, RouteResult};
 use crate::report::csv::status;
 use crate::report::grid::Grid;
 use crate::report::records::Record;
-use crate::report::wording::{Style, label, route_name, titled};
+use crate::report::wording::{Style, label, means_the_route, route_name, titled};
 
 const LISTED: usize = 10;
 const GROUPS_LISTED: usize = 25;
@@ -88,7 +88,7 @@ impl AuditSummary {
             self.others.0 += 1;
             let given = result.trip.actual.iter().flat_map(|all| all.iter());
             let given = given.map(|it| Money::from_f64((it.quantity * it.price).clamp(0.0, 1e18)));
-            let spent = audited.map_or(given.sum(), |(_, audit)| audit.purchases.iter().map(spend).sum());
+            let spent = audited.map_or(given.sum(), |(_, audit)| audit.of_the_trip().map(spend).sum());
             self.others_spend = self.others_spend.saturating_add(spent);
             if self.others.0 <= LISTED {
                 self.others.1.push(format!("{}: {}", route_name(result), status(result).1));
@@ -97,8 +97,8 @@ impl AuditSummary {
         };
         let sums = Sums {
             routes: 1,
-            quantity: audit.purchases.iter().map(quantity).sum(),
-            spend: audit.purchases.iter().map(spend).sum(),
+            quantity: audit.of_the_trip().map(quantity).sum(),
+            spend: audit.of_the_trip().map(spend).sum(),
             excess: audit.excess_cost.unwrap_or_default(),
             causes: causes(audit.causes).map(|cause| cause.0),
             market_change: audit.market_change,
@@ -106,7 +106,7 @@ impl AuditSummary {
             followed_stops: audit.followed_stops,
         };
         let value = |name: &String| match label(result.trip.identity.details(), name) {
-            None if matches!(&**name, "route" | "id") => route_name(result),
+            None if means_the_route(name) => route_name(result),
             text => text.unwrap_or_default().to_owned(),
         };
         self.all.add(sums);

@@ -48,7 +48,7 @@ pub fn purchases(voice: &Voice, audit: &Audit) -> Markup {
             words(&audited.findings, 1, "; "),
         ]
     };
-    let paid: Money = audit.purchases.iter().map(spend).sum();
+    let paid: Money = audit.of_the_trip().map(spend).sum();
     let own_excess: Money = audit.purchases.iter().filter_map(|audited| audited.excess_cost).sum();
     html! {
         h3 { "What was bought" }

@@ -52,9 +52,9 @@ impl Page {
         section.write_all(card.html.as_bytes()).context("cannot write a temporary file for the page")
     }
 
-    pub fn write(&mut self, file: &mut impl Write, top: Markup, summary: &Summary) -> io::Result<()> {
+    pub fn write(&mut self, file: &mut impl Write, title: &str, top: Markup, summary: &Summary) -> io::Result<()> {
         let top = html! { header { (top) (self.week.draw().unwrap_or_default()) } };
-        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head().0, top.0)?;
+        write!(file, "<!DOCTYPE html><html lang=\"en\">{}<body><main>{}", head(title).0, top.0)?;
         if summary.routes() as u64 > MOST_CARDS {
             let note = format!("The totals cover every route, but only the first {MOST_CARDS} are listed.");
             write!(file, "<p class=\"problem\">{note}</p>")?;
@@ -78,13 +78,13 @@ impl Page {
     }
 }
 
-fn head() -> Markup {
+fn head(title: &str) -> Markup {
     html! {
         head {
             meta charset="utf-8";
             meta name="viewport" content="width=device-width, initial-scale=1";
             meta http-equiv="Content-Security-Policy" content=(POLICY);
-            title { "Fuel plans" }
+            title { (title) }
             style { (PreEscaped(include_str!("page.css"))) }
         }
     }
