@@ -13,8 +13,8 @@ use super::job::{Job, Order};
 use super::workers::Workers;
 use crate::solver::Budget;
 
-/// A route is hard if it needs more than these steps, some 10 ms.
-pub const EASY_STEPS: u64 = 1_500_000;
+/// A route is hard if it needs more than these steps. They take some 4 ms, and at the worst 20.
+pub const EASY_STEPS: u64 = 600_000;
 
 struct Mapping<I, T, F> {
     work: F,

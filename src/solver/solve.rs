@@ -11,7 +11,7 @@ use crate::model::{Infeasible, Outcome, Route, RouteError};
 ///
 /// # Errors
 ///
-/// Fixed purchase amounts make the problem NP-hard. A route whose proof takes more than a few seconds of
+/// Fixed purchase amounts make the problem NP-hard. A route whose proof takes more than one or two seconds of
 /// work gets an error of the kind [`WorkLimitExceeded`](crate::ErrorKind::WorkLimitExceeded).
 pub fn solve(route: &Route) -> Result<Outcome, RouteError> {
     solve_with(route, Budget::default())

@@ -9,7 +9,7 @@ use crate::model::Price;
 /// A state is merged into one of this many that are next cheaper.
 const NEARBY: usize = 6;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Detail {
     /// Past this many states at one place, those that are most alike are merged.
     pub most_states: usize,

@@ -47,17 +47,18 @@ pub fn under(
 fn proven(search: &mut Search, road: &Road, rules: &Rules, budget: &mut Budget) -> Result<Option<Found>, Interrupt> {
     let (mut known, mut has_looked, mut has_a_plan) = (None, false, false);
     for passes in 1.. {
-        if !has_looked && (!rules.breaks_ties || search.crowd >= CROWDED) {
+        if !has_looked && (!rules.breaks_ties || rules.detail != Detail::LEAST || search.crowd >= CROWDED) {
             (known, has_looked) = (some_plan(search, budget)?, true);
         }
         if let Some(Found { cost, .. }) = known {
             // A plan that costs as much as the known one is of use only if it may win a tie.
             let enough = if rules.breaks_ties { cost } else { cost - Money(1) };
-            if enough < search.bounds.at_least && !rules.breaks_ties {
+            // The known plan can even cost less than any real one, by a restart that is timed too kindly. The caller
+            // then times that restart more closely.
+            if enough < search.bounds.at_least {
                 break;
             }
-            // The known plan can cost less than any real one, since the search times some restarts too kindly.
-            if (search.bounds.at_least..=search.bounds.doubled()).contains(&enough) {
+            if enough <= search.bounds.doubled() {
                 search.bounds.threshold = enough;
             }
         }
