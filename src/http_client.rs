@@ -12,5 +12,5 @@ pub fn for_url(url: &str, timeout: Duration) -> reqwest::Result<Client> {
     let client = Client::builder().timeout(timeout).redirect(reqwest::redirect::Policy::none()).no_proxy();
     let client = client.user_agent(concat!("fuelplan/", env!("CARGO_PKG_VERSION")));
     // The image has no root certificates, and plain HTTP must not fail for lack of them.
-    if url.starts_with("https") { client } else { client.tls_certs_only([]) }.build()
+    if url.to_ascii_lowercase().starts_with("https") { client } else { client.tls_certs_only([]) }.build()
 }

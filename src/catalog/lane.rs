@@ -8,12 +8,10 @@ use jiff::ZonedDateTime;
 use super::cache::{Entry, LaneCache, PathKey, Question};
 use super::path::{Outline, Path};
 use super::sources::{Source, interrupted};
-use super::sphere::angle_of;
-use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE, Point};
+use super::sphere::{EARTH_RADIUS_KM, KM_PER_MILE, Point, angle_of};
 use super::survey::Survey;
 use super::{Catalog, Corridor, DistanceUnit, Geometry};
-use crate::model::FieldPath;
-use crate::model::{Distance, LatLng, Leg, RouteError, checked};
+use crate::model::{Distance, FieldPath, LatLng, Leg, RouteError, checked};
 use crate::solver::Budget;
 
 const DETOUR_FACTOR: f64 = 1.3;

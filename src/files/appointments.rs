@@ -45,9 +45,10 @@ pub struct Appointment {
 /// Splits a cell such as `2031-03-04 08:00-12:00` or `8:00 am to 1:00 pm`.
 fn split_range(text: &str) -> Option<(&str, &str)> {
     let spaced = [" - ", " to ", "\u{2013}", " bis "].into_iter().find_map(|dash| text.split_once(dash));
-    // An offset from UTC looks the same, but follows a `T` or seconds, or is no later than the time before it.
+    // An offset from UTC looks the same. It follows seconds or the `T` of ISO 8601, or a date with a later time.
     let tight = text.rsplit_once('-').filter(|(from, by)| {
-        from.matches(':').count() == 1 && !from.contains('T') && time_of_day(by) > time_of_day(from)
+        let is_iso = from.as_bytes().windows(2).any(|pair| pair[0].is_ascii_digit() && pair[1] == b'T');
+        from.matches(':').count() == 1 && !is_iso && (time_of_day(by) > time_of_day(from) || !is_date(from))
     });
     spaced.or(tight).filter(|(from, by)| from.contains(':') && by.contains(':'))
 }
@@ -204,5 +205,18 @@ impl Appointments {
         }
         trip.departure = start.ok();
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::split_range;
+
+    #[test]
+    fn a_window_is_told_from_an_offset() {
+        assert_eq!(split_range("Tue 3/18/2031 08:00-12:00"), Some(("Tue 3/18/2031 08:00", "12:00")));
+        assert_eq!(split_range("22:00-06:00"), Some(("22:00", "06:00")));
+        assert_eq!(split_range("2031-03-18T04:00-06:00"), None);
+        assert_eq!(split_range("2031-03-18 08:00-06:00"), None);
     }
 }

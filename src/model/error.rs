@@ -95,7 +95,7 @@ impl RouteError {
         self.within(FieldPath::element(list, index))
     }
 
-    /// The same error, for a field that lies inside `parent` and not inside `other`, if that is where it was.
+    /// The same error, with a leading `other` in its field's path replaced by `parent`. Any other path is kept.
     #[cold]
     pub(crate) fn moved(mut self, other: &str, parent: FieldPath) -> Self {
         let path = self.field().to_string();

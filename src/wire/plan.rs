@@ -36,7 +36,9 @@ pub fn plan_read(
         |answer: &Result<_, RouteError>| !matches!(answer, Err(error) if error.kind() == ErrorKind::Cancelled);
     let (answer, mut identity) = (answer(&trip).filter(is_wanted)?, trip.identity);
     if identity.check(limits.text_bytes).is_err() || identity.labels.bytes() > limits.result_bytes / 2 {
-        identity.id.truncate(if identity.id.len() > LONGEST_ECHOED_ID.max(limits.text_bytes) { 0 } else { usize::MAX });
+        if identity.id.len() > LONGEST_ECHOED_ID.max(limits.text_bytes) {
+            identity.id.clear();
+        }
         let error = answer.err().unwrap_or_else(|| limits.result_too_large());
         let only_id = TripIdentity { id: identity.id, ..TripIdentity::default() };
         return Some(Planned { result: result_message(index, &only_id, &Err(error)), engine: None });

@@ -102,7 +102,7 @@ impl Export {
                     words(other)
                 );
             }
-            self.units.agree(&Units::in_text(&units.replace("GA", "gal"), &place))?;
+            self.units.agree(&Units::in_text(&format!("{units} ").replace("GA ", "gal "), &place))?;
         }
         let mut differing = self.items.iter().filter(|item| item.is_confirmed == Some(false));
         let Some(Item { line, .. }) = differing.next() else { return Ok(()) };

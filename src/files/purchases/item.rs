@@ -23,7 +23,7 @@ impl Texts {
         self.numbers.get(text).copied().unwrap_or_else(|| {
             let number = self.all.len() as Text + 1;
             self.numbers.insert(Arc::clone(self.all.push_mut(text.into())), number);
-            self.all.len() as Text
+            number
         })
     }
 

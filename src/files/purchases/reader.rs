@@ -6,7 +6,7 @@ use super::guess::PLACE_LABELS;
 use super::item::{Item, Texts};
 use super::moment::Moment;
 use super::prices::{Figures, Group, Problem, number};
-use crate::files::table::{Row, Table, applies};
+use crate::files::table::{Row, Table, Unreadable, applies};
 use crate::files::text::shortened;
 use crate::files::words::Words;
 
@@ -63,12 +63,18 @@ impl<'a> Reader<'a> {
     pub fn read(&mut self, row: &Row, count: usize, items: &mut Vec<Item>) -> bool {
         let (table, [trip, truck, station_id, name, date, time]) = (self.table, self.columns);
         let moment = Moment::read(row.text(date), row.text(time));
-        let is_total = |column| Words::of(row.text(column)).is("total");
+        // Total is also a brand.
+        let names_a_site = |column| !row.text(trip).is_empty() && [name, table.column("brand")].contains(&Some(column));
+        let is_total = |column| Words::of(row.text(column)).is("total") && !names_a_site(column);
         if (moment.is_none() && (0..row.width()).any(is_total)) || self.says(row, "declined") {
             return false;
         }
-        let (has_id, odometer) =
-            (!row.text(table.column("transaction_id")).is_empty(), row.text(table.column("odometer")));
+        let has_id = !row.text(table.column("transaction_id")).is_empty();
+        let odometer = table.column("odometer").and_then(|column| match table.number(row, column) {
+            // No odometer shows thousandths.
+            Err(Unreadable::Ambiguous(_, [one, other])) => Some(one.max(other)),
+            reading => reading.ok().flatten(),
+        });
         let mut fingerprint = DefaultHasher::new();
         (0..row.width()).for_each(|column| row.text(column).hash(&mut fingerprint));
         let is_unique = has_id || moment.is_some_and(|moment| moment.has_time);
@@ -105,7 +111,7 @@ impl<'a> Reader<'a> {
                 product: self.texts.add(&product),
                 units: self.texts.add(&units),
                 moment,
-                odometer: odometer.replace([',', ' '], "").parse().ok().filter(|&reading| reading > 0.0),
+                odometer: odometer.map(|reading| reading as f32).filter(|&reading| reading > 0.0),
                 fingerprint: fingerprint.finish().try_into().ok().filter(|_| is_unique),
                 quantity: if self.says(row, "reversal") { -quantity.abs() } else { quantity },
                 price,
