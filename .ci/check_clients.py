@@ -62,13 +62,13 @@ def check_json(address: str) -> None:
 
 
 def check_connect_stream(address: str) -> None:
-    """`buf curl` is built on Connect's own client for Go."""
+    """`buf curl` is built on Connect's own client for Go. The batch is more than a socket's buffers hold."""
     route = json.loads(Path("examples/request.json").read_text(encoding="utf-8"))["route"]
-    batch = json.dumps({"routes": [route] * 300 + [{}]})
+    batch = json.dumps({"routes": [route] * 20_000 + [{}]})
     command = ["buf", "curl", "--schema", "proto", f"http://{address}/fuelplan.v1.PlannerService/PlanBatch", "-d", "@-"]
     for version in [], ["--http2-prior-knowledge"]:
         responses = subprocess.check_output([*command, *version], input=batch, text=True)
-        assert (responses.count('"totalCost": 292.2'), responses.count('"error"')) == (300, 1)
+        assert (responses.count('"totalCost": 292.2'), responses.count('"error"')) == (20_000, 1)
     refused = subprocess.run(command, input='{"lanes": [{}]}', capture_output=True, text=True, check=False)
     assert json.loads(refused.stderr)["code"] == "invalid_argument"
 

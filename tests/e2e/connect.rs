@@ -144,6 +144,28 @@ fn a_batch_is_a_stream_in_which_a_bad_route_costs_only_itself() {
     server.wait_for_metric("admitted_bytes", |bytes| bytes == 0.0);
 }
 
+/// Connect's client for Go stops sending its request once a response has begun.
+#[test]
+fn a_response_does_not_begin_before_its_one_request_has_ended() {
+    let server = Server::start(&[]);
+    for (calls, method) in [(1.0, "PlanBatch"), (2.0, "PlanFleet")] {
+        let mut socket = TcpStream::connect(&server.address).unwrap();
+        let head = format!("POST /fuelplan.v1.PlannerService/{method} HTTP/1.1\r\nhost: test\r\nconnection: close");
+        write!(socket, "{head}\r\ncontent-type: application/connect+json\r\ncontent-length: 7\r\n\r\n\0\0\0\0\x02{{")
+            .unwrap();
+        server.wait_for_metric("calls_in_flight", |in_flight| in_flight == 1.0);
+        socket.set_read_timeout(Some(std::time::Duration::from_millis(200))).unwrap();
+        assert!(socket.peek(&mut [0]).is_err(), "{method} answered early");
+
+        socket.set_read_timeout(None).unwrap();
+        socket.write_all(b"}").unwrap();
+        let mut response = Vec::new();
+        socket.read_to_end(&mut response).unwrap();
+        assert!(response.starts_with(b"HTTP/1.1 200"));
+        server.wait_for_metric("calls_total{code=\"OK\"", |ended| ended == calls);
+    }
+}
+
 #[test]
 fn an_empty_body_is_never_inflated_and_a_get_is_not_allowed() {
     let server = Server::start(&[]);

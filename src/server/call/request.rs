@@ -63,8 +63,13 @@ impl RequestBody {
         body.ok_or_else(|| Status::internal("the call did not come through the router"))
     }
 
-    /// The message of a call that has exactly one.
-    pub async fn only(mut self) -> Result<Bytes, Status> {
+    /// The message of a call that has exactly one. A response must not begin before this has returned, since
+    /// Connect's client for Go stops sending once it has the response's headers.
+    pub async fn only(self) -> Result<Bytes, Status> {
+        Arc::clone(&self.call).within_deadline(self.message_and_end()).await
+    }
+
+    async fn message_and_end(mut self) -> Result<Bytes, Status> {
         // The code is the one that gRPC's status guide gives.
         let miscounted =
             |count| Status::unimplemented(format!("this method takes one request message, and got {count}"));

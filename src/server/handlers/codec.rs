@@ -1,6 +1,8 @@
 //! The two forms of a message, and how a route and a response of results look in each.
 
 use bytes::Bytes;
+use prost::Message;
+use serde::Serialize;
 
 use crate::planner::{Limits, Trip};
 use crate::wire::{append_result, pb, read_trip, trip_from_json};
@@ -34,6 +36,13 @@ impl Codec {
         match self {
             Self::Json => trip_from_json(&String::from_utf8_lossy(route), 1, limits),
             Self::Proto => read_trip(route, limits),
+        }
+    }
+
+    pub(super) fn encode(self, message: &(impl Message + Serialize)) -> serde_json::Result<Vec<u8>> {
+        match self {
+            Self::Json => serde_json::to_vec(message),
+            Self::Proto => Ok(message.encode_to_vec()),
         }
     }
 

@@ -40,12 +40,10 @@ impl Handlers {
         call: &Arc<Call>,
     ) -> Response<Body> {
         let answer = match (method, body) {
-            (Method::PlanBatch, Ok(body)) => return streamed(plan_batch(body, codec), codec, call),
-            (Method::PlanStream, Ok(body)) => return streamed(plan_stream(body, codec), codec, call),
-            (Method::PlanFleet, Ok(body)) => return streamed(plan_fleet(body, codec), codec, call),
-            (_, Err(refusal)) if method.is_stream() => {
-                return streamed(stream::iter([Err(refusal)]).boxed(), codec, call);
-            }
+            (Method::PlanBatch, Ok(body)) => return streamed(plan_batch(body, codec).await, codec, call),
+            (Method::PlanStream, Ok(body)) => return streamed(Ok(plan_stream(body, codec)), codec, call),
+            (Method::PlanFleet, Ok(body)) => return streamed(plan_fleet(body, codec).await, codec, call),
+            (_, Err(refusal)) if method.is_stream() => return streamed(Err(refusal), codec, call),
             (_, Err(refusal)) => Err(refusal),
             (Method::PlanRoute, Ok(body)) => call.within_deadline(self.plan_posted_route(body, codec, call)).await,
             (Method::ListCatalogs, Ok(body)) => call.within_deadline(self.list_posted(body, codec, call)).await,
@@ -74,7 +72,8 @@ impl Handlers {
 }
 
 /// A stream's HTTP status is always 200, since its error may come after any number of results.
-fn streamed(results: Results, codec: Codec, call: &Arc<Call>) -> Response<Body> {
+fn streamed(results: Result<Results, Status>, codec: Codec, call: &Arc<Call>) -> Response<Body> {
+    let results = results.unwrap_or_else(|refusal| stream::iter([Err(refusal)]).boxed());
     let envelopes = stream::unfold(Some((results, Arc::clone(call))), |open| async {
         let (mut results, call) = open?;
         let ending = match results.next().await {
@@ -100,10 +99,7 @@ async fn encode(
 ) -> Result<Bytes, Status> {
     let length = message.encoded_len();
     let charge = call.charge(if codec == Codec::Json { JSON_PER_PROTOBUF * length } else { length })?;
-    let encoded = match codec {
-        Codec::Json => convert([length, 0], call, move || serde_json::to_vec(&message)).await?.map_err(internal)?,
-        Codec::Proto => message.encode_to_vec(),
-    };
+    let encoded = convert([length, 0], call, move || codec.encode(&message)).await?.map_err(internal)?;
     Ok(tied(encoded, charge))
 }
 

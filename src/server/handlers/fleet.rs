@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
-use prost::Message;
 use tokio::sync::watch;
 use tonic::Status;
 
@@ -28,12 +27,13 @@ const SEARCH_BYTES: usize = 8 << 20;
 const ROUTE_BYTES: usize = 512;
 const GAP_INTERVAL: Duration = Duration::from_secs(1);
 
-pub fn plan_fleet(body: RequestBody, codec: Codec) -> Results {
+pub async fn plan_fleet(body: RequestBody, codec: Codec) -> Result<Results, Status> {
     let (call, (gap, gaps)) = (Arc::clone(&body.call), watch::channel(None));
+    let request = body.only().await?;
     let (answering, expiring) = (Arc::clone(&call), Arc::clone(&call));
     let searching = async move {
         tokio::select! {
-            searched = search(body, codec, gap) => searched,
+            searched = search(request, codec, Arc::clone(&call), gap) => searched,
             () = call.state.stopping.cancelled() => Err(call.draining()),
         }
     };
@@ -55,7 +55,7 @@ pub fn plan_fleet(body: RequestBody, codec: Codec) -> Results {
         let goes_on = next.is_ok();
         Some((next, goes_on.then_some((responses, call))))
     });
-    in_time.boxed()
+    Ok(in_time.boxed())
 }
 
 /// The part of the memory budget that a fleet holds.
@@ -76,13 +76,12 @@ impl Holding {
 
 /// Gives each route's task with its role, the summary, and the memory that they hold.
 async fn search(
-    body: RequestBody,
+    request: Bytes,
     codec: Codec,
+    call: Arc<Call>,
     gap: watch::Sender<Option<f64>>,
 ) -> Result<(Vec<Task>, FleetSummary, impl Send), Status> {
-    let call = Arc::clone(&body.call);
-    let (contracts, contracts_charge, tasks) =
-        Messages::new(Arc::clone(&call), codec).take_fleet(body.only().await?).await?;
+    let (contracts, contracts_charge, tasks) = Messages::new(Arc::clone(&call), codec).take_fleet(request).await?;
     let (workers, max_work) = (call.state.workers.clone(), call.state.config.max_work);
     let contracts = Arc::<[Contract]>::from(contracts);
     let mut holding = Holding { charge: call.state.memory.open(Traffic::Bulk), call };
@@ -147,9 +146,6 @@ fn answer(
 }
 
 fn encode(response: &pb::PlanFleetResponse, codec: Codec, call: &Call) -> Result<Bytes, Status> {
-    let encoded = match codec {
-        Codec::Json => serde_json::to_vec(response).map_err(internal)?,
-        Codec::Proto => response.encode_to_vec(),
-    };
+    let encoded = codec.encode(response).map_err(internal)?;
     call.charge(encoded.len()).map(|charge| tied(encoded, charge))
 }

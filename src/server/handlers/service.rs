@@ -80,7 +80,7 @@ impl PlannerService for Handlers {
     async fn plan_route(&self, request: Request<Unread>) -> Result<Response<Encoded>, Status> {
         let body = RequestBody::of(request)?;
         let call = Arc::clone(&body.call);
-        let result = call.within_deadline(async { self.plan_route(body.only().await?, &call).await }).await?;
+        let result = call.within_deadline(self.plan_route(body.only().await?, &call)).await?;
         let mut response = Vec::with_capacity(512);
         append_result(&mut response, &result);
         let charge = call.charge(response.len())?;
@@ -88,7 +88,7 @@ impl PlannerService for Handlers {
     }
 
     async fn plan_batch(&self, request: Request<Unread>) -> Result<Response<Responses>, Status> {
-        Ok(Response::new(plan_batch(RequestBody::of(request)?, Codec::Proto).map_ok(Encoded).boxed()))
+        Ok(Response::new(plan_batch(RequestBody::of(request)?, Codec::Proto).await?.map_ok(Encoded).boxed()))
     }
 
     async fn plan_stream(&self, request: Request<Streaming<Unread>>) -> Result<Response<Responses>, Status> {
@@ -96,7 +96,7 @@ impl PlannerService for Handlers {
     }
 
     async fn plan_fleet(&self, request: Request<Unread>) -> Result<Response<Responses>, Status> {
-        Ok(Response::new(plan_fleet(RequestBody::of(request)?, Codec::Proto).map_ok(Encoded).boxed()))
+        Ok(Response::new(plan_fleet(RequestBody::of(request)?, Codec::Proto).await?.map_ok(Encoded).boxed()))
     }
 
     async fn list_catalogs(&self, request: Request<Unread>) -> Result<Response<pb::ListCatalogsResponse>, Status> {
@@ -105,8 +105,8 @@ impl PlannerService for Handlers {
     }
 }
 
-pub fn plan_batch(body: RequestBody, codec: Codec) -> Results {
-    respond(Arc::clone(&body.call), codec, stream::once(body.only()))
+pub async fn plan_batch(body: RequestBody, codec: Codec) -> Result<Results, Status> {
+    Ok(respond(Arc::clone(&body.call), codec, stream::iter([Ok(body.only().await?)])))
 }
 
 pub fn plan_stream(body: RequestBody, codec: Codec) -> Results {
