@@ -7,13 +7,12 @@ use prost::Name;
 use serde::de::{DeserializeOwned, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_path_to_error::Segment;
 
-use super::generated::pb;
 use super::lists::Counts;
-use super::route::{defaults_of, trip_of};
+use super::route::trip_of;
 use super::schema::{KnownField, fields_of};
 use crate::catalog::nearest_name;
 use crate::model::{ErrorKind, RouteError};
-use crate::planner::{Defaults, Limits, Trip, TripIdentity};
+use crate::planner::{Limits, Trip, TripIdentity};
 
 /// JSON with no more commas than this takes a few megabytes at most, and needs no counting.
 const FEW_COMMAS: usize = 10_000;
@@ -22,28 +21,9 @@ const ELEMENT_BYTES: usize = 32;
 const MAP_BYTES: usize = 544;
 const ENTRY_BYTES: usize = 96;
 
-/// Reads a `Route`, or the `PlanRouteRequest` around one that a user has tried with grpcurl.
-///
-/// `line` is where the text begins in its file. If the trip is unreadable, its error begins with a line.
+/// Reads a `Route` from a text that begins on `line` of its file. If it is unreadable, its error begins with a line.
 pub fn trip_from_json(json: &str, line: usize, limits: &Limits) -> Trip {
-    trip_from_json_under(None, json, line, limits)
-}
-
-/// Reads a route as [`trip_from_json`] does. `flags` win over the defaults of a request around it.
-pub fn trip_from_json_under(flags: Option<&Defaults>, json: &str, line: usize, limits: &Limits) -> Trip {
-    let is_request = json.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with("\"route\""));
-    let trip = match is_request {
-        true => from_json(json, line, limits).and_then(|pb::PlanRouteRequest { route, defaults }| {
-            let trip = trip_of(route.unwrap_or_default(), limits);
-            let Some(defaults) = defaults.map(|defaults| defaults_of(defaults, limits)).transpose()? else {
-                return Ok(trip);
-            };
-            let trip = defaults.fill(&flags.into_iter().fold(trip, |trip, flags| flags.fill(&trip)));
-            Ok(Trip { terms: defaults.values.terms.and(&trip.terms), ..trip })
-        }),
-        false => from_json(json, line, limits).map(|route| trip_of(route, limits)),
-    };
-    match trip {
+    match from_json(json, line, limits).map(|route| trip_of(route, limits)) {
         Ok(trip) => Trip { unreadable: trip.unreadable.map(|error| error.at(format_args!("line {line}"))), ..trip },
         Err(error) => {
             // Whatever was read before the fault still names the route.

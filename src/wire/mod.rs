@@ -32,7 +32,7 @@ pub use encoded::{Encoded, Unread};
 pub use fields::put_field;
 pub use fleet::{contract_message, read_contract, summary_message, summary_of};
 pub use generated::{BUDGET_SPENT, DESCRIPTORS, METHODS, Method, NEVER_FITS, REVISION, REVISION_HEADER, pb, service};
-pub use json::{from_json, trip_from_json, trip_from_json_under};
+pub use json::{from_json, trip_from_json};
 pub use number::Number;
 pub use plan::{Planned, plan_encoded, plan_read};
 pub use request::{CATALOGS, CONTRACTS, DEFAULTS, KEEP_ORDER, LANES, ROUTES, Request, single_request};

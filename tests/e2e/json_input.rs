@@ -72,6 +72,31 @@ fn a_line_that_cannot_be_read_is_its_own_error_wherever_it_stands() {
 }
 
 #[test]
+fn a_requests_defaults_count_wherever_they_stand_and_for_it_alone() {
+    let (folder, route) = (Folder::new(), route("a"));
+    folder.write("terms.csv", "exit,discount\n9,0.5\n");
+    let defaults = json!({"terms": [{"where": {"exit": "9"}, "discount": 1}], "policy": {"stopCost": 7}});
+    let costs = |text: String| {
+        let results = folder.pipe("plan - --terms terms.csv", text).results();
+        Vec::from_iter(results.iter().map(|result| plan_of(result).total_cost))
+    };
+    let (first, last) = (
+        format!(r#"{{"defaults": {defaults}, "route": {route}}}"#),
+        format!(r#"{{"route": {route}, "defaults": {defaults}}}"#),
+    );
+    let (with, without) = (costs(first.clone())[0], costs(route.to_string())[0]);
+    assert_eq!(with, without + 14.0, "the flag's discount wins, and the two stops cost 7 each");
+    assert_eq!(costs(format!("{last}\n{route}\n{first}\n")), [with, without, with]);
+
+    let broken =
+        format!("{{\"route\": {route}, \"defaults\": 7}}\n{{\"route\": {route}, \"default\": {{}}}}\n{route}\n");
+    let results = folder.pipe("plan", broken).results();
+    assert_has(&error_of(&results[0]).message, "defaults, line 1");
+    assert_has(&error_of(&results[1]).message, "line 2: unknown field \"default\"");
+    assert_eq!(plan_of(&results[2]).total_cost, SMALL_COST);
+}
+
+#[test]
 fn a_document_that_is_cut_short_or_misspelled_fails_the_run() {
     let run = Folder::new().pipe("plan", format!("[{},\n", route("a")));
     run.assert_fails_with("line 2: the file ends");

@@ -146,7 +146,7 @@ impl JsonSink for Sink {
     }
 
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()> {
-        let error = RouteError::worded(ErrorKind::Invalid, "", format_args!("{}, line {line}: {problem}", self.name));
+        let error = RouteError::worded(ErrorKind::Invalid, "", format_args!("{}, {problem}", self.name));
         let trip = Trip::unreadable(Default::default(), error);
         self.push(Content::Row(Box::new(RouteRow { trip, ..RouteRow::default() })), line)
     }

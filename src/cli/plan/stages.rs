@@ -19,7 +19,7 @@ use crate::report::{Rendered, Renderer};
 use crate::router::Roads;
 use crate::solver::Budget;
 use crate::week::{error_in_loads, in_loads};
-use crate::wire::trip_from_json_under;
+use crate::wire::trip_from_json;
 
 pub struct Stages {
     pub input_name: String,
@@ -70,7 +70,7 @@ impl Stages {
                 (tour.into_trip(self.roads.as_ref(), &setting.planner.defaults), Appointments::default())
             }
             Content::Json(text) => {
-                let trip = trip_from_json_under(Some(&setting.planner.defaults), &text, line, &setting.planner.limits);
+                let trip = trip_from_json(&text, line, &setting.planner.limits);
                 let in_file = |error: RouteError| error.reworded(format_args!("{}, {error}", self.input_name));
                 (Trip { unreadable: trip.unreadable.map(in_file), ..trip }, Appointments::default())
             }

@@ -1,4 +1,4 @@
-//! Routes as JSON: one a line, one after another over many lines, in a list, or in a `PlanBatchRequest`.
+//! Routes as JSON: one a line, one after another over many lines, in a list, or in a request.
 //!
 //! A text comes in, and the text of each route goes out with its line, so that workers can parse them.
 
@@ -35,12 +35,23 @@ impl RequestSetting {
         let parts = [(&self.defaults, &other.defaults), (&self.catalogs, &other.catalogs), (&self.lanes, &other.lanes)];
         parts.iter().all(|(own, others)| own.iter().map(|value| &value.0).eq(others.iter().map(|value| &value.0)))
     }
+
+    /// Keeps a value from a request's `field`, or gives it back if it is a route.
+    fn keep(&mut self, field: &str, value: Value) -> Option<Value> {
+        match field {
+            "defaults" => self.defaults.push(value),
+            "catalogs" => self.catalogs.push(value),
+            "lanes" => self.lanes.push(value),
+            _ => return Some(value),
+        }
+        None
+    }
 }
 
 /// Takes the values of a file, in order.
 pub trait JsonSink {
     fn route(&mut self, route: Value) -> Result<()>;
-    /// Takes note of a route that is too long to hold.
+    /// Takes note of a route that cannot be handed on. The `problem` names its own line.
     fn unreadable(&mut self, line: usize, problem: String) -> Result<()>;
     /// Takes what the routes that follow are planned with.
     fn request(&mut self, _setting: RequestSetting) -> Result<()> {
@@ -80,15 +91,11 @@ pub fn read(mut text: Box<dyn BufRead + Send>, name: &str, sink: &mut impl JsonS
 /// Tells the form from the start of the text. `None` asks for more of the text.
 fn form_of(start: &[u8], is_whole: bool, must_decide: bool) -> Option<Form> {
     let start = start.trim_ascii_start();
-    let inside = start.get(1..).unwrap_or_default().trim_ascii_start();
-    let first_key =
-        inside.strip_prefix(b"\"").and_then(|rest| rest.split(|&byte| byte == b'"').next()).unwrap_or_default();
-    match (start.first(), inside.first()) {
-        (Some(b'{'), _) if REQUEST_FIELDS.iter().any(|field| field.as_bytes() == first_key) => {
-            return Some(Form::Requests);
-        }
-        (Some(b'['), Some(b'{' | b']')) => return Some(Form::Values),
-        _ => {}
+    if first_key(start).is_some_and(|key| REQUEST_FIELDS.contains(&key)) {
+        return Some(Form::Requests);
+    }
+    if matches!(start.strip_prefix(b"[").and_then(|inside| inside.trim_ascii_start().first()), Some(b'{' | b']')) {
+        return Some(Form::Values);
     }
     let Some(line_end) = memchr::memchr2(b'\n', b'\r', start) else { return must_decide.then_some(Form::Lines) };
     let parse = |text| IgnoredAny::deserialize(&mut serde_json::Deserializer::from_slice(text));
@@ -107,6 +114,34 @@ fn form_of(start: &[u8], is_whole: bool, must_decide: bool) -> Option<Form> {
     }
 }
 
+fn first_key(object: &[u8]) -> Option<&str> {
+    let inside = object.trim_ascii_start().strip_prefix(b"{")?.trim_ascii_start().strip_prefix(b"\"")?;
+    str::from_utf8(&inside[..memchr::memchr(b'"', inside)?]).ok()
+}
+
+/// Hands on a value that stands among routes. It may be a whole request, such as one that was tried with grpcurl.
+fn route_or_request((text, line): Value, sink: &mut impl JsonSink) -> Result<()> {
+    let (mut setting, mut routes) = (RequestSetting::default(), Vec::new());
+    if !first_key(text.as_bytes()).is_some_and(|key| key == "route" || REQUEST_FIELDS.contains(&key)) {
+        return sink.request(setting).and_then(|()| sink.route((text, line)));
+    }
+    let mut scanner = Scanner::new(text.as_bytes());
+    scanner.line = line;
+    let walked = walk_request(&mut scanner, |field, value| {
+        routes.extend(setting.keep(field, value));
+        Ok(())
+    });
+    match walked.and_then(|()| scanner.peek()) {
+        Err(error) => return sink.unreadable(line, error.to_string()),
+        Ok(Some(_)) => return sink.unreadable(line, format!("line {line}: more text follows the request")),
+        Ok(None) => {}
+    }
+    match sink.request(setting) {
+        Ok(()) => routes.into_iter().try_for_each(|route| sink.route(route)),
+        Err(error) => routes.iter().try_for_each(|_| sink.unreadable(line, error.to_string())),
+    }
+}
+
 fn read_lines(mut lines: Lines, sink: &mut impl JsonSink) -> Result<()> {
     while let Some(mut line) = lines.next_line()? {
         // Files that were joined keep their byte-order marks.
@@ -114,9 +149,9 @@ fn read_lines(mut lines: Lines, sink: &mut impl JsonSink) -> Result<()> {
             line.drain(..3);
         }
         if lines.is_too_long {
-            sink.unreadable(lines.number, format!("longer than {} MiB", LARGEST_VALUE >> 20))?;
+            sink.unreadable(lines.number, format!("line {}: longer than {} MiB", lines.number, LARGEST_VALUE >> 20))?;
         } else if !line.trim_ascii().is_empty() {
-            sink.route((line, lines.number))?;
+            route_or_request((line, lines.number), sink)?;
         }
         if lines.drained {
             sink.flush()?;
@@ -128,9 +163,9 @@ fn read_lines(mut lines: Lines, sink: &mut impl JsonSink) -> Result<()> {
 fn read_values(scanner: &mut Scanner<impl BufRead>, sink: &mut impl JsonSink) -> Result<()> {
     while scanner.peek()?.is_some() {
         if scanner.accept(b'[')? {
-            scanner.elements(b']', |scanner| sink.route(scanner.value()?))?;
+            scanner.elements(b']', |scanner| route_or_request(scanner.value()?, sink))?;
         } else {
-            sink.route(scanner.value()?)?;
+            route_or_request(scanner.value()?, sink)?;
         }
         scanner.accept(b',')?;
         sink.flush()?;
@@ -143,12 +178,7 @@ fn read_requests(source: &Source, sink: &mut impl JsonSink) -> Result<()> {
     while ahead.peek()?.is_some() {
         let mut setting = RequestSetting::default();
         walk_request(&mut ahead, |field, value| {
-            match field {
-                "defaults" => setting.defaults.push(value),
-                "catalogs" => setting.catalogs.push(value),
-                "lanes" => setting.lanes.push(value),
-                _ => {}
-            }
+            setting.keep(field, value);
             Ok(())
         })?;
         sink.request(setting)?;
