@@ -4,12 +4,9 @@ use std::collections::HashMap;
 
 use super::purchase::Purchase;
 use super::store::{Store, as_number};
-use crate::catalog::{is_among, length_km, squeeze};
+use crate::catalog::{AddressPart, length_km, squeeze};
 use crate::model::{Identity, Labels, LatLng};
 
-const NUMBER_LABELS: &str = "store storenumber storeno sitenumber locationnumber";
-const TOWN_LABELS: &str = "city town municipio comune ville ort localidad";
-const STATE_LABELS: &str = "state st province";
 /// A purchase that could be at more stations than this is at none.
 const MOST_ALIKE: usize = 100;
 /// Coordinates alone place a purchase this close to a site. With the site's chain, they do from farther away.
@@ -26,14 +23,11 @@ struct Words {
 
 impl Words {
     fn new(name: &str, brand: &str, labels: &Labels) -> Self {
-        // A feed's nested name also counts by its last part, as in `location.city`.
-        let spellings = |name: &str| [name, name.rsplit('.').next().unwrap_or(name)].map(squeeze);
-        let labels = Vec::from_iter(labels.iter().flat_map(|(name, text)| spellings(name).map(|name| (name, text))));
-        let label = |names| labels.iter().find(|(name, _)| is_among(name, names)).map_or("", |label| label.1);
+        let label = |part: AddressPart| part.of(labels).unwrap_or_default();
         let mut store = Store::new(name);
-        store.number = store.number.or_else(|| as_number(label(NUMBER_LABELS)));
-        let brand = Store::new(if brand.is_empty() { label("brand chain") } else { brand });
-        Self { store, brand, town: squeeze(label(TOWN_LABELS)), state: squeeze(label(STATE_LABELS)) }
+        store.number = store.number.or_else(|| as_number(label(AddressPart::STORE)));
+        let brand = Store::new(if brand.is_empty() { label(AddressPart::CHAIN) } else { brand });
+        Self { store, brand, town: squeeze(label(AddressPart::TOWN)), state: squeeze(label(AddressPart::STATE)) }
     }
 
     fn chains(&self) -> impl Iterator<Item = &Store> {

@@ -2,6 +2,7 @@
 //!
 //! Sites come in and become an indexed [`Catalog`]. A [`Corridor`] comes in, and the stations along its path go out.
 
+mod address;
 mod cache;
 mod corridor;
 mod crossings;
@@ -29,6 +30,7 @@ pub use geometry::Geometry;
 pub use index::Catalog;
 pub use site::{Offer, Site};
 
+pub(crate) use address::AddressPart;
 pub(crate) use cache::LaneCache;
 pub(crate) use corridor::{CatalogChoice, MOST_CATALOGS, ONLY_ROW_NUMBERS};
 pub(crate) use digest::{Hash, combined, short_hex};

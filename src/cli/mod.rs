@@ -83,8 +83,8 @@ fn run_command(line: CommandLine) -> Result<Exit> {
     let settings = line.settings_file().map(Source::file).transpose()?;
     let cli = line.parse(settings.as_ref())?.and_then(|matches| Cli::from_arg_matches(&matches));
     match cli.unwrap_or_else(|error| error.format(&mut Cli::command()).exit()).command {
-        Command::Plan(args) => plan::run(*args, None),
-        Command::Audit(args) => plan::run(args.plan, Some(&args.purchases)),
+        Command::Plan(args) => plan::plan(*args),
+        Command::Audit(args) => plan::audit(*args),
         Command::Serve(args) => serve::run(*args, line),
         Command::Init(args) => init::run(args),
         Command::Demo => demo::run(),

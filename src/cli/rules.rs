@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use bytes::Bytes;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
@@ -98,11 +98,12 @@ impl RuleFiles for Reader {
     }
 
     fn build(&self, contents: &[Bytes]) -> Result<(HeldRules, Vec<String>)> {
-        let flags = self.flags(&contents[0])?;
-        let read_terms = |file: PathBuf| TermsTable::read(&in_memory(&file, &contents[1]), &self.options.table);
+        let [settings, terms_file, steering_file] = contents else { bail!("the rules are three files") };
+        let flags = self.flags(settings)?;
+        let read_terms = |file: PathBuf| TermsTable::read(&in_memory(&file, terms_file), &self.options.table);
         let TermsFlag { terms, steering } = TermsFlag::from_arg_matches(&flags)?;
         let (terms, steering) =
-            (terms.map(read_terms).transpose()?, steering.map(|file| in_memory(&file, &contents[2])));
+            (terms.map(read_terms).transpose()?, steering.map(|file| in_memory(&file, steering_file)));
         let (terms, warnings) = terms.map(|table| (table.terms, table.warnings)).unwrap_or_default();
         // Settings are shared with `plan`, which uses every catalog. Without any, callers expect the one named `default`.
         let offered = if self.line.settings_file().is_some() { &self.catalogs[..] } else { &[] };

@@ -12,7 +12,7 @@ use tokio_stream::StreamMap;
 use tonic::Status;
 
 use super::call::{Call, Events, RequestStart};
-use super::caller::{Caller, silent};
+use super::caller::{Caller, SILENCE, silent};
 use super::failure::Failure;
 use super::route::OutboundRoute;
 use super::server::Server;
@@ -26,8 +26,6 @@ const LATE_FACTOR: u32 = 3;
 const LEAST_LATE: Duration = Duration::from_millis(250);
 const LATE_UNMEASURED: Duration = Duration::from_secs(1);
 pub(super) const MOST_CALLS_AT_ONCE: usize = 3;
-/// A server that answers probes, but not its call, is waited for this long.
-const SILENCE: Duration = Duration::from_secs(120);
 /// How long one route is refused for no stated reason before it is given up.
 pub(super) const PATIENCE: Duration = Duration::from_secs(3);
 

@@ -16,6 +16,8 @@ use crate::wire::pb;
 use crate::wire::service::planner_service_client::PlannerServiceClient;
 
 const LOOKUP_INTERVAL: Duration = Duration::from_secs(2);
+/// A server that answers pings and probes, but not its call, is waited for this long.
+pub(super) const SILENCE: Duration = Duration::from_secs(120);
 const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
 /// The server's own limit decides how large a response is. This one only bounds memory.
 const LARGEST_RESPONSE: usize = 256 << 20;
@@ -57,10 +59,14 @@ impl Caller {
     /// Follows the servers' names for as long as the run lasts. It never completes.
     pub async fn keep_looking_up(self: Arc<Self>) {
         loop {
-            if let Err(error) = self.servers.look_up().await {
-                self.record().last_failure = Some(format!("{error:#}"));
-            }
+            self.look_up().await;
             sleep(LOOKUP_INTERVAL).await;
+        }
+    }
+
+    pub(super) async fn look_up(&self) {
+        if let Err(error) = self.servers.look_up().await {
+            self.record().last_failure = Some(format!("{error:#}"));
         }
     }
 

@@ -6,14 +6,16 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
 use prost::Message;
-use tokio::time::{Instant, sleep};
-use tonic::Status;
+use tokio::time::{Instant, sleep, timeout};
+use tonic::transport::Channel;
+use tonic::{Request, Status};
 
 use super::call::RequestStart;
-use super::caller::Caller;
+use super::caller::{Caller, SILENCE, silent};
 use super::failure::Failure;
 use super::route::OutboundRoute;
 use crate::contracts::{Contract, FleetSummary};
+use crate::wire::service::planner_service_client::PlannerServiceClient;
 use crate::wire::{CONTRACTS, Encoded, contract_message, pb, put_field, results_in, summary_of};
 
 const PAUSE: Duration = Duration::from_millis(200);
@@ -44,35 +46,20 @@ pub async fn plan_fleet(
     }
     let (request, mut failing_since) = (Bytes::from(request), None);
     loop {
-        caller.servers.look_up().await?;
-        let server = caller.servers.all().remove(0);
-        let (mut client, request, token) = caller.prepare(&server, Encoded(request.clone()));
-        let call = async {
-            let (mut responses, mut results) = (client.plan_fleet(request).await?.into_inner(), Vec::new());
-            let malformed = |_| Status::data_loss("a response is not valid protobuf");
-            while let Some(Encoded(response)) = responses.message().await? {
-                results_in(&response)
-                    .try_for_each(|result| result.map(|(_, result)| results.push(result)))
-                    .map_err(malformed)?;
-                let Outline { summary, gap_so_far } = Outline::decode(response).map_err(malformed)?;
-                gap_so_far.into_iter().for_each(&show_gap);
-                if let Some(summary) = summary.filter(|_| results.len() == count) {
-                    // The call is heard out, so that its server does not count it as cancelled.
-                    return responses.message().await.map(|_| (results, summary_of(&summary)));
+        caller.look_up().await;
+        if let Some(server) = caller.servers.all().first() {
+            let (client, request, token) = caller.prepare(server, Encoded(request.clone()));
+            let status = match call(client, request, count, &show_gap).await {
+                Ok(answered) => return Ok(answered),
+                Err(status) => status,
+            };
+            match caller.failed(server, &status, &token) {
+                Failure::Refused => bail!("{} refused the fleet: {}", server.address, status.message()),
+                Failure::TooLarge => {
+                    bail!("the fleet is too large for {}, as one request: {}", server.address, status.message())
                 }
+                _ => caller.check()?,
             }
-            Err(Status::data_loss("the call ended before its summary"))
-        };
-        let status = match call.await {
-            Ok(answered) => return Ok(answered),
-            Err(status) => status,
-        };
-        match caller.failed(&server, &status, &token) {
-            Failure::Refused => bail!("{} refused the fleet: {}", server.address, status.message()),
-            Failure::TooLarge => {
-                bail!("the fleet is too large for {}, as one request: {}", server.address, status.message())
-            }
-            _ => caller.check()?,
         }
         let (waited, failure) =
             (failing_since.get_or_insert_with(Instant::now).elapsed(), caller.record().last_failure.clone());
@@ -80,4 +67,31 @@ pub async fn plan_fleet(
         ensure!(waited <= limit, "no server has planned the fleet for {limit:?}; the last failure: {failure}");
         sleep(PAUSE).await;
     }
+}
+
+/// Makes one call for a fleet of `count` routes. A server that is searching says so every second.
+async fn call(
+    mut client: PlannerServiceClient<Channel>,
+    request: Request<Encoded>,
+    count: usize,
+    show_gap: impl Fn(f64),
+) -> Result<(Vec<Bytes>, FleetSummary), Status> {
+    let (mut responses, mut results) = (unless_silent(client.plan_fleet(request)).await?.into_inner(), Vec::new());
+    let malformed = |_| Status::data_loss("a response is not valid protobuf");
+    while let Some(Encoded(response)) = unless_silent(responses.message()).await? {
+        for result in results_in(&response) {
+            results.push(result.map_err(malformed)?.1);
+        }
+        let Outline { summary, gap_so_far } = Outline::decode(response).map_err(malformed)?;
+        gap_so_far.into_iter().for_each(&show_gap);
+        if let Some(summary) = summary.filter(|_| results.len() == count) {
+            // The call is heard out, so that its server does not count it as cancelled.
+            return unless_silent(responses.message()).await.map(|_| (results, summary_of(&summary)));
+        }
+    }
+    Err(Status::data_loss("the call ended before its summary"))
+}
+
+async fn unless_silent<T>(answer: impl Future<Output = Result<T, Status>>) -> Result<T, Status> {
+    timeout(SILENCE, answer).await.unwrap_or_else(|_| Err(silent()))
 }

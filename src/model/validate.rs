@@ -157,6 +157,7 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         })
     };
     let driver = given.driver.map(on_the_route).transpose()?;
+    let purchase = purchase_rules(&policy, tank)?;
 
     without_stations_afloat(Route {
         driver: driver.map(Box::new),
@@ -175,8 +176,8 @@ fn route(given: RouteBuilder) -> Checked<Route> {
         switch_cost: optional("policy.switch_cost", policy.switch_cost, Price::round)?.unwrap_or_default(),
         fuel_tolerance: optional("policy.fuel_tolerance", policy.fuel_tolerance, Fuel::round)?.unwrap_or_default(),
         first_stop: None,
-        stop_cost: purchase_rules(&policy, tank)?.stop_cost,
+        stop_cost: purchase.stop_cost,
         alternatives: given.alternatives,
-        stations: given.stations.finish(distance, end, &purchase_rules(&policy, tank)?)?,
+        stations: given.stations.finish(distance, end, &purchase)?,
     })
 }

@@ -134,10 +134,9 @@ impl Totals {
         other.0.into_iter().for_each(|(key, sums)| self.add(key, sums));
     }
 
-    /// Lists the labels of `by` that no stop has.
-    pub fn unknown<'a>(&self, by: &'a [String]) -> impl Iterator<Item = &'a String> {
-        let is_unknown = |at: usize| !self.0.is_empty() && self.0.keys().all(|key| key[at].is_empty());
-        by.iter().enumerate().filter(move |(at, _)| is_unknown(*at)).map(|(_, name)| name)
+    /// The values of the labels that the stops are grouped by.
+    pub fn groups(&self) -> impl Iterator<Item = &Vec<String>> {
+        self.0.keys()
     }
 
     /// The headers, and then the rows.

@@ -3,7 +3,7 @@
 use super::csv::status;
 use super::records::Record;
 use super::wording::route_name;
-use crate::model::{Distance, Fuel, Hours, Money, Plan};
+use crate::model::{Distance, Fuel, Hours, Leg, Money, Plan};
 use crate::planner::{Load, LoadPart, RouteResult, Trip};
 
 /// The sums over the legs that carry one load, or over those that lead to it.
@@ -23,7 +23,9 @@ fn hauls(trip: &Trip, plan: &Plan) -> Vec<[Haul; 2]> {
     for (leg, result) in trip.legs.iter().zip(&plan.legs) {
         let Some(LoadPart { load, is_loaded }) = leg.part else { continue };
         let haul = &mut hauls[load][usize::from(is_loaded)];
-        haul.distance += result.end_position - std::mem::replace(&mut start, result.end_position);
+        let length = result.end_position - std::mem::replace(&mut start, result.end_position);
+        // A pickup where the truck already stands has the shortest leg that there can be, to hold its appointment.
+        haul.distance += if length.to_f64() > Leg::SHORTEST { length } else { Distance::ZERO };
         haul.fuel_burned += result.fuel_burned;
         haul.burned_fuel_cost += result.burned_fuel_cost;
         (haul.arrival_hour, haul.end_fuel) = (result.arrival_hour, result.end_fuel);

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
+use http::uri::Scheme;
 use opentelemetry::propagation::TextMapPropagator;
 use opentelemetry::trace::{Span, SpanKind, Status, Tracer, TracerProvider};
 use opentelemetry::{Key, KeyValue};
@@ -51,10 +52,11 @@ impl Traces {
         let is_off = is("OTEL_SDK_DISABLED", "true") || is("OTEL_TRACES_EXPORTER", "none");
         let Some(endpoint) = variable("ENDPOINT").filter(|_| !is_off) else { return Ok(None) };
         // The exporter would send to localhost in place of an endpoint that it cannot read.
-        let is_url = endpoint.parse::<http::Uri>().is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
+        let scheme = endpoint.parse::<http::Uri>().ok().and_then(|uri| uri.scheme().cloned());
+        let is_url = [Some(Scheme::HTTP), Some(Scheme::HTTPS)].contains(&scheme);
         anyhow::ensure!(is_url, "OTEL_EXPORTER_OTLP_ENDPOINT must be a URL, such as http://collector:4318");
         let exporter = match variable("PROTOCOL").as_deref() {
-            Some("grpc") if endpoint.starts_with("https") => {
+            Some("grpc") if scheme == Some(Scheme::HTTPS) => {
                 let tls = tonic::transport::ClientTlsConfig::new().with_native_roots();
                 SpanExporter::builder().with_tonic().with_tls_config(tls).build()
             }

@@ -139,6 +139,8 @@ fn the_summary_leads_with_the_excess_and_the_tables_agree_with_it() {
         "B,plan,4,2031-03-15 09:00,ZENITH 2,,ZENITH #2,120,6,70,3.5,245,3.5,,UNPLANNED",
     );
     assert_has(&audit(EXPORTS[0], "--format totals --by route").stdout, "B,1,70,245,35,1,0");
+    assert_has(&audit(EXPORTS[0], "--format totals --by depot").stderr, "no route has a label \"depot\"");
+    audit(EXPORTS[0], "--contracts card.csv").assert_fails_with("unexpected argument '--contracts'");
     assert_has(&audit(EXPORTS[0], "--format routes").stdout, "1,70,245,0,3,245,210,35,0,1");
 }
 

@@ -28,6 +28,13 @@ fn summary(folder: &Folder) -> pb::FleetSummary {
 }
 
 #[test]
+fn a_fleet_waits_for_a_server_whose_name_is_not_known_yet() {
+    // No resolver is asked for a name with an empty label.
+    let run = night().run(&format!("{LINE} --contracts contracts.csv --server a..invalid:1 --retry-timeout 0.3"));
+    run.assert_fails_with("no server has planned the fleet for 300ms; the last failure: cannot look up a..invalid");
+}
+
+#[test]
 fn a_night_costs_the_same_here_and_on_a_server_and_steers_the_day() {
     let (folder, server) = (night(), Server::start(&[]));
     let line = format!("{LINE} --contracts contracts.csv --summary summary.json");

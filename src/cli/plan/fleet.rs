@@ -31,7 +31,7 @@ const TOO_LARGE: &str = "needs more than the limit of 4 GiB; plan a part, with i
 /// What rendering a route counts for, beside its stations.
 const ROUTE_BYTES: usize = 4 << 10;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Volume contracts")]
 pub struct FleetFlags {
     /// A table of rebate tiers, minimums and caps; all routes are then planned together

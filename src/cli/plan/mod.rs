@@ -24,7 +24,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::{Arg, Args};
 use futures_util::{StreamExt, TryStreamExt};
 
@@ -40,6 +40,7 @@ use crate::files::Source;
 use crate::files::catalog::CatalogOptions;
 use crate::files::contracts::read_contracts;
 use crate::report::{Format, Renderer};
+use fleet::FleetFlags;
 use input::{Input, InputFlags};
 use outputs::Guard;
 use printer::Printer;
@@ -70,6 +71,9 @@ Example:
 
 --help lists all the flags, by topic.";
 
+/// The label that groups an audit's totals, unless `--by` names others.
+const AUDITS_BY: &str = "truck";
+
 /// The flags that `-h` shows.
 const FIRST_FLAGS: &str = "file settings format output html stations trucks catalog path distance_unit max_offset \
                            tank_capacity start_fuel distance_per_fuel purchases";
@@ -79,9 +83,9 @@ fn for_newcomers(flag: Arg) -> Arg {
     flag.hide_short_help(!is_first)
 }
 
+/// The flags that `plan` and `audit` both take.
 #[derive(Args)]
-#[command(after_help = FIRST_EXAMPLE, after_long_help = EXAMPLES, mut_args(for_newcomers))]
-pub struct PlanArgs {
+struct SharedArgs {
     #[command(flatten)]
     settings: SettingsFlag,
     /// What to print [default: table on a terminal, csv for an --output that ends in .csv, else jsonl]
@@ -108,13 +112,20 @@ pub struct PlanArgs {
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
-    fleet: fleet::FleetFlags,
-    #[command(flatten)]
     style: StyleFlags,
     #[command(flatten)]
     tables: TableFlags,
     #[command(flatten)]
     remote: RemoteFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = FIRST_EXAMPLE, after_long_help = EXAMPLES, mut_args(for_newcomers))]
+pub struct PlanArgs {
+    #[command(flatten)]
+    shared: SharedArgs,
+    #[command(flatten)]
+    fleet: FleetFlags,
 }
 
 const AUDIT_EXAMPLES: &str = "\
@@ -126,17 +137,24 @@ Exit codes: 0 all was audited; 1 some route has no plan; 3 some has an error, or
 2 the run failed.";
 
 #[derive(Args)]
-#[command(after_help = AUDIT_EXAMPLES, after_long_help = AUDIT_EXAMPLES)]
+#[command(after_help = AUDIT_EXAMPLES, after_long_help = AUDIT_EXAMPLES, mut_args(for_newcomers))]
 pub struct AuditArgs {
     /// A fuel card's export
     #[arg(long, value_name = "FILE")]
-    pub purchases: PathBuf,
+    purchases: PathBuf,
     #[command(flatten)]
-    pub plan: PlanArgs,
+    shared: SharedArgs,
 }
 
-/// Runs `fuelplan plan` or, with `purchases`, `fuelplan audit`.
-pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
+pub fn plan(args: PlanArgs) -> Result<Exit> {
+    run(args.shared, args.fleet, None)
+}
+
+pub fn audit(args: AuditArgs) -> Result<Exit> {
+    run(args.shared, FleetFlags::default(), Some(&args.purchases))
+}
+
+fn run(mut args: SharedArgs, fleet: FleetFlags, purchases: Option<&Path>) -> Result<Exit> {
     let on_terminal = args.output.is_none() && io::stdout().is_terminal();
     let to_csv = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
     let usual = if on_terminal { Format::Table } else { Format::Jsonl };
@@ -149,26 +167,23 @@ pub fn run(mut args: PlanArgs, purchases: Option<&Path>) -> Result<Exit> {
     options.table.lacks_driver = args.input.route.trip.driver.is_none();
     let read = |file| audit::read_export(file, &options.table, args.input.corridor.take_products("purchases="));
     let export = purchases.map(read).transpose()?;
-    let contracts = args.fleet.contracts.as_deref().map(|file| read_contracts(&Source::file(file)?, &options.table));
+    let contracts = fleet.contracts.as_deref().map(|file| read_contracts(&Source::file(file)?, &options.table));
     let (contracts, warnings) = contracts.transpose()?.unzip();
     warnings.iter().flatten().for_each(tell);
     if contracts.is_some() {
-        ensure!(export.is_none(), "an audit judges routes one by one; give it --steering in place of --contracts");
         // The search finds steering prices of its own, and may be about to write them.
         args.input.terms.steering = None;
     }
     let week_flags = args.input.week.clone();
     let mut input = Input::open(args.input, &options, place)?;
-    input
-        .files
-        .extend(purchases.map(Path::to_owned).into_iter().chain(args.settings.settings).chain(args.fleet.contracts));
+    input.files.extend(purchases.map(Path::to_owned).into_iter().chain(args.settings.settings).chain(fleet.contracts));
     let purchases = export.map(|export| audit::assign(export, &mut input, &options.table)).transpose()?;
     let inputs = || Ok([&input.files()?[..], &secrets].concat());
-    let outputs = outputs::check([&args.output, &args.html, &args.fleet.summary].map(Option::as_deref), inputs)?;
+    let outputs = outputs::check([&args.output, &args.html, &fleet.summary].map(Option::as_deref), inputs)?;
     let pool = WorkerPool::start(args.workers.unwrap_or_else(available_cores), PLANNING_MEMORY)?;
     let by = match (args.by, &purchases) {
         (by, _) if !by.is_empty() => by,
-        (_, Some(_)) => vec!["truck".into()],
+        (_, Some(_)) => vec![AUDITS_BY.into()],
         _ => Vec::from_iter((format == Format::Totals).then(|| "brand".into())),
     };
     let (style, html, sheets) = (args.style.style(&input.units), args.html.is_some(), args.sheets.is_some());

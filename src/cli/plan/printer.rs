@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::AUDITS_BY;
 use super::destination::Destination;
 use super::outputs::OutputFile;
 use super::sheets::Sheets;
@@ -151,7 +152,13 @@ impl Printer {
                     .map_err(|error| cannot_write(&file.name, &error))?;
             }
         }
-        self.totals.unknown(by).for_each(|name| tell(format_args!("warning: no stop has a label {name:?}")));
+        let groups = Vec::from_iter(self.totals.groups().chain(self.findings.groups()));
+        for (at, name) in by.iter().enumerate() {
+            let is_the_default = *audits && name == AUDITS_BY;
+            if !is_the_default && !groups.is_empty() && groups.iter().all(|values| values[at].is_empty()) {
+                tell(format_args!("warning: no {} has a label {name:?}", if *audits { "route" } else { "stop" }));
+            }
+        }
         if let Some(results) = &mut self.results {
             results.flush().with_context(|| format!("cannot write {}", results.name))?;
         }

@@ -113,6 +113,11 @@ impl AuditSummary {
         self.by_label.entry(by.iter().map(value).collect()).or_default().add(sums);
     }
 
+    /// The values of the labels that the routes are grouped by.
+    pub fn groups(&self) -> impl Iterator<Item = &Vec<String>> {
+        self.by_label.keys()
+    }
+
     fn note(&mut self, result: &RouteResult, answer: &Answer, audited: &AuditedPurchase) {
         let purchase = &audited.purchase;
         let label = |name| purchase.labels.get(name).unwrap_or_default().to_owned();

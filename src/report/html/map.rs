@@ -79,11 +79,11 @@ fn dots(pixels: impl Iterator<Item = (i32, i32)>) -> Markup {
 fn free_spot((x, y): (i32, i32), taken: &mut Vec<(i32, i32)>) -> (i32, i32) {
     const APART: i32 = 19;
     const STEPS: [i32; 5] = [0, -1, 1, -2, 2];
-    let spots = STEPS.into_iter().flat_map(|right| STEPS.map(|down| (x + APART * right, y + APART * down)));
+    let mut spots = STEPS.into_iter().flat_map(|right| STEPS.map(|down| (x + APART * right, y + APART * down)));
     let is_free = |&(x, y): &(i32, i32)| {
         let is_inside = (10..WIDTH as i32 - 10).contains(&x) && (10..HEIGHT as i32 - 10).contains(&y);
         is_inside && taken.iter().rev().take(100).all(|other| (other.0 - x).abs().max((other.1 - y).abs()) >= APART)
     };
-    let spot = { spots }.find(is_free).unwrap_or((x, y));
+    let spot = spots.find(is_free).unwrap_or((x, y));
     *taken.push_mut(spot)
 }

@@ -149,7 +149,8 @@ impl Messages {
     }
 
     fn read_setting(&mut self, request: &Request) -> Result<(), Status> {
-        let limits = &{ self.call.state.config.limits };
+        let state = Arc::clone(&self.call.state);
+        let limits = &state.config.limits;
         if let Some(encoded) = &request.defaults {
             self.defaults_charge = Some(Arc::new(self.call.charge(memory_of::<pb::Defaults>(encoded, limits))?));
             let defaults =
