@@ -34,7 +34,7 @@ pub struct Budget<'a> {
     left: u64,
     steps_per_station: u64,
     second_try: u64,
-    longest_attempt: u64,
+    is_impatient: bool,
     cancelled: Option<&'a AtomicBool>,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Budget<'a> {
             left: steps,
             steps_per_station: STEPS_PER_STATION,
             second_try: steps / 2,
-            longest_attempt: u64::MAX,
+            is_impatient: false,
             cancelled: None,
         }
     }
@@ -67,7 +67,11 @@ impl<'a> Budget<'a> {
     #[doc(hidden)]
     #[must_use]
     pub fn impatient(self) -> Self {
-        Self { longest_attempt: 0, ..self }
+        Self { is_impatient: true, ..self }
+    }
+
+    pub(super) fn is_impatient(&self) -> bool {
+        self.is_impatient
     }
 
     /// Also stops soon after `flag` is set.
@@ -104,7 +108,7 @@ impl<'a> Budget<'a> {
         steps: u64,
         work: impl FnOnce(&mut Self) -> Result<T, Interrupt>,
     ) -> Result<Option<T>, Interrupt> {
-        let held_back = self.left.saturating_sub(steps.min(self.longest_attempt));
+        let held_back = self.left.saturating_sub(steps);
         self.left -= held_back;
         let result = work(self);
         self.left += held_back;

@@ -1,96 +1,50 @@
-//! Drops the labels, and the parts of them, that the two bounds take past a threshold on the total cost.
+//! Drops the labels, and the parts of them, that some pair of bounds takes past a threshold on the total cost.
 
-use super::clock_bound::{ClockBound, end_of_waiting};
-use super::detail::Detail;
-use super::fuel_bound::FuelBound;
 use super::labels::Label;
 use super::needs::{Choice, Needs};
+use super::pair::Pair;
 use super::road::Road;
-use super::rules::Rules;
 use super::stock::Stock;
 use crate::model::{Fuel, Hours, Money, RouteDriver, Timing};
 use crate::solver::piecewise::Piece;
-use crate::solver::{Budget, Interrupt};
-
-/// The first threshold lies above the bounds by the trip's cost divided by this.
-const FIRST_MARGIN: i128 = 500;
 
 pub struct Bounds<'a> {
     road: &'a Road<'a>,
     driver: &'a RouteDriver,
     /// The pauses that can be taken by the road, shortest first, with their lengths.
     pub roadside: Vec<(Choice, Hours)>,
-    fuel: FuelBound,
-    time: ClockBound,
-    pub max_stops: Option<u32>,
-    /// This is what the two bounds say that a plan costs at least, and then what all the searches so far say.
-    lower_bound: Money,
-    pub at_least: Money,
-    pub threshold: Money,
+    /// The first pair is quick to ask. The others see only the labels that it lets through.
+    pub first: &'a Pair,
+    others: &'a [Pair],
+    max_stops: Option<u32>,
+    threshold: Money,
     /// The least that a plan dropped under this threshold could cost.
-    least_dropped: Option<Money>,
+    pub least_dropped: Option<Money>,
     /// The work that has been done since this was last taken.
     pub steps: usize,
 }
 
 impl<'a> Bounds<'a> {
-    /// Walks both bounds, or gives `None` if they show that there is no plan.
     pub fn new(
         road: &'a Road,
-        rules: &'a Rules,
+        driver: &'a RouteDriver,
+        pairs: &'a [Pair],
         max_stops: Option<u32>,
-        on_arrival: &Needs,
-        budget: &mut Budget,
-    ) -> Result<Option<Self>, Interrupt> {
-        let driver = &rules.driver;
-        let (end, end_of_waiting) = (road.places.len(), end_of_waiting(road, driver, budget)?);
-        let fuel = FuelBound::new(road, driver, max_stops, end_of_waiting, budget)?;
-        let arrival = road.course.arrival_without_a_stop().unwrap_or(road.course.arrival());
-        let Some(for_fuel) = fuel.before(end, 0).least(&arrival) else { return Ok(None) };
-        let time = ClockBound::new(road, driver, end_of_waiting, rules.detail, budget)?;
-        let Some(for_time) = time.before(end).least(on_arrival, arrival.from) else { return Ok(None) };
-        let lower_bound = for_time + for_fuel;
-        let at_least = rules.at_least.map_or(lower_bound, |known| known.max(lower_bound));
-        let time_cost = road.road_before(end) * driver.hourly_cost + for_time;
+        threshold: Money,
+    ) -> Self {
         let with_length = |choice: Choice| Some((choice, driver.pause_hours(choice.kind, &Timing::default())?));
         let pauses = Choice::all(driver).into_iter().skip(1).filter_map(with_length);
-        Ok(Some(Self {
+        Self {
             road,
             driver,
             roadside: if driver.roadside_cost.is_some() { pauses.collect() } else { Vec::new() },
-            fuel,
-            time,
+            first: &pairs[0],
+            others: &pairs[1..],
             max_stops,
-            lower_bound,
-            at_least,
-            threshold: at_least.max(lower_bound + Money((time_cost.0 + for_fuel.0.abs()) / FIRST_MARGIN)),
+            threshold,
             least_dropped: None,
             steps: 0,
-        }))
-    }
-
-    /// The detail that is worth trying if these bounds turn out too weak.
-    pub fn finer(&self) -> Option<Detail> {
-        self.time.finer
-    }
-
-    /// Raises the threshold after a pass that kept `labels` at a place, on average. Returns whether that pass dropped
-    /// any label for its cost.
-    pub fn raise(&mut self, labels: usize) -> bool {
-        // Once labels are many, their number rises steeply with the threshold.
-        let growth = match labels {
-            0..4 => 16,
-            4..16 => 12,
-            _ => 10,
-        };
-        let next = self.lower_bound + Money(((self.threshold - self.lower_bound).0 / 8 + 1) * growth);
-        self.threshold = self.least_dropped.map_or(next, |least| least.max(next));
-        self.least_dropped.take().is_some()
-    }
-
-    /// Gives the threshold that lies twice as far above the bounds.
-    pub fn doubled(&self) -> Money {
-        self.threshold + (self.threshold - self.lower_bound)
+        }
     }
 
     /// Whether a plan that costs `total` or more can be under the threshold.
@@ -102,21 +56,19 @@ impl<'a> Bounds<'a> {
         total <= self.threshold
     }
 
-    /// The least that time and pauses cost up to a place.
-    #[inline]
-    pub fn cheapest_time(&self, place: usize) -> Option<Money> {
-        self.time.before(place).cheapest()
+    fn pairs(&self) -> impl Iterator<Item = &'a Pair> + use<'a> {
+        [self.first].into_iter().chain(self.others)
     }
 
     /// The least delay with which a vehicle can come to a place.
     pub fn earliest(&self, place: usize) -> Hours {
-        self.time.before(place).earliest()
+        self.pairs().map(|pair| pair.time.before(place).earliest()).fold(Hours::ZERO, Hours::max)
     }
 
     /// Gives the least sum of a piece's cost and the fuel bound, just before a place.
     #[inline]
-    pub fn with_fuel(&mut self, place: usize, piece: &Piece) -> Option<Money> {
-        let fuel = self.fuel.before(place, piece.stops);
+    pub fn with_fuel(&mut self, pair: &Pair, place: usize, piece: &Piece) -> Option<Money> {
+        let fuel = pair.fuel.before(place, piece.stops);
         self.steps += 2 + fuel.len() / 3;
         if self.max_stops.is_none_or(|most| piece.stops <= most) { fuel.least(piece) } else { None }
     }
@@ -124,8 +76,8 @@ impl<'a> Bounds<'a> {
     /// Gives the least that time and pauses cost up to a place, for these needs and this supply there. If that and the
     /// `other` costs pass the threshold, it gives `None`.
     #[inline]
-    pub fn for_time(&mut self, place: usize, needs: &Needs, supply: Fuel, other: Money) -> Option<Money> {
-        let (driver, time, most) = (self.driver, self.time.before(place), self.threshold - other);
+    pub fn for_time(&mut self, pair: &Pair, place: usize, needs: &Needs, supply: Fuel, other: Money) -> Option<Money> {
+        let (driver, time, most) = (self.driver, pair.time.before(place), self.threshold - other);
         self.steps += 2 + time.len() / 16;
         let mut for_time = time.least(needs, supply);
         // The bound puts off a pause on the road, which may have to come just here.
@@ -146,17 +98,40 @@ impl<'a> Bounds<'a> {
         for_time.filter(|&for_time| self.fits(other + for_time))
     }
 
-    /// Gives the least that a plan with this label costs, and then how much the label needs.
-    pub fn rank(&mut self, place: usize, Label { piece, needs, .. }: &Label) -> (Money, Hours) {
-        let total =
-            self.with_fuel(place, piece).and_then(|sum| Some(sum + self.for_time(place, needs, piece.from, sum)?));
-        let stock = Stock::needed(needs, piece.from, self.road.places[place].timing.road);
-        (total.unwrap_or(self.threshold), stock.worth())
-    }
-
     /// Gives the part of a piece that is under the threshold, where time and pauses cost `for_time` up to the place.
     #[inline]
-    pub fn narrow(&self, place: usize, piece: &Piece, for_time: Money) -> Option<Piece> {
-        self.fuel.before(place, piece.stops).narrow(piece, self.threshold - for_time)
+    pub fn narrow(&self, pair: &Pair, place: usize, piece: &Piece, for_time: Money) -> Option<Piece> {
+        pair.fuel.before(place, piece.stops).narrow(piece, self.threshold - for_time)
+    }
+
+    /// Gives the part of a label that one pair leaves under the threshold.
+    #[inline]
+    pub fn part_under(&mut self, pair: &Pair, place: usize, label: Label) -> Option<Label> {
+        let with_fuel = self.with_fuel(pair, place, &label.piece)?;
+        let for_time = self.for_time(pair, place, &label.needs, label.piece.from, with_fuel)?;
+        Some(Label { piece: self.narrow(pair, place, &label.piece, for_time)?, with_fuel, for_time, ..label })
+    }
+
+    /// Gives the part of a label that all pairs after the first leave under the threshold.
+    #[inline]
+    pub fn part_under_the_others(&mut self, place: usize, label: Label) -> Option<Label> {
+        let part = self.others.iter().try_fold(label, |label, pair| self.part_under(pair, place, label))?;
+        Some(Label { piece: part.piece, ..label })
+    }
+
+    /// Keeps `count` of the labels. Each pair chooses an equal share, since each is blind to something else.
+    pub fn keep_the_best(&mut self, place: usize, labels: &mut Vec<Label>, count: usize) {
+        let share = count / (1 + self.others.len());
+        for (index, pair) in self.pairs().enumerate() {
+            labels[index * share..].sort_by_cached_key(|label| self.rank_by(pair, place, label));
+        }
+        labels.truncate(count);
+    }
+
+    /// Gives the least that a plan with this label costs, and then how much the label needs.
+    fn rank_by(&mut self, pair: &Pair, place: usize, Label { piece, needs, .. }: &Label) -> (Money, Hours) {
+        let with_fuel = self.with_fuel(pair, place, piece);
+        let total = with_fuel.and_then(|sum| Some(sum + self.for_time(pair, place, needs, piece.from, sum)?));
+        (total.unwrap_or(self.threshold), Stock::needed(needs, piece.from, self.road.places[place].timing.road).worth())
     }
 }

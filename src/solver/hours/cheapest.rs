@@ -1,12 +1,12 @@
 //! Searches under relaxed rules first, and tightens them until the plan keeps the real ones.
 
 use super::decisions::read_off;
-use super::passes::under;
+use super::pass::Found;
 use super::postponing::Schedule;
+use super::proof::under;
 use super::road::Road;
 use super::rules::Rules;
 use super::schedule::{Stand, as_driven, verdict};
-use super::search::Found;
 use crate::model::{Halt, Hours, Outcome, Plan, RouteDriver, Spot};
 use crate::solver::course::Course;
 use crate::solver::{Budget, Interrupt, itinerary};

@@ -4,7 +4,7 @@ use super::detail::Detail;
 use super::front::Front;
 use super::needs::Needs;
 use super::road::Road;
-use super::stock::{Digest, Lane, State, Stock, coarse, narrowed};
+use super::stock::{Digest, Lane, State, Stock, UNLIMITED, coarse, narrowed};
 use crate::model::{Distance, Fuel, Hours, Money, PauseKind, Price, RouteDriver};
 use crate::solver::{Budget, Interrupt};
 
@@ -18,8 +18,8 @@ pub struct ClockBound {
     points: Vec<Point>,
     /// The stretch that no driver gets through.
     pub stuck: Option<(Distance, Distance)>,
-    /// The detail that is worth trying if this bound turns out too weak.
-    pub finer: Option<Detail>,
+    /// What a state's cycle pays for more supply than it has. There is no such trade where states make their own stops.
+    fuelling: Option<i32>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ pub fn end_of_waiting(road: &Road, driver: &RouteDriver, budget: &mut Budget) ->
     }
     let is_earliest_at = |front: &Front, delay: Hours| front.states.iter().all(|state| state.left.delay() >= delay);
     // This driver passes all stations, and may pause anywhere.
-    let (mut front, mut end, last) = (Front::new(driver, true, Detail::LEAST), 0, road.places.len() - 1);
+    let (mut front, mut end, last) = (Front::new(driver, Detail::least(usize::MAX)), 0, road.places.len() - 1);
     let mut has_waited = |index: usize| end = index + 1;
     let restart = driver.lengths[PauseKind::Restart as usize].unwrap_or_default();
     let mut new_week = driver.new_week.filter(|week| week.hour < Hours::UNLIMITED);
@@ -51,7 +51,7 @@ pub fn end_of_waiting(road: &Road, driver: &RouteDriver, budget: &mut Budget) ->
             && let Some(week) = new_week.take()
             && week.hour > here + restart
         {
-            let mut without_waiting = Front::new(driver, false, Detail::LEAST);
+            let mut without_waiting = Front::new(driver, Detail::least(0));
             without_waiting.drive_to(here, Some(Price::ZERO), budget)?;
             let may_raise = |state: &&State| state.left[Lane::MayRaiseCycle] == 0;
             let delay = without_waiting.states.iter().filter(may_raise).map(|state| state.left.delay()).min();
@@ -72,34 +72,29 @@ pub fn end_of_waiting(road: &Road, driver: &RouteDriver, budget: &mut Budget) ->
 }
 
 impl ClockBound {
-    pub fn new(
-        road: &Road,
-        driver: &RouteDriver,
-        end_of_waiting: usize,
-        detail: Detail,
-        budget: &mut Budget,
-    ) -> Result<Self, Interrupt> {
+    pub fn new(road: &Road, driver: &RouteDriver, detail: Detail, budget: &mut Budget) -> Result<Self, Interrupt> {
         let mut bound = Self {
             states: Vec::new(),
             digests: Vec::new(),
             points: Vec::with_capacity(road.places.len() + 1),
             stuck: None,
-            finer: None,
+            fuelling: (!detail.needs_fuel).then_some(narrowed(driver.fuelling)),
         };
-        let (mut front, latest) = (Front::new(driver, end_of_waiting > 0, detail), road.latest_delays(driver));
-        if detail.needs_fuel {
-            front.states.iter_mut().for_each(|state| state.left[Lane::Supply] = coarse(road.course.route.start_fuel));
+        let end_of_waiting = detail.end_of_waiting;
+        let (mut front, latest) = (Front::new(driver, detail), road.latest_delays(driver));
+        let (route, mut last_pause) = (road.course.route, road.course.route.start_position);
+        let reserve = road.course.before_first_stop(route.legs.iter().map(|leg| leg.reserve).min().unwrap_or_default());
+        let counts_fuel = detail.needs_fuel || (driver.start.cycle < Hours::UNLIMITED && driver.fuelling > Hours::ZERO);
+        if counts_fuel {
+            front.set_out_with(route.start_fuel);
         }
-        let mut last_pause = road.course.route.start_position;
-        // Without a limit, a cycle that still counts has run since the start, through every stop so far.
-        let mut stops_due =
-            road.stops_due().filter(|_| driver.limits.cycle == Hours::UNLIMITED && !detail.needs_fuel).peekable();
         for (index, place) in road.places.iter().enumerate() {
             front.latest = latest[index];
-            front.drive_to(place.timing.road, driver.roadside_cost, budget)?;
-            if stops_due.next_if_eq(&index).is_some() {
-                front.states.iter_mut().for_each(|state| _ = state.left.run(Lane::Cycle, narrowed(driver.fuelling)));
+            let position = road.position(place);
+            if counts_fuel && !detail.needs_fuel && position > route.start_position {
+                front.refuel_for(route.leg_at(position).burned_at(position).round() + reserve);
             }
+            front.drive_to(place.timing.road, driver.roadside_cost, budget)?;
             bound.keep(
                 &front,
                 place.timing.road,
@@ -115,8 +110,7 @@ impl ClockBound {
             }
             bound.stuck = bound.stuck.or(front.states.is_empty().then(|| (last_pause, road.position(place))));
         }
-        bound.finer = detail.finer(front.has_merged, road.places.len());
-        bound.keep(&front, road.road_before(road.places.len()), Price::ZERO).map(|()| bound)
+        bound.keep(&front, road.driving(), Price::ZERO).map(|()| bound)
     }
 
     fn keep(&mut self, Front { states, .. }: &Front, road: Hours, unpaid: Price) -> Result<(), Interrupt> {
@@ -137,7 +131,7 @@ impl ClockBound {
     pub fn before(&self, place: usize) -> TimeSoFar<'_> {
         let point = &self.points[place];
         let range = point.states.0 as usize..point.states.1 as usize;
-        TimeSoFar { states: &self.states[range.clone()], digests: &self.digests[range], point }
+        TimeSoFar { states: &self.states[range.clone()], digests: &self.digests[range], point, fuelling: self.fuelling }
     }
 }
 
@@ -146,6 +140,7 @@ pub struct TimeSoFar<'a> {
     states: &'a [State],
     digests: &'a [Digest],
     point: &'a Point,
+    fuelling: Option<i32>,
 }
 
 impl TimeSoFar<'_> {
@@ -165,10 +160,15 @@ impl TimeSoFar<'_> {
     /// Gives the least that it costs to be here with what `needs` asks for, and to do the waiting that it has ahead.
     #[inline]
     pub fn least(self, needs: &Needs, supply: Fuel) -> Option<Money> {
-        let (wanted, unpaid) = (Stock::needed(needs, supply, self.point.road), self.point.unpaid);
-        let digest = wanted.digest();
+        let (wanted, unpaid) = (Stock::needed(needs, Fuel::ZERO, self.point.road), self.point.unpaid);
+        let (digest, supply, cycle) = (wanted.digest(), coarse(supply), wanted[Lane::Cycle]);
+        // A cycle may run out during a stop, if no driving follows before the restart.
+        let with_a_stop = self.fuelling.map(|hours| if cycle > 0 { UNLIMITED.min(cycle + hours) } else { 0 });
+        let has_fuel =
+            |left: &Stock| left[Lane::Supply] >= supply || with_a_stop.is_some_and(|need| left[Lane::Cycle] >= need);
         let likely = self.digests.iter().zip(self.states).filter(|(own, _)| own.covers(digest));
-        let mut enough = likely.map(|(_, state)| state).filter(|state| state.left.covers(&wanted));
+        let mut enough =
+            likely.map(|(_, state)| state).filter(|state| state.left.covers(&wanted) && has_fuel(&state.left));
         if unpaid == Price::ZERO {
             return enough.next().map(|state| state.cost);
         }

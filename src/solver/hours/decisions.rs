@@ -21,6 +21,12 @@ pub enum Decision {
     },
 }
 
+impl Decision {
+    pub fn place(&self) -> Option<u32> {
+        if let Self::Halt { place, .. } = self { Some(*place) } else { None }
+    }
+}
+
 impl Default for Decision {
     fn default() -> Self {
         Self::Start(Choice::NONE)

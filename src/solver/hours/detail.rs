@@ -3,27 +3,38 @@
 use std::cmp::Reverse;
 
 use super::clock_bound::MAX_KEPT;
+use super::road::Road;
 use super::stock::State;
-use crate::model::Price;
+use crate::model::{Price, RouteDriver};
 
 /// A state is merged into one of this many that are next cheaper.
 const NEARBY: usize = 6;
+const FEW_STATES: usize = 96;
+const MANY_STATES: usize = 512;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Detail {
+    /// Before this place the bounds keep the openings, and the time for a stop counts as free. Any place gives true
+    /// bounds.
+    pub end_of_waiting: usize,
     /// Past this many states at one place, those that are most alike are merged.
     pub most_states: usize,
-    /// Whether states must stop for fuel, which runs their clocks. They then fill the tank, and the fuel is free.
+    /// Whether states must stop for fuel, which runs all their clocks. They then fill the tank, and the fuel is free.
+    /// Otherwise only the cycle runs, and only where the tank would be empty.
     pub needs_fuel: bool,
 }
 
 impl Detail {
-    pub const LEAST: Self = Self { most_states: 96, needs_fuel: false };
+    pub fn least(end_of_waiting: usize) -> Self {
+        Self { end_of_waiting, most_states: FEW_STATES, needs_fuel: false }
+    }
 
-    /// Gives the next detail to try on a road of so many places. More states help only if some `were_merged`.
-    pub fn finer(self, were_merged: bool, places: usize) -> Option<Self> {
-        let most_states = (MAX_KEPT / (places + 1)).clamp(Self::LEAST.most_states, 512);
-        (!self.needs_fuel).then_some(Self { most_states, needs_fuel: !were_merged || most_states == self.most_states })
+    /// Lists what to try, in order, where this detail is too weak. A trip's plans may wait at different places, so
+    /// that no one guess suits them all.
+    pub fn finer(self, road: &Road, driver: &RouteDriver) -> impl Iterator<Item = Self> + use<> {
+        let other_guesses = driver.watches_the_time().then(|| [0, road.last_paid + 1].map(Self::least));
+        let most_states = (MAX_KEPT / (road.places.len() + 1)).clamp(FEW_STATES, MANY_STATES);
+        other_guesses.into_iter().flatten().chain([Self { most_states, needs_fuel: true, ..self }])
     }
 
     /// Merges states, which are cheapest first, until a quarter of the room is free. Returns the steps that it took.

@@ -27,7 +27,7 @@ pub fn why_not(course: &Course, driver: &RouteDriver, budget: &mut Budget) -> Re
         return Ok(diagnosis::without_plan(course, budget));
     }
     let unhurried = with_deadlines_before(0, &hurried);
-    let stuck = ClockBound::new(&Road::new(course, &unhurried, budget)?, &unhurried, 0, Detail::LEAST, budget)?.stuck;
+    let stuck = ClockBound::new(&Road::new(course, &unhurried, budget)?, &unhurried, Detail::least(0), budget)?.stuck;
     Ok(out_of_hours(remedy(&free, &unhurried, budget), stuck))
 }
 

@@ -13,7 +13,7 @@ use super::stock::Lane::{
     Work,
 };
 use super::stock::{State, Stock, UNLIMITED, coarse, narrowed};
-use crate::model::{Hours, Money, PauseKind, Price, RouteDriver, Timing, Window};
+use crate::model::{Fuel, Hours, Money, PauseKind, Price, RouteDriver, Timing, Window};
 use crate::solver::course::Pump;
 use crate::solver::{Budget, Interrupt};
 
@@ -43,13 +43,15 @@ pub struct Front<'a> {
     pub latest: Hours,
     road: Hours,
     detail: Detail,
-    pub has_merged: bool,
+    /// The greatest supply that any stop so far can give.
+    refilled: i32,
     steps: usize,
 }
 
 impl<'a> Front<'a> {
     /// Gives the states after a pause before setting out, or without one.
-    pub fn new(driver: &'a RouteDriver, keeps_openings: bool, detail: Detail) -> Self {
+    pub fn new(driver: &'a RouteDriver, detail: Detail) -> Self {
+        let keeps_openings = detail.end_of_waiting > 0;
         let stock = |clocks, ends: [Hours; 2]| {
             Stock::new(clocks, [driver.long_days, driver.short_rests], true, [Hours::ZERO, ends[0], ends[1]])
         };
@@ -68,7 +70,7 @@ impl<'a> Front<'a> {
             latest: Hours::UNLIMITED,
             road: Hours::ZERO,
             detail,
-            has_merged: false,
+            refilled: 0,
             steps: 0,
         };
         let start = stock(driver.start, ends);
@@ -77,6 +79,20 @@ impl<'a> Front<'a> {
         front.pause_on_the_road(Money::ZERO);
         front.take_in_new();
         front
+    }
+
+    /// Makes the states count their fuel, from this supply on.
+    pub fn set_out_with(&mut self, supply: Fuel) {
+        self.refilled = coarse(supply);
+        self.states.iter_mut().for_each(|state| state.left[Supply] = self.refilled);
+    }
+
+    /// Charges a stop to the cycle of each state that has less than this supply. It is taken to be the best one so far.
+    pub fn refuel_for(&mut self, supply: Fuel) {
+        for State { left, .. } in self.states.iter_mut().filter(|state| state.left[Supply] < coarse(supply)) {
+            left.run(Cycle, narrowed(self.driver.fuelling));
+            left[Supply] = self.refilled;
+        }
     }
 
     /// Adds the delays so far to the costs. From here on a vehicle never waits, which can only lower them.
@@ -128,10 +144,17 @@ impl<'a> Front<'a> {
             return (left.run(Week, hours) && left[ShortRests] >= 0).then_some(left);
         }
         (left[Week], left[WeekEnd]) = (fresh[Week], UNLIMITED);
+        // A stop that has not been charged yet may have come before the restart, and then leaves the new cycle whole.
+        let refilled = match self.driver.limits.cycle {
+            _ if self.detail.needs_fuel => left[Supply],
+            Hours::UNLIMITED => UNLIMITED,
+            _ => left[Supply].max(self.refilled),
+        };
         match self.driver.new_week {
-            None => left[Cycle] = fresh[Cycle],
+            None => (left[Cycle], left[Supply]) = (fresh[Cycle], refilled),
             Some(week) if role == Role::RaisesTheCycle && left[MayRaiseCycle] == 1 => {
                 (left[Cycle], left[MayRaiseCycle]) = (left[Cycle].max(narrowed(week.cycle)), 0);
+                left[Supply] = refilled;
                 if self.keeps_openings {
                     left[Earliness] = left[Earliness].min(-narrowed(week.hour - self.road));
                 }
@@ -233,7 +256,6 @@ impl<'a> Front<'a> {
         if self.states.len() > self.detail.most_states {
             let unpaid = if self.keeps_openings { self.driver.hourly_cost } else { Price::ZERO };
             self.steps += self.detail.merge(&mut self.states, self.driver.hourly_cost, unpaid);
-            self.has_merged = true;
         }
     }
 
@@ -295,6 +317,12 @@ impl<'a> Front<'a> {
         {
             self.pause_on_the_road(Money::once(cost));
             self.take_in_new();
+        }
+        if let Kind::Station { pump, .. } = place.kind {
+            self.refilled = self.refilled.max(coarse(pump.brim - pump.loss));
+            if is_forced && !self.detail.needs_fuel {
+                self.states.iter_mut().for_each(|State { left, .. }| left[Supply] = left[Supply].max(self.refilled));
+            }
         }
         let fuelling = if can_buy { timing.work } else { Hours::ZERO };
         let buying = Call { timing: *timing, fixed: fixed - fuelling * self.hourly_cost, fills: None };

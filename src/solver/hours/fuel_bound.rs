@@ -4,7 +4,7 @@
 //! a pause's detour burns counts as thrown away.
 
 use super::road::{Kind, Road};
-use crate::model::{Hours, Money, Price, RouteDriver};
+use crate::model::{Money, Price, RouteDriver};
 use crate::solver::course::Pump;
 use crate::solver::so_far::{CostSoFar, Costs, MAX_LAYERS, Walk};
 use crate::solver::{Budget, Interrupt};
@@ -35,10 +35,8 @@ impl FuelBound {
             match place.kind {
                 Kind::LegEnd { end, .. } => walk.pass(&end),
                 Kind::Station { pump, sells, .. } if sells || pump.required => {
-                    // Before a vehicle has done its waiting, the time for a stop may turn out to be free.
-                    let paid = if index < end_of_waiting { Hours::ZERO } else { driver.fuelling };
                     let pump = Pump {
-                        fixed_cost: paid * road.hourly_cost(index, driver),
+                        fixed_cost: road.fuelling_cost(index, driver, end_of_waiting),
                         price: pump.price.max(Price::ZERO),
                         ..pump
                     };

@@ -11,6 +11,10 @@ pub struct Label {
     pub needs: Needs,
     /// Whether the label has the trip's first stop already, so that no purchase may come before it.
     pub has_first_stop: bool,
+    /// What the first pair of bounds last said: the least of the piece and the fuel bound together, and the clock
+    /// bound. Each stays true for whatever comes before the label, and so spares asking again.
+    pub with_fuel: Money,
+    pub for_time: Money,
 }
 
 /// What sets two labels apart at one place, beside their costs and their clocks.
@@ -28,7 +32,8 @@ impl Label {
     #[inline]
     pub fn dearer(&self, needs: Needs, cost: Money) -> Self {
         let line = Line { at_zero: self.piece.line.at_zero + cost, ..self.piece.line };
-        Self { piece: Piece { line, ..self.piece }, needs, ..*self }
+        let (with_fuel, for_time) = (self.with_fuel + cost, self.for_time - cost);
+        Self { piece: Piece { line, ..self.piece }, needs, with_fuel, for_time, ..*self }
     }
 
     /// Whether this label can follow whatever `other` can follow, at some supply.

@@ -1,6 +1,6 @@
 //! The places where a vehicle may stand, in driving order, with their times.
 
-use crate::model::{Distance, Fuel, Hours, Price, RouteDriver, Spot, Timing, Visit};
+use crate::model::{Distance, Fuel, Hours, Money, Price, RouteDriver, Spot, Timing, Visit};
 use crate::solver::course::{Course, LegEnd, Pump};
 use crate::solver::{Budget, Interrupt};
 
@@ -88,6 +88,11 @@ impl<'a> Road<'a> {
         if place <= self.last_paid { driver.hourly_cost } else { Price::ZERO }
     }
 
+    /// What the time of a stop at a place is sure to cost. Before a vehicle has done its waiting, it may be free.
+    pub fn fuelling_cost(&self, place: usize, driver: &RouteDriver, end_of_waiting: usize) -> Money {
+        if place < end_of_waiting { Money::ZERO } else { driver.fuelling * self.hourly_cost(place, driver) }
+    }
+
     pub fn position(&self, place: &Place) -> Distance {
         match place.kind {
             Kind::Station { pump, .. } => pump.position,
@@ -101,6 +106,11 @@ impl<'a> Road<'a> {
         place.checked_sub(1).map_or(Hours::ZERO, |before| self.places[before].timing.road)
     }
 
+    /// The hours of driving along the whole route.
+    pub fn driving(&self) -> Hours {
+        self.road_before(self.places.len())
+    }
+
     /// The most fuel that the detour to any place with parking burns.
     pub fn most_loss(&self) -> Fuel {
         let loss = |place: &Place| {
@@ -109,28 +119,9 @@ impl<'a> Road<'a> {
         self.places.iter().map(loss).max().unwrap_or_default()
     }
 
-    /// The places that no plan passes without one more stop before them, required stops aside.
-    pub fn stops_due(&self) -> impl Iterator<Item = usize> {
-        let route = self.course.route;
-        let reserve = self.course.before_first_stop(route.legs.iter().map(|leg| leg.reserve).min().unwrap_or_default());
-        // These are the greatest supply with the stops so far, and with one more stop.
-        let (mut supply, mut refilled) = (route.start_fuel, route.start_fuel);
-        self.places.iter().enumerate().filter_map(move |(index, place)| {
-            let position = self.position(place);
-            let is_due = position > route.start_position
-                && route.leg_at(position).burned_at(position).round() + reserve > supply;
-            supply = if is_due { refilled } else { supply };
-            if let Kind::Station { pump, .. } = place.kind {
-                refilled = refilled.max(pump.brim - pump.loss);
-                supply = if pump.required { refilled } else { supply };
-            }
-            is_due.then_some(index)
-        })
-    }
-
     /// Gives the greatest delay just before each place, and at the end, that the closings ahead leave time for.
     pub fn latest_delays(&self, driver: &RouteDriver) -> Vec<Hours> {
-        let at_the_end = driver.max_hours.map_or(Hours::UNLIMITED, |most| most - self.road_before(self.places.len()));
+        let at_the_end = driver.max_hours.map_or(Hours::UNLIMITED, |most| most - self.driving());
         let mut latest = vec![at_the_end; self.places.len() + 1];
         for (index, place) in self.places.iter().enumerate().rev() {
             let Timing { road, work, crossing, window, .. } = place.timing;

@@ -1,9 +1,8 @@
 //! The rules that a search keeps. Each makes it slower, so one that seldom binds is left out until a plan breaks it.
 
-use super::detail::Detail;
+use super::pair::Pair;
 use crate::model::{Hours, Money, NewWeek, PauseKind, Route, RouteDriver};
 
-#[derive(Clone)]
 pub struct Rules {
     pub driver: RouteDriver,
     pub counts_stops: bool,
@@ -15,10 +14,22 @@ pub struct Rules {
     pub cuts: Vec<Hours>,
     /// Whether it matters which of several equally cheap plans is found.
     pub breaks_ties: bool,
-    /// The detail of the clock bound.
-    pub detail: Detail,
-    /// Earlier searches have shown that no plan costs less than this. Rules only tighten, so it stays true.
+    /// The real `max_hours`, which the search may be leaving out.
+    pub deadline: Option<Hours>,
+    pub lessons: Lessons,
+}
+
+/// What earlier searches have found out. Rules only tighten, so it stays true.
+#[derive(Default)]
+pub struct Lessons {
+    /// The first pair is for the present rules. The others are those that slow searches have called for.
+    pub pairs: Vec<Pair>,
+    /// No plan costs less than this.
     pub at_least: Option<Money>,
+    /// The steps that a pass has had to be allowed.
+    pub allowance: u64,
+    /// The places at which the last plan halted. Under tighter rules they often give a good plan again.
+    pub last_halts: Vec<u32>,
 }
 
 /// Takes away a clock's limit if that is `enough`, and then what the clock starts with if that is `enough_left`.
@@ -84,8 +95,8 @@ impl Rules {
             spills: true,
             cuts: Vec::new(),
             breaks_ties: true,
-            detail: Detail::LEAST,
-            at_least: None,
+            deadline: real.max_hours,
+            lessons: Lessons::default(),
         }
     }
 

@@ -6,6 +6,8 @@ use super::bounds::Bounds;
 use super::decisions::{Decision, Tank};
 use super::labels::{Contest, Label, admit};
 use super::needs::{Choice, Needs, Role};
+use super::pair::Pair;
+use super::pass::{Breadth, Found, Pass};
 use super::road::{Kind, Place, Road};
 use super::rules::Rules;
 use crate::model::{Clocks, Fuel, Hours, Money, PauseKind, Price, RouteDriver, Timing, Window};
@@ -18,22 +20,21 @@ use crate::solver::{Budget, Interrupt};
 /// These bound the memory.
 const MAX_LABELS: usize = 100_000;
 const MAX_STEPS: usize = 1 << 20;
-
-/// The cheapest way to make a trip. Its cost leaves out the time on the route itself.
-pub struct Found {
-    pub cost: Money,
-    pub decisions: Vec<Decision>,
-}
+/// A pass that only looks for some plan keeps this many labels at a place.
+const FEW_LABELS: usize = 32;
+/// This is below any cost, and leaves room to add to.
+const NOT_ASKED: Money = Money(i128::MIN / 4);
 
 pub struct Search<'a> {
     road: &'a Road<'a>,
     driver: &'a RouteDriver,
     cuts: &'a [Hours],
-    choices: &'a [Choice],
-    pub bounds: Bounds<'a>,
-    on_arrival: Needs,
+    choices: Vec<Choice>,
+    bounds: Bounds<'a>,
     /// A visit that only pauses may burn any amount of fuel up to this.
     most_loss: Fuel,
+    /// Whether the number of stops is capped, or breaks ties. If not, it would only set labels apart.
+    minds_stops: bool,
     labels: Vec<Label>,
     /// The labels that may be worth having, each with the decision that it adds.
     candidates: Vec<(Label, Decision)>,
@@ -42,38 +43,25 @@ pub struct Search<'a> {
     place: usize,
     most_needs: Clocks,
     contest: Contest,
-    /// Whether the last pass dropped no label for its cost.
-    pub seems_hopeless: bool,
-    /// The labels that the last pass had at a place, on average.
-    pub crowd: usize,
 }
 
 impl<'a> Search<'a> {
-    /// Prepares a search, or gives `None` if the bounds show that there is no plan.
-    pub fn new(
-        road: &'a Road,
-        rules: &'a Rules,
-        max_stops: Option<u32>,
-        choices: &'a [Choice],
-        budget: &mut Budget,
-    ) -> Result<Option<Self>, Interrupt> {
-        let (driver, end) = (&rules.driver, road.places.len());
-        let Some(on_arrival) = Needs::on_arrival(driver, road.road_before(end)) else { return Ok(None) };
-        let Some(bounds) = Bounds::new(road, rules, max_stops, &on_arrival, budget)? else { return Ok(None) };
+    pub fn new(road: &'a Road, rules: &'a Rules, pairs: &'a [Pair], max_stops: Option<u32>, threshold: Money) -> Self {
+        let driver = &rules.driver;
         let is_timed =
             driver.watches_the_time() || driver.new_week.is_some() || driver.long_days.max(driver.short_rests) > 0;
-        Ok(Some(Self {
+        Self {
             road,
             driver,
             cuts: &rules.cuts,
-            choices,
-            bounds,
-            on_arrival,
+            choices: Choice::all(driver),
+            bounds: Bounds::new(road, driver, pairs, max_stops, threshold),
             most_loss: if rules.spills { road.most_loss() } else { Fuel::ZERO },
+            minds_stops: rules.breaks_ties || max_stops.is_some(),
             labels: Vec::new(),
             candidates: Vec::new(),
             trail: Trail::new(),
-            place: end,
+            place: road.places.len(),
             most_needs: driver.limits,
             contest: Contest {
                 counts_stops: max_stops.is_some(),
@@ -81,30 +69,28 @@ impl<'a> Search<'a> {
                 earliest: Hours::ZERO,
                 hourly_cost: Price::ZERO,
             },
-            seems_hopeless: false,
-            crowd: 0,
-        }))
+        }
     }
 
-    /// Finds the cheapest plan, if it is under the threshold. If it is not, the threshold rises.
-    ///
-    /// Past `most_labels` at a place, it keeps those that look best, and so may miss that plan.
-    pub fn pass(&mut self, most_labels: usize, budget: &mut Budget) -> Result<Option<Found>, Interrupt> {
-        let (course, mut labels_seen) = (self.road.course, 0);
-        let arrival = Label { piece: course.arrival(), needs: self.on_arrival, has_first_stop: false };
+    /// Finds the cheapest plan, if it is under the threshold.
+    pub fn pass(mut self, on_arrival: Needs, breadth: Breadth, budget: &mut Budget) -> Result<Pass, Interrupt> {
+        let (course, before, mut labels_seen) = (self.road.course, budget.left(), 0);
+        let (with_fuel, for_time) = (NOT_ASKED, NOT_ASKED);
+        let arrival = Label { piece: course.arrival(), needs: on_arrival, has_first_stop: false, with_fuel, for_time };
         let unstopped = if course.first_stop_differs() { course.arrival_without_a_stop() } else { None };
-        (self.labels, self.trail) = (vec![arrival], Trail::new());
+        self.labels.push(arrival);
         self.labels.extend(unstopped.map(|piece| Label { piece, has_first_stop: true, ..arrival }));
         for (index, place) in self.road.places.iter().enumerate().rev() {
             (self.place, self.most_needs) = (index, Needs::worth_telling_apart(self.driver, place.timing.road));
             (self.contest.earliest, self.contest.hourly_cost) =
                 (self.bounds.earliest(index), self.road.hourly_cost(index, self.driver));
-            self.step_back_over(place, budget)?;
+            if !breadth.leaves_out(index, place) {
+                self.step_back_over(place, budget)?;
+            }
             self.contest.earliest = index.checked_sub(1).map_or(Hours::ZERO, |before| self.bounds.earliest(before));
             labels_seen += self.labels.len();
-            if self.labels.len() > most_labels {
-                self.labels.sort_by_cached_key(|label| self.bounds.rank(index, label));
-                self.labels.truncate(most_labels * 3 / 4);
+            if breadth != Breadth::All && self.labels.len() > FEW_LABELS {
+                self.bounds.keep_the_best(index, &mut self.labels, FEW_LABELS * 3 / 4);
             }
             self.drive_back(budget)?;
             if self.labels.is_empty() {
@@ -115,9 +101,8 @@ impl<'a> Search<'a> {
             }
         }
         let found = self.set_out();
-        self.crowd = labels_seen / (self.road.places.len() - self.place);
-        self.seems_hopeless = !self.bounds.raise(self.crowd);
-        Ok(found)
+        let crowd = labels_seen / (self.road.places.len() - self.place);
+        Ok(Pass { found, least_dropped: self.bounds.least_dropped, crowd, steps: before - budget.left() })
     }
 
     fn step_back_over(&mut self, place: &Place, budget: &mut Budget) -> Result<(), Interrupt> {
@@ -137,21 +122,18 @@ impl<'a> Search<'a> {
             }
         }
         if place.is_a_halt() {
-            take(&mut labels)
-                .iter()
-                .for_each(|label| self.halt(label, [Some((label.piece, Tank::Stays)), None], timing, true));
+            take(&mut labels).iter().for_each(|label| {
+                self.halt(label, [Some((label.piece, Tank::Stays)), None], label.with_fuel, timing, true)
+            });
         }
         labels.retain_mut(|label| {
             label.needs = label.needs.at_most(self.most_needs);
-            if index % 4 != 0 {
+            // A label's bounds change slowly, so they are not asked again at every place.
+            if index % 4 != 0 && index + 1 < self.road.places.len() {
                 return true;
             }
-            let with_fuel = self.bounds.with_fuel(index, &label.piece);
-            let for_time = with_fuel.and_then(|sum| self.bounds.for_time(index, &label.needs, label.piece.from, sum));
-            for_time
-                .and_then(|time| self.bounds.narrow(index, &label.piece, time))
-                .map(|piece| label.piece = piece)
-                .is_some()
+            let part = self.bounds.part_under(self.bounds.first, index, *label);
+            part.and_then(|part| self.bounds.part_under_the_others(index, part)).map(|part| *label = part).is_some()
         });
         self.labels = labels;
         self.admit_candidates(budget)
@@ -174,13 +156,10 @@ impl<'a> Search<'a> {
     #[inline]
     fn visit(&mut self, label: &Label, pump: &Pump, timing: &Timing, parking: bool, sells: bool) {
         let (course, start_fuel) = (self.road.course, self.road.course.route.start_fuel);
-        let purchases = |floor| {
-            offers_on(pump, &label.piece, floor).map(|offer| offer.map(|(piece, up_to)| (piece, Tank::Buys(up_to))))
-        };
         if sells && !label.has_first_stop {
-            self.halt(label, purchases(pump.floor), timing, parking);
+            self.buy(label, pump, pump.floor, timing, parking);
             if course.first_stop_differs() && course.may_be_first(pump.station) && start_fuel >= pump.first_floor {
-                self.halt(&Label { has_first_stop: true, ..*label }, purchases(pump.first_floor), timing, parking);
+                self.buy(&Label { has_first_stop: true, ..*label }, pump, pump.first_floor, timing, parking);
             }
         }
         if parking && !pump.required {
@@ -193,20 +172,40 @@ impl<'a> Search<'a> {
                     (floor.max(to + loss + Fuel::DROP), Line { at_zero: line.at(to + loss), slope: Price::ZERO });
                 (Piece { from, to: pump.fullest.min(to + self.most_loss), line, ..piece }, Tank::Spills)
             });
-            self.halt(label, [Some((piece, Tank::Burns)), spilling], &Timing { work: Hours::ZERO, ..*timing }, parking);
+            let (ways, timing) = ([Some((piece, Tank::Burns)), spilling], Timing { work: Hours::ZERO, ..*timing });
+            self.halt(label, ways, label.with_fuel + pump.fixed_cost, &timing, parking);
+        }
+    }
+
+    /// Tries each way to buy at a pump, for the supplies from `floor` up.
+    #[inline]
+    fn buy(&mut self, label: &Label, pump: &Pump, floor: Fuel, timing: &Timing, parking: bool) {
+        let (pair, mut least) = (self.bounds.first, None::<Money>);
+        // The label's clock bound has the cost of this visit already, apart from the fuelling.
+        let beside = label.for_time - pump.fixed_cost
+            + self.road.fuelling_cost(self.place, self.driver, pair.detail.end_of_waiting);
+        let ways = offers_on(pump, &label.piece, floor).map(|offer| {
+            let (mut piece, up_to) = offer?;
+            piece.stops *= u32::from(self.minds_stops);
+            let with_fuel =
+                self.bounds.with_fuel(pair, self.place, &piece).filter(|&sum| self.bounds.fits(sum + beside))?;
+            least = Some(least.map_or(with_fuel, |least| least.min(with_fuel)));
+            Some((piece, Tank::Buys(up_to)))
+        });
+        if let Some(least) = least {
+            self.halt(label, ways, least, timing, parking);
         }
     }
 
     /// Tries each pause that can go with a halt before `label`. Each of its `ways` is the cost apart from time, for one
-    /// thing that it can do to the fuel. They take equally long, so what the clocks allow is worked out once.
+    /// thing that it can do to the fuel. They take equally long, so what the clocks allow is worked out once. With the
+    /// fuel bound, none of them costs less than `least`.
     #[inline]
-    fn halt(&mut self, label: &Label, ways: [Option<(Piece, Tank)>; 2], timing: &Timing, parking: bool) {
-        let (driver, place) = (self.driver, self.place);
-        let with_fuel = [0, 1].map(|way| self.bounds.with_fuel(place, &ways[way].as_ref()?.0));
-        let Some((least, &(_, tank))) = with_fuel.iter().flatten().min().zip(ways.iter().flatten().next()) else {
-            return;
-        };
-        let Some(at_least) = self.bounds.cheapest_time(place).map(|time| time + *least) else { return };
+    fn halt(&mut self, label: &Label, ways: [Option<(Piece, Tank)>; 2], least: Money, timing: &Timing, parking: bool) {
+        let (driver, place, pair) = (self.driver, self.place, self.bounds.first);
+        let Some(&(_, tank)) = ways.iter().flatten().next() else { return };
+        let Some(at_least) = pair.time.before(place).cheapest().map(|time| time + least) else { return };
+        let mut with_fuel = None;
         let takes = timing.out + timing.work + timing.back;
         let supply = ways.iter().flatten().map(|(piece, _)| piece.from).min().unwrap_or_default();
         // A pause on the road just after is of use only where it could not as well come before.
@@ -222,7 +221,8 @@ impl<'a> Search<'a> {
             // A visit that buys nothing is there for its pause, and a break that adds no time is better than none.
             let has_free_break = driver.pause_hours(PauseKind::Break, timing) == Some(timing.crossing);
             let must_pause = has_free_break || matches!(tank, Tank::Burns | Tank::Spills);
-            for &pause in &self.choices[must_pause.into()..] {
+            for index in must_pause.into()..self.choices.len() {
+                let pause = self.choices[index];
                 let Some(hours) = driver.pause_hours(pause.kind, timing) else { break };
                 let cost = fixed + (takes + hours) * self.contest.hourly_cost;
                 if (hours > Hours::ZERO && !parking) || !self.bounds.fits(at_least + cost) {
@@ -230,16 +230,19 @@ impl<'a> Search<'a> {
                 }
                 let Some(needs) = needs.before_halt(timing, pause, hours, driver) else { continue };
                 let needs = needs.at_most(self.most_needs);
-                let Some(for_time) = self.bounds.for_time(place, &needs, supply, *least + cost) else { continue };
+                let Some(for_time) = self.bounds.for_time(pair, place, &needs, supply, least + cost) else { continue };
+                let with_fuel = *with_fuel.get_or_insert_with(|| {
+                    [0, 1].map(|way| self.bounds.with_fuel(pair, place, &ways[way].as_ref()?.0))
+                });
                 for (&(piece, tank), with_fuel) in
                     ways.iter().zip(with_fuel).filter_map(|(way, sum)| way.as_ref().zip(sum))
                 {
-                    let new = Label { piece, ..*label }.dearer(needs, cost);
+                    let new = Label { for_time, ..Label { piece, with_fuel, ..*label }.dearer(needs, cost) };
                     if self.bounds.fits(with_fuel + cost + for_time)
-                        && let Some(piece) = self.bounds.narrow(place, &new.piece, for_time)
+                        && let Some(piece) = self.bounds.narrow(pair, place, &new.piece, for_time)
+                        && let Some(new) = self.bounds.part_under_the_others(place, Label { piece, ..new })
                     {
-                        self.candidates
-                            .push((Label { piece, ..new }, Decision::Halt { place: place as u32, tank, pause, after }));
+                        self.candidates.push((new, Decision::Halt { place: place as u32, tank, pause, after }));
                     }
                 }
             }
@@ -329,7 +332,7 @@ impl<'a> Search<'a> {
             label.has_first_stop == course.first_stop_differs() && (label.piece.from..=label.piece.to).contains(&supply)
         };
         for label in take(&mut self.labels).into_iter().filter(can_begin) {
-            for &pause in self.choices {
+            for &pause in &self.choices {
                 let hours = driver.pause_hours(pause.kind, &Timing::default()).unwrap_or_default();
                 let needs = match pause.kind {
                     PauseKind::Wait if driver.is_resting => {
