@@ -54,6 +54,24 @@ fn a_strict_shift_with_long_loading_matches_brute_force() {
     check_against_brute_force(routes(small::with_long_loading, 1500), &RULES).assert_common(["strict_shift"]);
 }
 
+#[test]
+fn a_restart_on_the_road_comes_early_to_keep_the_raise_for_a_later_one() {
+    // Restarts must come every 4 hours. Only one within the first hour leaves the cycle at 7, and so does not raise it.
+    let driver = Driver::new(1.0).roadside_cost(0.0).drive_limit(4.0).restart_hours(4.0);
+    let driver = driver.cycle_limit(20.0).cycle_left(8.0).new_week_hour(0.0).new_week_cycle(7.0);
+    let route = Route::builder(600.0, truck()).driver(driver).stations([Station::new(100.0, 1.0).parking(false)]);
+    let restarts = pauses(&solve(&route.build().unwrap()).unwrap());
+    assert_eq!((restarts.len(), restarts[0].2, restarts[1].2), (3, 50.0, 250.0));
+}
+
+#[test]
+fn a_break_at_the_pumps_very_door_may_outlast_a_shift_that_is_not_strict() {
+    let driver = Driver::new(1.0).roadside_cost(0.0).fuelling_hours(2.0).work_limit(4.0).break_hours(2.0);
+    let route = Route::builder(350.0, truck()).driver(driver.shift_limit(4.0).rest_hours(4.0));
+    let route = route.stations([Station::new(150.0, 1.0).required(true)]).build().unwrap();
+    assert_eq!(solve(&route).unwrap().plan().unwrap().hours.unwrap().to_f64(), 7.0 + 2.0 + 2.0 + 4.0);
+}
+
 fn truck() -> Vehicle {
     Vehicle::new(1e4, 1e4, Economy::DistancePerFuel(5.0)).speed(50.0)
 }

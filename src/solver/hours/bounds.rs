@@ -1,11 +1,11 @@
 //! Drops the labels, and the parts of them, that some pair of bounds takes past a threshold on the total cost.
 
 use super::labels::Label;
-use super::needs::{Choice, Needs};
+use super::needs::{Choice, Needs, Role};
 use super::pair::Pair;
 use super::road::Road;
 use super::stock::Stock;
-use crate::model::{Fuel, Hours, Money, RouteDriver, Timing};
+use crate::model::{Fuel, Hours, Money, PauseKind, RouteDriver, Timing};
 use crate::solver::piecewise::Piece;
 
 pub struct Bounds<'a> {
@@ -91,6 +91,9 @@ impl<'a> Bounds<'a> {
                 Some(at_best - cost)
             } else {
                 let road = self.road.places[place].timing.road;
+                // A restart that leaves the raise to a later one may have come earlier, with more of the cycle left.
+                let is_plain_restart = choice == Choice { kind: PauseKind::Restart, role: Role::Plain };
+                let needs = Needs { raises_cycle: needs.raises_cycle && !is_plain_restart, ..*needs };
                 needs.before_pause(choice, length, road, driver).and_then(|needs| time.least(&needs, supply))
             };
             for_time = for_time.into_iter().chain(after.map(|before| before + cost)).min();

@@ -104,6 +104,12 @@ impl Needs {
         ahead.into_iter().filter(|&hours| hours >= Hours::ZERO).fold(self.driving_left(driver), Hours::min)
     }
 
+    /// Whether only work is left before the next rest, so that a break just here does not have to fit the shift.
+    #[inline]
+    pub fn may_outlast_the_shift(&self, driver: &RouteDriver) -> bool {
+        self.clocks.work > Hours::ZERO && !self.shift_runs(driver) && driver.start.shift < Hours::UNLIMITED
+    }
+
     /// Gives the needs before driving along the route itself.
     #[inline]
     pub fn before_driving(self, hours: Hours) -> Self {

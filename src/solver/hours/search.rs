@@ -288,6 +288,7 @@ impl<'a> Search<'a> {
     }
 
     /// A pause on the road comes as early as it can, where a clock would otherwise have to hold more than its limit.
+    /// It also comes as late as it can, where it then takes nothing from the shift.
     fn drive_a_stretch(
         &mut self,
         mut road: Hours,
@@ -300,7 +301,8 @@ impl<'a> Search<'a> {
             let mut part = road - to;
             if !self.bounds.roadside.is_empty() {
                 for index in 0..self.labels.len() {
-                    if self.labels[index].needs.driving_to_a_choice(driver) == Hours::ZERO {
+                    let needs = &self.labels[index].needs;
+                    if needs.driving_to_a_choice(driver) == Hours::ZERO || needs.may_outlast_the_shift(driver) {
                         let label = self.labels[index];
                         for pause in 0..self.bounds.roadside.len() {
                             self.pause_by_the_road(&label, self.bounds.roadside[pause], road, last);
