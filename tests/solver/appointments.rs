@@ -65,6 +65,17 @@ fn a_restart_on_the_road_comes_early_to_keep_the_raise_for_a_later_one() {
 }
 
 #[test]
+fn a_restart_at_a_gate_that_opens_in_the_new_week_raises_the_cycle() {
+    let driver = Driver::new(3.0).roadside_cost(1.0).shift_limit(6.0).strict_shift(true).restart_hours(4.0);
+    let driver = driver.cycle_limit(20.0).cycle_left(8.0).new_week_hour(12.0).new_week_cycle(7.0);
+    let legs = [Leg::new(200.0).work_hours(2.0).opens_hour(12.0), Leg::new(300.0).work_hours(3.0)];
+    let outcome = solve(&Route::builder(400.0, truck()).driver(driver).legs(legs).build().unwrap()).unwrap();
+    assert!(
+        !pauses(&outcome).iter().any(|pause| (pause.0, pause.1) == (PauseKind::Restart, PausePlace::Gate(Some(0))))
+    );
+}
+
+#[test]
 fn a_break_at_the_pumps_very_door_may_outlast_a_shift_that_is_not_strict() {
     let driver = Driver::new(1.0).roadside_cost(0.0).fuelling_hours(2.0).work_limit(4.0).break_hours(2.0);
     let route = Route::builder(350.0, truck()).driver(driver.shift_limit(4.0).rest_hours(4.0));

@@ -80,10 +80,22 @@ const RULES: [(&str, Lift); 15] = [
     ("leg speed", |route, _| route.legs.iter_mut().for_each(|leg| leg.speed = None)),
 ];
 
+/// Prints its route if the solver panics.
+struct Suspect<'a>(&'a pb::Route);
+
+impl Drop for Suspect<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("{}", serde_json::to_string(self.0).unwrap());
+        }
+    }
+}
+
 /// Counts the kinds of outcome, the places of the pauses, and the rules that change a plan.
 pub fn check_against_brute_force(routes: impl Iterator<Item = pb::Route>, rules: &[(&'static str, Lift)]) -> Tally {
     let mut tally = Tally::default();
     for route in routes {
+        let _named_on_a_panic = Suspect(&route);
         let found = outcome(&route);
         tally.count(verify(&route, &found));
         verify(&route, &solve_with(&to_model(&route).unwrap(), Budget::default().impatient()).unwrap());

@@ -211,6 +211,10 @@ impl Needs {
     /// Gives the needs before a halt whose window is already kept, or `None` if no driver can meet them.
     #[inline]
     pub fn before_halt(self, timing: &Timing, choice: Choice, hours: Hours, driver: &RouteDriver) -> Option<Self> {
+        // A pause at a gate lasts until that opens.
+        if choice.role == Role::EndsInOldWeek && driver.new_week.is_some_and(|week| week.hour <= timing.window.opens) {
+            return None;
+        }
         let fitting = |needs: Self| needs.fit(driver).then_some(needs);
         let leaving = fitting(self.before_driving(timing.back).before_a_delay(timing.back))?;
         let standing = leaving.before_pause(choice, hours, timing.road, driver)?.before_work(timing.work, driver);
