@@ -27,7 +27,7 @@ fn excess(run: &Run) -> Vec<f64> {
 }
 
 /// Route A bought its plan, and B paid 0.50 more for the same 70.
-const EXPORTS: [&str; 8] = [
+const EXPORTS: [&str; 10] = [
     "Tran Date,Tran Time,Unit,Location Name,Item,Unit Price,Disc PPU,Qty,Amt\n\
      03/13/2031,09:00,7,ACME #1,ULSD,3.4,3,70,210\n03/13/2031,09:00,7,ACME #1,DEFD,4,4,5,20\n\
      03/15/2031,09:00,7,ZENITH 2,ULSD,3.5,0,70,245\n03/15/2031,09:00,7,ZENITH 2,ULSR,3.5,3.5,20,70\n",
@@ -40,6 +40,8 @@ const EXPORTS: [&str; 8] = [
     "Trip,Site,Qty,Amount\nA,ACME #1,99,300\nA,ACME #1,99,(300.00)\nA,ACME #1,70,210\nB,ZENITH #2,70,245\n",
     "Trip,Site,Qty,Price,Type\nB,ACME #1,9,3,Reversal\nB,ACME #1,9,3,Sale\nA,ACME #1,70,3,Sale\nB,ZENITH #2,70,3.5,Sale\nB,X,5,5,Declined\n",
     "Trip,Site,Qty,Price,Item\nA,ACME #1,70,3,D2\nB,ZENITH #2,70,3.5,D2\nB,ZENITH #2,1,14,Scale\nB,ZENITH #2,-0,0,D2\n",
+    "Trip,Site,Brand,Qty,Price\nA,ACME #1,Total,70,3\nB,ZENITH #2,Total,70,3.5\nTotal,,,140,\n",
+    "Trip,Site,Qty,UOM,Price\nA,ACME #1,70,GAL,3\nB,ZENITH #2,70,GAL,3.5\n",
 ];
 
 #[test]

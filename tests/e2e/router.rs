@@ -74,6 +74,10 @@ fn each_pair_is_asked_for_once_and_kept_for_the_next_night() {
     std::fs::write(std::fs::read_dir(folder.path("roads")).unwrap().next().unwrap().unwrap().path(), "{").unwrap();
     assert_eq!(folder.run(&format!("{WEEK} {}", router.flags)).stdout, first.stdout);
     assert_eq!(router.asked.lock().unwrap().len(), 4);
+
+    // A query can choose other roads, so it has its own.
+    folder.run(&format!("{WEEK} {}", router.flags.replace(" --road-cache", "?exclude=toll --road-cache")));
+    assert_eq!(router.asked.lock().unwrap().len(), 7);
 }
 
 #[test]

@@ -109,6 +109,8 @@ fn weight_limits_the_tank_but_nobody_drains_the_starting_fuel() {
     let table = folder.run(&format!("{line} --format table")).stdout;
     assert_has(&table, "With load B the truck is over its weight limit by 400");
     assert_has(&error_of(&folder.run(&format!("{WEEK} --trucks fleet.csv")).results()[0]).message, "fuel_weight");
+    let run = folder.run(&format!("{WEEK} --max-payload NaN --fuel-weight 8"));
+    assert!(run.code > 1 && (run.stdout + &run.stderr).replace('-', "_").contains("max_payload"));
 }
 
 #[test]
