@@ -6,8 +6,6 @@ use std::time::{Duration, Instant};
 
 use bytes::{Buf, Bytes};
 use flate2::read::MultiGzDecoder;
-use futures_util::FutureExt;
-use futures_util::future::try_join;
 use http_body::Body;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
@@ -68,25 +66,15 @@ impl RequestBody {
     /// The message of a call that has exactly one. A response must not begin before this has returned, since
     /// Connect's client for Go stops sending once it has the response's headers.
     pub async fn only(self) -> Result<Bytes, Status> {
-        self.answer_the_only(futures_util::future::ok).await
+        Arc::clone(&self.call).within_deadline(self.message_and_end()).await
     }
 
-    /// Answers the message of a call that has exactly one. That begins before the request has ended, since a client
-    /// with many calls may end them all last.
-    pub async fn answer_the_only<T, F>(mut self, answer: impl FnOnce(Bytes) -> F) -> Result<T, Status>
-    where
-        F: Future<Output = Result<T, Status>>,
-    {
+    async fn message_and_end(mut self) -> Result<Bytes, Status> {
         // The code is the one that gRPC's status guide gives.
         let miscounted =
             |count| Status::unimplemented(format!("this method takes one request message, and got {count}"));
-        let call = Arc::clone(&self.call);
-        let answering = async {
-            let message = self.message(false).await?.ok_or_else(|| miscounted("none"))?;
-            let end = async { if self.fill(false).await? { Err(miscounted("more")) } else { Ok(()) } };
-            try_join(end, answer(message).map(Ok)).await?.1
-        };
-        call.within_deadline(answering).await
+        let message = self.message(false).await?.ok_or_else(|| miscounted("none"))?;
+        if self.fill(false).await? { Err(miscounted("more")) } else { Ok(message) }
     }
 
     /// Reads a body that is one message without a prefix, as Connect's is.

@@ -80,7 +80,7 @@ impl PlannerService for Handlers {
     async fn plan_route(&self, request: Request<Unread>) -> Result<Response<Encoded>, Status> {
         let body = RequestBody::of(request)?;
         let call = Arc::clone(&body.call);
-        let result = body.answer_the_only(|request| self.plan_route(request, &call)).await?;
+        let result = call.within_deadline(self.plan_route(body.only().await?, &call)).await?;
         let mut response = Vec::with_capacity(512);
         append_result(&mut response, &result);
         let charge = call.charge(response.len())?;
