@@ -93,8 +93,11 @@ impl<'a> Bounds<'a> {
                 let road = self.road.places[place].timing.road;
                 // A restart that leaves the raise to a later one may have come earlier, with more of the cycle left.
                 let is_plain_restart = choice == Choice { kind: PauseKind::Restart, role: Role::Plain };
-                let needs = Needs { raises_cycle: needs.raises_cycle && !is_plain_restart, ..*needs };
-                needs.before_pause(choice, length, road, driver).and_then(|needs| time.least(&needs, supply))
+                let raises_later = needs.raises_cycle && is_plain_restart;
+                let relaxed = Needs { raises_cycle: needs.raises_cycle && !raises_later, ..*needs };
+                relaxed.before_pause(choice, length, road, driver).and_then(|before| {
+                    time.least(&Needs { raises_cycle: before.raises_cycle || raises_later, ..before }, supply)
+                })
             };
             for_time = for_time.into_iter().chain(after.map(|before| before + cost)).min();
         }
