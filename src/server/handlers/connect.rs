@@ -98,8 +98,10 @@ async fn encode(
     call: &Call,
 ) -> Result<Bytes, Status> {
     let length = message.encoded_len();
-    let charge = call.charge(if codec == Codec::Json { JSON_PER_PROTOBUF * length } else { length })?;
-    let encoded = convert([length, 0], call, move || codec.encode(&message)).await?.map_err(internal)?;
+    // Protobuf is quick to write, so only JSON is worth waiting for a worker.
+    let (bytes, work) = if codec == Codec::Json { (JSON_PER_PROTOBUF * length, length) } else { (length, 0) };
+    let charge = call.charge(bytes)?;
+    let encoded = convert([work, 0], call, move || codec.encode(&message)).await?.map_err(internal)?;
     Ok(tied(encoded, charge))
 }
 
