@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::purchase::Purchase;
 use super::store::{Store, as_number};
-use crate::catalog::{AddressPart, length_km, squeeze};
+use crate::catalog::{Address, AddressPart, length_km, squeeze};
 use crate::model::{Identity, Labels, LatLng};
 
 /// A purchase that could be at more stations than this is at none.
@@ -23,7 +23,8 @@ struct Words {
 
 impl Words {
     fn new(name: &str, brand: &str, labels: &Labels) -> Self {
-        let label = |part: AddressPart| part.of(labels).unwrap_or_default();
+        let address = Address::new(labels);
+        let label = |part| address.get(part).unwrap_or_default();
         let mut store = Store::new(name);
         store.number = store.number.or_else(|| as_number(label(AddressPart::STORE)));
         let brand = Store::new(if brand.is_empty() { label(AddressPart::CHAIN) } else { brand });

@@ -1,6 +1,6 @@
 //! The parts of a site's address, under the labels that price lists and fuel cards give them.
 
-use super::names::{is_among, squeeze};
+use super::names::squeeze;
 use crate::model::Labels;
 
 /// A part of an address. It holds its labels, best first.
@@ -15,11 +15,19 @@ impl AddressPart {
         Self("address addressline1 address1 streetaddress street direccion indirizzo adresse strasse");
     pub const TOWN: Self = Self("city town municipio localidad comune ville ort");
     pub const STATE: Self = Self("state st stateprovince province provincia postcode");
+}
 
+/// A site's labels, with their names in the form that the parts list.
+pub struct Address<'a>(Vec<(String, &'a str)>);
+
+impl<'a> Address<'a> {
     /// A feed's nested names count by their last part, as in `location.city`.
-    pub fn of(self, labels: &Labels) -> Option<&str> {
+    pub fn new(labels: &'a Labels) -> Self {
         let known = labels.iter().map(|(name, text)| (squeeze(name.rsplit('.').next().unwrap_or(name)), text.trim()));
-        let known = Vec::from_iter(known.filter(|(name, text)| !text.is_empty() && is_among(name, self.0)));
-        self.0.split(' ').find_map(|wanted| Some(known.iter().find(|(name, _)| name == wanted)?.1))
+        Self(known.filter(|(_, text)| !text.is_empty()).collect())
+    }
+
+    pub fn get(&self, part: AddressPart) -> Option<&'a str> {
+        part.0.split(' ').find_map(|wanted| Some(self.0.iter().find(|(name, _)| name == wanted)?.1))
     }
 }

@@ -30,7 +30,7 @@ pub use geometry::Geometry;
 pub use index::Catalog;
 pub use site::{Offer, Site};
 
-pub(crate) use address::AddressPart;
+pub(crate) use address::{Address, AddressPart};
 pub(crate) use cache::LaneCache;
 pub(crate) use corridor::{CatalogChoice, MOST_CATALOGS, ONLY_ROW_NUMBERS};
 pub(crate) use digest::{Hash, combined, short_hex};

@@ -1,18 +1,24 @@
 //! What a driver looks for: the chain, the store, the exit or the address, the town and the state.
 
-use crate::catalog::{AddressPart, squeeze};
+use crate::catalog::{Address, AddressPart, squeeze};
 use crate::model::Identity;
 
 /// A station's brand or, without one, its label for the chain.
 pub fn brand_of(identity: &Identity) -> Option<&str> {
-    if identity.brand.is_empty() { AddressPart::CHAIN.of(&identity.labels) } else { Some(&identity.brand) }
+    if identity.brand.is_empty() {
+        Address::new(&identity.labels).get(AddressPart::CHAIN)
+    } else {
+        Some(&identity.brand)
+    }
 }
 
 /// Gives the chain, the name and the store number, as far as they say different things. It may be empty.
 pub fn sign(identity: &Identity) -> String {
     let says = |text: &str| squeeze(&identity.name).contains(&squeeze(text));
-    let store =
-        AddressPart::STORE.of(&identity.labels).filter(|number| !says(number)).map(|number| format!("store {number}"));
+    let store = Address::new(&identity.labels)
+        .get(AddressPart::STORE)
+        .filter(|number| !says(number))
+        .map(|number| format!("store {number}"));
     let name = if identity.name.is_empty() && store.is_none() { &identity.id } else { &identity.name };
     // A list of one chain's sites often names the chain nowhere, but its catalog may.
     let chain = brand_of(identity).or(identity.labels.get("catalog").filter(|_| identity.name.is_empty()));
@@ -22,11 +28,11 @@ pub fn sign(identity: &Identity) -> String {
 
 /// Gives the exit, the street, the town and the state, as far as the labels have them.
 pub fn address(identity: &Identity) -> Vec<String> {
+    let address = Address::new(&identity.labels);
     let is_a_number = |exit: &str| exit.starts_with(|c: char| c.is_ascii_digit());
-    let exit = AddressPart::EXIT
-        .of(&identity.labels)
-        .map(|exit| if is_a_number(exit) { format!("exit {exit}") } else { exit.into() });
-    let parts = [AddressPart::STREET, AddressPart::TOWN, AddressPart::STATE].map(|part| part.of(&identity.labels));
+    let exit =
+        address.get(AddressPart::EXIT).map(|exit| if is_a_number(exit) { format!("exit {exit}") } else { exit.into() });
+    let parts = [AddressPart::STREET, AddressPart::TOWN, AddressPart::STATE].map(|part| address.get(part));
     exit.into_iter().chain(parts.into_iter().flatten().map(str::to_owned)).collect()
 }
 
